@@ -1,0 +1,3 @@
+from splitter.ui.cli import main
+
+main()

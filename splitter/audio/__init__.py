@@ -1,0 +1,1 @@
+"""The only code that knows ffmpeg: run it, probe, decode, find a place, encode."""

@@ -1,0 +1,77 @@
+"""The analyser's clock: the count of samples decoded from the start of the recording.
+
+Timestamps cannot stand in for it. They restart in chained Ogg, are guessed in MP3 and are off in
+WMA. So the analyser notes a landmark for each second, and a place is recognised by its sound.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from splitter.arrays import Floats, Pcm
+
+_POINTS = 64
+# Errors as shares of the landmark's energy. After a seek, most decoders give the very same
+# samples, but AAC and WMA fill some bands with fresh noise.
+_FOUND = 0.01
+_AGREES = 0.25
+_SILENT = 1e-11
+_AMBIGUOUS_SECONDS = 0.005
+
+
+def _mixed(audio: Pcm) -> Floats:
+    return audio[:, 0] + audio[:, 1] / 2  # unequal, so that an inverted channel does not cancel
+
+
+class Clock:
+    """A landmark is a few samples, spread evenly over a second."""
+
+    def __init__(self, rate: int) -> None:
+        self.rate = rate
+        self._stride = rate // _POINTS
+        self._landmarks = bytearray()
+
+    @property
+    def seconds(self) -> int:
+        """How many whole seconds have been noted."""
+        return len(self._landmarks) // (2 * _POINTS)
+
+    def note(self, block: Pcm) -> None:
+        """Take the recording's next second."""
+        if len(block) == self.rate:
+            self._landmarks += self._points(block).astype(np.float16).tobytes()
+
+    def is_audible(self, second: int) -> bool:
+        return second < self.seconds and bool(
+            np.square(self._landmark(second)).sum() > 100 * _SILENT
+        )
+
+    def agrees(self, second: int, block: Pcm) -> bool:
+        """Whether `block` can be that second of the recording."""
+        if second >= self.seconds:
+            return True
+        if len(block) < self.rate:
+            return False
+        landmark = self._landmark(second)
+        error = np.square(self._points(block) - landmark).sum()
+        return bool(error <= _AGREES * np.square(landmark).sum() + _SILENT)
+
+    def find(self, second: int, audio: Pcm) -> int | None:
+        """The sample of `audio` at which that second starts, if there is exactly one such place."""
+        shifts = len(audio) - self.rate + 1
+        if shifts < 1:
+            return None
+        landmark, errors = self._landmark(second), np.zeros(shifts, np.float32)
+        shifted = sliding_window_view(_mixed(audio), shifts)[:: self._stride]
+        for candidates, expected in zip(shifted, landmark, strict=False):
+            errors += np.square(candidates - expected)
+        places = np.flatnonzero(errors <= _FOUND * np.square(landmark).sum())
+        if not len(places) or places[-1] - places[0] > _AMBIGUOUS_SECONDS * self.rate:
+            return None
+        return int(errors.argmin())
+
+    def _points(self, block: Pcm) -> Floats:
+        return _mixed(block[:: self._stride][:_POINTS])
+
+    def _landmark(self, second: int) -> Floats:
+        stored = self._landmarks[second * 2 * _POINTS : (second + 1) * 2 * _POINTS]
+        return np.frombuffer(stored, np.float16).astype(np.float32)

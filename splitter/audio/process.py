@@ -1,0 +1,166 @@
+"""One ffmpeg process, which ends when it is cancelled, hangs, or is no longer needed."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from io import BufferedReader
+from typing import IO, Self, cast
+
+from splitter.errors import RecordingError, SettingsError, SplitterError, os_errors_as
+from splitter.progress import POLL_SECONDS, Watch
+
+_LOG_BYTES = 2**18
+_PIPE_BYTES = 2**20
+
+
+def executable() -> str:
+    if chosen := os.environ.get("SPLITTER_FFMPEG"):
+        return chosen
+    from imageio_ffmpeg import get_ffmpeg_exe
+
+    try:
+        return str(get_ffmpeg_exe())
+    except RuntimeError:
+        raise SplitterError("No ffmpeg found. Install it, or set SPLITTER_FFMPEG to it.") from None
+
+
+def _patience_seconds() -> float:
+    try:
+        return float(os.environ.get("SPLITTER_FFMPEG_TIMEOUT", "60"))
+    except ValueError:
+        raise SettingsError("SPLITTER_FFMPEG_TIMEOUT must be a number of seconds.") from None
+
+
+def _start(command: list[str]) -> "subprocess.Popen[bytes]":
+    pipe = subprocess.PIPE
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NO_WINDOW
+        return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, creationflags=flags)
+    # In a session of its own, so that Ctrl-C reaches only us: an interrupted ffmpeg closes its
+    # output neatly, which would pass for the end of the audio.
+    process = subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+    )
+    if sys.platform == "linux":
+        import fcntl
+
+        for stream in filter(None, (process.stdin, process.stdout)):
+            with suppress(OSError):  # a larger pipe only saves time
+                fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+    return process
+
+
+class Ffmpeg:
+    """A context manager. `subject` is the file that errors name; `feed` is sent to stdin."""
+
+    def __init__(
+        self, arguments: Sequence[str], subject: str, watch: Watch, feed: bytes | None = None
+    ) -> None:
+        watch.check()
+        self._subject, self._watch, self._patience = subject, watch, _patience_seconds()
+        self._log = b""
+        self._idle_seconds: float | None = None  # None while we are not waiting for ffmpeg
+        self._hung = False
+        self._closed = threading.Event()
+        program = executable()
+        with os_errors_as(SplitterError, program, "ffmpeg cannot be started"):
+            self._process = _start([program, "-nostdin", "-hide_banner", "-nostats", *arguments])
+        self._stdin = cast(IO[bytes], self._process.stdin)
+        self._stdout = cast(BufferedReader, self._process.stdout)
+        self._stderr = cast(BufferedReader, self._process.stderr)
+        self._logger = threading.Thread(target=self._keep_log, daemon=True)
+        self._logger.start()
+        threading.Thread(target=self._supervise, daemon=True).start()
+        if feed is not None:
+            threading.Thread(target=self._feed, args=(feed,), daemon=True).start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._closed.set()
+        self._kill()
+        self._process.wait()
+        self._logger.join()
+        for stream in (self._stdin, self._stdout, self._stderr):
+            with suppress(OSError):
+                stream.close()
+
+    def read(self, size: int = -1) -> bytes:
+        """`size` bytes of output; fewer only at its end."""
+        with self._waiting():
+            return self._stdout.read(size)
+
+    def write(self, data: bytes) -> bool:
+        """False if ffmpeg has stopped listening; `finish` and `log` then tell why."""
+        with self._waiting(), suppress(OSError):
+            self._stdin.write(data)
+            return True
+        return False
+
+    def finish(self) -> bool:
+        """End the input and wait. True if ffmpeg succeeded."""
+        with self._waiting():
+            with suppress(OSError):
+                self._stdin.close()
+            self._logger.join()
+            return self._process.wait() == 0
+
+    @property
+    def log(self) -> str:
+        return self._log.decode(errors="replace").replace("\r\n", "\n")
+
+    @property
+    def complaint(self) -> str:
+        """ffmpeg's last words."""
+        lines = self.log.strip().splitlines()
+        if not lines or self._process.returncode < 0:
+            return f"ffmpeg ended with status {self._process.returncode}"
+        return lines[-1].rpartition("] ")[2].strip(" .")
+
+    @contextmanager
+    def _waiting(self) -> Iterator[None]:
+        self._idle_seconds = 0.0
+        try:
+            yield
+        finally:
+            self._idle_seconds = None
+        self._watch.check()
+        if self._hung:
+            raise RecordingError(
+                f"{self._subject}: gave up on ffmpeg, which did nothing for {self._patience:g} s. "
+                "Is the disk or network share responding?"
+            )
+
+    def _supervise(self) -> None:
+        # Ticks are counted instead of clock time, so a suspended machine is not taken for a hang.
+        while not self._closed.wait(POLL_SECONDS):
+            if (idle := self._idle_seconds) is not None:
+                self._idle_seconds = idle + POLL_SECONDS
+                self._hung = idle > self._patience
+            if self._hung or self._watch.cancelled:
+                self._kill()
+                return
+
+    def _kill(self) -> None:
+        if self._process.poll() is None:
+            with suppress(OSError):
+                if sys.platform == "win32":
+                    self._process.kill()
+                else:  # the whole group, as SPLITTER_FFMPEG may be a wrapper script
+                    os.killpg(self._process.pid, signal.SIGKILL)
+
+    def _keep_log(self) -> None:
+        while chunk := self._stderr.read1():
+            self._log = (self._log + chunk)[-_LOG_BYTES:]
+
+    def _feed(self, data: bytes) -> None:
+        with suppress(OSError, ValueError), self._stdin:
+            self._stdin.write(data)

@@ -1,0 +1,139 @@
+"""Find out what a recording is, and refuse what is not one."""
+
+import os
+import re
+import stat
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import ffmpeg
+
+from splitter.audio.process import Ffmpeg
+from splitter.errors import RecordingError, os_errors_as
+from splitter.progress import Watch
+from splitter.settings import LONGEST_HOURS
+
+if TYPE_CHECKING:
+    from pydub import AudioSegment
+
+# Containers that hold their own audio. Playlists and scripts (hls, dash, concat, sdp and more)
+# would make ffmpeg open other files or the network, whatever the file is called.
+_CONTAINERS = (
+    "aac,ac3,aiff,amr,amrnb,amrwb,ape,asf,au,avi,caf,dsf,dts,dv,eac3,flac,flv,g722,gsm,iff,ircam,"
+    "loas,matroska,mlp,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nsv,nut,ogg,oma,qcp,rm,shn,sox,"
+    "tak,truehd,tta,voc,w64,wav,wtv,wv"
+)
+_STREAM = re.compile(
+    r"^  Stream #0:\d+\S*: Audio: .*?, (\d+) Hz, (?:(\d+) channels)?", re.MULTILINE
+)
+_DURATION = re.compile(r"^  Duration: (\d+):(\d+):([\d.]+)", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A file or samples in memory, with what its header says."""
+
+    name: str
+    rate: int  # at which we decode it
+    path: Path | None = None
+    samples: bytes | None = field(default=None, repr=False)
+    sample_format: Mapping[str, Any] = field(default_factory=dict)
+    unnamed_channels: int = 0  # how many, if ffmpeg knows no layout for them
+    stated_seconds: float = 0.0
+    stated_exactly: bool = False
+    tags: Mapping[str, str] = field(default_factory=dict)
+
+    def ffmpeg_input(self, **options: object) -> Any:
+        if self.path is None:
+            return ffmpeg.input("pipe:", **self.sample_format, **options)
+        return file_input(self.path, **options)
+
+
+def file_input(path: Path, **options: object) -> Any:
+    return ffmpeg.input(
+        f"file:{path.absolute()}",
+        protocol_whitelist="file",
+        format_whitelist=_CONTAINERS,
+        **options,
+    )
+
+
+def check_file(path: Path) -> os.stat_result:
+    """Refuse, without starting ffmpeg, what cannot be a recording."""
+    with os_errors_as(RecordingError, path, "cannot be read"):
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise RecordingError(f"{path}: not a file, but a folder, a pipe or a device.")
+        if not status.st_size:
+            raise RecordingError(f"{path}: the file is empty.")
+        path.open("rb").close()
+    return status
+
+
+def too_long(name: str) -> RecordingError:
+    return RecordingError(
+        f"{name}: longer than the limit of {LONGEST_HOURS} hours. Divide it first."
+    )
+
+
+def probe(path: Path, watch: Watch) -> Recording:
+    check_file(path)
+    # Ogg keeps its tags on the stream, and the other containers on the whole file.
+    sources = {"map_metadata": "0", "map_metadata:g": "0:s:a:0"}
+    command = file_input(path).output("pipe:", format="ffmetadata", map_chapters=-1, **sources)
+    with Ffmpeg(command.get_args(), str(path), watch) as process:
+        tags = _parse_tags(process.read().decode(errors="replace"))
+        process.finish()
+    stream = _STREAM.search(process.log)
+    if not stream and not re.search("Input #0|Error opening input|Invalid", process.log):
+        raise RecordingError(f"{path}: cannot be read: {process.complaint}.")
+    if not stream:
+        raise RecordingError(f"{path}: no audio stream found. Is this a playlist or a document?")
+    stated = _DURATION.search(process.log)
+    seconds = int(stated[1]) * 3600 + int(stated[2]) * 60 + float(stated[3]) if stated else 0.0
+    if seconds > LONGEST_HOURS * 3600 and _has_audio_at(path, LONGEST_HOURS * 3600, watch):
+        raise too_long(str(path))
+    return Recording(
+        name=str(path),
+        rate=_working_rate(int(stream[1])),
+        path=path,
+        unnamed_channels=int(stream[2] or 0),
+        stated_seconds=seconds,
+        stated_exactly="Estimating duration" not in process.log,
+        tags=tags,
+    )
+
+
+def in_memory(audio: "AudioSegment") -> Recording:
+    name = "the AudioSegment"
+    if not audio.raw_data:
+        raise RecordingError(f"{name}: it is empty.")
+    encoding = {1: "s8", 2: "s16le", 3: "s24le", 4: "s32le"}[audio.sample_width]
+    return Recording(
+        name=name,
+        rate=_working_rate(audio.frame_rate),
+        samples=audio.raw_data,
+        sample_format={"format": encoding, "ar": audio.frame_rate, "ac": audio.channels},
+        unnamed_channels=audio.channels if audio.channels > 8 else 0,
+        stated_seconds=audio.duration_seconds,
+    )
+
+
+def _working_rate(rate: int) -> int:
+    """The recording's own rate, which needs no resampling, if 20 ms is a whole sample count."""
+    return rate if rate % 50 == 0 and 8000 <= rate <= 192_000 else 44_100
+
+
+def _has_audio_at(path: Path, seconds: float, watch: Watch) -> bool:
+    """A stated duration can be many times too long, so it is never the only ground to refuse."""
+    command = file_input(path, ss=seconds)["a:0"].output("pipe:", format="s16le", t=1)
+    with Ffmpeg(command.get_args(), str(path), watch) as process:
+        return bool(process.read(1))
+
+
+def _parse_tags(text: str) -> dict[str, str]:
+    """ffmetadata has `key=value` lines, in which a backslash escapes the next character."""
+    rows = re.findall(r"^([\w -]+)=((?:\\.|[^\\\n])*)", text, re.MULTILINE | re.DOTALL)
+    return {key.lower(): re.sub(r"\\(.)", r"\1", value, flags=re.DOTALL) for key, value in rows}

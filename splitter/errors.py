@@ -1,0 +1,47 @@
+"""Everything that can go wrong, as one line that names the file and the cause."""
+
+import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from types import ModuleType
+
+
+class SplitterError(Exception):
+    """The base of every error that splitter raises."""
+
+
+class SettingsError(SplitterError, ValueError):
+    """An option, a settings file or a label file makes no sense."""
+
+
+class RecordingError(SplitterError):
+    """A recording is missing, cannot be decoded, or is past a limit."""
+
+
+class OutputError(SplitterError):
+    """The output cannot be written or read back."""
+
+
+class Cancelled(SplitterError):  # noqa: N818 - the user asked for it, so it is no error
+    """The job was stopped on request, and has left nothing behind."""
+
+
+@contextmanager
+def os_errors_as(kind: type[SplitterError], path: str | PathLike[str], what: str) -> Iterator[None]:
+    """Reword the system's errors as `show.mp3: cannot be read: permission denied.`"""
+    try:
+        yield
+    except OSError as error:
+        raise kind(f"{path}: {what}: {(error.strerror or str(error)).lower()}.") from error
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import something heavy, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise SettingsError(
+            f"This needs the {extra} extra ({error}). "
+            f'In splitter\'s source folder, run: pip install ".[{extra}]"'
+        ) from error

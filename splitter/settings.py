@@ -1,0 +1,163 @@
+"""Every setting with its default, range and help: the one source for flags, files and the API."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
+from types import NoneType
+from typing import Annotated, Any, get_args, get_type_hints
+
+from splitter.errors import SettingsError
+
+_MPEG_1 = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
+_MPEG_2 = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
+BITRATES_BY_RATE = {
+    **dict.fromkeys((8000, 11025, 12000), _MPEG_2[:8]),
+    **dict.fromkeys((16000, 22050, 24000), _MPEG_2),
+    **dict.fromkeys((32000, 44100, 48000), _MPEG_1),
+}
+LONGEST_HOURS = 48
+_LENGTH = (0, LONGEST_HOURS * 3600)
+_KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+FINDING, AUDIO, RUNNING = "Finding the talk", "MP3 files", "Running"
+
+
+@dataclass(frozen=True)
+class Option:
+    """How a setting appears to users. `key` is its flag, and its name in files."""
+
+    key: str
+    group: str
+    help: str
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    choices: tuple[object, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What to look for and how to write it. Raises `SettingsError` for a senseless value."""
+
+    detector: Annotated[str, Option("detector", FINDING, "How talk is told from music.")] = (
+        "channel-diff"
+    )
+    keep: Annotated[
+        str, Option("keep", FINDING, "What to write: talk or music.", choices=("talk", "music"))
+    ] = "talk"
+    threshold: Annotated[
+        float | None, Option("threshold", FINDING, "The score that divides talk from music.")
+    ] = None
+    paper_threshold: Annotated[
+        bool, Option("paper-threshold", FINDING, "Use the threshold of the detector's paper.")
+    ] = False
+    min_music_seconds: Annotated[
+        float, Option("min-music", FINDING, "Seconds of music that end a segment.", _LENGTH)
+    ] = 5.0
+    min_speech_seconds: Annotated[
+        float, Option("min-speech", FINDING, "Seconds of speech that begin a segment.", _LENGTH)
+    ] = 2.0
+    min_segment_seconds: Annotated[
+        float, Option("min-segment", FINDING, "Drop segments under this many seconds.", _LENGTH)
+    ] = 20.0
+    gate: Annotated[
+        float, Option("gate", FINDING, "channel-diff: skip samples below this level.", (0, 2))
+    ] = 0.04
+    alpha: Annotated[
+        float,
+        Option(
+            "alpha", FINDING, "channel-diff, amplitude: a sample's weight at 44.1 kHz.", (1e-9, 1)
+        ),
+    ] = 0.0001
+
+    bitrate_kbps: Annotated[int, Option("bitrate", AUDIO, "Constant bitrate in kbit/s.")] = 128
+    sample_rate: Annotated[
+        int, Option("sample-rate", AUDIO, "Sample rate in Hz.", choices=tuple(BITRATES_BY_RATE))
+    ] = 44100
+    mono: Annotated[bool, Option("mono", AUDIO, "Write one channel instead of two.")] = False
+
+    jobs: Annotated[
+        int | None, Option("jobs", RUNNING, "Cores to use, if not all usable ones.", (1, 1024))
+    ] = None
+    scheduler: Annotated[
+        str | None,
+        Option("scheduler", RUNNING, "Hand the shows to a Dask cluster: tcp://HOST:8786."),
+    ] = None
+    settle_seconds: Annotated[
+        float,
+        Option("settle", RUNNING, "In folders, leave files changed within these seconds.", _LENGTH),
+    ] = 5.0
+
+    def __post_init__(self) -> None:
+        for name, (option, kind) in OPTIONS.items():
+            value = getattr(self, name)
+            if value is not None or DEFAULTS[name] is not None:
+                _check(value, option, kind)
+        if self.bitrate_kbps not in (allowed := BITRATES_BY_RATE[self.sample_rate]):
+            raise SettingsError(
+                f"bitrate must be one of {_listed(allowed)} at {self.sample_rate} Hz, "
+                f"not {self.bitrate_kbps}."
+            )
+        if self.paper_threshold and self.threshold is not None:
+            raise SettingsError("Give threshold or paper-threshold, not both.")
+
+
+def _describe(hint: object) -> tuple[Option, type]:
+    kind, option = get_args(hint)
+    return option, next((part for part in get_args(kind) if part is not NoneType), kind)
+
+
+OPTIONS = {
+    name: _describe(hint) for name, hint in get_type_hints(Settings, include_extras=True).items()
+}
+DEFAULTS = {field.name: field.default for field in fields(Settings)}
+_NAMES = {option.key: name for name, (option, _) in OPTIONS.items()}
+
+
+def _listed(values: tuple[object, ...]) -> str:
+    return ", ".join(map(str, values))
+
+
+def _check(value: object, option: Option, kind: type) -> None:
+    fits = isinstance(value, (int, float) if kind is float else kind)
+    if not fits or isinstance(value, bool) != (kind is bool):
+        raise SettingsError(f"{option.key} must be {_KIND_NAMES[kind]}, not {value!r}.")
+    if option.choices and value not in option.choices:
+        raise SettingsError(f"{option.key} must be one of {_listed(option.choices)}, not {value}.")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise SettingsError(f"{option.key} must be a number, not {value}.")
+    low, high = option.limits
+    if isinstance(value, int | float) and not low <= value <= high:
+        raise SettingsError(f"{option.key} must be from {low:g} to {high:g}, not {value}.")
+
+
+def suggestion(word: str, known: list[str]) -> str:
+    nearest = get_close_matches(word, known, n=1, cutoff=0.4)
+    return f" Did you mean {nearest[0]}?" if nearest else ""
+
+
+def by_field(values: Mapping[str, Any]) -> dict[str, Any]:
+    """From the keys that users write, such as `min-music`, to the arguments of `Settings`."""
+    named = {}
+    for written, value in values.items():
+        key = written.lower().replace("_", "-")
+        if key not in _NAMES:
+            raise SettingsError(f"unknown setting {written}.{suggestion(key, list(_NAMES))}")
+        if _NAMES[key] in named:
+            raise SettingsError(f"{key} is given twice.")
+        _check(value, *OPTIONS[_NAMES[key]])
+        named[_NAMES[key]] = value
+    return named
+
+
+def recorded(settings: Settings) -> dict[str, Any]:
+    """The settings that shape the output, by key, as a manifest stores them."""
+    return {
+        option.key: getattr(settings, name)
+        for name, (option, _) in OPTIONS.items()
+        if option.group != RUNNING
+    }
+
+
+def restored(values: Mapping[str, Any]) -> Settings:
+    """The inverse of `recorded`. A setting that is newer than the manifest has its default."""
+    return Settings(**{_NAMES[key]: value for key, value in values.items() if key in _NAMES})
