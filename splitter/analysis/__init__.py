@@ -1,0 +1,1 @@
+"""The analyser pass: from a stream of PCM to the intervals to keep."""

@@ -1,0 +1,62 @@
+"""The interface between the analyser and a detector."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from splitter.arrays import Flags, Floats, Pcm
+
+
+@dataclass(frozen=True, kw_only=True)
+class Detection:
+    """A score and a decision for every `step` seconds of a recording.
+
+    A detector that knows more may say where there is `music` alone, where there is talk over a
+    `bed`, and its `belief`, from 0 to 1, that a step is talk.
+    """
+
+    step: float
+    score: Floats
+    talk: Flags
+    warnings: tuple[str, ...] = ()
+    music: Flags | None = None
+    bed: Flags | None = None
+    belief: Floats | None = None
+
+
+class Detector(Protocol):
+    """Hears one recording, from start to end."""
+
+    def feed(self, block: Pcm) -> None:
+        """Take the next samples: read-only float32 of shape (n, 2), for any n."""
+
+    def finish(self) -> Detection:
+        """Judge all that was fed."""
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """Talk is a score above `value`, or below it. A score of NaN, as in silence, is never talk."""
+
+    value: float
+    talk_above: bool
+
+    def decide(self, score: Floats, step: float, warnings: tuple[str, ...] = ()) -> Detection:
+        talk = score > self.value if self.talk_above else score < self.value
+        return Detection(step=step, score=score, talk=talk, warnings=warnings)
+
+
+class Series:
+    """Rows of numbers that grow in place, so that a long show never needs a second copy."""
+
+    def __init__(self, *row_shape: int, dtype: DTypeLike = np.float32) -> None:
+        self._data, self._row_shape, self._dtype = bytearray(), row_shape, np.dtype(dtype)
+
+    def extend(self, rows: Floats) -> None:
+        self._data += rows.astype(self._dtype).tobytes()
+
+    def array(self) -> Floats:
+        """All the rows. No more can be added after this."""
+        return np.frombuffer(self._data, self._dtype).reshape(-1, *self._row_shape)

@@ -1,0 +1,42 @@
+"""A voice's waveform is lopsided, so it stays longer on one side of zero than music does.
+
+Alnadabi's thesis (see `low_energy`), chapter 5. An event is a pair of neighbouring samples.
+"""
+
+import numpy as np
+
+from splitter.analysis.detectors.per_second import PerSecond
+from splitter.analysis.framing import moving_average
+from splitter.arrays import Floats
+
+TRACK_SECONDS = 3
+
+
+def event_shares(track: Floats) -> tuple[float, float, float]:
+    """P(++), P(--), and the share of pairs that cross zero in either direction."""
+    up, down, pairs = track > 0, track < 0, len(track) - 1
+    count = np.count_nonzero
+    crossings = count(up[:-1] & down[1:]) + count(down[:-1] & up[1:])
+    return count(up[:-1] & up[1:]) / pairs, count(down[:-1] & down[1:]) / pairs, crossings / pairs
+
+
+class _Events(PerSecond):
+    measures = 3
+
+    def measure(self, second: Floats) -> tuple[float, float, float]:
+        return event_shares(second)
+
+
+class NzceNegative(_Events):
+    def score(self, rows: Floats) -> Floats:
+        return moving_average(rows[:, 1], TRACK_SECONDS)
+
+
+class NzcePositive(_Events):
+    def score(self, rows: Floats) -> Floats:
+        return moving_average(rows[:, 0], TRACK_SECONDS)
+
+
+class NzceDifference(_Events):
+    def score(self, rows: Floats) -> Floats:
+        return np.abs(moving_average(rows[:, 0] - rows[:, 1], TRACK_SECONDS))

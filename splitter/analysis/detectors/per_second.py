@@ -1,0 +1,60 @@
+"""The framing shared by the detectors that judge each second of the mono mix."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from splitter.analysis.detection import Detection, Series, Threshold
+from splitter.analysis.framing import FRAMES_PER_SECOND, Framer
+from splitter.arrays import Floats, Pcm
+from splitter.settings import Settings
+
+
+class PerSecond(ABC):
+    """A subclass says what to `measure` in a second, and may say how that becomes a `score`."""
+
+    measures = 1
+
+    def __init__(self, rate: int, _settings: Settings, threshold: Threshold) -> None:
+        self.rate, self._threshold = rate, threshold
+        self._framer = Framer(rate)
+        self._rows = Series(self.measures)
+
+    @abstractmethod
+    def measure(self, second: Floats) -> tuple[float, ...]:
+        """`measures` numbers for one second of samples."""
+
+    def score(self, rows: Floats) -> Floats:
+        """A score for each second, from the measures of all of them."""
+        return rows[:, 0]
+
+    def feed(self, block: Pcm) -> None:
+        for second in self._framer.cut((block[:, 0] + block[:, 1]) / 2):
+            self._rows.extend(np.array(self.measure(second)))
+
+    def rows(self) -> Floats:
+        return self._rows.array()
+
+    def finish(self) -> Detection:
+        return self._threshold.decide(self.score(self.rows()), step=1.0)
+
+
+def frames_of(track: Floats, rate: int) -> Floats:
+    """The whole 20 ms frames in `track`."""
+    hop = rate // FRAMES_PER_SECOND
+    return track[: len(track) // hop * hop].reshape(-1, hop)
+
+
+def energy(frames: Floats) -> Floats:
+    return np.asarray(np.einsum("ij,ij->i", frames, frames))
+
+
+def zero_crossing_rate(frames: Floats) -> Floats:
+    """Crossings for each pair of samples, about the frame's own mean."""
+    above = frames >= frames.mean(axis=1, keepdims=True)
+    crossings = (above[:, 1:] != above[:, :-1]).sum(axis=1, dtype=np.int16)
+    return np.asarray(crossings / (frames.shape[1] - 1))
+
+
+def share_below(values: Floats, fraction_of_mean: float) -> float:
+    return float(np.mean(values < fraction_of_mean * values.mean()))

@@ -1,0 +1,48 @@
+"""A small picture of a show, which the manifest keeps so that it can be drawn without decoding."""
+
+from base64 import b64encode
+from dataclasses import dataclass
+
+import numpy as np
+
+from splitter.analysis.detection import Detection, Series
+from splitter.analysis.framing import Framer
+from splitter.arrays import Floats, Pcm
+
+_PER_SECOND = 10
+
+
+class Waveform:
+    def __init__(self, rate: int) -> None:
+        self._framer = Framer(2 * rate // _PER_SECOND)
+        self.peaks = Series()
+
+    def feed(self, block: Pcm) -> None:
+        self.peaks.extend(self._framer.cut(block.reshape(-1)).max(axis=1))
+
+
+@dataclass(frozen=True)
+class Overview:
+    """Base64 of one byte for every `step` seconds, each scaled to the show's own range."""
+
+    step: float
+    peaks: str
+    score: str
+
+    @classmethod
+    def of(cls, waveform: Waveform, detection: Detection | None) -> "Overview":
+        peaks = np.maximum(waveform.peaks.array(), 0)
+        score: Floats = peaks[:0]
+        if detection is not None and len(detection.score):
+            shown = detection.score if detection.belief is None else detection.belief
+            steps = (np.arange(len(peaks)) / _PER_SECOND / detection.step).astype(int)
+            score = np.nan_to_num(shown[np.minimum(steps, len(shown) - 1)])
+        return cls(1 / _PER_SECOND, _packed(peaks), _packed(score))
+
+
+def _packed(values: Floats) -> str:
+    if not len(values):
+        return ""
+    low, high = min(0.0, float(values.min())), float(np.percentile(values, 99.8))
+    scaled = np.clip((values - low) / max(high - low, 1e-9), 0, 1) * 255
+    return b64encode(np.rint(scaled).astype(np.uint8).tobytes()).decode()

@@ -1,0 +1,77 @@
+"""From a detection to what is kept, what is dropped, and what deserves a second look."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from splitter.analysis.detection import Detection
+from splitter.analysis.fences import bridge, fence
+from splitter.analysis.framing import moving_average
+from splitter.arrays import Flags, Floats
+from splitter.intervals import Interval, flags_of, runs, steps_of, total
+from splitter.results import Note, Segment
+from splitter.settings import Settings
+
+_NOTEWORTHY_SECONDS = 1.0
+_UNSURE = 0.3  # a belief within this of one half
+_NEARLY_ALL = 0.97
+
+
+@dataclass(frozen=True)
+class Selection:
+    segments: tuple[Segment, ...]
+    dropped: tuple[Note, ...]
+    doubtful: tuple[Note, ...]
+    warnings: tuple[str, ...]
+
+
+def select(detection: Detection, duration: float, settings: Settings) -> Selection:
+    step, count = detection.step, len(detection.talk)
+    belief = detection.talk.astype(np.float32) if detection.belief is None else detection.belief
+    speech, music = settings.min_speech_seconds, settings.min_music_seconds
+    shortest = settings.min_segment_seconds
+    talk = fence(runs(detection.talk, step), min_run=speech, min_gap=music, min_segment=shortest)
+    wanted, kept = detection.talk, talk
+    if settings.keep == "music":
+        wanted, belief = ~detection.talk if detection.music is None else detection.music, 1 - belief
+        kept = fence(runs(wanted, step), min_run=music, min_gap=speech, min_segment=shortest)
+    is_kept = flags_of(kept, step, count)
+
+    dropped = _notes(wanted & ~is_kept, step, "too short", gap=music)
+    if detection.bed is not None:
+        dropped += _notes(detection.bed & ~is_kept, step, "bed")
+    doubtful = _notes(is_kept & ~wanted, step, "short break kept")
+    if detection.belief is not None:
+        doubtful += _notes(_unsure(belief, step), step, "unsure", gap=2)
+    segments = tuple(
+        Segment(
+            interval.start,
+            min(interval.end, duration),
+            confidence=round(float(belief[steps_of(interval, step)].mean()), 3),
+        )
+        for interval in kept
+    )
+    warnings = _warnings(total(talk) / duration if duration else 0, bool(kept), settings)
+    return Selection(segments, tuple(sorted(dropped)), tuple(sorted(doubtful)), warnings)
+
+
+def _unsure(belief: Floats, step: float) -> Flags:
+    leaning = moving_average(np.abs(belief - 0.5), max(1, round(_NOTEWORTHY_SECONDS / step)))
+    return leaning < _UNSURE
+
+
+def _notes(flags: Flags, step: float, reason: str, gap: float = 0) -> list[Note]:
+    found: list[Interval] = bridge(runs(flags, step), min_run=_NOTEWORTHY_SECONDS, min_gap=gap)
+    return [Note(interval.start, interval.end, reason) for interval in found]
+
+
+def _warnings(talk_share: float, found_any: bool, settings: Settings) -> tuple[str, ...]:
+    if not found_any:
+        return (f"No {settings.keep} of at least {settings.min_segment_seconds:g} s was found.",)
+    if talk_share > _NEARLY_ALL:
+        return ("Nearly all of the show was taken for talk. If it has records, check the result.",)
+    if talk_share < 1 - _NEARLY_ALL:
+        return (
+            "Nearly all of the show was taken for music. If it has more talk, check the result.",
+        )
+    return ()

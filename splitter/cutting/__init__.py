@@ -1,0 +1,1 @@
+"""The splitter pass: from intervals to MP3 files, on all cores."""

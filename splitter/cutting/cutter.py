@@ -1,0 +1,72 @@
+"""Encode a show's pieces, one queue to a core."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from splitter.arrays import Pcm
+from splitter.audio.clock import Clock
+from splitter.audio.encode import encode, faded
+from splitter.audio.reader import Reader
+from splitter.audio.recording import Recording
+from splitter.cutting.pool import Cores, in_parallel
+from splitter.cutting.schedule import longest_job_first
+from splitter.intervals import Interval, total
+from splitter.progress import Watch
+from splitter.settings import Settings
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One MP3 to make. It is written at `staged`, and is known to the user as `final`."""
+
+    intervals: tuple[Interval, ...]
+    staged: Path
+    final: Path
+    tags: Mapping[str, str]
+
+    @property
+    def duration(self) -> float:
+        return total(self.intervals)
+
+
+@dataclass(frozen=True)
+class Cutter:
+    recording: Recording
+    clock: Clock
+    settings: Settings
+    cores: Cores
+
+    def cut(self, pieces: Sequence[Piece], watch: Watch) -> None:
+        queues = longest_job_first(pieces, self.cores.count)
+        tasks = [partial(self._work_through, queue) for queue in queues]
+        loads = [sum(piece.duration for piece in queue) for queue in queues]
+        list(in_parallel(tasks, loads, self.cores.count, watch))
+
+    def _work_through(self, queue: list[Piece], watch: Watch) -> None:
+        queue = sorted(queue, key=lambda piece: piece.intervals[0].start)  # read only forwards
+        parts = watch.divide([piece.duration for piece in queue])
+        with watch.holding(self.cores), Reader(self.recording, self.clock, watch) as reader:
+            for piece, part in zip(queue, parts, strict=True):
+                reader.attempt(partial(self._encode, piece, reader, part))
+
+    def _encode(self, piece: Piece, reader: Reader, watch: Watch) -> None:
+        encode(
+            _audio(piece, reader, watch),
+            reader.rate,
+            piece.staged,
+            subject=str(piece.final),
+            settings=self.settings,
+            tags=piece.tags,
+            watch=watch,
+        )
+
+
+def _audio(piece: Piece, reader: Reader, watch: Watch) -> Iterator[Pcm]:
+    done, duration = 0.0, piece.duration
+    for interval in piece.intervals:
+        for block in faded(reader.read(interval), interval.duration, reader.rate):
+            yield block
+            done += len(block) / reader.rate
+            watch.report(done / duration)

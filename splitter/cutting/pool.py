@@ -1,0 +1,53 @@
+"""Threads that each drive their own ffmpeg processes.
+
+The work is done in ffmpeg, so threads lose nothing against `multiprocessing`, and the caller's
+script needs no `__main__` guard.
+"""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeVar
+
+from splitter.progress import Watch
+
+T = TypeVar("T")
+
+
+def usable_cores() -> int:
+    """What this process may use, which `taskset` or a container can hold below what is fitted."""
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    with suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        return min(cores, math.ceil(quota / period))
+    return cores
+
+
+class Cores(threading.Semaphore):
+    """One turn for each core, shared by all the shows of a run."""
+
+    def __init__(self, jobs: int | None) -> None:
+        self.count = jobs or usable_cores()
+        super().__init__(self.count)
+
+
+def in_parallel(
+    tasks: Sequence[Callable[[Watch], T]], weights: Sequence[float], workers: int, watch: Watch
+) -> Generator[T]:
+    """Yield each task's result as it comes. If one fails or the caller leaves, all are stopped."""
+    stop = threading.Event()
+    watches = watch.or_stopped_by(stop).divide(weights)
+    pool = ThreadPoolExecutor(workers)
+    try:
+        futures = (pool.submit(task, part) for task, part in zip(tasks, watches, strict=True))
+        for future in as_completed(futures):
+            yield future.result()
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
