@@ -1,0 +1,172 @@
+"""Change a set of files all at once or not at all, whenever the process or the power dies.
+
+New files are staged in a hidden, locked folder beside their final place. Once all are on disk, a
+journal lists the moves, and only then do they begin. Whoever holds the lock next finishes a
+journal that was left, and throws away staged files that have none.
+"""
+
+import hashlib
+import json
+import os
+import secrets
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+from splitter.archive.fingerprint import digest
+from splitter.archive.lock import Lock
+from splitter.errors import OutputError, os_errors_as
+from splitter.progress import POLL_SECONDS, Watch
+
+_PREFIX, _LOCK, _JOURNAL = ".splitter-", "lock", "journal"
+
+
+def is_unchanged(path: Path, sha256: str | None) -> bool:
+    """Whether `path` is still the file that we wrote, or an empty shell of it."""
+    if sha256 is None or path.is_symlink() or not path.is_file():
+        return False
+    return not path.stat().st_size or digest(path) == sha256
+
+
+class Workspace:
+    """Holds the lock on one name in `folder`. Get one from `workspace`."""
+
+    def __init__(self, place: Path) -> None:
+        self.folder, self._place = place.parent, place
+        self._staged: dict[str, Path] = {}
+        self._owned: dict[str, str] = {}
+
+    def supersede(self, files: Mapping[str, str]) -> None:
+        """Let the commit replace or remove these files, by name, while they have these hashes."""
+        self._owned |= files
+
+    def can_write(self, name: str) -> bool:
+        path = self.folder / name
+        return not os.path.lexists(path) or is_unchanged(path, self._owned.get(name))
+
+    def free_name(self, stem: str, suffix: str) -> str:
+        """The plain name, unless somebody's file has it, such as a segment edited by hand."""
+        names = (f"{stem}{f'-v{n}' if n > 1 else ''}{suffix}" for n in count(1))
+        return next(filter(self.can_write, names))
+
+    def stage(self, name: str) -> Path:
+        """Where to write the file that is to be called `name`. Files appear in this order."""
+        # At random, since the ffmpeg of a killed run may still be writing its last file.
+        self._staged[name] = self._place / f"{secrets.token_hex(8)}.part"
+        return self._staged[name]
+
+    def digests(self) -> dict[str, str]:
+        return {name: digest(path) for name, path in self._staged.items()}
+
+    def commit(self) -> None:
+        moves = {name: path.name for name, path in self._staged.items()}
+        draft = self._place / "journal.part"
+        draft.write_text(json.dumps({"moves": moves, "owned": self._owned}))
+        for path in (*self._staged.values(), draft):
+            _flush(path)
+        draft.replace(self._place / _JOURNAL)
+        _flush_folder(self._place)
+        _finish(self._place)
+        self._staged, self._owned = {}, {}
+
+
+def _place_of(folder: Path, name: str) -> Path:
+    return folder / (_PREFIX + hashlib.sha256(os.fsencode(name.casefold())).hexdigest()[:16])
+
+
+def is_in_use(folder: Path, name: str) -> bool:
+    """Whether a run is at work on `name`, or died at it."""
+    return os.path.lexists(_place_of(folder, name))
+
+
+@contextmanager
+def workspace(folder: Path, name: str, watch: Watch) -> Iterator[Workspace]:
+    """Waits for any other run that is at work on `name`. System errors become `OutputError`."""
+    place = _place_of(folder, name)
+    with os_errors_as(OutputError, folder, "cannot be written"):
+        if os.path.lexists(folder) and not folder.is_dir():
+            raise OutputError(f"{folder}: not a folder. The last argument is the output folder.")
+        folder.mkdir(parents=True, exist_ok=True)
+        while not (lock := _try_lock(place)):
+            watch.check()
+            time.sleep(POLL_SECONDS)
+        with _held(lock, place):
+            yield Workspace(place)
+
+
+def clear_leftovers(folder: Path) -> None:
+    """Finish or discard whatever dead runs left in `folder`."""
+    for place in folder.glob(_PREFIX + "[0-9a-f]" * 16):
+        with suppress(OSError, OutputError):  # the show's own next run reports what is wrong
+            if not place.is_symlink() and (lock := _try_lock(place)):
+                with _held(lock, place):
+                    pass
+
+
+def _try_lock(place: Path) -> Lock | None:
+    with suppress(FileExistsError):
+        place.mkdir()
+    lock = Lock(place / _LOCK)
+    return lock if lock.try_acquire() else None
+
+
+@contextmanager
+def _held(lock: Lock, place: Path) -> Iterator[None]:
+    try:
+        _finish(place)
+        _discard(place)
+        yield
+    finally:
+        with suppress(OSError):
+            _discard(place)
+        lock.release()
+        with suppress(OSError):
+            place.rmdir()
+
+
+def _discard(place: Path) -> None:
+    if not (place / _JOURNAL).exists():
+        for path in place.glob("*.part"):
+            path.unlink()
+
+
+def _finish(place: Path) -> None:
+    """Carry out the journal. Every step can safely be done twice."""
+    journal, folder = place / _JOURNAL, place.parent
+    if not journal.exists():
+        return
+    plan = json.loads(journal.read_text())
+    waiting = {
+        name: place / part for name, part in plan["moves"].items() if (place / part).exists()
+    }
+    for name in waiting:
+        if os.path.lexists(folder / name) and not is_unchanged(
+            folder / name, plan["owned"].get(name)
+        ):
+            journal.unlink()
+            raise OutputError(f"{folder / name}: in the way, and not splitter's file. Move it.")
+    for index, (name, staged) in enumerate(waiting.items(), 1):
+        if index == len(waiting):
+            _flush_folder(folder)  # the manifest must not reach the disk before its segments
+        staged.replace(folder / name)
+    for name, sha256 in plan["owned"].items():
+        if name not in plan["moves"] and is_unchanged(folder / name, sha256):
+            (folder / name).unlink()
+    _flush_folder(folder)
+    journal.unlink()
+
+
+def _flush(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def _flush_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows and some network shares cannot
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,1 @@
+"""The front ends. They are thin, and nothing else imports them."""

@@ -1,0 +1,70 @@
+"""The `splitter` command: its verbs, and how it ends."""
+
+import io
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from splitter import __version__
+from splitter.errors import Cancelled, SettingsError, SplitterError
+from splitter.ui import split_command
+from splitter.ui.console import complain
+from splitter.ui.signals import stop
+
+COMMANDS = {"split": split_command.split}
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
+for verb, command in COMMANDS.items():
+    app.command(verb)(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"splitter {__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["--help", "-h"]})
+def _splitter(
+    _version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find the talk in recorded radio shows, and write it as MP3 files.
+
+    **splitter show.mp3 out/** cuts one show, and **splitter recordings/ out/** a whole folder.
+
+    That is the split command, which needs no verb. **splitter split --help** lists its options,
+    such as --dry-run, --json, --quiet, --force, --jobs, --detector and --min-segment.
+    """
+
+
+def _run(arguments: list[str]) -> int:
+    if not arguments:
+        app(["--help"], prog_name="splitter", standalone_mode=False)
+        return 2
+    if arguments[0] not in (*COMMANDS, "--help", "-h", "--version"):
+        arguments = ["split", *arguments]
+    try:
+        return int(app(arguments, prog_name="splitter", standalone_mode=False) or 0)
+    except Cancelled:
+        complain("stopped.")
+        return stop.exit_status
+    except SplitterError as error:
+        complain(str(error))
+        return 2 if isinstance(error, SettingsError) else 1
+    except typer.TyperException as error:
+        message = error.format_message() if hasattr(error, "format_message") else str(error)
+        complain(f"{message} See splitter {arguments[0]} --help.")
+        return 2
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    stop.listen()
+    status = _run(sys.argv[1:])
+    sys.exit(status)

@@ -1,0 +1,105 @@
+"""`splitter SOURCE... OUT`."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from splitter.archive.discovery import AUDIO_SUFFIXES
+from splitter.batch import split_all
+from splitter.errors import SettingsError
+from splitter.intervals import total
+from splitter.results import Result
+from splitter.settings import Settings
+from splitter.text import clock_time, plain
+from splitter.ui.console import complain, progress_bar, say, table
+from splitter.ui.options import Json, Quiet, with_settings
+from splitter.ui.signals import stop
+
+
+@with_settings()
+def split(
+    paths: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SOURCE... OUT", help="Recordings or folders, then the output folder."
+        ),
+    ],
+    *,
+    settings: Settings,
+    name: Annotated[
+        str | None,
+        typer.Option(metavar="STEM", help="Name the output this, not after the recording."),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Find the talk, but write nothing.")
+    ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Redo shows that are already done.")
+    ] = False,
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> int:
+    """Cut recordings into talk-only MP3 files. This is the default command.
+
+    Writes OUT/show-01.mp3, OUT/show-02.mp3, ... and the manifest OUT/show.json.
+    Exits with 0 if all went well, 1 if a recording failed, and 2 for wrong usage.
+    """
+    *sources, out = paths
+    if not sources or not all(paths) or _looks_like_a_recording(Path(out)):
+        raise SettingsError("Give the recordings and then a folder, as in: splitter show.mp3 out/")
+    tally: Counter[str] = Counter()
+    with progress_bar(quiet=quiet) as progress:
+        for result in split_all(
+            sources,
+            out,
+            settings,
+            name=name,
+            force=force,
+            dry_run=dry_run,
+            progress=progress,
+            cancel=stop,
+        ):
+            tally[result.status] += 1
+            _report(result, settings, as_json=as_json, quiet=quiet)
+    if not tally:
+        complain(f"warning: no recordings found in {', '.join(sources)}.")
+    elif tally.total() > 1 and not quiet and not as_json:
+        say(", ".join(f"{count} {status}" for status, count in sorted(tally.items())))
+    return 1 if tally["failed"] else 0
+
+
+def _looks_like_a_recording(out: Path) -> bool:
+    return out.suffix.lower() in AUDIO_SUFFIXES and not out.is_dir()
+
+
+def _report(result: Result, settings: Settings, *, as_json: bool, quiet: bool) -> None:
+    if as_json:
+        say(json.dumps(result.to_json()))
+    elif not quiet and result.status != "failed":
+        say(_summary(result, settings))
+    if result.error:
+        complain(result.error)
+    if result.status == "done":  # once is enough: cron would mail a skipped show's for ever
+        for warning in result.warnings:
+            complain(f"warning: {result.source}: {warning}")
+
+
+def _summary(result: Result, settings: Settings) -> str:
+    source = plain(str(result.source))
+    if result.status == "skipped":
+        return f"{source}: skipped. {'Already done.' if result.manifest else result.warnings[0]}"
+    kept, duration = clock_time(total(result.segments)), clock_time(result.duration)
+    heading = f"{source}: {kept} of {settings.keep} in {duration}"
+    rows = [
+        [
+            f"{number:3}",
+            *map(clock_time, (part.start, part.end, part.duration)),
+            str(part.path or "-"),
+        ]
+        for number, part in enumerate(result.segments, 1)
+    ]
+    header = ["#", "start", "end", "length", "file"]
+    return f"{heading}\n{table([header, *rows], '>>>><')}" if rows else heading
