@@ -1,0 +1,69 @@
+"""Folders of recordings, loaded as mono at the training rate."""
+
+import subprocess
+from collections import defaultdict
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from imageio_ffmpeg import get_ffmpeg_exe
+
+from splitter.arrays import Floats
+
+RATE = 16_000
+LONGEST_SECONDS = 300  # of each file, so that hours of folders fit in memory
+HOLD_ASIDE_EVERY = 8
+
+
+def recordings(folder: Path, *, held_aside: bool) -> list[list[Path]]:
+    """The files of each subfolder: either every eighth one, kept for tuning, or the others."""
+    groups = defaultdict(list)
+    for file in sorted(folder.rglob("*.*")):
+        if file.is_file() and file.suffix.lower() not in (".txt", ".md", ".jpg", ".png"):
+            groups[file.parent].append(file)
+    chosen = (
+        [file for i, file in enumerate(files) if (i % HOLD_ASIDE_EVERY == 1) == held_aside]
+        for files in groups.values()
+    )
+    return [files for files in chosen if files]
+
+
+def load(file: Path, rate: int = RATE) -> Floats:
+    """The recording without the silence at its ends."""
+    command = [get_ffmpeg_exe(), "-v", "fatal", "-i", f"file:{file}", "-t", str(LONGEST_SECONDS)]
+    output = ["-vn", "-ac", "1", "-ar", str(rate), "-f", "f32le", "-"]
+    decoded = subprocess.run([*command, *output], stdout=subprocess.PIPE, check=False).stdout
+    audio = np.frombuffer(decoded, np.float32)
+    loud = np.flatnonzero(np.abs(audio) > 0.005 * np.abs(audio).max(initial=0))
+    if not len(loud):
+        raise SystemExit(f"{file}: no sound found. Training folders must hold only recordings.")
+    return audio[loud[0] : loud[-1] + 1]
+
+
+class Library:
+    """Draws a folder, then one of its subfolders, then a file, so that no source dominates."""
+
+    def __init__(self, folders: Sequence[list[list[Floats]]]) -> None:
+        self._folders = folders
+
+    @classmethod
+    def read(cls, folders: Sequence[Path], *, held_aside: bool) -> "Library":
+        """A folder that is named twice is drawn twice as often."""
+        with ThreadPoolExecutor(2) as pool:
+            loaded = {
+                folder: [
+                    list(pool.map(load, files))
+                    for files in recordings(folder, held_aside=held_aside)
+                ]
+                for folder in set(folders)
+            }
+        if empty := [folder for folder, groups in loaded.items() if not groups]:
+            raise SystemExit(f"{empty[0]}: a training folder needs at least two recordings.")
+        return cls([loaded[folder] for folder in folders])
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        groups = self._folders[int(rng.integers(len(self._folders)))]
+        files = groups[rng.integers(len(groups))]
+        clip: Floats = files[rng.integers(len(files))]
+        return clip
