@@ -31,20 +31,10 @@ class Decoder:
     """Yields a second of audio at a time. With `near`, it starts only roughly there."""
 
     def __init__(self, recording: Recording, watch: Watch, near: float = 0) -> None:
-        self._recording = recording
+        self._recording, self._watch, self._near = recording, watch, near
+        self._process: Ffmpeg | None = None
+        self._damaged = recording.cut_short
         self.samples = 0
-        seek = {"ss": near, "noaccurate_seek": None, "fflags": "+fastseek"} if near else {}
-        command = recording.ffmpeg_input(**seek)["a:0"].output(
-            "pipe:",
-            format="f32le",
-            ar=recording.rate,
-            loglevel="level+warning",
-            # Large frames spare ffmpeg most of the hand-overs between its threads. Fresh timestamps
-            # keep it from acting on the recording's own, which may jump.
-            af=f"asetnsamples=32768:p=0,{_downmix(recording.unnamed_channels)},asetpts=N/SR/TB",
-            filter_threads=1,
-        )
-        self._process = Ffmpeg(command.get_args(), recording.name, watch, recording.samples)
 
     def __enter__(self) -> Self:
         return self
@@ -53,27 +43,22 @@ class Decoder:
         self.close()
 
     def close(self) -> None:
-        self._process.close()
+        if self._process:
+            self._process.close()
 
     def __iter__(self) -> Iterator[Pcm]:
-        rate = self._recording.rate
-        while len(data := self._process.read(rate * _BYTES_PER_SAMPLE)) >= _BYTES_PER_SAMPLE:
+        for data in self._seconds():
             block = np.frombuffer(data, "<f4", len(data) // _BYTES_PER_SAMPLE * 2).reshape(-1, 2)
             if not -_LOUDEST < block.min() <= block.max() < _LOUDEST:
                 block = np.where(np.abs(block) < _LOUDEST, block, np.float32(0))
             self.samples += len(block)
-            if self.samples > LONGEST_HOURS * 3600 * rate:
+            if self.samples > LONGEST_HOURS * 3600 * self._recording.rate:
                 raise too_long(self._recording.name)
             yield block
 
-    def finish(self) -> list[str]:
-        """After reading a whole recording: raise if that failed, or return warnings."""
+    def warnings(self) -> list[str]:
+        """After reading a whole recording. Raises if there was nothing in it."""
         recording, seconds = self._recording, self.samples / self._recording.rate
-        if not self._process.finish():
-            raise RecordingError(f"{recording.name}: cannot be decoded: {self._process.complaint}.")
-        log = self._process.log
-        if "Input/output error" in log:
-            raise RecordingError(f"{recording.name}: cannot be read: input/output error.")
         if not self.samples:
             raise RecordingError(f"{recording.name}: holds no audio that can be decoded.")
         if recording.stated_exactly and seconds < recording.stated_seconds - 1:
@@ -81,7 +66,69 @@ class Decoder:
                 f"The recording is truncated: it ends at {clock_time(seconds)}, "
                 f"but its header says {clock_time(recording.stated_seconds)}."
             ]
-        damage = (line for line in log.splitlines() if "[error]" in line or "corrupt" in line)
-        if any("monotonically" not in line for line in damage):
+        if self._damaged:
             return ["The recording is damaged or truncated. What could not be decoded is left out."]
         return []
+
+    def _seconds(self) -> Iterator[bytes]:
+        size, rest = self._recording.rate * _BYTES_PER_SAMPLE, b""
+        for part in range(len(self._recording.links) + 1):
+            for data in self._part(part, size):
+                rest += data
+                if len(rest) >= size:
+                    yield rest[:size]
+                    rest = rest[size:]
+        if len(rest) >= _BYTES_PER_SAMPLE:
+            yield rest
+
+    def _part(self, part: int, size: int) -> Iterator[bytes]:
+        """Large frames spare ffmpeg most of the hand-overs between its threads.
+
+        But a half-filled one is lost when the rate or the channels change. So ffmpeg is told to
+        stop at a change, and is then run again the slow way, passing over what was already given.
+        """
+        given = 0
+        for large_frames in (True, False):
+            process, position = self._start(part, large_frames), 0
+            while data := process.read(size):
+                position += len(data)
+                if position > given:
+                    yield data[given - position :]
+                    given = position
+            succeeded = process.finish()
+            if "Changing audio frame properties" not in process.log:
+                break
+        name = self._recording.name
+        if "Input/output error" in process.log:
+            raise RecordingError(f"{name}: cannot be read: input/output error.")
+        if not succeeded and not self._near and not part:
+            raise RecordingError(f"{name}: cannot be decoded: {process.complaint}.")
+        self._damaged |= not succeeded or _tells_of_damage(process.log)
+
+    def _start(self, part: int, large_frames: bool) -> Ffmpeg:
+        recording = self._recording
+        seek = {"ss": self._near, "noaccurate_seek": None, "fflags": "+fastseek"}
+        source = recording.ffmpeg_input(
+            part, reinit_filter=int(not large_frames), **(seek if self._near else {})
+        )
+        gather = "asetnsamples=32768:p=0," if large_frames else ""
+        command = source["a:0"].output(
+            "pipe:",
+            format="f32le",
+            ar=recording.rate,
+            loglevel="level+warning",
+            # Fresh timestamps keep ffmpeg from acting on the recording's own, which may jump.
+            af=f"{gather}{_downmix(recording.unnamed_channels)},asetpts=N/SR/TB",
+            filter_threads=1,
+        )
+        self.close()
+        self._process = Ffmpeg(command.get_args(), recording.name, self._watch, recording.samples)
+        return self._process
+
+
+def _tells_of_damage(log: str) -> bool:
+    harmless = ["monotonically", "failed to create or replace stream"]  # both said of chained Ogg
+    if "concatenated file" in log:  # the tags between joined MP3 files
+        harmless += ["Header missing", "Error submitting packet"]
+    errors = (line for line in log.splitlines() if "[error]" in line or "corrupt" in line)
+    return any(not any(words in line for words in harmless) for line in errors)

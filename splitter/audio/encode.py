@@ -1,14 +1,19 @@
 """Write PCM as an MP3 file."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import ffmpeg
 import numpy as np
 
 from splitter.arrays import Pcm
+from splitter.audio.cover import Cover
 from splitter.audio.process import Ffmpeg
+from splitter.audio.recording import file_url
 from splitter.errors import OutputError
+from splitter.intervals import Interval
 from splitter.progress import Watch
 from splitter.settings import Settings
 from splitter.text import plain
@@ -40,38 +45,77 @@ def _as_mono(blocks: Iterable[Pcm]) -> Iterator[Pcm]:
         yield side if opposed > 4 * in_phase else mid
 
 
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """An MP3 that is written at `staged`, and is known to the user as `final`."""
+
+    staged: Path
+    final: Path
+    tags: Mapping[str, str]
+    cover: Cover | None = None
+    chapters: Sequence[tuple[Interval, str]] = ()
+
+
 def encode(
     blocks: Iterable[Pcm],
     rate: int,
-    target: Path,
-    *,
-    subject: str,
+    target: Target,
     settings: Settings,
-    tags: Mapping[str, str],
     watch: Watch,
+    filters: str = "anull",
 ) -> None:
-    """`subject` is the name that errors give for `target`."""
-    metadata = {
-        f"metadata:g:{index}": f"{key}={plain(value)[:_LONGEST_TAG]}"
-        for index, (key, value) in enumerate(tags.items())
-    }
     channels = 1 if settings.mono else 2
-    command = ffmpeg.input("pipe:", format="f32le", ar=rate, ac=channels, probesize=32).output(
-        f"file:{target.absolute()}",
+    streams = [ffmpeg.input("pipe:", format="f32le", ar=rate, ac=channels, probesize=32)["a"]]
+    options: dict[str, object] = {
+        f"metadata:g:{index}": f"{key}={_tag(value)}"
+        for index, (key, value) in enumerate(target.tags.items())
+    }
+    if target.cover:
+        picture = file_url(target.cover.path)
+        streams.append(ffmpeg.input(picture, format=f"{target.cover.kind}_pipe")["v"])
+        options |= {"vcodec": "copy", "metadata:s:v": "comment=Cover (front)"}
+    if target.chapters:
+        file = target.staged.with_suffix(f".chapters{target.staged.suffix}")
+        file.write_text(_chapter_text(target.chapters), encoding="utf-8")
+        streams.append(ffmpeg.input(file_url(file), format="ffmetadata")["a?"])
+    command = ffmpeg.output(
+        *streams,
+        filename=file_url(target.staged),
         format="mp3",
         acodec="libmp3lame",
         audio_bitrate=f"{settings.bitrate_kbps}k",
         ar=settings.sample_rate,
+        af=filters,
         id3v2_version=3,  # the version that Windows and car radios read
         loglevel="error",
         filter_threads=1,
-        **metadata,
+        **options,
     )
-    with Ffmpeg(command.overwrite_output().get_args(), subject, watch) as process:
+    with Ffmpeg(command.overwrite_output().get_args(), str(target.final), watch) as process:
         sent = all(
             process.write(b.tobytes()) for b in (_as_mono(blocks) if settings.mono else blocks)
         )
         if not process.finish() or not sent or process.log:
             full = "No space left" in process.log
             cause = "no space left on device" if full else process.complaint
-            raise OutputError(f"{subject}: cannot be written: {cause}.")
+            raise OutputError(f"{target.final}: cannot be written: {cause}.")
+
+
+def _tag(text: str) -> str:
+    return plain(text)[:_LONGEST_TAG]
+
+
+def _chapter_text(chapters: Sequence[tuple[Interval, str]]) -> str:
+    lines = [";FFMETADATA1"]
+    for interval, title in chapters:
+        start, end = round(interval.start * 1000), round(interval.end * 1000)
+        # ffmpeg takes a backslash at the end of a line for a continuation, even an escaped one.
+        escaped = re.sub(r"[=;#\\]", r"\\\g<0>", _tag(title)) + " " * title.endswith("\\")
+        lines += [
+            "[CHAPTER]",
+            "TIMEBASE=1/1000",
+            f"START={start}",
+            f"END={end}",
+            f"title={escaped}",
+        ]
+    return "\n".join(lines) + "\n"

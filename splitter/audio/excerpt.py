@@ -18,8 +18,11 @@ if TYPE_CHECKING:
     from pydub import AudioSegment
 
 
-def as_16_bit(block: Pcm) -> bytes:
-    return np.clip(np.rint(block * 32768), -32768, 32767).astype("<i2").tobytes()
+def as_16_bit(reader: Reader, interval: Interval) -> bytes:
+    def rounded(block: Pcm) -> bytes:
+        return np.clip(np.rint(block * 32768), -32768, 32767).astype("<i2").tobytes()
+
+    return reader.attempt(lambda: b"".join(map(rounded, reader.read(interval))))
 
 
 def excerpt(source: Recording | Path, clock: Clock | None, interval: Interval) -> "AudioSegment":
@@ -28,7 +31,7 @@ def excerpt(source: Recording | Path, clock: Clock | None, interval: Interval) -
 
     recording = probe(source, Watch()) if isinstance(source, Path) else source
     with Reader(recording, clock or Clock(recording.rate), Watch()) as reader:
-        data = reader.attempt(lambda: b"".join(map(as_16_bit, reader.read(interval))))
+        data = as_16_bit(reader, interval)
     audio = AudioSegment(data, sample_width=2, frame_rate=recording.rate, channels=2)
     audio.converter = executable()
     return audio

@@ -35,7 +35,7 @@ def _patience_seconds() -> float:
         raise SettingsError("SPLITTER_FFMPEG_TIMEOUT must be a number of seconds.") from None
 
 
-def _start(command: list[str]) -> "subprocess.Popen[bytes]":
+def _start(command: list[str | bytes]) -> "subprocess.Popen[bytes]":
     pipe = subprocess.PIPE
     if sys.platform == "win32":
         flags = subprocess.CREATE_NO_WINDOW
@@ -54,11 +54,20 @@ def _start(command: list[str]) -> "subprocess.Popen[bytes]":
     return process
 
 
+def ffmpeg_version() -> str:
+    with Ffmpeg(["-version"], "ffmpeg", Watch()) as process:
+        return process.read().decode(errors="replace").partition(" Copyright")[0]
+
+
 class Ffmpeg:
     """A context manager. `subject` is the file that errors name; `feed` is sent to stdin."""
 
     def __init__(
-        self, arguments: Sequence[str], subject: str, watch: Watch, feed: bytes | None = None
+        self,
+        arguments: Sequence[str | bytes],
+        subject: str,
+        watch: Watch,
+        feed: bytes | None = None,
     ) -> None:
         watch.check()
         self._subject, self._watch, self._patience = subject, watch, _patience_seconds()

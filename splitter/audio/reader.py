@@ -35,7 +35,7 @@ class Reader:
     def __init__(self, recording: Recording, clock: Clock, watch: Watch) -> None:
         self.rate = recording.rate
         self._recording, self._clock, self._watch = recording, clock, watch
-        self._margins = list(_MARGINS_SECONDS) if recording.path else []
+        self._margins = list(_MARGINS_SECONDS) if recording.path and not recording.links else []
         self._decoder: Decoder | None = None
         self._blocks: Iterator[Pcm] = iter(())
         self._recent: dict[int, Pcm] = {}
@@ -46,7 +46,7 @@ class Reader:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._close()
+        self.close()
 
     def attempt(self, job: Callable[[], T]) -> T:
         """Run a job that calls `read`; and again without jumps, if a jump proves to be wrong."""
@@ -60,7 +60,7 @@ class Reader:
                         "being cut. Is it still being written?"
                     ) from None
                 self._margins = []
-                self._close()
+                self.close()
 
     def read(self, interval: Interval) -> Iterator[Pcm]:
         """The interval's audio in blocks. Call this within `attempt`."""
@@ -89,7 +89,7 @@ class Reader:
 
     def _approach(self, second: int) -> None:
         if second < self._next_second and second not in self._recent:
-            self._close()
+            self.close()
         if second - self._next_second > _WORTH_SEEKING_SECONDS:
             earlier = range(second, second - 10, -1)
             landmark = next(filter(self._clock.is_audible, earlier), None)
@@ -102,7 +102,7 @@ class Reader:
             self._blocks = iter(self._decoder)
 
     def _jump(self, second: int, margin: int) -> bool:
-        self._close()
+        self.close()
         self._decoder = Decoder(self._recording, self._watch, near=second - margin)
         blocks, previous = iter(self._decoder), np.zeros((0, 2), np.float32)
         for block in islice(blocks, 2 * margin + _KEYFRAME_SECONDS):
@@ -113,10 +113,10 @@ class Reader:
                 self._next_second, self._jumped = second, True
                 return True
             previous = block
-        self._close()
+        self.close()
         return False
 
-    def _close(self) -> None:
+    def close(self) -> None:
         if self._decoder:
             self._decoder.close()
         self._decoder, self._recent, self._jumped = None, {}, False

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import ffmpeg
 
+from splitter.audio import containers
 from splitter.audio.process import Ffmpeg
 from splitter.errors import RecordingError, os_errors_as
 from splitter.progress import Watch
@@ -28,7 +29,8 @@ _CONTAINERS = (
 _STREAM = re.compile(
     r"^  Stream #0:\d+\S*: Audio: .*?, (\d+) Hz, (?:(\d+) channels)?", re.MULTILINE
 )
-_DURATION = re.compile(r"^  Duration: (\d+):(\d+):([\d.]+)", re.MULTILINE)
+_DURATION = re.compile(r"^  Duration: (\d+):(\d+):([\d.]+)(?:, start: ([\d.]+))?", re.MULTILINE)
+_CONTAINER = re.compile(r"^Input #0, (\w+)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -39,24 +41,36 @@ class Recording:
     rate: int  # at which we decode it
     path: Path | None = None
     samples: bytes | None = field(default=None, repr=False)
-    sample_format: Mapping[str, Any] = field(default_factory=dict)
+    input_options: Mapping[str, Any] = field(default_factory=dict)
+    links: tuple[int, ...] = ()  # the offsets of later parts that each need an ffmpeg of their own
     unnamed_channels: int = 0  # how many, if ffmpeg knows no layout for them
     stated_seconds: float = 0.0
     stated_exactly: bool = False
+    cut_short: bool = False
     tags: Mapping[str, str] = field(default_factory=dict)
 
-    def ffmpeg_input(self, **options: object) -> Any:
+    def ffmpeg_input(self, part: int = 0, **options: object) -> Any:
+        options |= self.input_options
         if self.path is None:
-            return ffmpeg.input("pipe:", **self.sample_format, **options)
-        return file_input(self.path, **options)
+            return ffmpeg.input("pipe:", **options)
+        if not self.links:
+            return file_input(self.path, **options)
+        start, end = (0, *self.links, 0)[part : part + 2]
+        url = f"subfile,,start,{start},end,{end},,:".encode() + file_url(self.path)
+        return ffmpeg.input(url, protocol_whitelist="subfile,file", format="ogg", **options)
+
+
+def file_url(path: Path) -> bytes:
+    """The prefix keeps any name from passing for an option or a protocol.
+
+    As bytes, since ffmpeg-python fails on text with the undecodable bytes that names can hold.
+    """
+    return b"file:" + os.fsencode(path.absolute())
 
 
 def file_input(path: Path, **options: object) -> Any:
     return ffmpeg.input(
-        f"file:{path.absolute()}",
-        protocol_whitelist="file",
-        format_whitelist=_CONTAINERS,
-        **options,
+        file_url(path), protocol_whitelist="file", format_whitelist=_CONTAINERS, **options
     )
 
 
@@ -79,31 +93,65 @@ def too_long(name: str) -> RecordingError:
 
 
 def probe(path: Path, watch: Watch) -> Recording:
-    check_file(path)
-    # Ogg keeps its tags on the stream, and the other containers on the whole file.
-    sources = {"map_metadata": "0", "map_metadata:g": "0:s:a:0"}
-    command = file_input(path).output("pipe:", format="ffmetadata", map_chapters=-1, **sources)
-    with Ffmpeg(command.get_args(), str(path), watch) as process:
-        tags = _parse_tags(process.read().decode(errors="replace"))
-        process.finish()
+    size, options = check_file(path).st_size, dict[str, object]()
+    with os_errors_as(RecordingError, path, "cannot be read"), path.open("rb") as file:
+        if containers.wav_outgrew_header(file, size):
+            options["ignore_length"] = 1
+        process, tags = _inspect(file_input(path, **options), path, watch)
+        if "not on whitelist" in process.log:  # perhaps for its extension alone, as with .jpg
+            file.seek(0)
+            nameless = ffmpeg.input(
+                "pipe:", protocol_whitelist="pipe", format_whitelist=_CONTAINERS
+            )
+            if found := _CONTAINER.search(_inspect(nameless, path, watch, file.read(2**22))[0].log):
+                options["format"] = found[1]
+                process, tags = _inspect(file_input(path, **options), path, watch)
+        is_ogg = _CONTAINER.findall(process.log)[:1] == ["ogg"]
+        links = containers.ogg_links(file) if is_ogg else ()
+        cut_short = is_ogg and containers.ogg_is_cut_short(file, size)
     stream = _STREAM.search(process.log)
     if not stream and not re.search("Input #0|Error opening input|Invalid", process.log):
         raise RecordingError(f"{path}: cannot be read: {process.complaint}.")
     if not stream:
         raise RecordingError(f"{path}: no audio stream found. Is this a playlist or a document?")
-    stated = _DURATION.search(process.log)
-    seconds = int(stated[1]) * 3600 + int(stated[2]) * 60 + float(stated[3]) if stated else 0.0
-    if seconds > LONGEST_HOURS * 3600 and _has_audio_at(path, LONGEST_HOURS * 3600, watch):
-        raise too_long(str(path))
-    return Recording(
+    recording = Recording(
         name=str(path),
         rate=_working_rate(int(stream[1])),
         path=path,
+        input_options=options,
+        links=links,
         unnamed_channels=int(stream[2] or 0),
-        stated_seconds=seconds,
-        stated_exactly="Estimating duration" not in process.log,
+        stated_seconds=_stated_seconds(process.log),
+        stated_exactly=not is_ogg and "Estimating duration" not in process.log,
+        cut_short=cut_short,
         tags=tags,
     )
+    limit = LONGEST_HOURS * 3600
+    if recording.stated_seconds > limit and _has_audio_at(recording, limit, watch):
+        raise too_long(str(path))
+    return recording
+
+
+def _inspect(
+    source: Any, path: Path, watch: Watch, feed: bytes | None = None
+) -> tuple[Ffmpeg, dict[str, str]]:
+    """The finished process, whose log describes the file, and the tags."""
+    # Ogg keeps its tags on the stream, and the other containers on the whole file.
+    maps = {"map_metadata": "0", "map_metadata:g": "0:s:a:0"}
+    command = source.output("pipe:", format="ffmetadata", map_chapters=-1, **maps)
+    with Ffmpeg(command.get_args(), str(path), watch, feed) as process:
+        tags = _parse_tags(process.read().decode(errors="replace"))
+        process.finish()
+    return process, tags
+
+
+def _stated_seconds(log: str) -> float:
+    stated = _DURATION.search(log)
+    if not stated:
+        return 0.0
+    hours, minutes, seconds, start = map(float, stated.groups("0"))
+    end = hours * 3600 + minutes * 60 + seconds
+    return end - start if 1 < start < end else end  # some containers count from their clock's zero
 
 
 def in_memory(audio: "AudioSegment") -> Recording:
@@ -115,7 +163,7 @@ def in_memory(audio: "AudioSegment") -> Recording:
         name=name,
         rate=_working_rate(audio.frame_rate),
         samples=audio.raw_data,
-        sample_format={"format": encoding, "ar": audio.frame_rate, "ac": audio.channels},
+        input_options={"format": encoding, "ar": audio.frame_rate, "ac": audio.channels},
         unnamed_channels=audio.channels if audio.channels > 8 else 0,
         stated_seconds=audio.duration_seconds,
     )
@@ -126,10 +174,10 @@ def _working_rate(rate: int) -> int:
     return rate if rate % 50 == 0 and 8000 <= rate <= 192_000 else 44_100
 
 
-def _has_audio_at(path: Path, seconds: float, watch: Watch) -> bool:
+def _has_audio_at(recording: Recording, seconds: float, watch: Watch) -> bool:
     """A stated duration can be many times too long, so it is never the only ground to refuse."""
-    command = file_input(path, ss=seconds)["a:0"].output("pipe:", format="s16le", t=1)
-    with Ffmpeg(command.get_args(), str(path), watch) as process:
+    command = recording.ffmpeg_input(ss=seconds)["a:0"].output("pipe:", format="s16le", t=1)
+    with Ffmpeg(command.get_args(), recording.name, watch) as process:
         return bool(process.read(1))
 
 
