@@ -1,6 +1,8 @@
 """Every setting with its default, range and help: the one source for flags, files and the API."""
 
+import datetime
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
@@ -20,7 +22,10 @@ LONGEST_HOURS = 48
 _LENGTH = (0, LONGEST_HOURS * 3600)
 _KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
-FINDING, AUDIO, RUNNING = "Finding the talk", "MP3 files", "Running"
+_LANGUAGE = r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})*"
+
+FINDING, FILES, TAGS = "Finding the talk", "Files", "Tags"
+WORDS, FEED, RUNNING = "Transcripts", "The feed", "Running"
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class Option:
     help: str
     limits: tuple[float, float] = (-math.inf, math.inf)
     choices: tuple[object, ...] = ()
+    form: tuple[str, str] | None = None  # a pattern for text, and its description
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,11 +45,17 @@ class Settings:
     """What to look for and how to write it. Raises `SettingsError` for a senseless value."""
 
     detector: Annotated[str, Option("detector", FINDING, "How talk is told from music.")] = (
-        "channel-diff"
+        "guarded"
     )
     keep: Annotated[
         str, Option("keep", FINDING, "What to write: talk or music.", choices=("talk", "music"))
     ] = "talk"
+    keep_beds: Annotated[
+        bool, Option("keep-beds", FINDING, "guarded: keep talk over music, if that is licensed.")
+    ] = False
+    classifier: Annotated[
+        str | None, Option("classifier", FINDING, "guarded: an ONNX file of your own training.")
+    ] = None
     threshold: Annotated[
         float | None, Option("threshold", FINDING, "The score that divides talk from music.")
     ] = None
@@ -64,16 +76,52 @@ class Settings:
     ] = 0.04
     alpha: Annotated[
         float,
-        Option(
-            "alpha", FINDING, "channel-diff, amplitude: a sample's weight at 44.1 kHz.", (1e-9, 1)
-        ),
+        Option("alpha", FINDING, "The EWMA's weight for one sample at 44.1 kHz.", (1e-9, 1)),
     ] = 0.0001
 
-    bitrate_kbps: Annotated[int, Option("bitrate", AUDIO, "Constant bitrate in kbit/s.")] = 128
+    bitrate_kbps: Annotated[int, Option("bitrate", FILES, "Constant bitrate in kbit/s.")] = 128
     sample_rate: Annotated[
-        int, Option("sample-rate", AUDIO, "Sample rate in Hz.", choices=tuple(BITRATES_BY_RATE))
+        int, Option("sample-rate", FILES, "Sample rate in Hz.", choices=tuple(BITRATES_BY_RATE))
     ] = 44100
-    mono: Annotated[bool, Option("mono", AUDIO, "Write one channel instead of two.")] = False
+    mono: Annotated[bool, Option("mono", FILES, "Write one channel instead of two.")] = False
+    loudness_lufs: Annotated[
+        float | None, Option("loudness", FILES, "Normalise to these LUFS, as -16.", (-40, -10))
+    ] = None
+    join: Annotated[bool, Option("join", FILES, "Also write all the talk as one episode.")] = False
+    labels: Annotated[bool, Option("labels", FILES, "Also write Audacity labels.")] = False
+
+    show: Annotated[str | None, Option("show", TAGS, "The name of the show.")] = None
+    station: Annotated[str | None, Option("station", TAGS, "The name of the station.")] = None
+    date: Annotated[str | None, Option("date", TAGS, "The broadcast date, as 2024-03-09.")] = None
+    cover: Annotated[str | None, Option("cover", TAGS, "A JPEG or PNG picture.")] = None
+
+    transcribe: Annotated[
+        bool, Option("transcribe", WORDS, "Write transcripts, keywords and titles.")
+    ] = False
+    model: Annotated[str, Option("model", WORDS, "Whisper: a Hugging Face name or a folder.")] = (
+        "openai/whisper-small"
+    )
+    language: Annotated[
+        str | None,
+        Option("language", WORDS, "The language spoken.", form=(_LANGUAGE, "a code such as en")),
+    ] = None
+
+    base_url: Annotated[
+        str | None,
+        Option(
+            "base-url",
+            FEED,
+            "The web address of the output folder.",
+            form=(r"https?://[^\s/?#]+[^?#]*", "an address such as https://example.org/talk"),
+        ),
+    ] = None
+    title: Annotated[str | None, Option("title", FEED, "The podcast's title.")] = None
+    description: Annotated[str | None, Option("description", FEED, "What it is about.")] = None
+    category: Annotated[
+        str | None, Option("category", FEED, "One of Apple's, as News or Music/Music Interviews.")
+    ] = None
+    explicit: Annotated[bool | None, Option("explicit", FEED, "Whether it is for adults.")] = None
+    email: Annotated[str | None, Option("email", FEED, "The owner's address. It is public.")] = None
 
     jobs: Annotated[
         int | None, Option("jobs", RUNNING, "Cores to use, if not all usable ones.", (1, 1024))
@@ -92,13 +140,23 @@ class Settings:
             value = getattr(self, name)
             if value is not None or DEFAULTS[name] is not None:
                 _check(value, option, kind)
+                object.__setattr__(self, name, kind(value))  # so that 5 is stored as 5.0 is
         if self.bitrate_kbps not in (allowed := BITRATES_BY_RATE[self.sample_rate]):
             raise SettingsError(
                 f"bitrate must be one of {_listed(allowed)} at {self.sample_rate} Hz, "
                 f"not {self.bitrate_kbps}."
             )
+        if self.date is not None and not _is_date(self.date):
+            raise SettingsError(f"date must be a real day, as 2024-03-09, not {self.date!r}.")
         if self.paper_threshold and self.threshold is not None:
             raise SettingsError("Give threshold or paper-threshold, not both.")
+
+
+def _is_date(text: str) -> bool:
+    try:
+        return datetime.date.fromisoformat(text).isoformat() == text
+    except ValueError:
+        return False
 
 
 def _describe(hint: object) -> tuple[Option, type]:
@@ -113,6 +171,10 @@ DEFAULTS = {field.name: field.default for field in fields(Settings)}
 _NAMES = {option.key: name for name, (option, _) in OPTIONS.items()}
 
 
+def names_in(*groups: str) -> list[str]:
+    return [name for name, (option, _) in OPTIONS.items() if option.group in groups]
+
+
 def _listed(values: tuple[object, ...]) -> str:
     return ", ".join(map(str, values))
 
@@ -123,6 +185,8 @@ def _check(value: object, option: Option, kind: type) -> None:
         raise SettingsError(f"{option.key} must be {_KIND_NAMES[kind]}, not {value!r}.")
     if option.choices and value not in option.choices:
         raise SettingsError(f"{option.key} must be one of {_listed(option.choices)}, not {value}.")
+    if option.form and not re.fullmatch(option.form[0], str(value)):
+        raise SettingsError(f"{option.key} must be {option.form[1]}, not {value!r}.")
     if isinstance(value, float) and not math.isfinite(value):
         raise SettingsError(f"{option.key} must be a number, not {value}.")
     low, high = option.limits
@@ -144,18 +208,19 @@ def by_field(values: Mapping[str, Any]) -> dict[str, Any]:
             raise SettingsError(f"unknown setting {written}.{suggestion(key, list(_NAMES))}")
         if _NAMES[key] in named:
             raise SettingsError(f"{key} is given twice.")
-        _check(value, *OPTIONS[_NAMES[key]])
-        named[_NAMES[key]] = value
+        named[_NAMES[key]] = str(value) if isinstance(value, datetime.date) else value
+        _check(named[_NAMES[key]], *OPTIONS[_NAMES[key]])
     return named
 
 
 def recorded(settings: Settings) -> dict[str, Any]:
     """The settings that shape the output, by key, as a manifest stores them."""
-    return {
-        option.key: getattr(settings, name)
-        for name, (option, _) in OPTIONS.items()
-        if option.group != RUNNING
-    }
+    names = names_in(FINDING, FILES, TAGS, WORDS)
+    return {OPTIONS[name][0].key: getattr(settings, name) for name in names}
+
+
+def alike(one: Settings, other: Settings, *groups: str) -> bool:
+    return all(getattr(one, name) == getattr(other, name) for name in names_in(*groups))
 
 
 def restored(values: Mapping[str, Any]) -> Settings:

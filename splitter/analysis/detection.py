@@ -1,6 +1,7 @@
 """The interface between the analyser and a detector."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -24,6 +25,13 @@ class Detection:
     music: Flags | None = None
     bed: Flags | None = None
     belief: Floats | None = None
+    _at_threshold: "Callable[[float], Detection] | None" = field(default=None, repr=False)
+
+
+def at_threshold(detection: Detection, value: float) -> Detection:
+    """What a built-in detector would have decided with another threshold."""
+    assert detection._at_threshold
+    return detection._at_threshold(value)
 
 
 class Detector(Protocol):
@@ -36,6 +44,10 @@ class Detector(Protocol):
         """Judge all that was fed."""
 
 
+DetectorFactory = Callable[[int], Detector]
+"""Makes a detector for a recording with this sample rate."""
+
+
 @dataclass(frozen=True)
 class Threshold:
     """Talk is a score above `value`, or below it. A score of NaN, as in silence, is never talk."""
@@ -44,8 +56,13 @@ class Threshold:
     talk_above: bool
 
     def decide(self, score: Floats, step: float, warnings: tuple[str, ...] = ()) -> Detection:
-        talk = score > self.value if self.talk_above else score < self.value
-        return Detection(step=step, score=score, talk=talk, warnings=warnings)
+        return Detection(
+            step=step,
+            score=score,
+            talk=score > self.value if self.talk_above else score < self.value,
+            warnings=warnings,
+            _at_threshold=lambda value: replace(self, value=value).decide(score, step, warnings),
+        )
 
 
 class Series:

@@ -34,8 +34,10 @@ class Framer:
 
 
 def moving_average(values: Floats, width: int) -> Floats:
-    """The mean of the `width` values around each one; of fewer at the ends."""
-    return moving_sum(values, width) / moving_sum(np.ones(len(values), np.float32), width)
+    """The mean of the `width` values around each one; of fewer at the ends, and beside NaN."""
+    known = ~np.isnan(values)
+    counts = moving_sum(known.astype(np.float32), width)
+    return moving_sum(np.where(known, values, 0), width) / np.where(counts, counts, np.nan)
 
 
 def moving_sum(values: Floats, width: int) -> Floats:

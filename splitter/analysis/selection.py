@@ -1,5 +1,6 @@
 """From a detection to what is kept, what is dropped, and what deserves a second look."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +10,15 @@ from splitter.analysis.fences import bridge, fence
 from splitter.analysis.framing import moving_average
 from splitter.arrays import Flags, Floats
 from splitter.intervals import Interval, flags_of, runs, steps_of, total
+from splitter.labels import Label
 from splitter.results import Note, Segment
 from splitter.settings import Settings
+from splitter.text import clock_time
 
 _NOTEWORTHY_SECONDS = 1.0
 _UNSURE = 0.3  # a belief within this of one half
 _NEARLY_ALL = 0.97
+_OVERHANG_SECONDS = 0.1  # an editor may count an MP3's padding
 
 
 @dataclass(frozen=True)
@@ -25,12 +29,21 @@ class Selection:
     warnings: tuple[str, ...]
 
 
+def talk_in(detection: Detection, settings: Settings) -> list[Interval]:
+    return fence(
+        runs(detection.talk, detection.step),
+        min_run=settings.min_speech_seconds,
+        min_gap=settings.min_music_seconds,
+        min_segment=settings.min_segment_seconds,
+    )
+
+
 def select(detection: Detection, duration: float, settings: Settings) -> Selection:
     step, count = detection.step, len(detection.talk)
     belief = detection.talk.astype(np.float32) if detection.belief is None else detection.belief
     speech, music = settings.min_speech_seconds, settings.min_music_seconds
     shortest = settings.min_segment_seconds
-    talk = fence(runs(detection.talk, step), min_run=speech, min_gap=music, min_segment=shortest)
+    talk = talk_in(detection, settings)
     wanted, kept = detection.talk, talk
     if settings.keep == "music":
         wanted, belief = ~detection.talk if detection.music is None else detection.music, 1 - belief
@@ -53,6 +66,18 @@ def select(detection: Detection, duration: float, settings: Settings) -> Selecti
     )
     warnings = _warnings(total(talk) / duration if duration else 0, bool(kept), settings)
     return Selection(segments, tuple(sorted(dropped)), tuple(sorted(doubtful)), warnings)
+
+
+def as_given(cuts: Sequence[Label], duration: float) -> Selection:
+    for cut in cuts:
+        if cut.end > duration + _OVERHANG_SECONDS or cut.start >= duration:
+            raise cut.error(f"the region lies past the recording's end at {duration:.3f} s.")
+    segments = (Segment(c.start, min(c.end, duration), title=c.text or None) for c in cuts)
+    named_music = (cut for cut in cuts if cut.text.casefold() == "music")
+    warnings = (
+        f"The region at {clock_time(c.start)} says music, and is kept." for c in named_music
+    )
+    return Selection(tuple(segments), (), (), tuple(warnings))
 
 
 def _unsure(belief: Floats, step: float) -> Flags:

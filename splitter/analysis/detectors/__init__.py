@@ -5,11 +5,17 @@ from dataclasses import dataclass
 
 from splitter.analysis.detection import Detector, Threshold
 from splitter.analysis.detectors.amplitude import Amplitude
+from splitter.analysis.detectors.band_ratio import BandRatio
 from splitter.analysis.detectors.channel_diff import ChannelDiff
-from splitter.analysis.detectors.events import NzceNegative
-from splitter.analysis.detectors.low_energy import Rsf
+from splitter.analysis.detectors.events import NzceDifference, NzceNegative, NzcePositive, Zce
+from splitter.analysis.detectors.guarded import Guarded
+from splitter.analysis.detectors.low_energy import Lef, Mler, Rsf
+from splitter.analysis.detectors.three_feature import ThreeFeature
+from splitter.analysis.detectors.wlpc_anfis import WlpcAnfis
 from splitter.errors import SettingsError
 from splitter.settings import Settings, suggestion
+
+ABOVE, BELOW = True, False  # the side of the threshold that is talk
 
 
 @dataclass(frozen=True)
@@ -21,16 +27,39 @@ class Entry:
     paper_threshold: float | None
     talk_above: bool
     fits: str
+    weak: bool = True
 
 
+# fmt: off
 REGISTRY = {
-    "channel-diff": Entry(
-        ChannelDiff, 0.008, 0.008, False, "A centred microphone between stereo records."
-    ),
-    "amplitude": Entry(Amplitude, 0.07, None, False, "Records that are always louder than talk."),
-    "nzce": Entry(NzceNegative, 0.5, 0.5256, True, "Dry voices through a DC-coupled chain."),
-    "rsf": Entry(Rsf, 0.3, None, True, "Clean talk between dense records, also in mono."),
+    "guarded": Entry(Guarded, 0.5, None, ABOVE,
+        "Any station, in stereo or mono. The default.", weak=False),
+    "channel-diff": Entry(ChannelDiff, 0.008, 0.008, BELOW,
+        "A centred microphone between stereo records.", weak=False),
+    "amplitude": Entry(Amplitude, 0.07348, None, BELOW,
+        "Records that are always louder than the talk."),
+    "rsf": Entry(Rsf, 0.05, None, ABOVE,
+        "Clean talk between dense records, also in mono."),
+    "lef": Entry(Lef, 0.13, None, ABOVE,
+        "As rsf, from the level alone."),
+    "mler": Entry(Mler, 0.05, None, ABOVE,
+        "As lef, counting only the deepest pauses."),
+    "zce": Entry(Zce, 0.04608, 0.0424, BELOW,
+        "Dull voices between bright records."),
+    "nzce": Entry(NzceNegative, 0.4789, 0.5256, ABOVE,
+        "Dry voices through a DC-coupled chain: P(--)."),
+    "nzce-positive": Entry(NzcePositive, 0.4651, 0.382, BELOW,
+        "As nzce, by P(++)."),
+    "nzce-difference": Entry(NzceDifference, 0.01969, 0.23, ABOVE,
+        "As nzce, whichever way round the microphone is wired."),
+    "band-ratio": Entry(BandRatio, 23.37, 35, ABOVE,
+        "Muffled talk between records with little bass."),
+    "three-feature": Entry(ThreeFeature, 0.5, 0.5, ABOVE,
+        "Long talk breaks in mono, where exact edges do not matter."),
+    "wlpc-anfis": Entry(WlpcAnfis, 0.5598, None, ABOVE,
+        "Wide-band talk in mono, with crisp consonants."),
 }
+# fmt: on
 
 
 def entry(name: str) -> Entry:
@@ -53,3 +82,12 @@ def threshold(settings: Settings) -> Threshold:
 
 def build(settings: Settings, rate: int) -> Detector:
     return entry(settings.detector).make(rate, settings, threshold(settings))
+
+
+def caution(settings: Settings) -> tuple[str, ...]:
+    if not entry(settings.detector).weak:
+        return ()
+    return (
+        f"{settings.detector} is a weak detector: music may be published. "
+        "Listen before you publish, or use the default detector.",
+    )

@@ -6,6 +6,7 @@ Alnadabi's thesis (see `low_energy`), chapter 5. An event is a pair of neighbour
 import numpy as np
 
 from splitter.analysis.detectors.per_second import PerSecond
+from splitter.analysis.ewma import PAPER_RATE
 from splitter.analysis.framing import moving_average
 from splitter.arrays import Floats
 
@@ -25,6 +26,13 @@ class _Events(PerSecond):
 
     def measure(self, second: Floats) -> tuple[float, float, float]:
         return event_shares(second)
+
+
+class Zce(_Events):
+    """Scaled to 44.1 kHz, as a sound's crossings do not grow in number with the sample rate."""
+
+    def score(self, rows: Floats) -> Floats:
+        return rows[:, 2] * (self.rate / PAPER_RATE)
 
 
 class NzceNegative(_Events):

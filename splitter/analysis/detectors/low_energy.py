@@ -4,6 +4,8 @@ Alnadabi, "Speech/Music Discrimination: Novel Features in Time Domain", Durham U
 chapter 4.
 """
 
+import numpy as np
+
 from splitter.analysis.detectors.per_second import (
     PerSecond,
     energy,
@@ -16,10 +18,30 @@ from splitter.arrays import Floats
 DELTA = 0.1
 
 
+def lef(track: Floats, rate: int) -> float:
+    """The share of low-energy frames: those whose RMS is under half the mean."""
+    return share_below(np.sqrt(energy(frames_of(track, rate))), 0.5)
+
+
+def mler(track: Floats, rate: int) -> float:
+    """The modified low-energy ratio."""
+    return share_below(energy(frames_of(track, rate)), DELTA)
+
+
 def rsf(track: Floats, rate: int) -> float:
     """The ratio of silent frames, equations 4.8 to 4.12."""
     frames = frames_of(track, rate)
     return share_below(energy(frames) * zero_crossing_rate(frames), DELTA)
+
+
+class Lef(PerSecond):
+    def measure(self, second: Floats) -> tuple[float]:
+        return (lef(second, self.rate),)
+
+
+class Mler(PerSecond):
+    def measure(self, second: Floats) -> tuple[float]:
+        return (mler(second, self.rate),)
 
 
 class Rsf(PerSecond):

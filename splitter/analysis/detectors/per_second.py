@@ -19,6 +19,7 @@ class PerSecond(ABC):
         self.rate, self._threshold = rate, threshold
         self._framer = Framer(rate)
         self._rows = Series(self.measures)
+        self._silence = (np.nan,) * self.measures
 
     @abstractmethod
     def measure(self, second: Floats) -> tuple[float, ...]:
@@ -29,14 +30,18 @@ class PerSecond(ABC):
         return rows[:, 0]
 
     def feed(self, block: Pcm) -> None:
-        for second in self._framer.cut((block[:, 0] + block[:, 1]) / 2):
-            self._rows.extend(np.array(self.measure(second)))
+        for second in self._framer.cut(mono(block)):
+            self._rows.extend(np.array(self.measure(second) if second.any() else self._silence))
 
     def rows(self) -> Floats:
         return self._rows.array()
 
     def finish(self) -> Detection:
         return self._threshold.decide(self.score(self.rows()), step=1.0)
+
+
+def mono(block: Pcm) -> Floats:
+    return (block[:, 0] + block[:, 1]) / 2
 
 
 def frames_of(track: Floats, rate: int) -> Floats:

@@ -1,0 +1,48 @@
+"""The channel difference, calibrated to each show and checked by a small classifier."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from splitter.analysis.detection import Detection, Series, Threshold
+from splitter.analysis.guard.classifier import FRAMES_PER_STEP, SHIPPED, Classifier
+from splitter.analysis.guard.fusion import Heard, judge
+from splitter.analysis.guard.spectrum import BIN_HZ, Spectrogram, power
+from splitter.analysis.guard.width import Width
+from splitter.arrays import Pcm
+from splitter.settings import Settings
+
+_ABOVE_HUM = 150 // BIN_HZ
+
+
+class Guarded:
+    def __init__(self, rate: int, settings: Settings, threshold: Threshold) -> None:
+        self._settings, self._threshold = settings, threshold.value
+        self._left, self._right = Spectrogram(rate), Spectrogram(rate)
+        self._classifier = Classifier(Path(settings.classifier or SHIPPED))
+        self._width = Width()
+        self._levels = Series()
+
+    def feed(self, block: Pcm) -> None:
+        left, right = self._left.feed(block[:, 0]), self._right.feed(block[:, 1])
+        powers = power(left), power(right)
+        self._width.feed(left, right, powers)
+        # Powers are added, not samples, so a delayed or inverted channel cancels nothing.
+        both = powers[0] + powers[1]
+        self._classifier.feed(both)
+        self._levels.extend(both[:, _ABOVE_HUM:].sum(axis=1))
+
+    def heard(self) -> Heard:
+        speech, music = self._classifier.finish()
+        frames = self._levels.array()[: len(speech) * FRAMES_PER_STEP]
+        level = np.asarray(frames.reshape(-1, FRAMES_PER_STEP).mean(axis=1))
+        return Heard(speech, music, level, *self._width.finish())
+
+    def finish(self) -> Detection:
+        heard = self.heard()
+
+        def decide(threshold: float) -> Detection:
+            return replace(judge(heard, threshold, self._settings), _at_threshold=decide)
+
+        return decide(self._threshold)

@@ -1,0 +1,78 @@
+"""Weigh the classifier and the stereo width against each other, over time."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from splitter.analysis.detection import Detection
+from splitter.analysis.framing import moving_average
+from splitter.analysis.guard import width
+from splitter.analysis.guard.classifier import FRAMES_PER_STEP, STEP_SECONDS
+from splitter.analysis.guard.edges import placed
+from splitter.analysis.guard.viterbi import likeliest
+from splitter.arrays import Flags, Floats
+from splitter.intervals import spans
+from splitter.settings import Settings
+
+_STEPS_PER_CELL = width.CELL_FRAMES // FRAMES_PER_STEP
+_SURE = 3.0  # log-odds
+# The prices of a change, in log-odds times seconds.
+_MUSIC_PRICE, _SPEECH_PRICE = 3.0, 1.5
+_LONGEST_PAUSE_SECONDS = 10
+_SILENCE = 1e-11  # about -100 dBFS
+
+
+@dataclass(frozen=True)
+class Heard:
+    """The classifier's log-odds and the power for each step; the width's powers for each cell."""
+
+    speech: Floats
+    music: Floats
+    level: Floats
+    cell_level: Floats
+    cell_difference: Floats
+
+
+def judge(heard: Heard, threshold: float, settings: Settings) -> Detection:
+    """`threshold` is the belief in talk at which the scales are even."""
+    against_talk = heard.music + _width_evidence(heard, settings.alpha)
+    clipped = min(max(threshold, 1e-6), 1 - 1e-6)
+    caution = math.log(clipped / (1 - clipped))
+    speech = np.where(heard.level > _SILENCE, heard.speech, np.minimum(heard.speech, 0))
+    has_music = likeliest((against_talk + caution) * STEP_SECONDS, _MUSIC_PRICE)
+    has_speech = likeliest(speech * STEP_SECONDS, _SPEECH_PRICE)
+    bed = has_music & has_speech
+    barred = has_music & ~bed if settings.keep_beds else has_music
+    talk = _with_pauses(has_speech & ~barred, barred)
+    for_talk = speech if settings.keep_beds else np.minimum(speech, -against_talk)
+    belief = 1 / (1 + np.exp(-np.clip(for_talk, -30, 30)))
+    return Detection(
+        step=STEP_SECONDS,
+        score=belief,
+        belief=belief,
+        talk=placed(talk, barred, heard.level),
+        music=has_music & ~has_speech,
+        bed=bed,
+    )
+
+
+def _width_evidence(heard: Heard, alpha: float) -> Floats:
+    steps, cells = len(heard.music), len(heard.cell_level)
+    if not cells:
+        return np.zeros(steps, np.float32)
+    clean = np.minimum(heard.speech, -heard.music)[: cells * _STEPS_PER_CELL : _STEPS_PER_CELL]
+    around = round(2 / width.CELL_SECONDS)
+    sure_talk = moving_average((clean > _SURE).astype(np.float32), around) > 0.99
+    by_cell = width.evidence(heard.cell_level, heard.cell_difference, sure_talk, alpha)
+    by_step = np.repeat(by_cell, _STEPS_PER_CELL)
+    return np.pad(by_step, (0, steps - len(by_step)), "edge")
+
+
+def _with_pauses(talk: Flags, barred: Flags) -> Flags:
+    """A pause, a laugh or applause between words belongs to the talk."""
+    filled = talk.copy()
+    for first, last in spans(~talk):
+        inside = first > 0 and last < len(talk) and not barred[first:last].any()
+        filled[first:last] = inside and (last - first) * STEP_SECONDS <= _LONGEST_PAUSE_SECONDS
+    return filled

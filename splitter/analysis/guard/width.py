@@ -1,0 +1,83 @@
+"""The channel difference, made to hold in any station's chain.
+
+The paper takes |L - R|, which is zero only for a centred microphone. Here the difference is what
+is left after the best match of one channel to the other, found anew in each small cell of time and
+frequency. One voice leaves nothing, however it is panned, delayed or inverted; a stereo mix does.
+"""
+
+from itertools import accumulate
+
+import numpy as np
+
+from splitter.analysis.detection import Series
+from splitter.analysis.ewma import PAPER_RATE
+from splitter.analysis.framing import FRAME_SECONDS
+from splitter.analysis.guard.spectrum import BIN_HZ, Spectra
+from splitter.arrays import Flags, Floats
+
+CELL_FRAMES = 8
+CELL_SECONDS = CELL_FRAMES * FRAME_SECONDS
+
+_CELL_BINS = 100 // BIN_HZ
+_LOWEST_BIN = 200 // BIN_HZ  # below this lie hum and rumble, and records are mixed in mono
+_NARROWEST = 10**-3.8  # as a share of the level: less than this is the codec's own noise
+_UNKNOWN_TALK = 10**-2.5  # the width allowed to talk in a show that has too little to learn from
+_LEAST_TALK_SECONDS = 8
+# From decibels beyond the talk's width to log-odds of music. Width says far more than its absence.
+_EXCESS_DB, _LOG_ODDS = (3, 6, 18), (-1.0, 0.0, 6.0)
+
+
+class Width:
+    """Measures the power of each cell's sound, and of its difference."""
+
+    def __init__(self) -> None:
+        self._rest: Floats | None = None
+        self._cells = Series(2)
+
+    def feed(self, left: Spectra, right: Spectra, powers: tuple[Floats, Floats]) -> None:
+        cross = left * right.conj()
+        products = np.stack([*powers, cross.real, cross.imag], axis=1)[..., _LOWEST_BIN:]
+        if self._rest is not None:
+            products = np.concatenate([self._rest, products])
+        whole = len(products) // CELL_FRAMES * CELL_FRAMES
+        self._rest = products[whole:]
+        sums = products[:whole].reshape(-1, CELL_FRAMES, *products.shape[1:]).sum(axis=1)
+        bands = np.add.reduce([sums[..., n::_CELL_BINS] for n in range(_CELL_BINS)], dtype=float)
+        ll, rr, real, imaginary = bands.swapaxes(0, 1)
+        # The smaller eigenvalue of the channels' covariance.
+        difference = (ll + rr) / 2 - np.sqrt(((ll - rr) / 2) ** 2 + real**2 + imaginary**2)
+        self._cells.extend(np.stack([(ll + rr).sum(axis=1), difference.sum(axis=1)], axis=1))
+
+    def finish(self) -> tuple[Floats, Floats]:
+        level, difference = np.maximum(self._cells.array().T, 0)
+        return level, difference
+
+
+def evidence(level: Floats, difference: Floats, sure_talk: Flags, alpha: float) -> Floats:
+    """The log-odds of music for each cell, from how much wider it is than this show's talk."""
+    decay = (1 - alpha) ** (PAPER_RATE * CELL_SECONDS)
+    excess = difference / _allowance(level, difference, sure_talk)
+    # The lesser of the EWMA forwards and backwards, so that music is not smeared over the talk.
+    smooth = np.minimum(_ewma(excess, decay), _ewma(excess[::-1], decay)[::-1])
+    log_odds = np.interp(10 * np.log10(smooth + 1e-9), _EXCESS_DB, _LOG_ODDS).astype(np.float32)
+    # Narrowness speaks for talk only as far as this show's other sounds are wide: in mono, never.
+    wide_share = float(np.mean(log_odds[~sure_talk] > 0)) if not sure_talk.all() else 0.0
+    return np.asarray(np.where(log_odds < 0, log_odds * wide_share**2, log_odds))
+
+
+def _allowance(level: Floats, difference: Floats, sure_talk: Flags) -> Floats:
+    """The difference that talk would show at each level: steady hiss, plus a share of the voice."""
+    silence = 1e-14
+    if np.count_nonzero(sure_talk) * CELL_SECONDS < _LEAST_TALK_SECONDS:
+        return level * _UNKNOWN_TALK + silence
+    levels, differences = level[sure_talk], difference[sure_talk]
+    usual = float(np.median(levels))
+    hiss = float(np.quantile(differences[levels <= np.quantile(levels, 0.2)], 0.75))
+    floor = hiss + usual * _NARROWEST + silence
+    share = np.quantile(np.maximum(differences - floor, 0) / (levels + silence), 0.8)
+    return floor + level * max(float(share), _NARROWEST)
+
+
+def _ewma(values: Floats, decay: float) -> Floats:
+    averages = accumulate(map(float, values), lambda m, x: decay * m + (1 - decay) * x)
+    return np.fromiter(averages, np.float32, len(values))
