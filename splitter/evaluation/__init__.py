@@ -1,0 +1,1 @@
+"""Detectors against label files: figures, ROC curves and calibration."""

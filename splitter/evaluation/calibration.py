@@ -1,0 +1,52 @@
+"""Choose a detector's threshold on a station's own shows."""
+
+import json
+
+import numpy as np
+
+from splitter.errors import SettingsError
+from splitter.evaluation.trial import Trial
+from splitter.progress import Watch
+from splitter.settings import DEFAULTS, OPTIONS, Settings
+
+HEADING = "# Written by splitter calibrate."
+_CANDIDATES = 100
+
+
+def calibrated(trial: Trial, max_leak: float | None, watch: Watch) -> float:
+    """The ROC's optimum; or the threshold that keeps most talk within `max_leak` percent."""
+    roc = trial.roc
+    if roc is None:
+        raise SettingsError("To calibrate, the labels must mark both talk and music.")
+    if max_leak is None:
+        return _rounded(roc.best_threshold)
+    # The fences can turn a few wrong moments into a long leak, so each candidate is really tried.
+    shares = np.linspace(0, 1, _CANDIDATES)
+    places = np.union1d(*(np.searchsorted(rate, shares * rate[-1])
+                          for rate in (roc.true_positives, roc.false_positives)))  # fmt: skip
+    kept = {}
+    for threshold in map(_rounded, roc.thresholds[places]):
+        watch.check()
+        tally = trial.tally(threshold)
+        if tally.talk_kept and (tally.music_leaked or 0) <= max_leak:
+            kept[threshold] = tally.talk_kept
+    if not kept:
+        raise SettingsError(
+            f"{trial.settings.detector} keeps no talk within a max-leak of {max_leak:g}%. "
+            "Try another detector."
+        )
+    return max(kept, key=kept.__getitem__)  # of equals, the strictest
+
+
+def _rounded(threshold: float) -> float:
+    return float(f"{threshold:.6g}")
+
+
+def settings_text(settings: Settings) -> str:
+    """TOML with the detector, and every other setting that is not at its default."""
+    lines = [
+        f"{option.key} = {json.dumps(getattr(settings, name), ensure_ascii=False)}"
+        for name, (option, _) in OPTIONS.items()
+        if name == "detector" or getattr(settings, name) != DEFAULTS[name]
+    ]
+    return "\n".join([HEADING, *lines, ""])

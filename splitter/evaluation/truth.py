@@ -1,0 +1,76 @@
+"""What a label file says of a show, and how a set of segments measures up to it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from splitter.errors import SettingsError
+from splitter.intervals import Interval, total
+from splitter.labels import Label, check_apart, read_labels
+from splitter.settings import suggestion
+
+_KINDS = {"talk": "talk", "speech": "talk", "music": "music", "song": "music",
+          "overlap": "overlap", "bed": "overlap"}  # fmt: skip
+_OVERHANG_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Truth:
+    """Talk over music, and time without a label, count as neither."""
+
+    talk: Sequence[Label]
+    music: Sequence[Label]
+
+    @classmethod
+    def beside(cls, show: Path) -> "Truth":
+        names = (show.with_suffix(".txt"), show.with_suffix(".TXT"), Path(f"{show}.txt"))
+        path = next(filter(Path.exists, names), None)
+        if path is None:
+            raise SettingsError(f"{show}: no label file. Export one from Audacity as {names[0]}.")
+        labels = [_classed(label) for label in read_labels(path) if label.duration]
+        check_apart(labels)
+        talk, music = ([x for x in labels if x.text == kind] for kind in ("talk", "music"))
+        if not talk and not music:
+            raise SettingsError(f"{path}: no region is labelled talk or music.")
+        return cls(talk, music)
+
+    def check_within(self, duration: float) -> None:
+        for label in (*self.talk, *self.music):
+            if label.end > duration + _OVERHANG_SECONDS:
+                raise label.error(f"the region lies past the show's end at {duration:.1f} s.")
+
+
+def _classed(label: Label) -> Label:
+    word = label.text.strip('"').casefold()
+    if word not in _KINDS:
+        hint = suggestion(word, list(_KINDS))
+        raise label.error(f"the text must be talk, music or overlap, not {label.text!r}.{hint}")
+    return replace(label, text=_KINDS[word])
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Shares are in percent, and None where nothing has that label."""
+
+    talk_kept: float | None
+    music_leaked: float | None
+    longest_leak: float
+
+    @classmethod
+    def of(cls, shows: Iterable[tuple[Truth, Sequence[Interval]]]) -> "Tally":
+        talk = music = kept = 0.0
+        leaks: list[float] = []
+        for truth, segments in shows:
+            talk, music = talk + total(truth.talk), music + total(truth.music)
+            kept += sum(_shared(truth.talk, segments))
+            leaks += _shared(truth.music, segments)
+        return cls(
+            100 * kept / talk if talk else None,
+            100 * sum(leaks) / music if music else None,
+            max(leaks, default=0.0),
+        )
+
+
+def _shared(labels: Sequence[Interval], segments: Sequence[Interval]) -> list[float]:
+    overlaps = (min(a.end, b.end) - max(a.start, b.start) for a in labels for b in segments)
+    return [seconds for seconds in overlaps if seconds > 0]
