@@ -1,5 +1,6 @@
 """Find the talk in a recorded radio show, and write it as MP3 files."""
 
+from splitter.analysis.detection import Detection, Detector
 from splitter.batch import split_all
 from splitter.errors import Cancelled, OutputError, RecordingError, SettingsError, SplitterError
 from splitter.pipeline import analyse, split
@@ -10,6 +11,8 @@ from splitter.settings import Settings
 __version__ = "1.0.0"
 __all__ = [
     "Cancelled",
+    "Detection",
+    "Detector",
     "Note",
     "OutputError",
     "Progress",

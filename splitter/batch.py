@@ -10,13 +10,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from splitter.analysis import detectors
 from splitter.archive.cluster import on_cluster
 from splitter.archive.discovery import discover
 from splitter.archive.workspace import clear_leftovers
 from splitter.cutting.pool import Cores, in_parallel
-from splitter.errors import Cancelled, SettingsError, SplitterError
-from splitter.pipeline import Job, StillWrittenError, StrPath
+from splitter.errors import Cancelled, SettingsError, SplitterError, StillWrittenError
+from splitter.job import Job
+from splitter.labels import as_cuts
+from splitter.pipeline import Cuts, StrPath, check
 from splitter.progress import ProgressCallback, Watch
 from splitter.results import Result, moved
 from splitter.settings import Settings
@@ -34,6 +35,8 @@ def split_all(
     name: str | None = None,
     force: bool = False,
     dry_run: bool = False,
+    cuts: Cuts | None = None,
+    redetect: bool = False,
     progress: ProgressCallback | None = None,
     cancel: threading.Event | None = None,
 ) -> Iterator[Result]:
@@ -42,13 +45,15 @@ def split_all(
     A recording that fails has the status `failed`. The other arguments are those of `split`.
     """
     settings = settings or Settings()
-    detectors.threshold(settings)
+    check(settings)
+    regions = None if cuts is None else as_cuts(cuts)
     paths = [Path(sources)] if isinstance(sources, str | os.PathLike) else [*map(Path, sources)]
     if not dry_run:
         clear_leftovers(Path(out))  # first, or a dead run's segments could pass for recordings
     shows = discover(paths, Path(out))
-    if name is not None and len(shows) > 1:
-        raise SettingsError(f"name is for one recording, and there are {len(shows)}.")
+    if len(shows) > 1 and (name is not None or cuts is not None):
+        option = "cuts" if name is None else "name"
+        raise SettingsError(f"{option} is for one recording, and there are {len(shows)}.")
     # Namesakes go one after another, so the first in order of name always gets the plain name.
     namesakes: dict[tuple[Path, str], list[Job]] = defaultdict(list)
     for show in shows:
@@ -62,6 +67,8 @@ def split_all(
             name=name,
             force=force,
             dry_run=dry_run,
+            cuts=regions,
+            redetect=redetect,
             settle=show.found_in_folder,
         )
         namesakes[job.folder, job.stem.casefold()].append(job)
@@ -113,7 +120,7 @@ def _attempt(job: Job, cores: Cores, watch: Watch) -> Result:
     path = job.path
     try:
         return job.run(cores, watch)
-    except Cancelled:
+    except (Cancelled, SettingsError):
         raise
     except SplitterError as error:
         if job.settle and isinstance(error, StillWrittenError):

@@ -35,10 +35,17 @@ def load_settings(file: Path | None = None, **overrides: Any) -> Settings:
 def _read(file: Path) -> dict[str, Any]:
     text = read_text(file)
     try:
-        return by_field(tomllib.loads(text))
+        values = by_field(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(
-            f'{file}: not valid TOML: {error}. Write lines like key = "text".'
+            f'{file}: not valid TOML: {error}. Write lines like key = "text", '
+            r"and Windows paths in single quotes: 'C:\Radio'."
         ) from None
     except SettingsError as error:
         raise SettingsError(f"{file}: {error}") from None
+    # Paths are relative to the file, as cron's working folder is anybody's guess.
+    for name in {"cover", "classifier", "model"} & {*values}:
+        path = os.path.abspath(file.parent / os.path.expanduser(values[name]))
+        if name != "model" or os.path.isdir(path):
+            values[name] = path
+    return values

@@ -1,6 +1,8 @@
 """Everything that can go wrong, as one line that names the file and the cause."""
 
 import importlib
+import json
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
@@ -17,6 +19,11 @@ class SettingsError(SplitterError, ValueError):
 
 class RecordingError(SplitterError):
     """A recording is missing, cannot be decoded, or is past a limit."""
+
+
+class StillWrittenError(RecordingError):
+    def __init__(self, path: object) -> None:
+        super().__init__(f"{path}: still being written. Try again when it is complete.")
 
 
 class OutputError(SplitterError):
@@ -41,7 +48,15 @@ def import_extra(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise SettingsError(
-            f"This needs the {extra} extra ({error}). "
-            f'In splitter\'s source folder, run: pip install ".[{extra}]"'
-        ) from error
+        command = f'"{sys.executable}" -m pip install "radio-splitter[{extra}] @ {_origin()}"'
+        raise SettingsError(f"This needs the {extra} extra ({error}). Run: {command}") from error
+
+
+def _origin() -> str:
+    """Where this copy was installed from. The project is not installed by name."""
+    from importlib.metadata import distributions
+
+    for distribution in distributions(name="radio-splitter"):
+        if record := json.loads(distribution.read_text("direct_url.json") or "{}"):
+            return ("git+" if "vcs_info" in record else "") + str(record["url"])
+    return "file:///PATH/TO/splitter"

@@ -30,6 +30,11 @@ class Segment(Interval):
     path: Path | None = None
     confidence: float | None = None
     title: str | None = None
+    episode_start: float | None = None
+    transcript: Path | None = None
+    language: str | None = None
+    keywords: tuple[str, ...] = ()
+    suggested_title: str | None = None
     _load: "Callable[[Interval], AudioSegment] | None" = field(
         default=None, repr=False, compare=False
     )
@@ -53,6 +58,12 @@ class Result:
     segments: tuple[Segment, ...] = ()
     doubtful: tuple[Note, ...] = ()
     dropped: tuple[Note, ...] = ()
+    corrected: bool = False
+    title: str | None = None
+    date: str | None = None
+    episode: Path | None = None
+    episode_transcript: Path | None = None
+    labels: Path | None = None
     manifest: Path | None = None
     error: str | None = None
 

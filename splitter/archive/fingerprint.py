@@ -76,7 +76,7 @@ class SourceFile:
 class SourceSamples:
     """A recording that is held in memory."""
 
-    path = None
+    path, modified_ns = None, 0
 
     def __init__(self, samples: bytes) -> None:
         sha256 = hashlib.sha256(samples).hexdigest()

@@ -2,19 +2,21 @@
 
 import json
 import os
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
 from splitter.analysis.overview import Overview
-from splitter.archive.fingerprint import Fingerprint
+from splitter.archive.fingerprint import Fingerprint, digest
+from splitter.archive.workspace import Workspace
 from splitter.errors import OutputError, SettingsError, os_errors_as
 from splitter.results import FORMAT, Note, Result, Segment, as_json
 from splitter.settings import Settings, recorded, restored
 from splitter.text import read_text
 
-T = TypeVar("T", Fingerprint, Overview)
+T = TypeVar("T", Fingerprint, Overview, Note, Segment, Result)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,12 +31,23 @@ class Manifest:
     overview: Overview
 
     def is_whole(self) -> bool:
+        """Whether all of its audio is still there."""
+        audio = (name for name in self.files if name.endswith(".mp3"))
         try:
-            return all(self.path.with_name(name).stat().st_size for name in self.files)
+            return all(self.path.with_name(name).stat().st_size for name in audio)
         except OSError:
             return False
 
-    def to_text(self) -> str:
+    def commit(self, space: Workspace, *, replacing: bool) -> "Manifest":
+        """Put the files that are staged in `space` in place, and then this record of them."""
+        whole = replace(self, files={**self.files, **space.digests()})
+        if replacing:
+            space.supersede({self.path.name: digest(self.path)})
+        space.stage(self.path.name).write_bytes(whole._to_text().encode())
+        space.commit()
+        return whole
+
+    def _to_text(self) -> str:
         report = as_json(self.result, self._relative)
         del report["manifest"]
         report |= {
@@ -60,9 +73,7 @@ def read_manifest(path: Path) -> Manifest | None:
     with os_errors_as(OutputError, path, "cannot be read"):
         if not path.is_file():
             return None
-        path.open(
-            "rb"
-        ).close()  # taking an unreadable manifest for a stranger's would redo its show
+        path.open("rb").close()  # to take it for a stranger's file would redo its show
     try:
         data = json.loads(read_text(path))
         if "fingerprint" in data and data["format"] > FORMAT:
@@ -72,32 +83,41 @@ def read_manifest(path: Path) -> Manifest | None:
         return None
 
 
+def manifests_in(place: Path) -> Iterator[Manifest]:
+    """That one manifest, or all under a folder, in order of name."""
+    if not place.is_dir():
+        if not (manifest := read_manifest(place)):
+            raise OutputError(f"{place}: neither a folder nor a manifest that splitter wrote.")
+        yield manifest
+    for path in sorted(place.rglob("*.json")):
+        if manifest := read_manifest(path):
+            yield manifest
+
+
 def _parse(path: Path, data: dict[str, Any]) -> Manifest:
     def beside(name: str) -> Path:
         return path.with_name(name)  # refuses a name that leads out of the folder
 
-    def notes(key: str) -> tuple[Note, ...]:
-        return tuple(Note(float(n["start"]), float(n["end"]), n["reason"]) for n in data[key])
+    def notes(items: list[dict[str, Any]]) -> tuple[Note, ...]:
+        return tuple(_built(Note, item, start=float, end=float) for item in items)
 
-    segments = tuple(
-        Segment(
-            float(item["start"]),
-            float(item["end"]),
-            path=beside(item["path"]),
-            confidence=item["confidence"],
-            title=item["title"],
+    def segments(items: list[dict[str, Any]]) -> tuple[Segment, ...]:
+        paths = {"path": beside, "transcript": beside}
+        return tuple(
+            _built(Segment, item, start=float, end=float, keywords=tuple, **paths) for item in items
         )
-        for item in data["segments"]
-    )
-    result = Result(
-        source=data["source"] and path.parent / data["source"],
-        duration=float(data["duration"]),
-        detector=data["detector"],
-        warnings=tuple(data["warnings"]),
+
+    result = _built(
+        Result,
+        data | {"manifest": path.name},
+        source=path.parent.joinpath,
+        duration=float,
+        warnings=tuple,
         segments=segments,
-        doubtful=notes("doubtful"),
-        dropped=notes("dropped"),
-        manifest=path,
+        doubtful=notes,
+        dropped=notes,
+        date=lambda text: date.fromisoformat(text).isoformat(),
+        **dict.fromkeys(("episode", "episode_transcript", "labels", "manifest"), beside),
     )
     return Manifest(
         path=path,
@@ -109,5 +129,8 @@ def _parse(path: Path, data: dict[str, Any]) -> Manifest:
     )
 
 
-def _built(kind: type[T], values: dict[str, Any]) -> T:
-    return kind(**{field.name: values[field.name] for field in fields(kind)})
+def _built(kind: type[T], values: dict[str, Any], /, **readers: Callable[[Any], Any]) -> T:
+    """Unknown keys are passed over, and missing ones have their defaults."""
+    known = {field.name: values[field.name] for field in fields(kind) if field.name in values}
+    read = {name: readers[name](known[name]) for name in readers if known.get(name) is not None}
+    return kind(**known | read)

@@ -11,7 +11,7 @@ from splitter.archive.manifest import Manifest, read_manifest
 from splitter.errors import SettingsError
 
 _LONGEST_STEM_BYTES = 220  # file systems allow 255, and our endings need the rest
-_ENDINGS = r"(\.json|-\d{2,4}\.mp3)"
+_ENDINGS = r"(\.json|-(\d{2,4}|episode)\.mp3)"
 
 
 def stem_of(source: Path, name: str | None = None) -> str:
@@ -35,6 +35,11 @@ def _candidates(stem: str, source: Source) -> Iterator[str]:
     yield stem
     yield f"{stem}-{source.sampled[:8]}"
     yield from (f"{stem}-{source.sampled[:8]}-v{number}" for number in count(2))
+
+
+def stem_asked_for(manifest: Manifest) -> str:
+    """The stem that a show was split under, whichever of the candidates it got."""
+    return re.sub(rf"-{manifest.fingerprint.sampled[:8]}(-v\d+)?$", "", manifest.path.stem)
 
 
 def find_manifest(folder: Path, stem: str, source: Source) -> Manifest | None:

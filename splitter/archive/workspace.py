@@ -57,6 +57,12 @@ class Workspace:
         self._staged[name] = self._place / f"{secrets.token_hex(8)}.part"
         return self._staged[name]
 
+    def overwrite(self, name: str, data: bytes) -> None:
+        """Stage a file that replaces whatever has this name now."""
+        if (self.folder / name).is_file():
+            self.supersede({name: digest(self.folder / name)})
+        self.stage(name).write_bytes(data)
+
     def digests(self) -> dict[str, str]:
         return {name: digest(path) for name, path in self._staged.items()}
 
@@ -94,6 +100,13 @@ def workspace(folder: Path, name: str, watch: Watch) -> Iterator[Workspace]:
             time.sleep(POLL_SECONDS)
         with _held(lock, place):
             yield Workspace(place)
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write one file, or replace it, all at once."""
+    with workspace(path.parent, path.name, Watch()) as space:
+        space.overwrite(path.name, data)
+        space.commit()
 
 
 def clear_leftovers(folder: Path) -> None:

@@ -1,13 +1,15 @@
 """Encode a show's pieces, one queue to a core."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
+
+import numpy as np
 
 from splitter.arrays import Pcm
 from splitter.audio.clock import Clock
-from splitter.audio.encode import encode, faded
+from splitter.audio.encode import Target, encode, faded
+from splitter.audio.loudness import normalise
 from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
 from splitter.cutting.pool import Cores, in_parallel
@@ -16,15 +18,15 @@ from splitter.intervals import Interval, total
 from splitter.progress import Watch
 from splitter.settings import Settings
 
+PAUSE_SECONDS = 0.7
+
 
 @dataclass(frozen=True)
 class Piece:
-    """One MP3 to make. It is written at `staged`, and is known to the user as `final`."""
+    """One MP3 to make. Its intervals are joined with a pause."""
 
     intervals: tuple[Interval, ...]
-    staged: Path
-    final: Path
-    tags: Mapping[str, str]
+    target: Target
 
     @property
     def duration(self) -> float:
@@ -52,20 +54,21 @@ class Cutter:
                 reader.attempt(partial(self._encode, piece, reader, part))
 
     def _encode(self, piece: Piece, reader: Reader, watch: Watch) -> None:
-        encode(
-            _audio(piece, reader, watch),
-            reader.rate,
-            piece.staged,
-            subject=str(piece.final),
-            settings=self.settings,
-            tags=piece.tags,
-            watch=watch,
-        )
+        def write(filters: str) -> None:
+            audio = _audio(piece, reader, watch)
+            encode(audio, reader.rate, piece.target, self.settings, watch, filters)
+
+        if self.settings.loudness_lufs is None:
+            write("anull")
+        else:
+            normalise(write, piece.target, self.settings.loudness_lufs, watch)
 
 
 def _audio(piece: Piece, reader: Reader, watch: Watch) -> Iterator[Pcm]:
     done, duration = 0.0, piece.duration
     for interval in piece.intervals:
+        if done:
+            yield np.zeros((round(PAUSE_SECONDS * reader.rate), 2), np.float32)
         for block in faded(reader.read(interval), interval.duration, reader.rate):
             yield block
             done += len(block) / reader.rate

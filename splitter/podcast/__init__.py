@@ -1,0 +1,1 @@
+"""From segments to a podcast: dates, tags, transcripts, the feed and the web page."""

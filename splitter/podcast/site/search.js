@@ -1,0 +1,48 @@
+// Reads the index that search.py writes, by the same rules.
+"use strict";
+
+const UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff";
+const LETTER = "[\\p{L}\\p{N}]";
+const TERM = new RegExp(`(?=${LETTER})[${UNSPACED}]|(?:(?![${UNSPACED}])${LETTER})+`, "gu");
+
+const terms = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().match(TERM) ?? [];
+
+// A word matches from its beginning, once two characters of it are typed.
+const matches = (term, wanted) => ([...wanted].length > 1 ? term.startsWith(wanted) : term === wanted);
+
+const loaded = new Map();
+
+function load(address) {
+  if (!loaded.has(address)) {
+    loaded.set(address, new Promise((resolve, reject) => {
+      const script = Object.assign(document.createElement("script"), { src: address });
+      script.onload = () => resolve(script.data);
+      script.onerror = () => { loaded.delete(address); reject(new Error(address)); };
+      document.head.append(script);
+    }));
+  }
+  return loaded.get(address);
+}
+
+async function partsWith(wanted, shards) {
+  const [first, second = 0] = [...wanted].map((character) => character.codePointAt(0));
+  const shard = await load(shards[(first * 131 + second) % shards.length]);
+  return new Set(shard.flatMap(([term, parts]) => (matches(term, wanted) ? parts : [])));
+}
+
+// The numbers of the parts that have all the words, in order.
+async function find(words, shards) {
+  const [first, ...others] = await Promise.all(words.map((word) => partsWith(word, shards)));
+  return [...first].filter((part) => others.every((set) => set.has(part))).sort((a, b) => a - b);
+}
+
+// The places in a transcript that have the most of the words.
+function moments(cues, words, limit) {
+  const scored = cues.map(([start, text], index) => {
+    const said = terms(text);
+    const score = words.filter((word) => said.some((term) => matches(term, word))).length;
+    return { start, score, text: `${text} ${cues[index + 1]?.[1] ?? ""}` };
+  });
+  const best = scored.reduce((most, { score }) => Math.max(most, score), 1);
+  return scored.filter(({ score }) => score === best).slice(0, limit);
+}

@@ -1,0 +1,68 @@
+"""`splitter transcribe` and `splitter publish`, which work on an archive that is already cut."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from splitter.archive.manifest import manifests_in
+from splitter.cutting.pool import Cores
+from splitter.errors import Cancelled, SettingsError, SplitterError
+from splitter.podcast import publishing, transcripts
+from splitter.podcast.feed import missing_for_apple
+from splitter.progress import Watch
+from splitter.settings import FEED, Settings, names_in
+from splitter.text import plain
+from splitter.ui.console import complain, progress_bar, say
+from splitter.ui.options import Quiet, with_settings
+from splitter.ui.signals import stop
+
+
+@with_settings(["model", "language", "jobs"])
+def transcribe(
+    out: Annotated[Path, typer.Argument(help="An output folder, or one manifest.")],
+    *,
+    settings: Settings,
+    quiet: Quiet = False,
+) -> int:
+    """Add transcripts to shows that are already cut. The recordings are not needed."""
+    settings, cores, status = replace(settings, transcribe=True), Cores(settings.jobs), 0
+    due = [m.path for m in manifests_in(out) if transcripts.needs_words(m, settings)]
+    with progress_bar(quiet=quiet) as progress:
+        for path, watch in zip(due, Watch.of(progress, stop).divide([1] * len(due)), strict=True):
+            try:
+                transcripts.transcribe_later(path, settings, cores, watch)
+            except (Cancelled, SettingsError):
+                raise
+            except SplitterError as error:
+                complain(str(error))
+                status = 1
+            else:
+                if not quiet:
+                    say(plain(f"{path}: transcribed."))
+    if not due and not quiet:
+        say("Nothing is left to transcribe.")
+    return status
+
+
+@with_settings([*names_in(FEED), "station", "cover", "language"])
+def publish(
+    out: Annotated[Path, typer.Argument(help="The folder that splitter has written to.")],
+    *,
+    settings: Settings,
+    quiet: Quiet = False,
+) -> int:
+    """Write a podcast feed and a searchable web page for all the shows in a folder."""
+    with progress_bar(quiet=quiet) as progress:
+        catalogue = publishing.publish(out, settings, Watch.of(progress, stop).doing("publishing"))
+    for warning in catalogue.warnings:
+        complain(f"warning: {warning}")
+    if not catalogue.shows:
+        complain(f"warning: {out}: holds no shows with talk.")
+    if not quiet:
+        files = f"{out / publishing.PAGE} and {out / publishing.FEED}"
+        say(plain(f"Wrote {files}. Shows: {len(catalogue.shows)}."))
+        if missing := missing_for_apple(settings):
+            say(f"To submit the feed to Apple Podcasts, also set: --{', --'.join(missing)}.")
+    return 0
