@@ -8,11 +8,23 @@ import typer
 
 from splitter import __version__
 from splitter.errors import Cancelled, SettingsError, SplitterError
-from splitter.ui import split_command
+from splitter.ui import evaluate_commands, hook, podcast_commands, split_command, staff_commands
 from splitter.ui.console import complain
+from splitter.ui.options import Command
 from splitter.ui.signals import stop
 
-COMMANDS = {"split": split_command.split}
+COMMANDS: dict[str, Command] = {
+    "split": split_command.split,
+    "window": staff_commands.window,
+    "review": staff_commands.review,
+    "shortcut": staff_commands.shortcut,
+    "transcribe": podcast_commands.transcribe,
+    "publish": podcast_commands.publish,
+    "detectors": evaluate_commands.detectors,
+    "evaluate": evaluate_commands.evaluate,
+    "calibrate": evaluate_commands.calibrate,
+    "hook": hook.hook,
+}
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
 for verb, command in COMMANDS.items():

@@ -17,7 +17,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else
 Quiet = Annotated[
     bool, typer.Option("--quiet", "-q", help="Print nothing unless something is wrong.")
 ]
-_Config = Annotated[
+Config = Annotated[
     Path | None,
     typer.Option("--config", help="A TOML file of settings, in place of your own splitter.toml."),
 ]
@@ -43,7 +43,7 @@ def _optional(name: str, annotation: object) -> inspect.Parameter:
     )
 
 
-def with_settings(names: Collection[str] = OPTIONS) -> Callable[[Command], Command]:
+def with_settings(names: Collection[str]) -> Callable[[Command], Command]:
     """Replace a command's `settings` parameter with --config and a flag for each of `names`."""
 
     def decorate(command: Command) -> Command:
@@ -53,7 +53,7 @@ def with_settings(names: Collection[str] = OPTIONS) -> Callable[[Command], Comma
             return command(settings=load_settings(config, **given), **arguments)
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "settings"]
-        parameters = [*own, _optional("config", _Config), *map(_flag, names)]
+        parameters = [*own, _optional("config", Config), *map(_flag, names)]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return run

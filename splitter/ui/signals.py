@@ -6,6 +6,7 @@ import threading
 
 class Stop(threading.Event):
     exit_status = 128 + signal.SIGINT
+    signalled = False
 
     def listen(self) -> None:
         for name in ("SIGINT", "SIGTERM", "SIGHUP"):
@@ -13,8 +14,13 @@ class Stop(threading.Event):
             if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):  # nohup
                 signal.signal(number, self._on_signal)
 
+    def stop_listening(self) -> None:
+        for number, handler in [(n, signal.getsignal(n)) for n in signal.valid_signals()]:
+            if handler == self._on_signal:
+                signal.signal(number, signal.SIG_DFL)
+
     def _on_signal(self, number: int, _frame: object) -> None:
-        self.exit_status = 128 + number
+        self.exit_status, self.signalled = 128 + number, True
         self.set()
 
 

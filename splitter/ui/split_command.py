@@ -12,14 +12,14 @@ from splitter.batch import split_all
 from splitter.errors import SettingsError
 from splitter.intervals import total
 from splitter.results import Result
-from splitter.settings import Settings
+from splitter.settings import FILES, FINDING, RUNNING, TAGS, WORDS, Settings, names_in
 from splitter.text import clock_time, plain
 from splitter.ui.console import complain, progress_bar, say, table
 from splitter.ui.options import Json, Quiet, with_settings
 from splitter.ui.signals import stop
 
 
-@with_settings()
+@with_settings(names_in(FINDING, FILES, TAGS, WORDS, RUNNING))
 def split(
     paths: Annotated[
         list[str],
@@ -38,6 +38,12 @@ def split(
     ] = False,
     force: Annotated[
         bool, typer.Option("--force", help="Redo shows that are already done.")
+    ] = False,
+    cuts: Annotated[
+        Path | None, typer.Option(help="Keep exactly the regions in this Audacity label file.")
+    ] = None,
+    redetect: Annotated[
+        bool, typer.Option("--redetect", help="Forget corrections, and find the talk again.")
     ] = False,
     as_json: Json = False,
     quiet: Quiet = False,
@@ -59,11 +65,13 @@ def split(
             name=name,
             force=force,
             dry_run=dry_run,
+            cuts=cuts,
+            redetect=redetect,
             progress=progress,
             cancel=stop,
         ):
             tally[result.status] += 1
-            _report(result, settings, as_json=as_json, quiet=quiet)
+            report(result, settings, as_json=as_json, quiet=quiet)
     if not tally:
         complain(f"warning: no recordings found in {', '.join(sources)}.")
     elif tally.total() > 1 and not quiet and not as_json:
@@ -75,7 +83,7 @@ def _looks_like_a_recording(out: Path) -> bool:
     return out.suffix.lower() in AUDIO_SUFFIXES and not out.is_dir()
 
 
-def _report(result: Result, settings: Settings, *, as_json: bool, quiet: bool) -> None:
+def report(result: Result, settings: Settings, *, as_json: bool, quiet: bool) -> None:
     if as_json:
         say(json.dumps(result.to_json()))
     elif not quiet and result.status != "failed":
@@ -102,4 +110,5 @@ def _summary(result: Result, settings: Settings) -> str:
         for number, part in enumerate(result.segments, 1)
     ]
     header = ["#", "start", "end", "length", "file"]
-    return f"{heading}\n{table([header, *rows], '>>>><')}" if rows else heading
+    extras = (plain(f"Also: {path}") for path in (result.episode, result.labels) if path)
+    return "\n".join([heading, *([table([header, *rows], ">>>><")] if rows else []), *extras])

@@ -1,0 +1,1 @@
+"""For staff without a terminal: the window, and the icon that opens it."""

@@ -1,0 +1,23 @@
+"""Hand things to the desktop's own programs. Each function says whether that worked."""
+
+import os
+import subprocess
+import sys
+import webbrowser
+from pathlib import Path
+
+
+def open_page(address: str) -> bool:
+    return webbrowser.open(address)
+
+
+def open_folder(folder: Path) -> bool:
+    try:
+        if sys.platform == "win32":
+            os.startfile(folder)
+        else:
+            opener = "open" if sys.platform == "darwin" else "xdg-open"
+            subprocess.Popen([opener, folder.absolute()], start_new_session=True)
+    except OSError:
+        return False
+    return True

@@ -1,0 +1,63 @@
+"""`splitter hook`: JSON in, JSON out, for programs in other languages."""
+
+import json
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from splitter import __version__
+from splitter.audio.process import ffmpeg_version
+from splitter.errors import Cancelled, SettingsError, SplitterError
+from splitter.pipeline import split
+from splitter.podcast.webvtt import read_cues
+from splitter.results import FORMAT
+from splitter.settings import Settings, by_field
+from splitter.ui.signals import stop
+
+
+def hook() -> int:
+    """For upload hooks: read one request as JSON on stdin, and print the answer as JSON."""
+    try:
+        answer, status = _answer(_request()), 0
+    except SplitterError as error:
+        answer = {"format": FORMAT, "status": "failed", "error": str(error)}
+        status = 2 if isinstance(error, SettingsError) else 1
+        status = stop.exit_status if isinstance(error, Cancelled) else status
+    print(json.dumps(answer))
+    return status
+
+
+def _request() -> dict[str, Any]:
+    try:
+        request = json.loads(sys.stdin.buffer.read().decode("utf-8-sig", "surrogateescape"))
+    except (ValueError, RecursionError) as error:
+        raise SettingsError(f"The request is not JSON: {error}.") from None
+    if not isinstance(request, dict):
+        raise SettingsError("The request must be a JSON object.")
+    return request
+
+
+def _answer(request: dict[str, Any]) -> dict[str, Any]:
+    if request.get("check"):
+        return {
+            "format": FORMAT,
+            "status": "done",
+            "version": __version__,
+            "ffmpeg": ffmpeg_version(),
+            "transcribe": find_spec("faster_whisper") is not None,
+        }
+    source, out, name = (request.get(key) for key in ("source", "out", "name"))
+    settings = request.get("settings") or {}
+    if not (source and out and isinstance(settings, dict)) or not all(
+        isinstance(text, str) and "\0" not in text for text in (source, out, name or "")
+    ):
+        raise SettingsError(
+            'The request needs "source" and "out" as text, and may have "settings".'
+        )
+    result = split(str(source), str(out), Settings(**by_field(settings)), name=name, cancel=stop)
+    answer = result.to_json()
+    for segment in answer["segments"]:
+        cues = read_cues(Path(segment["transcript"])) if segment["transcript"] else []
+        segment["text"] = " ".join(cue.text for cue in cues)
+    return answer

@@ -1,0 +1,211 @@
+// Joins the controls to the cuts, the timeline and the player. Text never goes in as markup.
+
+import { Cuts } from "./cuts.js";
+import { Player } from "./player.js";
+import { Timeline, clock } from "./timeline.js";
+
+const NUDGE_SECONDS = 0.1;
+const AUDITION_SECONDS = 3;
+const LEAD_SECONDS = 2;
+const NEW_SEGMENT_SECONDS = 20;
+const byId = (id) => document.getElementById(id);
+
+function say(text, isError = false) {
+  Object.assign(byId("status"), { textContent: text, className: isError ? "error" : "" });
+}
+
+async function request(address, options) {
+  const response = await fetch(address, options).catch(() => {
+    throw new Error("splitter has been closed. Open the review again.");
+  });
+  if (!response.ok) throw new Error((await response.json()).error);
+  return response;
+}
+
+addEventListener("unhandledrejection", (event) => say(event.reason.message, true));
+
+const show = await (await request("show")).json();
+const cuts = new Cuts(show);
+const canvas = byId("timeline");
+const timeline = new Timeline(canvas, show);
+const player = new Player(show.rate, request);
+const doubts = [...show.doubtful, ...show.dropped].sort((a, b) => a.start - b.start);
+let playhead = 0;
+let doubtIndex = -1;
+let saving = false;
+let dragged = null;
+
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+function edit(change) {
+  cuts.remember();
+  change();
+  say("");
+  drawAll();
+}
+
+async function play(start, end = show.duration) {
+  const playing = player.play(Math.max(0, start), Math.min(end, show.duration));
+  const follow = setInterval(() => {
+    if (player.playing) timeline.reveal(playhead = player.time);
+    drawTimeline();
+  }, 40);
+  await playing.finally(() => { clearInterval(follow); drawTimeline(); });
+}
+
+function seek(time) {
+  playhead = Math.max(0, Math.min(time, show.duration));
+  timeline.reveal(playhead);
+  if (player.playing) play(playhead);
+  drawTimeline();
+}
+
+function nextDoubt() {
+  doubtIndex = (doubtIndex + 1) % doubts.length;
+  const { start, end, reason } = doubts[doubtIndex];
+  timeline.zoom((end - start + 20) / timeline.span, start);
+  timeline.scrollTo(start - 10);
+  playhead = Math.max(0, start - LEAD_SECONDS);
+  say(`Doubt ${doubtIndex + 1} of ${doubts.length}: ${reason}`);
+  play(playhead, end + LEAD_SECONDS);
+}
+
+async function save() {
+  const segments = cuts.kept;
+  saving = true;
+  say("Saving…");
+  drawTimeline();
+  const poll = setInterval(async () => {
+    const fraction = await (await request("progress")).json();
+    if (saving) say(`Saving… ${Math.round(100 * fraction)}%`);
+  }, 500);
+  try {
+    const saved = await request("save", { method: "POST", body: JSON.stringify({ segments }) });
+    drawWarnings(await saved.json());
+    cuts.markSaved(segments);
+    say("Saved. The MP3 files are up to date.");
+  } finally {
+    saving = false;
+    clearInterval(poll);
+    drawTimeline();
+  }
+}
+
+function edgeCell(cut, edge) {
+  const button = (text, title, onclick) => element("button", { title, ariaLabel: title, onclick }, text);
+  const nudge = (seconds) => () => edit(() => cuts.move(cut, edge, cut[edge] + seconds));
+  // Just what the listener of the MP3 will hear first, or last.
+  const heard = () => (edge === "start"
+    ? [cut.start, Math.min(cut.end, cut.start + AUDITION_SECONDS)]
+    : [Math.max(cut.start, cut.end - AUDITION_SECONDS), cut.end]);
+  const steps = [button("−", `Move the ${edge} earlier`, nudge(-NUDGE_SECONDS)),
+    button("+", `Move the ${edge} later`, nudge(NUDGE_SECONDS))];
+  steps.forEach((step) => { step.disabled = !cut.kept; });
+  return element("td", {}, steps[0], element("span", {}, clock(cut[edge], 1)), steps[1],
+    button("Hear", `Hear the ${edge}`, () => play(...heard())));
+}
+
+function row(cut, number) {
+  const title = element("input", {
+    value: cut.title, placeholder: cut.hint ?? "Add a title", ariaLabel: "Title", maxLength: 200,
+    onfocus: () => { title.fresh = true; },
+    oninput: () => {
+      if (title.fresh) cuts.remember();
+      title.fresh = false;
+      cut.title = title.value;
+      drawTimeline();
+    },
+  });
+  const toggle = () => edit(() => { cut.kept = !cut.kept; });
+  return element("tr", { className: cut.kept ? "kept" : "dropped" },
+    element("td", {}, cut.kept ? number : ""),
+    element("td", {}, cut.kept ? title : `Dropped${cut.reason ? `: ${cut.reason}` : ""}`),
+    edgeCell(cut, "start"), edgeCell(cut, "end"), element("td", {}, clock(cut.end - cut.start)),
+    element("td", {}, element("button", { onclick: toggle }, cut.kept ? "Drop" : "Restore")));
+}
+
+function drawWarnings({ warnings }) {
+  byId("warnings").replaceChildren(...warnings.map((text) => element("li", {}, text)));
+}
+
+function drawTimeline() {
+  timeline.draw(cuts.all, playhead);
+  const seconds = cuts.kept.reduce((sum, cut) => sum + cut.end - cut.start, 0);
+  byId("summary").textContent = `${show.date} · ${clock(seconds)} kept of ${clock(show.duration)}`;
+  byId("time").textContent = player.waiting ? "Loading…" : clock(playhead, 1);
+  byId("play").textContent = player.playing ? "Pause" : "Play";
+  const room = show.duration - timeline.span;
+  Object.assign(byId("scroll"), { max: room, value: timeline.start });
+  const usable = {
+    undo: cuts.canUndo, save: cuts.changed && !saving, doubt: doubts.length > 0, scroll: room > 0,
+    split: cuts.canSplit(playhead), add: cuts.canAdd(playhead),
+  };
+  for (const [id, can] of Object.entries(usable)) byId(id).disabled = !can;
+}
+
+function drawAll() {
+  const controls = () => [...byId("segments").querySelectorAll("button")];
+  const focused = controls().indexOf(document.activeElement);
+  let number = 0;
+  byId("segments").replaceChildren(...cuts.all.map((cut) => row(cut, number += cut.kept)));
+  controls()[focused]?.focus();
+  drawTimeline();
+}
+
+const zoom = (factor) => () => { timeline.reveal(playhead); timeline.zoom(factor, playhead); drawTimeline(); };
+const actions = {
+  play: () => (player.playing ? player.stop() : play(playhead)),
+  doubt: nextDoubt,
+  split: () => edit(() => cuts.split(playhead)),
+  add: () => edit(() => cuts.add(playhead, NEW_SEGMENT_SECONDS)),
+  undo: () => { cuts.undo(); say(""); drawAll(); },
+  save,
+  "zoom-in": zoom(0.5),
+  "zoom-out": zoom(2),
+  "zoom-all": zoom(Infinity),
+};
+for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
+
+const KEYS = { " ": "play", n: "doubt", s: "split", k: "add", "+": "zoom-in", "=": "zoom-in", "-": "zoom-out" };
+onkeydown = (event) => {
+  const { key, target } = event;
+  const command = event.ctrlKey || event.metaKey;
+  if ((target.matches("input") && !(command && key === "s")) || (key === " " && target.matches("button"))) return;
+  const id = (command ? { z: "undo", s: "save" } : KEYS)[key];
+  const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+  if (id) byId(id).click();
+  if (step) seek(playhead + step * (event.shiftKey ? 10 : 1));
+  if (id || step) event.preventDefault();
+};
+
+canvas.onpointerdown = (event) => {
+  dragged = timeline.edgeAt(event.offsetX, cuts.all);
+  canvas.setPointerCapture(event.pointerId);
+  if (dragged) cuts.remember();
+  else seek(timeline.time(event.offsetX));
+};
+canvas.onpointermove = (event) => {
+  canvas.style.cursor = dragged || timeline.edgeAt(event.offsetX, cuts.all) ? "ew-resize" : "pointer";
+  if (!dragged) return;
+  cuts.move(dragged.cut, dragged.edge, timeline.time(event.offsetX));
+  say("");
+  drawAll();
+};
+canvas.onlostpointercapture = () => { dragged = null; };
+canvas.onwheel = (event) => {
+  event.preventDefault();
+  timeline.zoom(1.002 ** event.deltaY, timeline.time(event.offsetX));
+  timeline.scrollTo(timeline.time(event.deltaX));
+  drawTimeline();
+};
+byId("scroll").oninput = () => { timeline.scrollTo(Number(byId("scroll").value)); drawTimeline(); };
+onresize = drawTimeline;
+onbeforeunload = (event) => { if (cuts.changed) event.preventDefault(); };
+
+document.title = `Review: ${byId("title").textContent = show.title}`;
+drawWarnings(show);
+drawAll();
