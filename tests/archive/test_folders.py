@@ -1,0 +1,90 @@
+import os
+import shutil
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+from mutagen.mp3 import MP3
+
+from tests.support import SHORT_FLAGS, names, posix_only, reports, run, short_show, write
+
+
+@pytest.fixture
+def recordings(tmp_path, other):
+    folder = tmp_path / "recordings"
+    (folder / "2024").mkdir(parents=True)
+    shutil.copy2(other, folder / "a.mp3")
+    shutil.copy2(other, folder / "2024" / "B.MP3")
+    return folder
+
+
+def statuses(found):
+    return {Path(report["source"]).name: report["status"] for report in found}
+
+
+def test_subfolders_are_mirrored_and_clutter_is_passed_over(recordings, other, out):
+    for name in ("notes.txt", "cover.jpg", "._a.mp3", ".hidden.mp3", "list.m3u"):
+        (recordings / name).write_text("clutter")
+    shutil.copy2(other, recordings / "no extension")
+    assert set(statuses(reports(recordings, out))) == {"a.mp3", "B.MP3", "no extension"}
+    assert {"a-01.mp3", "2024/B-01.mp3", "2024/B.json", "no extension.json"} < set(names(out))
+
+
+@pytest.mark.parametrize("inside", ["podcasts", "."])
+def test_our_own_output_is_never_a_source(recordings, inside):
+    reports(recordings, recordings / inside)
+    again = reports(recordings, recordings / inside)
+    assert statuses(again) == {"a.mp3": "skipped", "B.MP3": "skipped"}
+
+
+def test_a_failed_show_is_reported_and_the_rest_go_on(recordings, out):
+    (recordings / "0.mp3").write_text("not audio")
+    found = reports(recordings, out, status=1)
+    assert statuses(found) == {"0.mp3": "failed", "a.mp3": "done", "B.MP3": "done"}
+    assert ["0.mp3" in report["error"] for report in found if "error" in report] == [True]
+
+
+def test_namesakes_both_get_their_own_files(recordings, out):
+    write(recordings / "a.wav", short_show())
+    first = {report["source"]: report["segments"] for report in reports(recordings, out)}
+    assert len(list(out.glob("a*.mp3"))) == 3
+    assert {report["source"]: report["segments"] for report in reports(recordings, out)} == first
+
+
+def test_a_growing_recording_is_left_for_the_next_run(recordings, out):
+    stop = threading.Event()
+
+    def logger():
+        while not stop.wait(0.1):
+            with (recordings / "a.mp3").open("ab") as file:
+                file.write(bytes(100))
+
+    thread = threading.Thread(target=logger)
+    thread.start()
+    done = run(recordings, out, "--quiet", "--min-segment", 5)
+    stop.set()
+    thread.join()
+    assert (done.returncode, done.stderr) == (0, "")
+    assert names(out) == ["2024", "2024/B-01.mp3", "2024/B.json"]
+    assert statuses(reports(recordings, out))["a.mp3"] == "done"
+
+
+@posix_only
+def test_any_name_works_in_crons_bare_environment(other, tmp_path, out):
+    stems = ["two words", 'it\'s "so"', "100%d", "file:x", "-y", "$(id);`id`", "café", "ラジオ"]
+    stems += ["line\nbreak", "n" * 251]
+    if sys.platform == "linux":
+        stems.append(os.fsdecode(b"caf\xe9"))
+    folder = tmp_path / "odd"
+    folder.mkdir()
+    for stem in stems:
+        shutil.copy2(other, folder / f"{stem}.mp3")
+    bare = {"LANG": "C", "PATH": "/nowhere"}
+    found = reports(folder, out, env=bare)
+    assert [report["status"] for report in found] == ["done"] * len(stems)
+    for report in found:
+        assert Path(report["source"]).stem.startswith(Path(report["manifest"]).stem)
+        assert MP3(report["segments"][0]["path"]).info.length > 7
+    again = run(folder, out, *SHORT_FLAGS, env=bare)
+    assert again.stdout.endswith(f"{len(stems)} skipped\n")

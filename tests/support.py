@@ -1,0 +1,148 @@
+"""Real audio and real processes for the tests, independent of the code under test."""
+
+import json
+import subprocess
+import sys
+import time
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+from imageio_ffmpeg import get_ffmpeg_exe
+
+from splitter import Settings
+
+ROOT = Path(__file__).parent.parent
+DEMO = ROOT / "fixtures" / "demo-show.mp3"
+RATE = 44_100
+COMMAND = [sys.executable, "-m", "splitter"]
+SHORT = Settings(min_segment_seconds=5, settle_seconds=0)
+SHORT_FLAGS = ["--min-segment", "5", "--settle", "0"]
+SHOW_TALK = [(8.4, 20.2), (30.4, 39.4)]  # where the `show` fixture has talk
+
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and names")
+
+
+def ffmpeg(*arguments, feed=None):
+    command = [get_ffmpeg_exe(), "-v", "error", "-y", *map(str, arguments)]
+    return subprocess.run(command, input=feed or b"", capture_output=True, check=True).stdout
+
+
+def decode(path, rate=RATE):
+    raw = ffmpeg("-i", f"file:{path}", "-vn", "-f", "f32le", "-ar", rate, "-ac", 2, "-")
+    return np.frombuffer(raw, "<f4").reshape(-1, 2)
+
+
+def write(path, audio, *options):
+    raw = ["-f", "f32le", "-ar", RATE, "-ac", 2, "-i", "-"]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    ffmpeg(*raw, *options, f"file:{path}", feed=audio.astype("<f4").tobytes())
+    return path
+
+
+@cache
+def _demo(kind):
+    rows = [line.split("\t") for line in DEMO.with_suffix(".txt").read_text().splitlines()]
+    audio = decode(DEMO)
+    return [audio[int(float(a) * RATE) : int(float(b) * RATE)] for a, b, k in rows if k == kind]
+
+
+def talk(seconds, which=0):
+    return np.resize(_demo("talk")[which], (int(seconds * RATE), 2))
+
+
+def music(seconds, which=0):
+    return np.resize(_demo("music")[which][: 22 * RATE], (int(seconds * RATE), 2))
+
+
+def silence(seconds):
+    return np.zeros((int(seconds * RATE), 2), np.float32)
+
+
+def programme(*parts):
+    """One after another, with 0.4 s between them."""
+    return np.concatenate([piece for part in parts for piece in (part, silence(0.4))])
+
+
+def short_show():
+    return programme(music(8), talk(11.8), music(9.4, 1), talk(9, 1), music(7, 2))
+
+
+def run(*arguments, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+
+
+def start(*arguments, **options):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes | options)
+
+
+def reports(*arguments, status=0, **options):
+    done = run(*arguments, "--json", *SHORT_FLAGS, **options)
+    assert done.returncode == status, done.stderr
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def assert_one_line(done, status, *words):
+    assert done.returncode == status, done.stderr
+    assert len(done.stderr.splitlines()) == 1, done.stderr
+    for word in words:
+        assert word in done.stderr
+
+
+def times(segments):
+    pairs = ((s["start"], s["end"]) if isinstance(s, dict) else (s.start, s.end) for s in segments)
+    return list(pairs)
+
+
+def assert_cuts(segments, expected=SHOW_TALK, within=0.5):
+    found = times(segments)
+    assert len(found) == len(expected), found
+    assert np.allclose(found, expected, atol=within, rtol=0), found
+
+
+def assert_holds(mp3, whole, start, end, rate=8000):
+    """The MP3 is `whole` (decoded at `rate`) from `start` to `end`, within 30 ms at both ends."""
+    piece, reach = decode(mp3, rate)[:, 0], rate // 2
+    assert abs(len(piece) / rate - (end - start)) < 0.03
+    padded = np.pad(whole[:, 0], reach)
+    for offset in (0, len(piece) - 2 * rate):
+        probe = piece[offset : offset + 2 * rate]
+        around = padded[round(start * rate) + offset :][: len(probe) + 2 * reach]
+        shift = np.correlate(around, probe).argmax()
+        assert abs(shift - reach) / rate < 0.03
+        assert np.corrcoef(around[shift : shift + len(probe)], probe)[0, 1] > 0.9
+
+
+def names(folder):
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*"))
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def ffmpegs(pid=None):
+    found = []
+    for child in psutil.Process(pid).children(recursive=True):
+        try:
+            found += [child] * ("ffmpeg" in child.name())
+        except psutil.Error:
+            continue
+    return found
+
+
+def wait_for(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.01)
+    return value
+
+
+def in_blocks(audio, size):
+    return [audio[first : first + size] for first in range(0, len(audio), size)]

@@ -1,0 +1,25 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+from tests.support import DEMO, ROOT
+
+
+def test_the_wheel_runs_outside_the_checkout_without_a_system_ffmpeg(tmp_path):
+    def call(*command, **options):
+        return subprocess.run(command, cwd=tmp_path, check=True, stdout=subprocess.PIPE, **options)
+
+    call(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    files = (path for path in (ROOT / "splitter").rglob("*.*") if "__pycache__" not in path.parts)
+    assert {p.relative_to(ROOT).as_posix() for p in files} <= {*zipfile.ZipFile(wheel).namelist()}
+    call(sys.executable, "-m", "venv", "env")
+    programs = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin")
+    call(programs / "python", "-m", "pip", "install", "--quiet", "--no-compile", wheel)
+    shutil.copy(DEMO, tmp_path / "show.mp3")
+    bare = os.environ | {"PATH": "", "PYTHONPATH": ""}
+    report = json.loads(call(programs / "splitter", "show.mp3", "out", "--json", env=bare).stdout)
+    assert [(tmp_path / segment["path"]).exists() for segment in report["segments"]] == [True] * 2
