@@ -1,12 +1,13 @@
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 pytest.register_assert_rewrite("tests.support")
 
-from tests.support import music, programme, short_show, talk, write  # noqa: E402
+from tests.support import music, needs, programme, short_show, talk, write  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -42,13 +43,13 @@ def originals(tmp_path_factory):
 @pytest.fixture
 def show(originals, tmp_path):
     """47 s, with talk at SHOW_TALK."""
-    return shutil.copy2(originals / "show.mp3", tmp_path / "show.mp3")
+    return Path(shutil.copy2(originals / "show.mp3", tmp_path / "show.mp3"))
 
 
 @pytest.fixture
 def other(originals, tmp_path):
     """21 s, with one talk break."""
-    return shutil.copy2(originals / "other.mp3", tmp_path / "other.mp3")
+    return Path(shutil.copy2(originals / "other.mp3", tmp_path / "other.mp3"))
 
 
 @pytest.fixture(scope="session")
@@ -61,3 +62,30 @@ def long_show(tmp_path_factory):
 @pytest.fixture
 def out(tmp_path):
     return tmp_path / "out"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    flags += ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    program = needs("chromium")
+    with sync_playwright() as playwright:
+        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+        yield playwright.chromium.launch(
+            executable_path=program, args=flags, chromium_sandbox=not is_root
+        )
+
+
+@pytest.fixture
+def page(browser):
+    """A browser tab. A script error or a dialog fails the test."""
+    context, troubles = browser.new_context(viewport={"width": 1200, "height": 720}), []
+    context.set_default_timeout(40_000)
+    tab = context.new_page()
+    tab.on("pageerror", lambda error: troubles.append(error))
+    tab.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
+    yield tab
+    context.close()
+    assert not troubles

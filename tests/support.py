@@ -1,6 +1,8 @@
 """Real audio and real processes for the tests, independent of the code under test."""
 
 import json
+import os
+import shutil
 import subprocess
 import sys
 import time
@@ -13,6 +15,7 @@ import pytest
 from imageio_ffmpeg import get_ffmpeg_exe
 
 from splitter import Settings
+from splitter.analysis import detectors
 
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "fixtures" / "demo-show.mp3"
@@ -144,5 +147,45 @@ def wait_for(condition, seconds=90):
     return value
 
 
-def in_blocks(audio, size):
-    return [audio[first : first + size] for first in range(0, len(audio), size)]
+def fed(audio, rate=RATE, block=RATE, detector="channel-diff", **options):
+    built = detectors.build(Settings(detector=detector, **options), rate)
+    for first in range(0, len(audio), block):
+        built.feed(audio[first : first + block].astype(np.float32))
+    return built
+
+
+def detect(*arguments, **options):
+    return fed(*arguments, **options).finish()
+
+
+def filtered(audio, filters):
+    raw = ["-f", "f32le", "-ar", RATE, "-ac", 2]
+    changed = ffmpeg(*raw, "-i", "-", "-af", filters, *raw, "-", feed=audio.astype("<f4").tobytes())
+    return np.frombuffer(changed, "<f4").reshape(-1, 2)
+
+
+def needs(program):
+    path = shutil.which(program) or shutil.which(program, path="/usr/sbin")
+    return path or pytest.skip(f"needs {program}")
+
+
+def needs_whisper():
+    """The name of the smallest model, if it is at hand or can be fetched."""
+    from huggingface_hub import hf_hub_download
+
+    try:
+        hf_hub_download("openai/whisper-tiny", "config.json")
+    except Exception as error:
+        pytest.skip(f"needs openai/whisper-tiny from Hugging Face: {error}")
+    return "openai/whisper-tiny"
+
+
+def screenshot_path(name):
+    """Where to save a picture for the docs, if SPLITTER_SCREENSHOTS names a folder."""
+    folder = os.environ.get("SPLITTER_SCREENSHOTS")
+    return folder and Path(folder, f"{name}.png")
+
+
+def photograph(page, name, **options):
+    if path := screenshot_path(name):
+        page.screenshot(path=path, **options)

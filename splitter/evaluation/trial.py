@@ -49,7 +49,7 @@ class Trial:
             decided = detection if threshold is None else at_threshold(detection, threshold)
             return talk_in(decided, self.settings)
 
-        return Tally.of((run.truth, kept(run.detection)) for run in self.runs)
+        return Tally.of([(run.truth, kept(run.detection)) for run in self.runs])
 
     @cached_property
     def roc(self) -> Roc | None:

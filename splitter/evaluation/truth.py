@@ -1,6 +1,6 @@
 """What a label file says of a show, and how a set of segments measures up to it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,10 +16,11 @@ _OVERHANG_SECONDS = 1.0
 
 @dataclass(frozen=True)
 class Truth:
-    """Talk over music, and time without a label, count as neither."""
+    """`overlap` is talk over music. Time without a label counts as nothing."""
 
     talk: Sequence[Label]
     music: Sequence[Label]
+    overlap: Sequence[Label]
 
     @classmethod
     def beside(cls, show: Path) -> "Truth":
@@ -29,10 +30,11 @@ class Truth:
             raise SettingsError(f"{show}: no label file. Export one from Audacity as {names[0]}.")
         labels = [_classed(label) for label in read_labels(path) if label.duration]
         check_apart(labels)
-        talk, music = ([x for x in labels if x.text == kind] for kind in ("talk", "music"))
+        kinds = ("talk", "music", "overlap")
+        talk, music, overlap = ([x for x in labels if x.text == kind] for kind in kinds)
         if not talk and not music:
             raise SettingsError(f"{path}: no region is labelled talk or music.")
-        return cls(talk, music)
+        return cls(talk, music, overlap)
 
     def check_within(self, duration: float) -> None:
         for label in (*self.talk, *self.music):
@@ -55,20 +57,17 @@ class Tally:
     talk_kept: float | None
     music_leaked: float | None
     longest_leak: float
+    overlap_kept: float | None
 
     @classmethod
-    def of(cls, shows: Iterable[tuple[Truth, Sequence[Interval]]]) -> "Tally":
-        talk = music = kept = 0.0
-        leaks: list[float] = []
-        for truth, segments in shows:
-            talk, music = talk + total(truth.talk), music + total(truth.music)
-            kept += sum(_shared(truth.talk, segments))
-            leaks += _shared(truth.music, segments)
-        return cls(
-            100 * kept / talk if talk else None,
-            100 * sum(leaks) / music if music else None,
-            max(leaks, default=0.0),
-        )
+    def of(cls, shows: Sequence[tuple[Truth, Sequence[Interval]]]) -> "Tally":
+        def kept(kind: str) -> tuple[float | None, float]:
+            """The percentage of that kind, and its longest piece."""
+            seconds = sum(total(getattr(truth, kind)) for truth, _ in shows)
+            pieces = [s for truth, cuts in shows for s in _shared(getattr(truth, kind), cuts)]
+            return 100 * sum(pieces) / seconds if seconds else None, max(pieces, default=0.0)
+
+        return cls(kept("talk")[0], *kept("music"), kept("overlap")[0])
 
 
 def _shared(labels: Sequence[Interval], segments: Sequence[Interval]) -> list[float]:

@@ -44,8 +44,9 @@ def _downloaded(name: str) -> Path:
     if name.count("/") != 1 or name.startswith((".", "/")):
         raise FileNotFoundError("no such folder, and not a name such as openai/whisper-tiny")
     hub = import_extra("huggingface_hub", "transcribe")
-    hub.utils.disable_progress_bars()
-    hub.utils.logging.set_verbosity_error()
+    chatter = import_extra("huggingface_hub.utils", "transcribe")
+    chatter.disable_progress_bars()
+    chatter.logging.set_verbosity_error()
     with suppress(OSError):
         cached = Path(hub.snapshot_download(name, allow_patterns=_FILES, local_files_only=True))
         if any(cached.glob("model.*")) and all((cached / file).exists() for file in _FILES[:4]):

@@ -1,6 +1,7 @@
 """`splitter hook`: JSON in, JSON out, for programs in other languages."""
 
 import json
+import os
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -55,9 +56,22 @@ def _answer(request: dict[str, Any]) -> dict[str, Any]:
         raise SettingsError(
             'The request needs "source" and "out" as text, and may have "settings".'
         )
-    result = split(str(source), str(out), Settings(**by_field(settings)), name=name, cancel=stop)
+    chosen = Settings(**by_field(settings))
+    if request.get("detach"):
+        _detach()
+    result = split(str(source), str(out), chosen, name=name, cancel=stop)
     answer = result.to_json()
     for segment in answer["segments"]:
         cues = read_cues(Path(segment["transcript"])) if segment["transcript"] else []
         segment["text"] = " ".join(cue.text for cue in cues)
     return answer
+
+
+def _detach() -> None:
+    """Let the caller go on, and let go of the sockets that a web server's children inherit."""
+    if sys.platform == "win32":
+        raise SettingsError("detach does not work on Windows.")
+    if os.fork():
+        os._exit(0)
+    os.setsid()
+    os.closerange(3, 2**16)

@@ -3,16 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from splitter import Settings
-from splitter.analysis import detectors
-from tests.support import RATE, in_blocks, music, talk
-
-
-def detect(audio, rate=RATE, block=RATE, detector="channel-diff", **options):
-    built = detectors.build(Settings(detector=detector, **options), rate)
-    for part in in_blocks(audio.astype(np.float32), block):
-        built.feed(part)
-    return built.finish()
+from tests.support import RATE, detect, music, talk
 
 
 def by_the_paper(audio, gate, alpha):

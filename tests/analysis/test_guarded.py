@@ -1,0 +1,110 @@
+from dataclasses import replace
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import splitter
+from splitter.analysis.guard.viterbi import likeliest
+from tests.support import (
+    RATE,
+    SHORT,
+    assert_cuts,
+    filtered,
+    music,
+    programme,
+    short_show,
+    silence,
+    talk,
+    write,
+)
+
+CHAINS = {
+    "mono": "pan=stereo|c0=0.5*c0+0.5*c1|c1=0.5*c0+0.5*c1",
+    "dead channel": "pan=stereo|c0=c0|c1=0*c1",
+    "inverted channel": "pan=stereo|c0=c0|c1=-1*c1",
+    "unbalanced and delayed": "pan=stereo|c0=c0|c1=0.5*c1,adelay=0|20S",
+    "very quiet": "volume=-35dB",
+    "AM": "pan=stereo|c0=c0|c1=c0,highpass=150,lowpass=4000,lowpass=4000,acompressor=ratio=8",
+    "hum": "aeval=val(ch)+0.01*sin(2*PI*50*t)+0.004*sin(2*PI*150*t):c=same",
+    "hiss": "aeval=val(ch)+0.01*(random(ch)-0.5):c=same",
+    "DC offset": "dcshift=0.1",
+}
+
+
+@pytest.fixture
+def analyse(tmp_path):
+    def run(audio, **options):
+        return splitter.analyse(write(tmp_path / "a.wav", audio), replace(SHORT, **options))
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def with_bed():
+    return programme(music(8), talk(10) + music(10, 1) * 0.15, talk(10, 1), music(8, 2))
+
+
+@pytest.mark.parametrize("chain", CHAINS)
+def test_the_cuts_hold_in_any_chain(analyse, chain):
+    assert_cuts(analyse(filtered(short_show(), CHAINS[chain])).segments, within=0.7)
+
+
+def test_hosts_who_are_panned_apart_are_talk(analyse):
+    hosts = np.concatenate([talk(6) * [1, 0.3], talk(6, 1) * [0.3, 1]])
+    assert_cuts(analyse(programme(music(8), hosts, music(8, 1))).segments, [(8.4, 20.4)])
+
+
+def test_a_bed_is_cut_and_listed(analyse, with_bed):
+    result = analyse(with_bed)
+    assert_cuts(result.segments, [(18.8, 28.8)])
+    assert_cuts([note for note in result.dropped if note.reason == "bed"], [(8.4, 18.4)], within=1)
+
+
+def test_keep_beds_keeps_it_and_still_cuts_the_records(analyse, with_bed):
+    assert_cuts(analyse(with_bed, keep_beds=True).segments, [(8.4, 28.8)])
+
+
+def test_talk_that_is_too_short_is_listed(analyse):
+    result = analyse(short_show(), min_segment_seconds=10)
+    assert result.segments[0].confidence > 0.9
+    assert [note.reason for note in result.dropped] == ["too short"]
+    assert_cuts(result.dropped, [(30.4, 39.4)])
+
+
+def test_keep_music_writes_the_records(analyse):
+    segments = analyse(short_show(), keep="music").segments
+    assert_cuts(segments, [(0, 8), (20.6, 30), (39.8, 46.8)], within=0.7)
+
+
+def test_a_sting_within_the_talk_is_marked_as_doubtful(analyse):
+    result = analyse(programme(music(6), talk(8), music(3, 1), talk(8, 1), music(6)))
+    assert any(note.start < 16 < note.end for note in result.doubtful)
+
+
+def test_a_show_that_is_all_talk_is_kept_with_a_warning(analyse):
+    result = analyse(talk(25))
+    assert_cuts(result.segments, [(0, 25)])
+    assert "Nearly all" in result.warnings[0]
+
+
+@pytest.mark.parametrize("kind", ["silence", "hiss", "tone", "mono music"])
+def test_nothing_is_found_where_nobody_talks(analyse, kind):
+    audio = {
+        "silence": lambda: silence(30),
+        "hiss": lambda: np.random.default_rng(1).normal(0, 0.02, (30 * RATE, 2)),
+        "tone": lambda: np.sin(np.arange(30 * RATE) * 0.14)[:, None] * [0.2, 0.2],
+        "mono music": lambda: programme(*(music(20, n) for n in range(3)))[:, [0, 0]],
+    }[kind]()
+    assert not analyse(audio).segments
+
+
+@given(st.lists(st.floats(-3, 3, width=32), max_size=8), st.floats(0.1, 4))
+def test_viterbi_finds_the_best_of_all_courses(gains, price):
+    def worth(flags):
+        return np.dot(flags, gains) - price * sum(a != b for a, b in pairwise(flags))
+
+    best = max(map(worth, product([0, 1], repeat=len(gains))))
+    assert worth(likeliest(np.array(gains), price).tolist()) == pytest.approx(best, abs=1e-4)

@@ -1,0 +1,154 @@
+import http.client
+import json
+import shutil
+import signal
+from urllib.parse import urlsplit
+
+import numpy as np
+import pytest
+from mutagen.mp3 import MP3
+
+import splitter
+from splitter.ui.review.server import serving
+from tests.support import (
+    RATE,
+    SHORT,
+    assert_one_line,
+    decode,
+    music,
+    photograph,
+    posix_only,
+    programme,
+    run,
+    start,
+    talk,
+    write,
+)
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def fetch(address, path, method="GET", body=None, **headers):
+    parts = urlsplit(address)
+    connection = http.client.HTTPConnection(parts.netloc)
+    connection.request(method, path if path.startswith("/") else parts.path + path, body, headers)
+    response = connection.getresponse()
+    return response.status, response.read()
+
+
+@pytest.fixture
+def address(show, out):
+    with serving(splitter.split(show, out, SHORT).manifest) as served:
+        yield served
+
+
+def x_of(page, seconds, duration=47.2):
+    box = page.locator("#timeline").bounding_box()
+    return box["x"] + box["width"] * seconds / duration, box["y"] + 80
+
+
+def save(page, manifest):
+    page.click("#save")
+    page.get_by_text("Saved.").wait_for()
+    return json.loads(manifest.read_text())["segments"]
+
+
+def test_only_this_page_can_talk_to_the_server(address):
+    assert urlsplit(address).hostname == "127.0.0.1"
+    assert fetch(address, "show")[0] == 200
+    for path in ("/", "/show", "/wrong/show"):
+        assert fetch(address, path)[0] == 403
+    assert fetch(address, "show", Host="radio.example")[0] == 403
+    assert (
+        fetch(address, "save", "POST", '{"segments": []}', Origin="http://radio.example")[0] == 403
+    )
+    for path in ("../server.py", "%2e%2e/server.py", "show.mp3", "show.json"):
+        assert fetch(address, path)[0] == 404
+    assert fetch(address, "audio?start=nan&end=1")[0] == 400
+
+
+@pytest.mark.parametrize("cuts", [[(1, 9), (8, 12)], [(40, 99)], [(float("nan"), 3)], [(-1, 3)]])
+def test_impossible_cuts_change_nothing(address, out, cuts):
+    before = (out / "show.json").read_text()
+    body = json.dumps({"segments": [{"start": a, "end": b, "title": ""} for a, b in cuts]})
+    assert fetch(address, "save", "POST", body)[0] == 409
+    assert (out / "show.json").read_text() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("a.wma", []), ("a.mp3", ["-q:a", 5, "-write_xing", 0])]
+)
+def test_the_very_moment_is_played_in_files_that_cannot_be_sought(tmp_path, out, name, options):
+    source = write(
+        tmp_path / name, programme(music(20), talk(25), music(20, 1), talk(25, 1)), *options
+    )
+    whole = decode(source)
+    with serving(splitter.split(source, out).manifest) as address:
+        for second in (80.5, 30.25, 31.25, 2):
+            heard = np.frombuffer(
+                fetch(address, f"audio?start={second}&end={second + 1}")[1], "<i2"
+            )
+            assert np.corrcoef(heard, whole[round(second * RATE) :][:RATE].ravel())[0, 1] > 0.99
+
+
+def test_edits_are_saved_and_outlive_the_next_run(address, page, show, out):
+    page.goto(address)
+    page.get_by_label("Title").first.fill(MARKUP)
+    first, second = json.loads((out / "show.json").read_text())["segments"]
+    page.mouse.move(*x_of(page, first["start"]))
+    page.mouse.down()
+    page.mouse.move(*x_of(page, 11))
+    page.mouse.up()
+    page.get_by_label("Move the end earlier").first.click()
+    page.mouse.click(*x_of(page, 35))
+    page.click("#split")
+    for _ in range(2):
+        page.get_by_role("button", name="Drop").last.click()
+    page.keyboard.press("Control+z")
+    saved = save(page, out / "show.json")
+    expected = [11, first["end"] - 0.1, second["start"], 35]
+    assert [s[key] for s in saved for key in ("start", "end")] == pytest.approx(expected, abs=0.06)
+    assert MP3(out / "show-01.mp3")["TIT2"] == MARKUP
+    page.get_by_role("button", name="Restore").click()
+    assert len(save(page, out / "show.json")) == 3
+    page.reload()
+    assert page.get_by_label("Title").first.input_value() == MARKUP
+    assert splitter.split(show, out, splitter.Settings(min_segment_seconds=30)).status == "skipped"
+
+
+def test_doubts_and_edges_can_be_heard(tmp_path, out, page):
+    parts = [music(22), talk(27), music(20, 1), talk(12, 1) + music(12, 2) * 0.15, talk(25, 1)]
+    audio = programme(*parts, music(22, 2), talk(7), music(20))
+    source = write(tmp_path / "show.flac", audio, "-metadata", "title=The Breakfast Show")
+    result = splitter.split(source, out)
+    with serving(result.manifest) as address:
+        page.goto(address)
+        page.get_by_label("Title").first.fill("The lighthouse opens")
+        with page.expect_request("**/audio*") as asked:
+            page.get_by_label("Hear the start").first.click()
+        assert f"start={result.segments[0].start:g}&" in asked.value.url
+        page.locator("#time", has_text="0:25").wait_for()
+        page.get_by_role("button", name="Play", exact=True).wait_for()
+        photograph(page, "review", clip={"x": 0, "y": 0, "width": 1200, "height": 660})
+        page.keyboard.press("n")
+        page.get_by_text("Doubt 1 of").wait_for()
+        assert page.is_enabled("#scroll")
+
+
+def test_a_recording_that_was_replaced_is_not_played(show, other, out, tmp_path):
+    manifest = splitter.split(show, out, SHORT).manifest
+    moved = shutil.move(show, tmp_path / "moved.mp3")
+    shutil.copy(other, show)
+    assert_one_line(run("review", manifest), 1, "--source")
+    with serving(manifest, moved) as address:
+        body = json.dumps({"segments": [{"start": 9, "end": 12, "title": None}]})
+        assert len(json.loads(fetch(address, "save", "POST", body)[1])["segments"]) == 1
+    assert [path.name for path in sorted(out.iterdir())] == ["show-01.mp3", "show.json"]
+
+
+@posix_only
+def test_the_command_prints_its_address_and_stops_on_ctrl_c(show, out):
+    process = start("review", splitter.split(show, out, SHORT).manifest, "--no-browser")
+    assert fetch(process.stdout.readline().strip(), "")[0] == 200
+    process.send_signal(signal.SIGINT)
+    assert (process.communicate()[1], process.returncode) == ("", 130)

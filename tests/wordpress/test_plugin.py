@@ -1,0 +1,265 @@
+import html
+import io
+import os
+import re
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import podcastparser
+import pytest
+
+from tests.support import DEMO, needs_whisper, photograph, wait_for
+from tests.wordpress.site import free_port
+
+SETTINGS = "/wp-admin/options-general.php?page=radio-splitter"
+
+
+def recordings(site):
+    return [path.read_bytes() for path in site.private.glob("*/*.*") if path.suffix != ".json"]
+
+
+def findings(admin, site):
+    admin.goto(site.url + SETTINGS)
+    admin.get_by_role("button", name="Test the set-up").click()
+    admin.get_by_text("upload limit").wait_for()
+    return " ".join(admin.locator(".notice-error").all_inner_texts())
+
+
+def test_from_the_upload_screen_to_a_post_that_plays(admin, site):
+    admin.goto(f"{site.url}/wp-admin/media-new.php")
+    assert "“uncut” in its file name" in admin.inner_text("#file-form")
+    photograph(admin, "wordpress-upload", clip={"x": 0, "y": 0, "width": 1200, "height": 420})
+    file = {"name": "breakfast-uncut.mp3", "mimeType": "audio/mpeg", "buffer": DEMO.read_bytes()}
+    admin.set_input_files(".moxie-shim input", file)
+    admin.locator("#media-items a.edit-attachment").wait_for()
+    (show,) = site.posts("attachment")
+    assert ("Queued" in site.row(show["ID"]), site.public_audio(), site.jobs()) == (True, [], [])
+
+    assert site.finish(show["ID"]) == "done"
+    (post,) = site.posts()
+    assert (post["post_status"], post["post_title"]) == ("draft", "The Breakfast Show")
+    assert [part["post_parent"] for part in site.posts("attachment")[1:]] == [post["ID"]] * 3
+    assert site.get(show["guid"]).status_code == 404
+    assert recordings(site) == [DEMO.read_bytes()]
+
+    admin.goto(f"{site.url}/wp-admin/upload.php?mode=list")
+    photograph(admin, "wordpress-library", clip={"x": 0, "y": 0, "width": 1200, "height": 620})
+    admin.get_by_text("Open the post").click()
+    admin.locator("[data-type='core/audio'] audio").nth(2).wait_for(state="attached")
+    assert admin.locator(".block-editor-warning").count() == 0
+    admin.goto(f"{site.url}/?p={post['ID']}&preview=true")
+    admin.evaluate("document.querySelectorAll('audio')[1].play()")
+    admin.wait_for_function("document.querySelectorAll('audio')[1].currentTime > 0.2")
+    assert admin.evaluate("document.querySelectorAll('audio')[1].duration") == pytest.approx(
+        27, abs=1
+    )
+
+
+@pytest.mark.parametrize("multipart", [False, True])
+def test_a_rest_upload_is_published_with_one_true_enclosure(site, show, multipart):
+    site.configure(publish=True)
+    media = site.upload(show, "UNCUT-monday.mp3", multipart=multipart).json()
+    assert site.finish(media["id"]) == "done"
+    site.php("do_action('do_pings');")  # where WordPress revises the enclosures
+    feed = podcastparser.parse(site.url, io.BytesIO(site.get("/?feed=rss2").content))
+    ((enclosure,),) = [episode["enclosures"] for episode in feed["episodes"]]
+    assert enclosure["url"].endswith("monday-episode.mp3")
+    assert len(site.get(enclosure["url"]).content) == enclosure["file_size"]
+
+    public = site.get(f"/?rest_route=/wp/v2/media/{media['id']}")
+    assert site.private.name not in public.text
+    for address in (media["source_url"], media["guid"]["raw"], public.json()["source_url"]):
+        assert site.get(address).status_code >= 400
+    assert show.read_bytes() not in [path.read_bytes() for path in site.public_audio()]
+
+
+def test_a_transcript_is_found_by_search_and_its_keywords_are_tags(site):
+    site.configure(publish=True, transcribe=True, model=needs_whisper())
+    assert site.finish(site.upload(DEMO, "uncut.mp3").json()["id"]) == "done"
+    (found,) = site.get("/?rest_route=/wp/v2/posts&search=tomatoes").json()
+    tags = site.get(f"/?rest_route=/wp/v2/tags&post={found['id']}").json()
+    assert len(tags) > 3
+    assert all(tag["name"].lower() in found["content"]["rendered"].lower() for tag in tags)
+
+
+def test_other_audio_is_left_alone_until_an_editor_asks(admin, site, show, other):
+    first, second = (site.upload(f, f"jingle-{f.name}").json() for f in (show, other))
+    site.cron()
+    assert (site.state(first["id"]), site.get(first["source_url"]).status_code) == ("", 200)
+    admin.goto(f"{site.url}/wp-admin/upload.php?mode=list")
+    admin.hover(f"#post-{first['id']}")
+    with admin.expect_navigation():
+        admin.locator(f"#post-{first['id']}").get_by_text("Split this show").click()
+    admin.check("#cb-select-all-1")
+    admin.select_option("#bulk-action-selector-top", label="Split this show")
+    with admin.expect_navigation():
+        admin.click("#doaction")
+    for media in (first, second):
+        assert site.get(media["source_url"]).status_code == 404
+        assert site.finish(media["id"]) == "done"
+    assert len(site.posts()) == 2
+
+
+def test_our_own_segments_are_never_shows(site, other):
+    site.configure(rule="all")
+    assert site.finish(site.upload(other, "monday.mp3").json()["id"]) == "done"
+    _, part = site.posts("attachment")
+    assert site.state(part["ID"]) == ""
+    assert "Split this show" not in site.row(part["ID"])
+
+
+def test_a_corrupt_upload_fails_with_the_reason_and_is_kept(site, tmp_path):
+    site.configure(delete=True)
+    corrupt = tmp_path / "corrupt"
+    corrupt.write_bytes(b"\0" * 9 + np.random.default_rng(1).bytes(900))
+    show = site.upload(corrupt, "uncut.mp3").json()["id"]
+    assert site.finish(show) == "failed"
+    assert "uncut.mp3: no audio stream found" in site.row(show)
+    assert (site.posts(), recordings(site)) == ([], [corrupt.read_bytes()])
+
+
+def test_a_name_full_of_quotes_and_shell_characters_stays_text(admin, site, other):
+    name = "-uncut 'a' \"b\" $(touch hacked) `id`; & [gallery] <b onclick=x> ラジオ.mp3"
+    show = site.upload(other, name, multipart=True).json()["id"]
+    title = "<img src=x onerror=alert(1)> [gallery] it's \\"
+    site.php("""global $wpdb; $wpdb->update($wpdb->posts, ['post_title' => $in['title']],
+                ['ID' => $in['id']]);""", title=title, id=show)  # fmt: skip
+    assert site.finish(show) == "done"
+    admin.goto(f"{site.url}/?p={site.posts()[0]['ID']}&preview=true")
+    assert admin.inner_text("h1.wp-block-post-title").replace("\u2019", "'") == title
+    assert site.get(admin.get_attribute("audio", "src")).status_code == 200
+    assert recordings(site) == [other.read_bytes()]
+    assert not [*site.folder.rglob("hacked"), *filter(os.path.exists, ["/hacked"])]
+
+
+def test_a_job_killed_halfway_is_noticed_and_retried_without_duplicates(site, long_show):
+    show = site.upload(long_show, "uncut.flac").json()["id"]
+    site.cron()
+    wait_for(lambda: list(site.private.glob("*/talk/.splitter-*/*.part")))
+    (job,) = site.jobs()
+    job.suspend()
+    site.cron()
+    assert "Working" in site.row(show)
+    job.kill()
+    assert site.finish(show) == "failed"
+    assert "stopped before it finished" in site.row(show)
+    editor = site.login("editor")
+    link = site.split_link(show, editor)
+    editor.get(link)
+    assert site.finish(show) == "done"
+    editor.get(link)
+    assert (site.state(show), len(site.posts()), len(site.posts("attachment"))) == ("done", 1, 4)
+
+
+def test_an_import_that_php_did_not_survive_is_carried_on(site, show):
+    media = site.upload(show, "uncut.mp3").json()["id"]
+    site.cron()
+    wait_for(lambda: not site.jobs())
+    site.php("""add_filter('wp_insert_post_data', function () { exit('null'); });
+                do_action('radio_splitter_turn');""")
+    assert (site.state(media), len(site.posts("attachment"))) == ("working", 4)
+    assert site.finish(media) == "done"
+    assert (len(site.posts()), len(site.posts("attachment")), len(site.public_audio())) == (1, 4, 3)
+
+
+def test_two_uploads_at_once_run_one_at_a_time_however_often_cron_fires(site, show, other):
+    with ThreadPoolExecutor(4) as pool:
+        shows = list(pool.map(lambda f: site.upload(f, "uncut.mp3").json()["id"], (show, other)))
+        seen = set()
+        while (states := sorted(map(site.state, shows))) != ["done", "done"]:
+            assert "failed" not in states
+            seen.add(tuple(states))
+            list(pool.map(site.php, ["do_action('radio_splitter_turn');"] * 3))
+            assert len(site.jobs()) <= 1
+    assert ("queued", "working") in seen
+    assert ("working", "working") not in seen
+    assert (len(site.posts()), len(site.posts("attachment"))) == (2, 6)
+    assert sorted(recordings(site)) == sorted([show.read_bytes(), other.read_bytes()])
+
+
+def test_a_user_without_the_capability_or_the_nonce_can_do_nothing(site, other):
+    assert site.upload(other, "uncut.mp3", role="subscriber").status_code == 403
+    assert site.get(SETTINGS, "editor").status_code == 403
+    jingle, editor = site.upload(other, "jingle.mp3").json()["id"], site.login("editor")
+    link = site.split_link(jingle, editor)
+    assert editor.get(link[:-3]).status_code == 403
+    assert site.get(link, "author").status_code == 403
+    demote = "get_user_by('login', 'editor')->set_role($in['role']);"
+    site.php(demote, role="contributor")
+    refused = editor.get(link)  # the nonce is still good
+    site.php(demote, role="editor")
+    assert (refused.status_code, site.state(jingle)) == (403, "")
+
+
+def test_only_staff_can_download_the_recording(site, other):
+    show, editor = site.upload(other, "uncut.mp3").json()["id"], site.login("editor")
+    screen = editor.get(f"{site.url}/wp-admin/post.php?post={show}&action=edit").text
+    link = html.unescape(re.search(r'id="attachment_url" value="([^"]+)"', screen)[1])
+    assert editor.get(link).content == other.read_bytes()
+    assert site.get(link, "subscriber").status_code == 403
+
+
+def test_a_recording_is_deleted_only_by_the_setting(site, other):
+    site.configure(delete=True)
+    assert site.finish(site.upload(other, "uncut.mp3").json()["id"]) == "done"
+    assert (recordings(site), len(site.public_audio())) == ([], 1)
+
+
+def test_a_show_is_refused_if_it_cannot_be_kept_private(site, other):
+    site.configure(folder=str(site.root / "private"))
+    answer = site.upload(other, "uncut.mp3")
+    assert (answer.ok, site.public_audio(), site.posts("attachment")) == (False, [], [])
+    assert "is public" in answer.json()["message"]
+
+
+def test_the_set_up_test_explains_what_is_wrong(admin, site):
+    assert findings(admin, site) == ""
+    photograph(admin, "wordpress-settings", full_page=True)
+    bare = site.folder / "python3"
+    bare.symlink_to(os.path.realpath(sys.executable))  # outside its environment
+    for options, words in (
+        ({"python": "/nowhere/python"}, "cannot be started"),
+        ({"python": str(bare)}, "not installed"),
+        ({"folder": "/proc/private"}, "cannot be written"),
+        ({"folder": str(site.root / "wp-content/private")}, "is public"),
+    ):
+        site.configure(**options)
+        assert words in findings(admin, site)
+
+
+def test_the_set_up_test_explains_a_restricted_php(site):
+    port, session = free_port(), site.login("administrator")
+    with site.serving(port, disable_functions="proc_open", upload_max_filesize="2M"):
+        address = f"http://127.0.0.1:{port}{SETTINGS}"
+        nonce = re.search(r'name="_wpnonce" value="(\w+)"', session.get(address).text)[1]
+        answer = session.post(address, {"_wpnonce": nonce, "radio_splitter_test": 1}).text
+    assert "proc_open" in answer
+    assert "limit of 2 MB is too low" in answer
+
+
+def test_settings_are_saved_but_a_constant_fixes_the_python_path(admin, site):
+    def save(python):
+        admin.goto(site.url + SETTINGS)
+        admin.evaluate("document.getElementById('python').disabled = false")
+        admin.fill("#python", python)
+        admin.fill("#min_segment", "33")
+        with admin.expect_navigation():
+            admin.click("#submit")
+        return site.php("return get_option('radio_splitter');")
+
+    assert save("/bin/sh")["python"] == sys.executable
+    assert save("/opt/a/python3").items() >= {"python": "/opt/a/python3", "min_segment": 33}.items()
+    constant = f"<?php define('RADIO_SPLITTER_PYTHON', '{sys.executable}');"
+    (site.root / "constants.php").write_text(constant)
+    assert save("/opt/b/python3")["python"] == "/opt/a/python3"
+    assert findings(admin, site) == ""
+
+
+def test_uninstalling_leaves_the_media_and_the_recordings(site, other):
+    assert site.finish(site.upload(other, "uncut.mp3").json()["id"]) == "done"
+    option = site.php("""require ABSPATH . 'wp-admin/includes/plugin.php';
+        uninstall_plugin('radio-splitter/radio-splitter.php');
+        return get_option('radio_splitter');""")
+    assert (option, len(site.posts()), len(site.public_audio())) == (False, 1, 1)
+    assert recordings(site) == [other.read_bytes()]
