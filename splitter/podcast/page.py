@@ -44,7 +44,7 @@ def page(
         watch.report(number / len(catalogue.shows))
         said = [_cues(part, catalogue) for part in show.parts]
         for part, cues in zip(show.parts, said, strict=True):
-            words = (text for _, text in cues)
+            words = (text for *_, text in cues)
             index.add(" ".join([show.title, show.date, part.title, *part.keywords, *words]))
         shows.append(
             {
@@ -80,16 +80,13 @@ def page(
     return template.substitute(escaped, archive=_json(archive)).encode()
 
 
-def _cues(part: Item, catalogue: Catalogue) -> list[tuple[float, str]]:
+def _cues(part: Item, catalogue: Catalogue) -> list[tuple[float, float, str]]:
     try:
-        return (
-            [(round(c.start, 2), c.text) for c in read_cues(part.transcript)]
-            if part.transcript
-            else []
-        )
+        cues = read_cues(part.transcript) if part.transcript else []
     except SettingsError as error:
         catalogue.warnings.append(f"{error} Its words cannot be searched.")
         return []
+    return [(round(cue.start, 2), round(cue.duration, 1), cue.text) for cue in cues]
 
 
 def _json(value: object) -> str:

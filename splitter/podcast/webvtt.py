@@ -12,7 +12,7 @@ from splitter.text import plain, read_text
 
 _TIME = r"(?:(\d+):)?(\d\d):(\d\d[.,]\d+)"
 _TIMING = re.compile(rf"\s*{_TIME}\s*-->\s*{_TIME}")
-_LONGEST_CUE_SECONDS = 3.0  # a search plays from the start of the cue
+_LONGEST_CUE_SECONDS = 3.0  # so that a search can tell when a word was said
 _LONGEST_GAP_SECONDS = 0.6
 
 

@@ -38,7 +38,7 @@ def window(
     except TclError:
         return _in_console(sources or [], config, "there is no display")
     opened.drop(sources or [])
-    opened.root.mainloop()
+    opened.run()
     return stop.exit_status if stop.signalled else 0
 
 

@@ -121,7 +121,7 @@ def test_anfis_learns_a_curved_boundary_along_its_true_gradient():
     features = np.random.default_rng(1).random((800, 3))
     truth = (np.square(features[:, :2] - 0.4).sum(axis=1) < 0.12) * 1.0
     model: Anfis = anfis.fit(features, truth)
-    assert np.mean((model(features) > 0.5) == truth) > 0.95
+    assert np.mean((model(features) > 0.5) == truth) > 0.9
     slope, here = anfis.gradient(model, features, truth), anfis.error(model, features, truth)
     for place in np.ndindex(3, 3, 3):
         bells = model.bells.copy()

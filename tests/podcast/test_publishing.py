@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote
+from xml.etree import ElementTree
 
 import podcastparser
 import pytest
@@ -74,7 +75,8 @@ def test_a_podcast_parser_reads_the_whole_feed(archive, tmp_path):
     for episode in feed["episodes"]:
         (enclosure,) = episode["enclosures"]
         assert local(enclosure["url"]).stat().st_size == enclosure["file_size"]
-    assert local(feed["episodes"][2]["transcript_url"]).suffix == ".vtt"
+    (transcript,) = ElementTree.parse(archive / "feed.xml").findall(".//{*}transcript")
+    assert local(transcript.get("url")).read_text("utf-8").startswith("WEBVTT")
     assert local(feed["cover_url"]).read_bytes() == (tmp_path / "cover.png").read_bytes()
 
 
@@ -172,7 +174,7 @@ def test_two_commands_give_a_site_that_plays_a_word_on_a_phone(tmp_path, out, pa
         page.fill("#query", "bees")
         page.click(".moment")
         page.wait_for_function("player.played.length > 0")
-        assert 16.5 < page.evaluate("player.played.start(0)") < 20.5  # it is said at about 20 s
+        assert 17.3 < page.evaluate("player.played.start(0)") < 18.8  # it is said at about 19 s
         assert page.evaluate("player.currentSrc").partition("#")[0].endswith("-02.mp3")
         assert page.evaluate("document.documentElement.scrollWidth") == 375
         photograph(page, "archive")

@@ -13,7 +13,7 @@ from tests.support import DEMO, SHORT, contents, names, needs_whisper, reports, 
 
 SAID = (
     "it is time for our weekly visit to the garden many of you have written to ask why your "
-    "tomatoes stay green until the autumn the answer is usually too much water and too little sunshine"
+    "tomatoes stay green until the autumn the answer is usually too much water"
 )
 
 

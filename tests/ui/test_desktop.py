@@ -21,19 +21,23 @@ from tests.support import (
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 ODD_NAME = '-it\'s "R&B" {100%} $(id) é'
+WINDOWS = []  # held on to, since Tk aborts if it is collected in another thread
 
-# Another program's window, from which a file can be dragged.
+# A GTK window from which files can be dragged, as from a file manager.
 DRAG_SOURCE = """
-import sys, tkinter, tkinterdnd2
-root = tkinterdnd2.TkinterDnD.Tk()
-root.geometry("100x100+900+0")
-label = tkinter.Label(root)
-label.pack(fill="both", expand=True)
-label.drag_source_register(1, tkinterdnd2.DND_FILES)
-label.dnd_bind("<<DragInitCmd>>", lambda _: ("copy", tkinterdnd2.DND_FILES, tuple(sys.argv[1:])))
-root.update()
-print(flush=True)
-root.mainloop()
+import gi, pathlib, sys
+gi.require_versions({"Gtk": "3.0", "Gdk": "3.0"})
+from gi.repository import Gdk, GLib, Gtk
+uris = [pathlib.Path(name).as_uri() for name in sys.argv[1:]]
+window, box = Gtk.Window(), Gtk.EventBox()
+window.add(box)
+window.move(820, 0)
+box.drag_source_set(Gdk.ModifierType.BUTTON1_MASK, [], Gdk.DragAction.COPY)
+box.drag_source_add_uri_targets()
+box.connect("drag-data-get", lambda _box, _context, data, *_: data.set_uris(uris))
+window.connect("map-event", lambda *_: print("ready", flush=True))
+window.show_all()
+Gtk.main()
 """
 
 
@@ -66,7 +70,10 @@ class User:
         return wait_for(lambda: self.window.root.update() or condition())
 
     def sees(self, words):
-        self.until(lambda: words in str(self.view.status["text"]))
+        try:
+            self.until(lambda: words in str(self.view.status["text"]))
+        except AssertionError:
+            pytest.fail(f"the window says {self.view.status['text']!r}")
 
     def rows(self):
         table = self.view.segments
@@ -84,9 +91,10 @@ def user(display, monkeypatch):
     monkeypatch.setenv("DISPLAY", display)
     closing = threading.Event()
     window = Window(closing)
+    WINDOWS.append(window)
     yield User(window)
     closing.set()
-    window.root.mainloop()
+    window.run()
 
 
 def test_missing_fields_are_asked_for_and_the_keyboard_does_the_rest(user, out):
@@ -95,18 +103,21 @@ def test_missing_fields_are_asked_for_and_the_keyboard_does_the_rest(user, out):
     user.do("type", "--delay", 1, DEMO)
     user.do("key", "Return")
     user.sees("Choose a folder")
-    user.do("type", "--delay", 1, f"{out}\t\tmonday\n")
+    user.do("type", "--delay", 1, f"{out}\t\tmonday")
+    user.do("key", "Return")
     user.sees("Done!")
     assert user.rows() == ["monday-01.mp3", "monday-02.mp3"] == names(out)[:2]
 
 
 def test_files_dragged_from_another_program_start_at_once(user, tmp_path):
+    needs("/usr/bin/python3")
     files = [shutil.copy(DEMO, tmp_path / f"{name}.mp3") for name in (ODD_NAME, "b")]
     with subprocess.Popen(
-        [sys.executable, "-c", DRAG_SOURCE, *files], stdout=subprocess.PIPE
+        ["/usr/bin/python3", "-c", DRAG_SOURCE, *files], stdout=subprocess.PIPE
     ) as source:
         try:
-            source.stdout.readline()
+            if not source.stdout.readline():
+                pytest.skip("needs Debian's python3-gi and gir1.2-gtk-3.0")
             path = [
                 word for x in range(930, 200, -90) for word in ("mousemove", x, 60, "sleep", 0.15)
             ]

@@ -106,7 +106,7 @@ class Site:
         return session.post(address, file.read_bytes(), headers=headers)
 
     def cron(self):
-        """Let the plugin's event fall due, if it has one, and call WP-Cron as a server's cron would."""
+        """Let the plugin's event fall due, if it has one, and call WP-Cron."""
         self.php("""
             if (wp_clear_scheduled_hook('radio_splitter_turn')) {
                 wp_schedule_single_event(time() - 1, 'radio_splitter_turn');
@@ -139,7 +139,7 @@ class Site:
         )
 
     def public_audio(self):
-        return [path for path in self.root.glob("wp-content/uploads/**/*.mp3")]
+        return list(self.root.glob("wp-content/uploads/**/*.mp3"))
 
     def jobs(self):
         """The splitter processes that this site has started."""

@@ -1,6 +1,7 @@
 // Reads the index that search.py writes, by the same rules.
 "use strict";
 
+const LEAD_SECONDS = 0.8;
 const UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff";
 const LETTER = "[\\p{L}\\p{N}]";
 const TERM = new RegExp(`(?=${LETTER})[${UNSPACED}]|(?:(?![${UNSPACED}])${LETTER})+`, "gu");
@@ -36,12 +37,15 @@ async function find(words, shards) {
   return [...first].filter((part) => others.every((set) => set.has(part))).sort((a, b) => a - b);
 }
 
-// The places in a transcript that have the most of the words.
+// The places in a transcript that have the most of the words. Within a cue, a word's time is
+// judged from its place, less a lead so that its start is not missed.
 function moments(cues, words, limit) {
-  const scored = cues.map(([start, text], index) => {
+  const scored = cues.map(([cueStart, seconds, text], index) => {
     const said = terms(text);
     const score = words.filter((word) => said.some((term) => matches(term, word))).length;
-    return { start, score, text: `${text} ${cues[index + 1]?.[1] ?? ""}` };
+    const place = said.findIndex((term) => words.some((word) => matches(term, word)));
+    const start = cueStart + Math.max(0, seconds * place / said.length - LEAD_SECONDS);
+    return { start, score, text: `${text} ${cues[index + 1]?.[2] ?? ""}` };
   });
   const best = scored.reduce((most, { score }) => Math.max(most, score), 1);
   return scored.filter(({ score }) => score === best).slice(0, limit);

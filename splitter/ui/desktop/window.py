@@ -37,6 +37,7 @@ class Window:
         self._results: dict[str, Result] = {}
         self._notes: list[str] = []
         self._review_errors: SimpleQueue[str] = SimpleQueue()
+        self._reviews: list[threading.Thread] = []
         for button, command in (
             (view.browse_source, self._browse_source),
             (view.browse_destination, self._browse_destination),
@@ -56,6 +57,12 @@ class Window:
         self.root.update_idletasks()
         self.root.minsize(self.root.winfo_reqwidth(), self.root.winfo_reqheight())
         self._tick()
+
+    def run(self) -> None:
+        """Until it is closed. Tk aborts if another thread is the last to let go of it."""
+        self.root.mainloop()
+        for review in self._reviews:
+            review.join()
 
     def choose(self, sources: Sequence[Path]) -> None:
         if sources:
@@ -168,7 +175,8 @@ class Window:
             except SplitterError as error:
                 self._review_errors.put(str(error))
 
-        threading.Thread(target=serve, args=(self._manifest(),)).start()
+        self._reviews.append(threading.Thread(target=serve, args=(self._manifest(),)))
+        self._reviews[-1].start()
         self.view.status.configure(text="Keep this window open while you review in the browser.")
 
     def _open_folder(self) -> None:

@@ -65,7 +65,7 @@ export class Timeline {
       fill(isKept ? keptColour : cutColour, x, RULER + (tall - level) / 2, 1, level);
       fill(scoreColour, x, height, 1, -this.#mean(this.score, x) * SCORE);
     }
-    for (const note of this.show.doubtful) band(this.colour("doubt"), note, RULER, 9);
+    for (const note of [...this.show.doubtful, ...this.show.dropped]) band(this.colour("doubt"), note, RULER, 9);
     for (const x of kept.flatMap((cut) => [this.x(cut.start), this.x(cut.end)])) {
       fill(keptColour, x - 1, RULER, 2, tall);
       fill(keptColour, x - 4, RULER + tall - 18, 8, 18);
