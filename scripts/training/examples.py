@@ -15,7 +15,7 @@ from splitter.arrays import Floats
 STEP = RATE // 25  # the samples in one output step of the network
 STEPS = 256
 SAMPLES = STEPS * STEP
-SCENES = {"talk": 0.2, "music": 0.22, "bed": 0.1, "change": 0.28, "overlap": 0.17, "noise": 0.03}
+SCENES = {"talk": 0.2, "music": 0.22, "bed": 0.1, "change": 0.33, "overlap": 0.12, "noise": 0.03}
 
 
 @dataclass(frozen=True)
@@ -112,6 +112,8 @@ def _faders(rng: Generator, scene: str, talk_power: Floats) -> tuple[Floats, Flo
     if scene == "change":
         start = edge + rng.integers(rng.choice([3, 16, 30]))
         music = level * np.clip((steps - start + 1) / rng.choice([1, 1, 8, 8, 25, 75]), 0, 1)
+        if rng.random() < (0.4 if backwards else 0.15):  # a last chord dies away, or one swells
+            music *= np.minimum(1, gain(rng.uniform(-38, -15)) ** (1 - (steps - start) / 125))
     elif rng.random() < 0.5:  # the record comes up under the last words
         early = rng.integers(15, 125)
         music = level * np.clip((steps - edge + early) / (early + rng.integers(30)), 0, 1)

@@ -46,6 +46,7 @@ INSTALL = """
 function wp_new_blog_notification() {}
 require ABSPATH . 'wp-admin/includes/upgrade.php';
 wp_install( 'Harbour Radio', 'owner', 'owner@example.org', false, '', $in['password'] );
+wp_upload_dir();
 update_option( 'show_avatars', 0 );
 update_option( 'permalink_structure', '' );
 foreach ( $in['roles'] as $role ) {

@@ -165,7 +165,12 @@ def test_an_import_that_php_did_not_survive_is_carried_on(site, show):
 
 def test_two_uploads_at_once_run_one_at_a_time_however_often_cron_fires(site, show, other):
     with ThreadPoolExecutor(4) as pool:
-        shows = list(pool.map(lambda f: site.upload(f, "uncut.mp3").json()["id"], (show, other)))
+        shows = [
+            answer.json()["id"]
+            for answer in pool.map(
+                site.upload, (show, other), ["uncut.mp3"] * 2, ("editor", "author")
+            )
+        ]
         seen = set()
         while (states := sorted(map(site.state, shows))) != ["done", "done"]:
             assert "failed" not in states

@@ -1,5 +1,7 @@
 """Move each edge of the talk into a pause, and always away from the music."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from splitter.analysis.guard.classifier import STEP_SECONDS
@@ -11,32 +13,54 @@ def _steps(seconds: float) -> int:
     return round(seconds / STEP_SECONDS)
 
 
-_SEARCH = _steps(0.4)
-_MARGIN = _steps(0.12)
-_BREATH = _steps(0.08)
-_NEARBY = _steps(5)
-_PAUSE = 10**-1.5  # of the talk's mean power
-_WORD = 10**-2.5
+_NEARBY = _steps(6)
+_DOUBT = _steps(3)  # how far an edge may retreat to reach a sure word
+_SYLLABLE = _steps(0.32)
+_MARGIN = _steps(0.04)
+_WORD, _PAUSE = 10**-1.5, 10**-2.5  # of the talk's mean power
+_SURE_SPEECH, _SURE_CLEAN = 2.5, -2.0  # log-odds of speech, and of music
 
 
-def placed(talk: Flags, music: Flags, level: Floats) -> Flags:
-    """`level` is the power of each step."""
-    exact = np.zeros_like(talk)
-    size = len(talk)
+@dataclass(frozen=True)
+class Evidence:
+    """For each step: the log-odds of speech and of music, the power, and whether it is barred."""
+
+    speech: Floats
+    music: Floats
+    level: Floats
+    barred: Flags
+
+    def reversed(self) -> "Evidence":
+        return Evidence(self.speech[::-1], self.music[::-1], self.level[::-1], self.barred[::-1])
+
+
+def placed(talk: Flags, evidence: Evidence) -> Flags:
+    exact, size, backwards = np.zeros_like(talk), len(talk), evidence.reversed()
     for first, last in spans(talk):
-        end = _end(first, last, music, level)
-        start = size - _end(size - last, size - first, music[::-1], level[::-1])
-        exact[start:end] = True
+        start = size - _end(size - last, size - first, backwards)
+        exact[start : _end(first, last, evidence)] = True
     return exact
 
 
-def _end(first: int, last: int, music: Flags, level: Floats) -> int:
-    """Where talk that seems to run from `first` to `last` ends. A start is an end in reverse."""
-    usual = level[max(first, last - _NEARBY) : last].mean()
-    if music[last : last + _MARGIN].any():
-        window = slice(max(first, last - _SEARCH), last)
-        pauses = np.flatnonzero(level[window] < _PAUSE * usual)
-        last = window.start + int(pauses[-1]) if len(pauses) else last - _MARGIN
-    near = max(first, last - _NEARBY)
-    words = np.flatnonzero(level[near:last] > _WORD * usual)
-    return min(last, near + int(words[-1]) + 1 + _BREATH) if len(words) else last
+def _end(first: int, last: int, evidence: Evidence) -> int:
+    """Where talk that seems to run from `first` to `last` ends. A start is an end in reverse.
+
+    The fading end of a record passes for a pause in the talk. So the edge goes back to the last
+    sure word, and from there on only as far as the pause that follows it.
+    """
+    near = slice(max(first, last - _NEARBY), last)
+    speech, music, level = evidence.speech[near], evidence.music[near], evidence.level[near]
+    # In a noisy room the classifier is never sure, so what counts as sure gives way.
+    is_sure = (
+        (level > _WORD * level.mean())
+        & (speech > min(_SURE_SPEECH, np.median(speech) - 1))
+        & (music < max(_SURE_CLEAN, np.median(music) + 1))
+    )
+    words = np.flatnonzero(is_sure)
+    end = max(near.start + int(words[-1]) + 1, last - _DOUBT) if len(words) else last
+    limit = last - _MARGIN if evidence.barred[last : last + 1].any() else last
+    after = evidence.level[end : min(end + _SYLLABLE, limit)]
+    if not len(after):
+        return min(end, limit)
+    pauses = np.flatnonzero(after < _PAUSE * level.mean())
+    return end + 1 + int(pauses[0] if len(pauses) else after.argmin())

@@ -9,7 +9,7 @@ from splitter.analysis.detection import Detection
 from splitter.analysis.framing import moving_average
 from splitter.analysis.guard import width
 from splitter.analysis.guard.classifier import FRAMES_PER_STEP, STEP_SECONDS
-from splitter.analysis.guard.edges import placed
+from splitter.analysis.guard.edges import Evidence, placed
 from splitter.analysis.guard.viterbi import likeliest
 from splitter.arrays import Flags, Floats
 from splitter.intervals import spans
@@ -19,6 +19,8 @@ _STEPS_PER_CELL = width.CELL_FRAMES // FRAMES_PER_STEP
 _SURE = 3.0  # log-odds
 # The prices of a change, in log-odds times seconds.
 _MUSIC_PRICE, _SPEECH_PRICE = 3.0, 1.5
+_ROOM = 0.5  # log-odds: a faint trace of music behind a clear voice is more often the room
+_SUNG = 2.0  # log-odds: over music, a voice is taken for a singer's unless it clearly talks
 _LONGEST_PAUSE_SECONDS = 10
 _SILENCE = 1e-11  # about -100 dBFS
 
@@ -40,18 +42,20 @@ def judge(heard: Heard, threshold: float, settings: Settings) -> Detection:
     clipped = min(max(threshold, 1e-6), 1 - 1e-6)
     caution = math.log(clipped / (1 - clipped))
     speech = np.where(heard.level > _SILENCE, heard.speech, np.minimum(heard.speech, 0))
+    against_talk -= _ROOM * np.clip(speech / _SURE, 0, 1)
     has_music = likeliest((against_talk + caution) * STEP_SECONDS, _MUSIC_PRICE)
-    has_speech = likeliest(speech * STEP_SECONDS, _SPEECH_PRICE)
+    has_speech = likeliest((speech - _SUNG * has_music) * STEP_SECONDS, _SPEECH_PRICE)
     bed = has_music & has_speech
     barred = has_music & ~bed if settings.keep_beds else has_music
     talk = _with_pauses(has_speech & ~barred, barred)
-    for_talk = speech if settings.keep_beds else np.minimum(speech, -against_talk)
+    heeded = -speech if settings.keep_beds else against_talk
+    for_talk = np.minimum(speech, -heeded)
     belief = 1 / (1 + np.exp(-np.clip(for_talk, -30, 30)))
     return Detection(
         step=STEP_SECONDS,
         score=belief,
         belief=belief,
-        talk=placed(talk, barred, heard.level),
+        talk=placed(talk, Evidence(speech, heeded, heard.level, barred)),
         music=has_music & ~has_speech,
         bed=bed,
     )

@@ -8,6 +8,7 @@ frequency. One voice leaves nothing, however it is panned, delayed or inverted; 
 from itertools import accumulate
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from splitter.analysis.detection import Series
 from splitter.analysis.ewma import PAPER_RATE
@@ -23,6 +24,7 @@ _LOWEST_BIN = 200 // BIN_HZ  # below this lie hum and rumble, and records are mi
 _NARROWEST = 10**-3.8  # as a share of the level: less than this is the codec's own noise
 _UNKNOWN_TALK = 10**-2.5  # the width allowed to talk in a show that has too little to learn from
 _LEAST_TALK_SECONDS = 8
+_BEAT_CELLS = 4
 # From decibels beyond the talk's width to log-odds of music. Width says far more than its absence.
 _EXCESS_DB, _LOG_ODDS = (3, 6, 18), (-1.0, 0.0, 6.0)
 
@@ -60,6 +62,7 @@ def evidence(level: Floats, difference: Floats, sure_talk: Flags, alpha: float) 
     # The lesser of the EWMA forwards and backwards, so that music is not smeared over the talk.
     smooth = np.minimum(_ewma(excess, decay), _ewma(excess[::-1], decay)[::-1])
     log_odds = np.interp(10 * np.log10(smooth + 1e-9), _EXCESS_DB, _LOG_ODDS).astype(np.float32)
+    log_odds = _bridged(log_odds, _BEAT_CELLS)
     # Narrowness speaks for talk only as far as this show's other sounds are wide: in mono, never.
     wide_share = float(np.mean(log_odds[~sure_talk] > 0)) if not sure_talk.all() else 0.0
     return np.asarray(np.where(log_odds < 0, log_odds * wide_share**2, log_odds))
@@ -76,6 +79,13 @@ def _allowance(level: Floats, difference: Floats, sure_talk: Flags) -> Floats:
     floor = hiss + usual * _NARROWEST + silence
     share = np.quantile(np.maximum(differences - floor, 0) / (levels + silence), 0.8)
     return floor + level * max(float(share), _NARROWEST)
+
+
+def _bridged(values: Floats, reach: int) -> Floats:
+    """With short dips filled in, as between the notes of a sparse tune, and no edge moved."""
+    for extreme in (np.max, np.min):
+        values = extreme(sliding_window_view(np.pad(values, reach, "edge"), 2 * reach + 1), axis=1)
+    return values
 
 
 def _ewma(values: Floats, decay: float) -> Floats:

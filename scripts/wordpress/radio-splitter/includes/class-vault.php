@@ -17,7 +17,8 @@ final class Vault {
 			/* translators: %s: a folder */
 			return sprintf( __( 'The private folder %s is public: it lies within the website. Choose one outside it.', 'radio-splitter' ), $folder );
 		}
-		if ( ! wp_mkdir_p( $folder ) || ! wp_is_writable( $folder ) ) {
+		wp_mkdir_p( $folder ); // It fails if another upload was just first, so its answer is no guide.
+		if ( ! @is_dir( $folder ) || ! wp_is_writable( $folder ) ) {
 			/* translators: %s: a folder */
 			return sprintf( __( 'The private folder %s cannot be written. Create it, and give it to the user that runs PHP.', 'radio-splitter' ), $folder );
 		}

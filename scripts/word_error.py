@@ -1,0 +1,65 @@
+"""Measure Whisper models on people reading known texts: the longest prompts of Debian's Asterisk.
+
+    python -m scripts.word_error FOLDER [--model openai/whisper-tiny ...]
+
+Needs apt-get, and the test extra. Case and punctuation are not counted.
+"""
+
+import argparse
+import gzip
+import re
+import subprocess
+import time
+from pathlib import Path
+
+import jiwer
+
+from scripts.training.debian_audio import unpacked
+from splitter.audio.process import executable
+from splitter.podcast.whisper import listen
+from splitter.progress import Watch
+from splitter.settings import Settings
+
+LANGUAGES = ("en", "fr", "ru")
+SECONDS = 120
+G722_BYTES_PER_SECOND = 8000
+# Figures can be written in two ways, and what is in brackets is not read out.
+NOT_PLAIN = re.compile(r"[\d\[(<*#]")
+
+
+def reading(language: str, folder: Path) -> tuple[Path, str]:
+    """An MP3 of SECONDS or a little more, and its text."""
+    package = f"asterisk-core-sounds-{language}"
+    script = gzip.decompress(next(unpacked(package, folder).rglob("core-*.txt.gz")).read_bytes())
+    texts = dict(re.findall(r"^([\w-]+): *(.+)", script.decode(), re.MULTILINE))
+    files = sorted(unpacked(f"{package}-g722", folder).glob("usr/share/asterisk/sounds/*/*.g722"))
+    plain = [file for file in files if not NOT_PLAIN.search(texts.get(file.stem, "*"))]
+    audio, text = b"", ""
+    for file in sorted(plain, key=lambda file: -len(texts[file.stem])):
+        if len(audio) < SECONDS * G722_BYTES_PER_SECOND:
+            audio, text = audio + file.read_bytes(), f"{text} {texts[file.stem]}"
+    target = folder / f"{language}.mp3"
+    command = [executable(), "-v", "error", "-y", "-f", "g722", "-i", "-", "-b:a", "128k"]
+    subprocess.run([*command, str(target)], input=audio, check=True)
+    return target, text
+
+
+def words(text: str) -> str:
+    return " ".join(re.findall(r"\w+", text.lower()))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--model", nargs="+", default=[Settings().model])
+    options = parser.parse_args()
+    readings = {language: reading(language, options.folder) for language in LANGUAGES}
+    hours = sum(path.stat().st_size for path, _ in readings.values()) * 8 / 128_000 / 3600
+    for model in options.model:
+        began, errors = time.process_time(), []
+        for language, (path, text) in readings.items():
+            heard, _ = listen(path, Settings(model=model), 1, Watch())
+            error = jiwer.wer(words(text), words("".join(word.text for word in heard)))
+            errors.append(f"{language} {error:.1%} of {len(words(text).split())} words")
+        minutes = (time.process_time() - began) / 60 / hours
+        print(f"{model}: {', '.join(errors)}; {minutes:.0f} CPU-minutes an hour", flush=True)
