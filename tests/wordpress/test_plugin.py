@@ -29,7 +29,7 @@ def findings(admin, site):
 def test_from_the_upload_screen_to_a_post_that_plays(admin, site):
     admin.goto(f"{site.url}/wp-admin/media-new.php")
     assert "“uncut” in its file name" in admin.inner_text("#file-form")
-    photograph(admin, "wordpress-upload", clip={"x": 0, "y": 0, "width": 1200, "height": 420})
+    photograph(admin, "wordpress-upload", clip={"x": 0, "y": 0, "width": 1200, "height": 400})
     file = {"name": "breakfast-uncut.mp3", "mimeType": "audio/mpeg", "buffer": DEMO.read_bytes()}
     admin.set_input_files(".moxie-shim input", file)
     admin.locator("#media-items a.edit-attachment").wait_for()
@@ -43,8 +43,8 @@ def test_from_the_upload_screen_to_a_post_that_plays(admin, site):
     assert site.get(show["guid"]).status_code == 404
     assert recordings(site) == [DEMO.read_bytes()]
 
-    admin.goto(f"{site.url}/wp-admin/upload.php?mode=list")
-    photograph(admin, "wordpress-library", clip={"x": 0, "y": 0, "width": 1200, "height": 620})
+    admin.goto(f"{site.url}/wp-admin/upload.php?mode=list&orderby=ID&order=asc")
+    photograph(admin, "wordpress-library", clip={"x": 0, "y": 0, "width": 1200, "height": 500})
     admin.get_by_text("Open the post").click()
     admin.locator("[data-type='core/audio'] audio").nth(2).wait_for(state="attached")
     assert admin.locator(".block-editor-warning").count() == 0
@@ -220,7 +220,10 @@ def test_a_show_is_refused_if_it_cannot_be_kept_private(site, other):
 
 def test_the_set_up_test_explains_what_is_wrong(admin, site):
     assert findings(admin, site) == ""
-    photograph(admin, "wordpress-settings", full_page=True)
+    admin.fill("#python", "/opt/splitter/bin/python")
+    admin.fill("#folder", "/srv/radio-shows")
+    admin.fill("#min_segment", "20")
+    photograph(admin, "wordpress-settings")
     bare = site.folder / "python3"
     bare.symlink_to(os.path.realpath(sys.executable))  # outside its environment
     for options, words in (
