@@ -25,7 +25,7 @@ SECONDS_PER_FILE = 60
 # Each with the track length that the thesis gives it.
 FEATURES: dict[str, tuple[Callable[[Floats, int], float], float]] = {
     "rsf": (rsf, 1),
-    "nzce": (lambda track, _rate: event_shares(track)[1], 3),
+    "nzce": (lambda track, _rate: abs(float(np.subtract(*event_shares(track)[:2]))), 3),
 }
 
 Corpus = list[list[Floats]]  # the speech, then the music

@@ -133,7 +133,8 @@ def _broadcast(rng: Generator, audio: Floats) -> Floats:
     if rng.random() < 0.12:
         audio = effects.coloured(rng, audio, reverb=0, narrow=1)
     audio = normalised(audio, rng.uniform(-45, -10))
-    spectra = power(Spectrogram(RATE).feed(np.pad(audio, (0, STEP // 4))))
+    left_only = np.pad(audio[:, None].astype(np.float32), ((0, STEP // 4), (0, 1)))
+    spectra = power(Spectrogram(RATE).feed(left_only)[0])
     return effects.with_codec_holes(rng, spectra) if rng.random() < 0.2 else spectra
 
 

@@ -1,7 +1,7 @@
 """Turn blocks of any size into frames on one 20 ms grid, and smooth what is measured on them."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from splitter.arrays import Floats
 
@@ -30,7 +30,8 @@ class Framer:
         self._rest = samples[count * self.hop :].copy()
         if not count:
             return np.zeros((0, *block.shape[1:], self.length), block.dtype)
-        return sliding_window_view(samples, self.length, axis=0)[:: self.hop]
+        shape, (step, *rest) = (count, *samples.shape[1:], self.length), samples.strides
+        return as_strided(samples, shape, (self.hop * step, *rest, step), writeable=False)
 
 
 def moving_average(values: Floats, width: int) -> Floats:

@@ -111,14 +111,17 @@ class Decoder:
         source = recording.ffmpeg_input(
             part, reinit_filter=int(not large_frames), **(seek if self._near else {})
         )
-        gather = "asetnsamples=32768:p=0," if large_frames else ""
+        filters = ["asetnsamples=32768:p=0"] if large_frames else []
+        if part or not (large_frames and recording.starts_in_stereo):
+            filters.append(_downmix(recording.unnamed_channels))
         command = source["a:0"].output(
             "pipe:",
             format="f32le",
             ar=recording.rate,
+            ac=2,
             loglevel="level+warning",
             # Fresh timestamps keep ffmpeg from acting on the recording's own, which may jump.
-            af=f"{gather}{_downmix(recording.unnamed_channels)},asetpts=N/SR/TB",
+            af=",".join([*filters, "asetpts=N/SR/TB"]),
             filter_threads=1,
         )
         self.close()

@@ -48,8 +48,12 @@ def _start(command: list[str | bytes]) -> "subprocess.Popen[bytes]":
     if sys.platform == "linux":
         import fcntl
 
+        # Both only save time: ffmpeg's threads interrupt each other, and us, far less often.
+        with suppress(OSError):
+            if os.sched_getscheduler(0) == os.SCHED_OTHER:
+                os.sched_setscheduler(process.pid, os.SCHED_BATCH, os.sched_param(0))
         for stream in filter(None, (process.stdin, process.stdout)):
-            with suppress(OSError):  # a larger pipe only saves time
+            with suppress(OSError):
                 fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
     return process
 

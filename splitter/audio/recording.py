@@ -27,7 +27,7 @@ _CONTAINERS = (
     "tak,truehd,tta,voc,w64,wav,wtv,wv"
 )
 _STREAM = re.compile(
-    r"^  Stream #0:\d+\S*: Audio: .*?, (\d+) Hz, (?:(\d+) channels)?", re.MULTILINE
+    r"^  Stream #0:\d+\S*: Audio: .*?, (\d+) Hz, (?:(\d+) channels|(stereo),)?", re.MULTILINE
 )
 _DURATION = re.compile(r"^  Duration: (\d+):(\d+):([\d.]+)(?:, start: ([\d.]+))?", re.MULTILINE)
 _CONTAINER = re.compile(r"^Input #0, (\w+)", re.MULTILINE)
@@ -44,6 +44,7 @@ class Recording:
     input_options: Mapping[str, Any] = field(default_factory=dict)
     links: tuple[int, ...] = ()  # the offsets of later parts that each need an ffmpeg of their own
     unnamed_channels: int = 0  # how many, if ffmpeg knows no layout for them
+    starts_in_stereo: bool = False
     stated_seconds: float = 0.0
     stated_exactly: bool = False
     cut_short: bool = False
@@ -121,6 +122,7 @@ def probe(path: Path, watch: Watch) -> Recording:
         input_options=options,
         links=links,
         unnamed_channels=int(stream[2] or 0),
+        starts_in_stereo=bool(stream[3]),
         stated_seconds=_stated_seconds(process.log),
         stated_exactly=not is_ogg and "Estimating duration" not in process.log,
         cut_short=cut_short,

@@ -32,8 +32,7 @@ def score(name, samples, rate=RATE):
 
 
 def crossings(frame):
-    mean = fmean(frame)
-    return sum((a >= mean) != (b >= mean) for a, b in pairwise(frame)) / (len(frame) - 1)
+    return fmean(abs(np.sign(a) - np.sign(b)) / 2 for a, b in pairwise(frame))
 
 
 @pytest.mark.parametrize(
@@ -45,18 +44,19 @@ def crossings(frame):
     ],
 )
 def test_the_low_energy_shares(name, measure, delta):
-    values = [measure(SECOND[i : i + 882].tolist()) for i in range(0, RATE, 882)]
-    assert score(name, SECOND) == pytest.approx([fmean(v < delta * fmean(values) for v in values)])
+    values = [measure(SECOND[i : i + 160].tolist()) for i in range(0, 8000, 160)]
+    expected = fmean(value < delta * fmean(values) for value in values)
+    assert score(name, SECOND[:8000], 8000) == pytest.approx([expected])
     assert score(name, tone(500, 1) * (np.arange(RATE) >= 0.3 * RATE)) == pytest.approx([0.3])
 
 
 def test_the_event_shares():
     pairs = list(pairwise(SECOND.tolist()))
     up, down = fmean(a > 0 < b for a, b in pairs), fmean(a < 0 > b for a, b in pairs)
-    expected = {"nzce": down, "nzce-positive": up, "nzce-difference": abs(up - down)}
+    expected = {"nzce-negative": down, "nzce-positive": up, "nzce": abs(up - down)}
     for name, value in (expected | {"zce": fmean(a * b < 0 for a, b in pairs)}).items():
         assert score(name, SECOND) == pytest.approx([value], abs=1e-6)
-    assert score("nzce", np.tile([-1, -1, -1, 1], RATE))[1] == pytest.approx(0.5, abs=1e-4)
+    assert score("nzce-negative", np.tile([-1, -1, -1, 1], RATE))[1] == pytest.approx(0.5, abs=1e-4)
     assert score("zce", tone(441, rate=8000), 8000)[1] == pytest.approx(0.02, abs=1e-4)
 
 

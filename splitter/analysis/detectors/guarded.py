@@ -19,13 +19,13 @@ _ABOVE_HUM = 150 // BIN_HZ
 class Guarded:
     def __init__(self, rate: int, settings: Settings, threshold: Threshold) -> None:
         self._settings, self._threshold = settings, threshold.value
-        self._left, self._right = Spectrogram(rate), Spectrogram(rate)
+        self._spectrogram = Spectrogram(rate)
         self._classifier = Classifier(Path(settings.classifier or SHIPPED))
         self._width = Width()
         self._levels = Series()
 
     def feed(self, block: Pcm) -> None:
-        left, right = self._left.feed(block[:, 0]), self._right.feed(block[:, 1])
+        left, right = self._spectrogram.feed(block)
         powers = power(left), power(right)
         self._width.feed(left, right, powers)
         # Powers are added, not samples, so a delayed or inverted channel cancels nothing.

@@ -8,6 +8,8 @@ import numpy as np
 
 from splitter.analysis.detectors.per_second import (
     PerSecond,
+    averaged,
+    decimation,
     energy,
     frames_of,
     share_below,
@@ -16,6 +18,8 @@ from splitter.analysis.detectors.per_second import (
 from splitter.arrays import Floats
 
 DELTA = 0.1
+# At a full rate, the crossings of a line's hiss make a pause in the talk look like sound.
+SPEECH_RATE = 8000
 
 
 def lef(track: Floats, rate: int) -> float:
@@ -46,4 +50,5 @@ class Mler(PerSecond):
 
 class Rsf(PerSecond):
     def measure(self, second: Floats) -> tuple[float]:
-        return (rsf(second, self.rate),)
+        factor = decimation(self.rate, SPEECH_RATE)
+        return (rsf(averaged(second.reshape(-1, factor)), self.rate // factor),)

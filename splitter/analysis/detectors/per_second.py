@@ -55,10 +55,19 @@ def energy(frames: Floats) -> Floats:
 
 
 def zero_crossing_rate(frames: Floats) -> Floats:
-    """Crossings for each pair of samples, about the frame's own mean."""
-    above = frames >= frames.mean(axis=1, keepdims=True)
-    crossings = (above[:, 1:] != above[:, :-1]).sum(axis=1, dtype=np.int16)
-    return np.asarray(crossings / (frames.shape[1] - 1))
+    """Crossings for each pair of samples. A step to or from zero counts half."""
+    return np.asarray(np.abs(np.diff(np.sign(frames))).mean(axis=1) / 2)
+
+
+def decimation(rate: int, target: int) -> int:
+    """How many samples to average into one, to come down near `target` and keep frames whole."""
+    factors = range(max(1, round(rate / target)), 0, -1)
+    return next(factor for factor in factors if rate // FRAMES_PER_SECOND % factor == 0)
+
+
+def averaged(groups: Floats) -> Floats:
+    """The mean of each row. With rows this short, adding columns is quicker than `mean`."""
+    return np.asarray(sum(groups.T) / groups.shape[1])
 
 
 def share_below(values: Floats, fraction_of_mean: float) -> float:

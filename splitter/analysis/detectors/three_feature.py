@@ -11,7 +11,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from splitter.analysis.detection import Detection, Series, Threshold
 from splitter.analysis.detectors import parameters
-from splitter.analysis.detectors.per_second import energy, mono, zero_crossing_rate
+from splitter.analysis.detectors.per_second import (
+    averaged,
+    decimation,
+    energy,
+    mono,
+    zero_crossing_rate,
+)
 from splitter.analysis.framing import FRAMES_PER_SECOND, Framer, moving_average
 from splitter.arrays import Floats, Pcm
 from splitter.settings import Settings
@@ -72,18 +78,15 @@ class Neighbours:
 
 class ThreeFeature:
     def __init__(self, rate: int, _settings: Settings, threshold: Threshold) -> None:
-        hop = rate // FRAMES_PER_SECOND
-        factors = range(max(1, round(rate / PAPER_RATE)), 0, -1)
-        self._decimator = Framer(next(factor for factor in factors if hop % factor == 0))
-        hop //= self._decimator.hop
+        self._decimator = Framer(decimation(rate, PAPER_RATE))
+        hop = rate // FRAMES_PER_SECOND // self._decimator.hop
         self._framer = Framer(hop, hop * 3 // 2)
         self._ramp = np.linspace(0, 1, self._framer.length - hop, dtype=np.float32)
         self._tail = np.zeros((1, len(self._ramp)), np.float32)
         self._frames, self._threshold = Series(3), threshold
 
     def feed(self, block: Pcm) -> None:
-        groups = self._decimator.cut(mono(block))
-        frames = self._framer.cut(np.add.reduce(list(groups.T)) / self._decimator.hop)
+        frames = self._framer.cut(averaged(self._decimator.cut(mono(block))))
         if not len(frames):
             return
         hop, overlap = self._framer.hop, len(self._ramp)
