@@ -5,7 +5,7 @@ import os
 import threading
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -54,6 +54,7 @@ def split_all(
     if len(shows) > 1 and (name is not None or cuts is not None):
         option = "cuts" if name is None else "name"
         raise SettingsError(f"{option} is for one recording, and there are {len(shows)}.")
+    watch = Watch.of(progress, cancel)
     # Namesakes go one after another, so the first in order of name always gets the plain name.
     namesakes: dict[tuple[Path, str], list[Job]] = defaultdict(list)
     for show in shows:
@@ -71,15 +72,25 @@ def split_all(
             redetect=redetect,
             settle=show.found_in_folder,
         )
-        namesakes[job.folder, job.stem.casefold()].append(job)
-    with closing(
-        _run_groups([*namesakes.values()], settings, Watch.of(progress, cancel))
-    ) as finished:
+        if result := _skipped(job, watch):
+            yield result
+        else:
+            namesakes[job.folder, job.stem.casefold()].append(job)
+    with closing(_run_groups([*namesakes.values()], settings, watch)) as finished:
         for results in finished:
             yield from results
+    watch.doing("done").report(1)
     if not dry_run:
         for folder in {show.folder for show in shows}:
             clear_leftovers(folder)
+
+
+def _skipped(job: Job, watch: Watch) -> Result | None:
+    """Finished shows are sifted out first, so that they burden neither the pool nor the bar."""
+    watch.check()
+    with suppress(SplitterError):  # the job's own run reports it
+        return job.skipped(watch)
+    return None
 
 
 def _run_groups(

@@ -53,22 +53,30 @@ class Job:
 
     def run(self, cores: Cores, watch: Watch) -> Result:
         watch.check()
-        result = self._run(cores, watch)
+        result = self.skipped(watch) or self._run(cores, watch)
         watch.doing("done").report(1)
         return result
 
+    def skipped(self, watch: Watch) -> Result | None:
+        """The result, if there is nothing to do. This takes no lock and starts no process."""
+        if self.force or self.dry_run or is_in_use(self.folder, self.stem):
+            return None
+        earlier = naming.find_manifest(self.folder, self.stem, self._identify(watch))
+        if earlier and self._is_finished(earlier):
+            return self._reported(replace(earlier.result, status="skipped"))
+        return None
+
     def _run(self, cores: Cores, watch: Watch) -> Result:
         source = self._identify(watch)
-        ignores_earlier = self.dry_run and self.redetect
-        earlier = None if ignores_earlier else naming.find_manifest(self.folder, self.stem, source)
-        if earlier and self._is_finished(earlier) and not is_in_use(self.folder, self.stem):
-            return self._reported(replace(earlier.result, status="skipped"))
         settle_seconds = self.settings.settle_seconds if self.settle else 0
         if isinstance(source, SourceFile) and not has_settled(source, settle_seconds, watch):
             raise StillWrittenError(source.path)
         with watch.holding(cores):
             recording = probe(self.source, watch) if isinstance(self.source, Path) else self.source
         if self.dry_run:
+            earlier = (
+                None if self.redetect else naming.find_manifest(self.folder, self.stem, source)
+            )
             found, analysis = self._find(recording, source, earlier, cores, watch)
             return self._reported(found, analysis.scan.clock)
         with workspace(self.folder, self.stem, watch) as space:
@@ -116,7 +124,7 @@ class Job:
                 (s.start, s.end, s.title) for s in result.segments
             ]
         same = same and alike(earlier.settings, self.settings, FILES, TAGS)
-        return same and not self.force and not self.dry_run and earlier.is_whole()
+        return same and not self.force and earlier.is_whole()
 
     def _is_finished(self, earlier: Manifest) -> bool:
         return self._is_cut(earlier) and not transcripts.needs_words(earlier, self.settings)

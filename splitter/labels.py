@@ -15,7 +15,10 @@ from splitter.text import plain, read_text
 
 _SPACE = r"[ \t\xa0]"
 _ROW = re.compile(rf"(\S+){_SPACE}+(\S+)(?:{_SPACE}+(.*))?")
-_TIME = re.compile(r"(?:(?:(\d{1,3}):(?=[0-5]?\d:))?(\d{1,4}):(?=[0-5]\d(?!\d)))?(\d+(?:[.,]\d*)?)")
+_TIME = re.compile(
+    r"(?:(?:(\d{1,3}):(?=[0-5]?\d:))?(\d{1,4}):(?=[0-5]\d(?!\d)))?"  # hours and minutes
+    r"(\d+(?:[.,]\d*)?(?:[eE][+-]?\d\d?)?)"
+)
 _SHORTEST_CUT_SECONDS = 0.05
 _TOUCHING_SECONDS = 0.0015  # editors round the two sides of one boundary differently
 
@@ -36,7 +39,7 @@ def read_labels(path: Path) -> list[Label]:
     labels = []
     for number, line in enumerate(read_text(path).split("\n"), 1):
         row = line.strip()
-        if row and not row.startswith(("\\", "#")):  # Audacity's frequency rows, and comments
+        if row and not row.startswith(("\\", "# ")):  # Audacity's frequency rows, and comments
             labels.append(_label(row, f"{path}, line {number}"))
     return sorted(labels)
 
@@ -45,11 +48,18 @@ def _label(row: str, place: str) -> Label:
     fields = _ROW.fullmatch(row)
     if not fields:
         raise SettingsError(f"{place}: expected a start, an end and a text, with tabs between.")
-    start, end = (_seconds(field, place) for field in (fields[1], fields[2]))
-    label = Label(start, end, plain(fields[3] or "").strip(), place)
+    first, last, text = map(_unquoted, fields.groups(""))
+    start, end = _seconds(first, place), _seconds(last, place)
+    label = Label(start, end, plain(text).strip(), place)
     if end < start:
         raise label.error("the region runs backwards.")
     return label
+
+
+def _unquoted(field: str) -> str:
+    """A spreadsheet may put quotes around a field, and double those within."""
+    quoted = re.fullmatch('"((?:[^"]|"")*)"', field)
+    return quoted[1].replace('""', '"') if quoted else field
 
 
 def _seconds(field: str, place: str) -> float:

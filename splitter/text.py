@@ -7,6 +7,8 @@ from pathlib import Path
 from splitter.errors import SettingsError, os_errors_as
 
 LARGEST_TEXT_BYTES = 32 * 2**20
+_UNDECODED = "[\udc80-\udcff]"
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gbk"]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,7 +31,9 @@ def read_text(path: Path) -> str:
         text = "\0"
     if "\0" in text:
         raise SettingsError(f"{path}: not a text file. Save it as UTF-8.")
-    return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+    if "\r" in text:
+        text = re.sub(r"\r+\n?", "\n", text)
+    return text.replace("\ufeff", "").rstrip("\x1a")
 
 
 def _decoded(data: bytes) -> str:
@@ -41,16 +45,30 @@ def _decoded(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")  # what Notepad calls ANSI in western Europe
+        return _legacy(data)
+
+
+def _legacy(data: bytes) -> str:
+    """What Notepad calls ANSI, which does not say which code page it is in."""
+    mixed = data.decode(errors="surrogateescape")
+    if len(re.findall(_UNDECODED, mixed)) * 2 < len(re.findall("[^\0-\x7f]", mixed)):
+        return _as_western(mixed)  # UTF-8 with a stray byte
+    if re.search(rb"[\x80-\xff]{4}", data):  # no western word has so many accents in a row
+        from charset_normalizer import from_bytes
+
+        foreign = b" ".join(re.findall(rb"(?:[\x80-\xff]+[@-~]?)+", data))[:4000]
+        if guess := from_bytes(foreign, cp_isolation=_CODE_PAGES).best():
+            return data.decode(guess.encoding, "replace")
+    return data.decode("cp1252", "replace")
+
+
+def _as_western(text: str) -> str:
+    return re.sub(_UNDECODED, lambda b: bytes([ord(b[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def plain(text: str) -> str:
     """One line that is safe in a terminal, a tag or XML: no controls, no undecodable bytes."""
-    readable = re.sub(
-        "[\udc80-\udcff]",
-        lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"),
-        text,
-    )
+    readable = _as_western(text)
     return re.sub("[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", readable)
 
 

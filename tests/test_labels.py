@@ -36,6 +36,7 @@ def read(file, data):
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(".", ","),
         CLEAN.replace("\t", "  "),
+        '"1.5"\t"62.25"\t"Café talk"\n"70"\t"3700"\t"music"',
         CLEAN.replace("\n", "\n\\\t100.0\t4000.0\n"),
         "1:10\t1:01:40\tmusic\n00:01.5\t01:02,25\tCafé talk",
     ],
@@ -63,7 +64,9 @@ def test_an_unclear_row_is_refused_with_its_line(tmp_path, row):
 
 
 @given(
-    st.integers(0, 10**8), st.integers(0, 10**6), st.text(st.characters(categories=["L", "P", "S"]))
+    st.integers(0, 10**8),
+    st.integers(0, 10**6),
+    st.text(st.characters(categories=["L", "P", "S"], exclude_characters='"')),
 )
 def test_what_is_written_is_read_back(tmp_path_factory, start, length, text):
     region = Interval(start / 1000, (start + length) / 1000)
@@ -78,6 +81,14 @@ def test_any_file_is_read_or_refused_in_our_own_words(tmp_path_factory, data):
     except splitter.SettingsError:
         return
     assert all(0 <= start <= end for start, end, _ in labels)
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [("Новости и погода", "cp1251"), ("今日の天気予報です", "cp932"), ("Größe à l'été", "cp1252")],
+)
+def test_a_legacy_code_page_is_recognised(tmp_path, text, encoding):
+    assert read(tmp_path / "a.txt", f"1\t2\t{text}\n".encode(encoding)) == [(1, 2, text)]
 
 
 def test_the_labels_that_are_written_give_the_same_cuts(show, out, tmp_path):

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -32,9 +33,9 @@ class Manifest:
 
     def is_whole(self) -> bool:
         """Whether all of its audio is still there."""
-        audio = (name for name in self.files if name.endswith(".mp3"))
+        folder = f"{self.path.parent}{os.sep}"  # as text, which a large rerun notices
         try:
-            return all(self.path.with_name(name).stat().st_size for name in audio)
+            return all(os.stat(folder + name).st_size for name in self.files if name[-4:] == ".mp3")
         except OSError:
             return False
 
@@ -95,6 +96,7 @@ def manifests_in(place: Path) -> Iterator[Manifest]:
 
 
 def _parse(path: Path, data: dict[str, Any]) -> Manifest:
+    @cache
     def beside(name: str) -> Path:
         return path.with_name(name)  # refuses a name that leads out of the folder
 

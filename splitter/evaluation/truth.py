@@ -43,7 +43,7 @@ class Truth:
 
 
 def _classed(label: Label) -> Label:
-    word = label.text.strip('"').casefold()
+    word = label.text.casefold()
     if word not in _KINDS:
         hint = suggestion(word, list(_KINDS))
         raise label.error(f"the text must be talk, music or overlap, not {label.text!r}.{hint}")
