@@ -8,12 +8,13 @@ import math
 import os
 import threading
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import TypeVar
 
-from splitter.progress import Watch
+from splitter.progress import POLL_SECONDS, Watch
 
 T = TypeVar("T")
 
@@ -44,10 +45,19 @@ def in_parallel(
     stop = threading.Event()
     watches = watch.or_stopped_by(stop).divide(weights)
     pool = ThreadPoolExecutor(workers)
+    finished: SimpleQueue[Future[T]] = SimpleQueue()
     try:
-        futures = (pool.submit(task, part) for task, part in zip(tasks, watches, strict=True))
-        for future in as_completed(futures):
-            yield future.result()
+        for task, part in zip(tasks, watches, strict=True):
+            pool.submit(task, part).add_done_callback(finished.put)
+        for _ in tasks:
+            yield _next(finished).result()
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+
+
+def _next(queue: SimpleQueue[T]) -> T:
+    """Wakes often, as a signal that another thread caught is handled only when this one runs."""
+    while True:
+        with suppress(Empty):
+            return queue.get(timeout=POLL_SECONDS)

@@ -116,7 +116,7 @@ def test_damaged_bytes_cost_only_their_own_audio(audio, tmp_path, out):
     for place in (400_000, 600_000, 850_000):
         data[place : place + 700] = np.random.default_rng(place).bytes(700)
     source.write_bytes(data)
-    assert "damaged" in check(source, out, None).warnings[0]
+    assert "damaged" in check(source, out, None, shift=-0.2).warnings[0]
 
 
 @pytest.mark.parametrize("suffix", ["mp3", "wav", "flac", "ogg"])

@@ -15,9 +15,10 @@ def _steps(seconds: float) -> int:
 
 _NEARBY = _steps(6)
 _DOUBT = _steps(3)  # how far an edge may retreat to reach a sure word
-_SYLLABLE = _steps(0.32)
+_SYLLABLE = _steps(0.4)
 _MARGIN = _steps(0.04)
-_WORD, _PAUSE = 10**-1.5, 10**-2.5  # of the talk's mean power
+# Shares of the talk's mean power. A word is louder than the echo of a record's last line.
+_WORD, _PAUSE = 0.15, 0.003
 _SURE_SPEECH, _SURE_CLEAN = 2.5, -2.0  # log-odds of speech, and of music
 
 
@@ -53,8 +54,8 @@ def _end(first: int, last: int, evidence: Evidence) -> int:
     # In a noisy room the classifier is never sure, so what counts as sure gives way.
     is_sure = (
         (level > _WORD * level.mean())
-        & (speech > min(_SURE_SPEECH, np.median(speech) - 1))
-        & (music < max(_SURE_CLEAN, np.median(music) + 1))
+        & (speech > min(_SURE_SPEECH, float(np.median(speech)) - 1))
+        & (music < max(_SURE_CLEAN, float(np.median(music)) + 1))
     )
     words = np.flatnonzero(is_sure)
     end = max(near.start + int(words[-1]) + 1, last - _DOUBT) if len(words) else last

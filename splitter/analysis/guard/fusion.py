@@ -20,7 +20,7 @@ _SURE = 3.0  # log-odds
 # The prices of a change, in log-odds times seconds.
 _MUSIC_PRICE, _SPEECH_PRICE = 3.0, 1.5
 _ROOM = 0.5  # log-odds: a faint trace of music behind a clear voice is more often the room
-_SUNG = 2.0  # log-odds: over music, a voice is taken for a singer's unless it clearly talks
+_SUNG = 1.0  # log-odds: over music, a voice is taken for a singer's unless it clearly talks
 _LONGEST_PAUSE_SECONDS = 10
 _SILENCE = 1e-11  # about -100 dBFS
 
