@@ -126,6 +126,7 @@ class Decoder:
         )
         self.close()
         self._process = Ffmpeg(command.get_args(), recording.name, self._watch, recording.samples)
+        self._process.keep_to_one_core()
         return self._process
 
 

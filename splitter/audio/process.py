@@ -8,6 +8,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from io import BufferedReader
+from itertools import count
 from typing import IO, Self, cast
 
 from splitter.errors import RecordingError, SettingsError, SplitterError, os_errors_as
@@ -15,6 +16,7 @@ from splitter.progress import POLL_SECONDS, Watch
 
 _LOG_BYTES = 2**18
 _PIPE_BYTES = 2**20
+_TURNS = count(os.getpid())  # so that other runs begin at other cores
 
 
 def executable() -> str:
@@ -105,6 +107,13 @@ class Ffmpeg:
         for stream in (self._stdin, self._stdout, self._stderr):
             with suppress(OSError):
                 stream.close()
+
+    def keep_to_one_core(self) -> None:
+        """A decoder's threads pass each other tiny packets, which costs far more across cores."""
+        if sys.platform == "linux":
+            with suppress(OSError):
+                cores = sorted(os.sched_getaffinity(0))
+                os.sched_setaffinity(self._process.pid, [cores[next(_TURNS) % len(cores)]])
 
     def read(self, size: int = -1) -> bytes:
         """`size` bytes of output; fewer only at its end."""
