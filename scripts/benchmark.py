@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from splitter.analysis.detectors import REGISTRY
 from splitter.audio.process import executable
@@ -36,7 +37,8 @@ class Cost:
 
 def once(*command: object) -> Cost:
     began = time.perf_counter()
-    with subprocess.Popen([*map(str, command)], stdout=subprocess.PIPE) as process:
+    streams: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([*map(str, command)], **streams) as process:
         output = process.stdout.read() if process.stdout else b""
         _, status, usage = os.wait4(process.pid, 0)
     if status:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from splitter.arrays import Flags, Floats, Pcm
 
@@ -68,12 +67,12 @@ class Threshold:
 class Series:
     """Rows of numbers that grow in place, so that a long show never needs a second copy."""
 
-    def __init__(self, *row_shape: int, dtype: DTypeLike = np.float32) -> None:
-        self._data, self._row_shape, self._dtype = bytearray(), row_shape, np.dtype(dtype)
+    def __init__(self, *row_shape: int) -> None:
+        self._data, self._row_shape = bytearray(), row_shape
 
     def extend(self, rows: Floats) -> None:
-        self._data += rows.astype(self._dtype).tobytes()
+        self._data += rows.astype(np.float32).tobytes()
 
     def array(self) -> Floats:
         """All the rows. No more can be added after this."""
-        return np.frombuffer(self._data, self._dtype).reshape(-1, *self._row_shape)
+        return np.frombuffer(self._data, np.float32).reshape(-1, *self._row_shape)

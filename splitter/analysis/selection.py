@@ -7,7 +7,7 @@ import numpy as np
 
 from splitter.analysis.detection import Detection
 from splitter.analysis.fences import bridge, fence
-from splitter.analysis.framing import moving_average
+from splitter.analysis.framing import moving_sum
 from splitter.arrays import Flags, Floats
 from splitter.intervals import Interval, flags_of, runs, steps_of, total
 from splitter.labels import Label
@@ -81,8 +81,8 @@ def as_given(cuts: Sequence[Label], duration: float) -> Selection:
 
 
 def _unsure(belief: Floats, step: float) -> Flags:
-    leaning = moving_average(np.abs(belief - 0.5), max(1, round(_NOTEWORTHY_SECONDS / step)))
-    return leaning < _UNSURE
+    width = max(1, round(_NOTEWORTHY_SECONDS / step))
+    return moving_sum(np.abs(belief - 0.5), width) < _UNSURE * width
 
 
 def _notes(flags: Flags, step: float, reason: str, gap: float = 0) -> list[Note]:

@@ -3,9 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from splitter.analysis.detection import Detection, Series, Threshold
+from splitter.analysis.framing import Framer
 from splitter.analysis.guard.classifier import FRAMES_PER_STEP, SHIPPED, Classifier
 from splitter.analysis.guard.fusion import Heard, judge
 from splitter.analysis.guard.spectrum import BIN_HZ, Spectrogram, power
@@ -22,7 +21,7 @@ class Guarded:
         self._spectrogram = Spectrogram(rate)
         self._classifier = Classifier(Path(settings.classifier or SHIPPED))
         self._width = Width()
-        self._levels = Series()
+        self._steps, self._levels = Framer(FRAMES_PER_STEP), Series()
 
     def feed(self, block: Pcm) -> None:
         left, right = self._spectrogram.feed(block)
@@ -31,13 +30,11 @@ class Guarded:
         # Powers are added, not samples, so a delayed or inverted channel cancels nothing.
         both = powers[0] + powers[1]
         self._classifier.feed(both)
-        self._levels.extend(both[:, _ABOVE_HUM:].sum(axis=1))
+        self._levels.extend(self._steps.cut(both[:, _ABOVE_HUM:].sum(axis=1)).mean(axis=1))
 
     def heard(self) -> Heard:
         speech, music = self._classifier.finish()
-        frames = self._levels.array()[: len(speech) * FRAMES_PER_STEP]
-        level = np.asarray(frames.reshape(-1, FRAMES_PER_STEP).mean(axis=1))
-        return Heard(speech, music, level, *self._width.finish())
+        return Heard(speech, music, self._levels.array(), *self._width.finish())
 
     def finish(self) -> Detection:
         heard = self.heard()

@@ -51,7 +51,7 @@ class Classifier:
         self._running: Future[None] | None = None
         self._waiting = [np.zeros((0, BINS), np.float32)]
         self._judged = 0  # how many of the waiting frames are only there as context
-        self._logits = Series(2, dtype=np.float16)
+        self._logits = Series(2)
 
     def feed(self, power: Floats) -> None:
         self._waiting.append(power.astype(np.float32, copy=False))
@@ -71,7 +71,7 @@ class Classifier:
             self._judge(padded, slice(self._judged // FRAMES_PER_STEP, steps))
         self._session = None
         speech, music = self._logits.array().T
-        return speech.astype(np.float32), music.astype(np.float32)
+        return speech, music
 
     def _wait(self) -> None:
         if self._running:

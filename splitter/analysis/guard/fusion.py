@@ -49,13 +49,16 @@ def judge(heard: Heard, threshold: float, settings: Settings) -> Detection:
     barred = has_music & ~bed if settings.keep_beds else has_music
     talk = _with_pauses(has_speech & ~barred, barred)
     heeded = -speech if settings.keep_beds else against_talk
-    for_talk = np.minimum(speech, -heeded)
-    belief = 1 / (1 + np.exp(-np.clip(for_talk, -30, 30)))
+    talk = placed(talk, Evidence(speech, heeded, heard.level, barred))
+    belief = np.minimum(speech, -heeded, out=speech)  # in place, as a long show's arrays are large
+    np.tanh(belief / 2, out=belief)
+    belief += 1
+    belief /= 2
     return Detection(
         step=STEP_SECONDS,
         score=belief,
         belief=belief,
-        talk=placed(talk, Evidence(speech, heeded, heard.level, barred)),
+        talk=talk,
         music=has_music & ~has_speech,
         bed=bed,
     )

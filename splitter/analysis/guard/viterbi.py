@@ -5,6 +5,7 @@ from itertools import accumulate
 import numpy as np
 
 from splitter.arrays import Flags, Floats
+from splitter.intervals import spans
 
 
 def likeliest(gains: Floats, price: float) -> Flags:
@@ -18,4 +19,7 @@ def likeliest(gains: Floats, price: float) -> Flags:
     # A lead beyond the price settles its own step. Any other step follows the next settled one.
     settled = np.abs(leads) > price
     settled[-1:] = True
-    return np.repeat(leads[settled] > 0, np.diff(np.flatnonzero(settled), prepend=-1))
+    flags = leads > 0
+    for first, last in spans(~settled):
+        flags[first:last] = flags[last]
+    return flags
