@@ -64,7 +64,7 @@ def try_detectors(
     shows: Sequence[Path], names: Sequence[str], settings: Settings, watch: Watch
 ) -> list[Trial]:
     """A threshold in `settings` holds only for the detector that they name."""
-    usual = replace(settings, threshold=None)
+    usual = replace(settings, threshold=None, paper_threshold=False)
     variants = [settings if n == settings.detector else replace(usual, detector=n) for n in names]
     for variant in variants:
         detectors.threshold(variant)

@@ -25,7 +25,8 @@ _Shows = Annotated[
     typer.Argument(metavar="SHOW...", help="Recordings, each with its labels beside it as .txt."),
 ]
 _Overwrite = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
-_SETTINGS = [name for name in (*names_in(FINDING), "jobs") if name != "keep"]
+_OWN = ("detector", "threshold", "paper_threshold", "keep")  # these have another meaning here
+_SETTINGS = [name for name in (*names_in(FINDING), "jobs") if name not in _OWN]
 _COLUMNS = {
     "detector": ("detector", "{}"),
     "threshold": ("threshold", "{:.4g}"),
@@ -50,7 +51,7 @@ def detectors(as_json: Json = False) -> int:
     return 0
 
 
-@with_settings([name for name in _SETTINGS if name != "detector"])
+@with_settings(_SETTINGS)
 def evaluate(
     shows: _Shows,
     *,
@@ -59,6 +60,12 @@ def evaluate(
         list[str] | None,
         typer.Option("--detector", help="A detector to try, or all. May be repeated."),
     ] = None,
+    value: Annotated[
+        float | None, typer.Option("--threshold", help="Try this threshold, for one detector.")
+    ] = None,
+    paper: Annotated[
+        bool, typer.Option("--paper-threshold", help="Try that of its paper, for one detector.")
+    ] = False,
     plot: Annotated[
         Path | None, typer.Option(help="Draw the ROC curves and scores: a PNG, SVG or PDF file.")
     ] = None,
@@ -67,12 +74,12 @@ def evaluate(
 ) -> int:
     """Measure detectors against Audacity label files whose regions say talk or music."""
     names = [name for item in chosen or () for name in item.split(",")]
-    if not names and (settings.threshold is not None or settings.paper_threshold):
-        names = [settings.detector]
     if not names or "all" in names:
         names = list(REGISTRY)
-    if len(names) == 1 and settings.detector == Settings().detector:
-        settings = replace(settings, detector=names[0])
+    if value is not None or paper:
+        if len(names) > 1:
+            raise SettingsError("A threshold is for one detector. Name it with --detector.")
+        settings = replace(settings, detector=names[0], threshold=value, paper_threshold=paper)
     if plot:
         if plot.suffix[1:].lower() not in plotting.FORMATS:
             raise SettingsError(f"{plot}: plot must be a .png, .svg or .pdf file.")
@@ -85,7 +92,7 @@ def evaluate(
     return 0
 
 
-@with_settings([name for name in _SETTINGS if "threshold" not in name])
+@with_settings(["detector", *_SETTINGS])
 def calibrate(
     shows: _Shows,
     *,

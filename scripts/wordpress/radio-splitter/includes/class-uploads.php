@@ -20,8 +20,8 @@ final class Uploads {
 		add_action( 'pre-upload-ui', array( self::class, 'explain' ) );
 	}
 
-	public static function divert( mixed $moved, array $file, string $public_path, string $type ): mixed {
-		if ( null !== $moved || ! self::is_show( $file['name'], $type ) ) {
+	public static function divert( mixed $moved, array $file, string $public_path, ?string $type ): mixed {
+		if ( null !== $moved || ! self::is_show( $file['name'], (string) $type ) ) {
 			return $moved;
 		}
 		self::take( $file['tmp_name'], $public_path );

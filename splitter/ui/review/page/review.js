@@ -54,6 +54,7 @@ async function play(start, end = show.duration) {
     if (player.playing) timeline.reveal(playhead = player.time);
     drawTimeline();
   }, 40);
+  drawTimeline();
   await playing.finally(() => { clearInterval(follow); drawTimeline(); });
 }
 
