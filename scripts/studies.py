@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scripts.training.library import load
+from scripts.training.folders import load
 from splitter.analysis.detectors.events import event_shares
 from splitter.analysis.detectors.low_energy import rsf
 from splitter.archive.discovery import discover

@@ -25,7 +25,7 @@ from splitter.podcast import transcripts
 from splitter.podcast.dates import stated_date
 from splitter.progress import Watch
 from splitter.results import Result
-from splitter.settings import FILES, FINDING, TAGS, Settings, alike
+from splitter.settings import FILES, FINDING, TAGS, WORDS, Settings, adopting, alike
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,10 +188,12 @@ class Job:
         stem = earlier.path.stem if earlier else naming.free_stem(self.folder, self.stem, source)
         if earlier:
             space.supersede(earlier.files)
+        if earlier and found.corrected and self.cuts is None:  # above all, music stays music
+            settings = adopting(settings, earlier.settings, FINDING)
         result, pieces = lay_out(found, stem, recording.tags, settings, space)
         if earlier and (words := transcripts.words_in(earlier.result)):
             result = transcripts.stage_words(result, words, space)
-            settings = transcripts.with_word_settings(settings, earlier.settings)
+            settings = adopting(settings, earlier.settings, WORDS)
         clock = analysis.scan.clock
         Cutter(recording, clock, settings, cores).cut(pieces, cutting.doing("cutting"))
         if source.has_changed():

@@ -4,7 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
 from types import NoneType
 from typing import Annotated, Any, get_args, get_type_hints
@@ -221,6 +221,10 @@ def recorded(settings: Settings) -> dict[str, Any]:
 
 def alike(one: Settings, other: Settings, *groups: str) -> bool:
     return all(getattr(one, name) == getattr(other, name) for name in names_in(*groups))
+
+
+def adopting(settings: Settings, source: Settings, group: str) -> Settings:
+    return replace(settings, **{name: getattr(source, name) for name in names_in(group)})
 
 
 def restored(values: Mapping[str, Any]) -> Settings:

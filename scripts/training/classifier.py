@@ -14,7 +14,7 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 
 from scripts.training import synthetic
 from scripts.training.examples import SAMPLES, Sources, example
-from scripts.training.library import Library
+from scripts.training.folders import Library
 from scripts.training.network import Network, export
 
 BATCH = 16

@@ -19,7 +19,7 @@ import soundfile
 from imageio_ffmpeg import get_ffmpeg_exe
 from scipy.signal import resample_poly
 
-from scripts.training.library import RATE
+from scripts.training.folders import RATE
 from splitter.arrays import Floats
 
 SOUNDFONT = "/usr/share/sounds/sf2/TimGM6mb.sf2"

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from scripts.training import anfis
-from scripts.training.library import load, recordings
+from scripts.training.folders import load, recordings
 from splitter.analysis.detection import Threshold
 from splitter.analysis.detectors import parameters
 from splitter.analysis.detectors.three_feature import Neighbours, ThreeFeature

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from scripts.training.library import RATE
+from scripts.training.folders import RATE
 from splitter.arrays import Floats
 
 

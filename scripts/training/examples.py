@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from scripts.training import effects, synthetic
 from scripts.training.effects import envelope, excerpt, gain, normalised
-from scripts.training.library import RATE, Library
+from scripts.training.folders import RATE, Library
 from splitter.analysis.guard.spectrum import Spectrogram, power
 from splitter.arrays import Floats
 

@@ -7,7 +7,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks, istft, stft
 
 from scripts.training.effects import envelope, normalised, white
-from scripts.training.library import RATE
+from scripts.training.folders import RATE
 from splitter.arrays import Floats
 
 SCALES = ([0, 2, 4, 5, 7, 9, 11], [0, 2, 3, 5, 7, 8, 10], [0, 3, 5, 7, 10])

@@ -18,7 +18,7 @@ from splitter.podcast.webvtt import Cue
 from splitter.podcast.whisper import listen
 from splitter.progress import Watch
 from splitter.results import Result, Segment
-from splitter.settings import WORDS, Settings, alike, names_in
+from splitter.settings import WORDS, Settings, adopting, alike
 
 _ONE_AT_A_TIME = threading.Semaphore()  # a model is large, and uses every core
 
@@ -53,10 +53,6 @@ def needs_words(manifest: Manifest, settings: Settings) -> bool:
     return not whole or not alike(manifest.settings, settings, WORDS)
 
 
-def with_word_settings(settings: Settings, source: Settings) -> Settings:
-    return replace(settings, **{name: getattr(source, name) for name in names_in(WORDS)})
-
-
 def transcribe(
     manifest: Manifest, settings: Settings, space: Workspace, cores: Cores, watch: Watch
 ) -> Manifest:
@@ -76,7 +72,7 @@ def transcribe(
     revised = replace(
         manifest,
         result=stage_words(result, words, space),
-        settings=with_word_settings(manifest.settings, settings),
+        settings=adopting(manifest.settings, settings, WORDS),
         files={name: sha for name, sha in manifest.files.items() if name not in outdated},
     )
     return revised.commit(space, replacing=True)

@@ -91,7 +91,9 @@ def test_guids_outlive_a_move_and_a_new_cut(archive, other, tmp_path):
 
 
 def test_nothing_published_tells_of_a_recording_a_path_or_music(archive, show, tmp_path):
-    splitter.split(show, archive, replace(SHORT, keep="music"), name="records")
+    records = [splitter.Segment(1, 7)]
+    splitter.split(show, archive, replace(SHORT, keep="music"), name="records", cuts=records)
+    splitter.split(show, archive, replace(SHORT, mono=True), name="records")  # keeps to those cuts
     before = contents(archive)
     assert_one_line(publish(archive), 0, "records.json", "holds music")
     published = b"".join(data for name, data in contents(archive).items() if name not in before)
