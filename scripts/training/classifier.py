@@ -5,94 +5,109 @@ interruption. Every eighth file is held aside, and the error on those is printed
 """
 
 import argparse
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import torch
+from numpy.random import Generator
 from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits
 
-from scripts.training import synthetic
-from scripts.training.examples import SAMPLES, Sources, example
-from scripts.training.folders import Library
+from scripts.training import fitting, voices
+from scripts.training.fitting import STEPS_PER_ROUND, Batch, stacked
+from scripts.training.folders import RATE, Library
 from scripts.training.network import Network, export
+from scripts.training.scenes import Stock
+from scripts.training.stems import Sources
+from splitter.arrays import Floats
 
 BATCH = 16
-REPORT_EVERY = 500
+STEPS = 8000
 
 
 def read_sources(options: argparse.Namespace, *, held_aside: bool) -> Sources:
-    speech, songs, music, noise = (
-        Library.read(folders, held_aside=held_aside)
-        for folders in (
-            options.speech,
-            options.songs or options.music,
-            options.music,
-            options.noise,
-        )
-    )
+    read = partial(Library.read, held_aside=held_aside)
     rng = np.random.default_rng(options.seed)
-    singers = min(options.steps, 40 if held_aside else 500)
-    singing = [synthetic.sung(rng, speech.draw(rng), 2 * SAMPLES) for _ in range(singers)]
-    return Sources(speech, songs, music, noise, Library([[singing]]))
+    speech, music = read(options.speech), read(options.music, stereo=True)
+
+    def made(make: Callable[[Generator, Floats], Floats], of: Library, count: int) -> list[Floats]:
+        count = min(options.steps, count // 10 if held_aside else count)
+        return [make(rng, of.draw(rng)) for _ in range(count)]
+
+    restyled = made(partial(voices.restyled, tempo=(0.62, 1.25), liveliness=0.5), speech, 500)
+    sung = made(voices.sung, speech, 900)
+    singing = read(options.singing) if options.singing else Library([[sung]])
+    hurried = made(partial(voices.restyled, tempo=(1, 2.2), liveliness=0), singing, 300)
+    sixteenths = [int(RATE * 15 / tempo) for tempo in rng.uniform(76, 116, len(hurried))]
+    return Sources(
+        speech=speech,
+        restyled_speech=Library([[restyled]]),
+        singing=singing,
+        made_singing=Library([[sung + hurried]]),
+        raps=[
+            (voices.rapped(rng, np.concatenate([speech.draw(rng) for _ in range(3)]), step), step)
+            for step in sixteenths
+        ],
+        songs=read(options.songs, stereo=True) if options.songs else music,
+        music=music,
+        solo=read(options.solo, stereo=True) if options.solo else music,
+        noise=read(options.noise, stereo=True),
+    )
 
 
-def batch(sources: Sources, *seed: int) -> list[Tensor]:
-    rng = np.random.default_rng(seed)
-    examples = [example(rng, sources) for _ in range(BATCH)]
-    return [torch.from_numpy(np.stack(part)).float() for part in zip(*examples, strict=True)]
+def batches(sources: Sources, rng: Generator) -> list[Batch]:
+    stock = Stock(rng, sources, STEPS_PER_ROUND * BATCH)
+    made = [stacked(stock.scene(rng) for _ in range(BATCH)) for _ in range(STEPS_PER_ROUND)]
+    # One batch is cut in halves, so that the network also learns to judge a short recording.
+    made[0] = [
+        torch.cat(part.chunk(2, axis)) for part, axis in zip(made[0], (1, 1, 2, 2), strict=True)
+    ]
+    return made
 
 
-def error_rates(network: Network, batches: list[list[Tensor]]) -> str:
-    spectra, truth, known = zip(*batches, strict=True)
-    with torch.no_grad():
-        said = torch.cat([network.eval()(part) for part in spectra]) > 0
-    wrong = (said != torch.cat(truth)) * torch.cat(known)
-    speech, music = wrong.sum((0, 2)) / torch.cat(known).sum((0, 2))
+def loss(network: Network, batch: Batch) -> Tensor:
+    spectra, differences, truth, known = batch
+    logits = network(spectra, differences).float()
+    return binary_cross_entropy_with_logits(logits, truth * 0.996 + 0.002, known)
+
+
+def error_rates(network: Network, tuning: list[Batch]) -> str:
+    wrong, counted = torch.zeros(2), torch.zeros(2)
+    for spectra, differences, truth, known in tuning:
+        wrong += (((network(spectra, differences) > 0) != truth) * known).sum((0, 2))
+        counted += known.sum((0, 2))
+    speech, music = wrong / counted
     return f"held-aside error: speech {speech:.2%}, music {music:.2%}"
 
 
 def train(options: argparse.Namespace) -> None:
-    torch.manual_seed(options.seed)
-    torch.set_num_threads(options.threads)
     sources, held_aside = (read_sources(options, held_aside=aside) for aside in (False, True))
-    tuning = [batch(held_aside, index) for index in range(min(40, options.steps))]
+    rounds = range(4 if options.steps > 100 else 1)
+    tuning = [batch for n in rounds for batch in batches(held_aside, np.random.default_rng(n))]
+    torch.manual_seed(options.seed)
     network = Network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05)
-    done = 0
-    if options.checkpoint.exists():
-        done, weights, moments = torch.load(options.checkpoint)
-        network.load_state_dict(weights)
-        optimiser.load_state_dict(moments)
-    for step in range(done + 1, options.steps + 1):
-        # A warm-up, a plateau, then a straight descent over the last 60%.
-        rate = np.interp(step / options.steps, [0, 0.02, 0.4, 1], [1e-4, 3e-3, 3e-3, 2e-5])
-        optimiser.param_groups[0]["lr"] = float(rate)
-        torch.manual_seed(options.seed + step)
-        spectra, truth, known = batch(sources, options.seed, step)
-        with torch.autocast("cpu", torch.bfloat16, enabled=options.bfloat16):
-            logits = network.train()(spectra)
-        loss = binary_cross_entropy_with_logits(logits.float(), truth * 0.996 + 0.002, known)
-        optimiser.zero_grad()
-        torch.autograd.backward(loss)
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-        optimiser.step()
-        if step % REPORT_EVERY == 0 or step == options.steps:
-            print(f"step {step}: {error_rates(network, tuning)}", flush=True)
-            torch.save((step, network.state_dict(), optimiser.state_dict()), options.checkpoint)
-            export(network, options.out)
+
+    def report() -> str:
+        export(network, options.out)
+        return error_rates(network, tuning)
+
+    fitting.fit(network, partial(batches, sources), partial(loss, network), report, options)
+
+
+def parse(arguments: Sequence[str] | None = None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    folders = partial(parser.add_argument, type=Path, nargs="+")
+    folders("--speech", required=True)
+    folders("--singing", help="voices with no instruments")
+    folders("--songs", help="records, with or without voices")
+    folders("--music", required=True, help="instrumental music")
+    folders("--solo", help="one instrument or drum kit alone")
+    folders("--noise", required=True)
+    fitting.add_options(parser, "classifier", STEPS)
+    return parser.parse_args(arguments)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--speech", type=Path, nargs="+", required=True)
-    parser.add_argument("--songs", type=Path, nargs="+", help="music with voices")
-    parser.add_argument("--music", type=Path, nargs="+", required=True, help="instrumental music")
-    parser.add_argument("--noise", type=Path, nargs="+", required=True)
-    parser.add_argument("--out", type=Path, default=Path("classifier.onnx"))
-    parser.add_argument("--checkpoint", type=Path, default=Path("classifier.pt"))
-    parser.add_argument("--steps", type=int, default=12_000)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--threads", type=int, default=1)
-    parser.add_argument("--bfloat16", action="store_true", help="faster on CPUs that have it")
-    train(parser.parse_args())
+    train(parse())

@@ -2,8 +2,8 @@
 
     python -m scripts.training.debian_audio FOLDER
 
-Fills FOLDER/speech, FOLDER/music and FOLDER/noise, with one subfolder for each source. Needs
-apt-get, and Debian's fluidsynth and timgm6mb-soundfont to play the MIDI files.
+Fills FOLDER/speech, FOLDER/music, FOLDER/solo and FOLDER/noise, with one subfolder for each source.
+Needs apt-get, and Debian's fluidsynth and timgm6mb-soundfont to play the MIDI files.
 """
 
 import argparse
@@ -33,10 +33,18 @@ MUSIC = {
     "warzone2100-music": "*.opus",
     "fillets-ng-data": "music/rybky*.ogg",
 }
-SCRATCH = {
-    "music/loops": ["Music Loops/*", "Vocals/*"],
-    "noise/people": ["Human/*", "Percussion/HandClap*"],
-    "noise/things": ["Effects/[CDMPRSTW]*", "Animal/[BCDGH]*"],
+SOUNDS = {
+    "music/loops": ("scratch", ["Sounds/Music Loops/*", "Sounds/Vocals/*"]),
+    "solo/loops": ("sonic-pi-samples", ["loop_[abcegimpst]*", "guit_*", "ambi_[cp]*"]),
+    "noise/people": ("scratch", ["Sounds/Human/*", "Sounds/Percussion/HandClap*"]),
+    "noise/things": ("scratch", ["Sounds/Effects/[CDMPRSTW]*", "Sounds/Animal/[BCDGH]*"]),
+    "noise/town": (
+        "lincity-ng-data",
+        [
+            f"sounds/{place}*.wav"
+            for place in "Dirt Farm Green Harbor Industry Park Rail Sports Trafic Water".split()
+        ],
+    ),
 }
 NOT_WORDS = re.compile("beep|2tone|monkeys|silence|confbridge-(join|leave)")
 
@@ -111,9 +119,9 @@ def collect_music_and_noise(folder: Path) -> None:
     for package, pattern in MUSIC.items():
         source = "fretsonfire" if package.startswith("fretsonfire") else package
         copy(unpacked(package, folder).rglob(pattern), folder / "music" / source)
-    for kind, patterns in SCRATCH.items():
+    for kind, (package, patterns) in SOUNDS.items():
         for pattern in patterns:
-            copy(unpacked("scratch", folder).rglob(f"Sounds/{pattern}"), folder / kind)
+            copy(unpacked(package, folder).rglob(pattern), folder / kind)
     played = folder / "music" / "openmsx"
     played.mkdir(exist_ok=True)
     for score in unpacked("openttd-openmsx", folder).rglob("*.mid"):
@@ -122,9 +130,16 @@ def collect_music_and_noise(folder: Path) -> None:
         subprocess.run(command, check=True)
 
 
+def collect(folder: Path) -> None:
+    """Does nothing if an earlier call ran to its end."""
+    stamp = folder / "complete"
+    if not stamp.exists():
+        collect_speech(folder)
+        collect_music_and_noise(folder)
+        stamp.touch()
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    destination = parser.parse_args().folder
-    collect_speech(destination)
-    collect_music_and_noise(destination)
+    collect(parser.parse_args().folder)

@@ -1,4 +1,4 @@
-"""What rooms, microphones, phone lines and transmitters do to sound, drawn at random."""
+"""What microphones, phone lines and transmitters do to sound, drawn at random."""
 
 import numpy as np
 from numpy.random import Generator
@@ -27,60 +27,61 @@ def white(rng: Generator, samples: int) -> Floats:
     return (rng.random(samples, np.float32) - 0.5) * 12**0.5
 
 
-def excerpt(rng: Generator, clip: Floats, samples: int, speed: float) -> Floats:
+def excerpt(rng: Generator, clip: Floats, samples: int, speed: float = 1) -> Floats:
     """A random stretch, looped if need be, with pitch and tempo scaled by `speed`."""
     needed = int(samples * speed) + 2
-    if len(clip) <= needed:
-        clip = np.tile(clip, needed // len(clip) + 1)
-    clip = clip[rng.integers(len(clip) - needed) :][:needed]
+    if clip.shape[-1] <= needed:
+        clip = np.tile(clip, needed // clip.shape[-1] + 2)
+    first = rng.integers(clip.shape[-1] - needed)
+    clip = np.ascontiguousarray(clip[..., first : first + needed], np.float32)
     if speed == 1:
-        return clip[:samples].copy()
+        return clip[..., :samples].copy()
     position = np.arange(samples) * speed
     before = position.astype(np.intp)
-    first = clip[before]
-    return first + (clip[before + 1] - first) * (position - before).astype(np.float32)
+    low, high = clip.take(before, axis=-1), clip.take(before + 1, axis=-1)
+    return low + (high - low) * (position - before).astype(np.float32)
 
 
-def filtered(audio: Floats, hz: Floats, db: Floats, room: Floats | None = None) -> Floats:
-    spectrum = fft.rfft(audio)
-    coarse = 10 ** (np.interp(np.linspace(0, RATE / 2, 2049), hz, db).astype(np.float32) / 20)
-    spectrum *= np.repeat(coarse, len(spectrum) // 2048 + 1)[: len(spectrum)]
-    if room is not None:
-        spectrum *= fft.rfft(room, len(audio))
-    return np.asarray(fft.irfft(spectrum, len(audio)))
+def convolved(audio: Floats, response: Floats) -> Floats:
+    """In a loop, so that the first moments have an echo too."""
+    samples = audio.shape[-1]
+    return np.asarray(fft.irfft(fft.rfft(audio) * fft.rfft(response, samples), samples))
 
 
-def coloured(rng: Generator, audio: Floats, *, reverb: float, narrow: float) -> Floats:
-    """With random EQ; and, at the given odds, in a room and through a narrow line."""
-    hz = np.geomspace(30, RATE / 2, 96)
-    points = rng.integers(3, 16)
-    db = np.interp(np.linspace(0, 1, 96), np.linspace(0, 1, points), rng.normal(0, 4, points))
-    db += np.linspace(-1, 1, 96) * rng.normal(0, 4)
+def equaliser(rng: Generator, hz: Floats, *, narrow: float, depth_db: float = 4) -> Floats:
+    """Random gains for these frequencies; at the odds `narrow`, those of a narrow line."""
+    hz = np.maximum(hz, 10)
+    place, points = np.log(hz / 30) / np.log(8000 / 30), rng.integers(3, 16)
+    db = np.interp(place, np.linspace(0, 1, points), rng.normal(0, depth_db, points))
+    db += (2 * place.clip(0, 1) - 1) * rng.normal(0, depth_db)
     if rng.random() < narrow:
         low, high = (300, 3400) if rng.random() < 0.5 else rng.uniform((40, 2800), (300, 6500))
         db -= rng.uniform(12, 36) * np.maximum(0, np.log2(low / hz))
         db -= np.minimum(80, rng.choice([24, 60, 300]) * np.maximum(0, np.log2(hz / high)))
-    return filtered(audio, hz, db, _room(rng) if rng.random() < reverb else None)
+    return np.asarray(10 ** (db / 20), np.float32)
 
 
-def _room(rng: Generator) -> Floats:
-    length = int(RATE * np.exp(rng.uniform(np.log(0.15), np.log(1.4))))
-    response = white(rng, length) * np.geomspace(1, 1e-3, length, dtype=np.float32)
-    response *= gain(rng.uniform(-20, 2)) / float(np.linalg.norm(response))
-    response[0] = 1
-    response[rng.integers(40, 1200, 3)] += rng.uniform(-0.3, 0.3, 3)
-    return response
+def chorus(rng: Generator, voice: Floats, singers: int) -> Floats:
+    """Several people on one line, each a little out of time and tune, and so of shape (2, n)."""
+    clock, both = np.arange(len(voice)), np.stack([voice, voice])
+    for _ in range(singers - 1):
+        lag = np.interp(clock, np.linspace(0, len(voice), 24), rng.normal(0, 90, 24))
+        other = np.interp(clock - lag - rng.uniform(200, 1500), clock, voice)
+        both += other * rng.uniform(0.2, 1, (2, 1))
+    return both
+
+
+def compressor(rng: Generator, power: Floats, longest_hold: int) -> Floats:
+    """The gains that a broadcast processor gives these powers: quick attack, slower release."""
+    level = uniform_filter1d(maximum_filter1d(power, rng.integers(2, longest_hold)), 3)
+    knee = max(level.mean(), 1e-12) * 10 ** rng.uniform(-2.5, -0.3)
+    return np.asarray(np.maximum(level / knee, 1) ** (-rng.uniform(0.5, 0.95) / 2), np.float32)
 
 
 def compressed(rng: Generator, audio: Floats) -> Floats:
-    """As a broadcast processor does it: quick attack, slower release."""
     hop = 80
-    peak = maximum_filter1d(envelope(audio, hop), rng.integers(3, 50))
-    level = uniform_filter1d(peak, 3)
-    knee = max(level.mean(), 1e-12) * 10 ** rng.uniform(-2.5, -0.3)
-    gains = np.maximum(level / knee, 1) ** (-rng.uniform(0.5, 0.95) / 2)
-    smooth = uniform_filter1d(np.repeat(gains.astype(np.float32), hop), hop)
-    return np.asarray(audio * smooth)
+    gains = compressor(rng, envelope(audio, hop), 50)
+    return np.asarray(audio * uniform_filter1d(np.repeat(gains, hop), hop))
 
 
 def distorted(rng: Generator, audio: Floats) -> Floats:
@@ -106,7 +107,7 @@ def hum(rng: Generator, samples: int) -> Floats:
 def applause(rng: Generator, samples: int) -> Floats:
     hands = (rng.random(samples, np.float32) < rng.uniform(8, 200) / RATE) * white(rng, samples)
     clap = white(rng, 400) * np.geomspace(1, 0.01, 400, dtype=np.float32)
-    return np.asarray(fft.irfft(fft.rfft(hands) * fft.rfft(clap, samples), samples))
+    return convolved(hands, clap)
 
 
 def with_codec_holes(rng: Generator, power: Floats) -> Floats:

@@ -1,10 +1,12 @@
-"""Folders of recordings, loaded as mono at the training rate."""
+"""Folders of recordings, loaded for training."""
 
 import subprocess
 from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from imageio_ffmpeg import get_ffmpeg_exe
@@ -29,16 +31,20 @@ def recordings(folder: Path, *, held_aside: bool) -> list[list[Path]]:
     return [files for files in chosen if files]
 
 
-def load(file: Path, rate: int = RATE) -> Floats:
-    """The recording without the silence at its ends."""
-    command = [get_ffmpeg_exe(), "-v", "fatal", "-i", f"file:{file}", "-t", str(LONGEST_SECONDS)]
-    output = ["-vn", "-ac", "1", "-ar", str(rate), "-f", "f32le", "-"]
-    decoded = subprocess.run([*command, *output], stdout=subprocess.PIPE, check=False).stdout
-    audio = np.frombuffer(decoded, np.float32)
-    loud = np.flatnonzero(np.abs(audio) > 0.005 * np.abs(audio).max(initial=0))
-    if not len(loud):
+def load(
+    file: Path, rate: int = RATE, *, stereo: bool = False, seconds: int = LONGEST_SECONDS
+) -> Floats:
+    """The recording without the silence at its ends, of shape (samples,) or (2, samples)."""
+    channels = 2 if stereo else 1
+    command = [get_ffmpeg_exe(), "-v", "fatal", "-i", f"file:{file}", "-t", str(seconds)]
+    output = ["-vn", "-ac", str(channels), "-ar", str(rate), "-f", "f32le", "-"]
+    decoded = subprocess.run([*command, *output], stdout=subprocess.PIPE, check=False)
+    audio = np.frombuffer(decoded.stdout, np.float32).reshape(-1, channels).T.copy()
+    level = np.abs(audio).max(axis=0)
+    loud = np.flatnonzero(level > 0.005 * level.max(initial=0))
+    if decoded.returncode or not len(loud):
         raise SystemExit(f"{file}: no sound found. Training folders must hold only recordings.")
-    return audio[loud[0] : loud[-1] + 1]
+    return audio[slice(None) if stereo else 0, loud[0] : loud[-1] + 1]
 
 
 class Library:
@@ -48,12 +54,12 @@ class Library:
         self._folders = folders
 
     @classmethod
-    def read(cls, folders: Sequence[Path], *, held_aside: bool) -> "Library":
-        """A folder that is named twice is drawn twice as often."""
+    def read(cls, folders: Sequence[Path], *, held_aside: bool, **form: Any) -> "Library":
+        """A folder that is named twice is drawn twice as often. `form` is passed to `load`."""
         with ThreadPoolExecutor(2) as pool:
             loaded = {
                 folder: [
-                    list(pool.map(load, files))
+                    list(pool.map(partial(load, **form), files))
                     for files in recordings(folder, held_aside=held_aside)
                 ]
                 for folder in set(folders)

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from splitter.analysis.detection import Detection, Series, Threshold
 from splitter.analysis.framing import Framer
 from splitter.analysis.guard.classifier import FRAMES_PER_STEP, SHIPPED, Classifier
 from splitter.analysis.guard.fusion import Heard, judge
 from splitter.analysis.guard.spectrum import BIN_HZ, Spectrogram, power
-from splitter.analysis.guard.width import Width
+from splitter.analysis.guard.width import Cells
 from splitter.arrays import Pcm
 from splitter.settings import Settings
 
@@ -20,21 +22,23 @@ class Guarded:
         self._settings, self._threshold = settings, threshold.value
         self._spectrogram = Spectrogram(rate)
         self._classifier = Classifier(Path(settings.classifier or SHIPPED))
-        self._width = Width()
+        self._cells, self._widths = Cells(), Series(2)
         self._steps, self._levels = Framer(FRAMES_PER_STEP), Series()
 
     def feed(self, block: Pcm) -> None:
         left, right = self._spectrogram.feed(block)
         powers = power(left), power(right)
-        self._width.feed(left, right, powers)
+        levels, differences = self._cells.feed(left, right, powers)
+        if not self._classifier.hears_width:
+            self._widths.extend(np.stack([levels.sum(axis=1), differences.sum(axis=1)], axis=1))
         # Powers are added, not samples, so a delayed or inverted channel cancels nothing.
         both = powers[0] + powers[1]
-        self._classifier.feed(both)
+        self._classifier.feed(both, differences)
         self._levels.extend(self._steps.cut(both[:, _ABOVE_HUM:].sum(axis=1)).mean(axis=1))
 
     def heard(self) -> Heard:
         speech, music = self._classifier.finish()
-        return Heard(speech, music, self._levels.array(), *self._width.finish())
+        return Heard(speech, music, self._levels.array(), *self._widths.array().T)
 
     def finish(self) -> Detection:
         heard = self.heard()

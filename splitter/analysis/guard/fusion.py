@@ -27,7 +27,10 @@ _SILENCE = 1e-11  # about -100 dBFS
 
 @dataclass(frozen=True)
 class Heard:
-    """The classifier's log-odds and the power for each step; the width's powers for each cell."""
+    """The classifier's log-odds, and the power, for each step.
+
+    The powers for each cell are empty, unless the classifier is one that cannot hear the width.
+    """
 
     speech: Floats
     music: Floats

@@ -10,17 +10,17 @@ from itertools import accumulate
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from splitter.analysis.detection import Series
 from splitter.analysis.ewma import PAPER_RATE
 from splitter.analysis.framing import FRAME_SECONDS
-from splitter.analysis.guard.spectrum import BIN_HZ, Spectra
+from splitter.analysis.guard.spectrum import BIN_HZ, BINS, Spectra
 from splitter.arrays import Flags, Floats
 
 CELL_FRAMES = 8
 CELL_SECONDS = CELL_FRAMES * FRAME_SECONDS
+CELL_BINS = 100 // BIN_HZ
+LOWEST_BIN = 200 // BIN_HZ  # below this lie hum and rumble, and records are mixed in mono
+CELL_BANDS = (BINS - LOWEST_BIN) // CELL_BINS
 
-_CELL_BINS = 100 // BIN_HZ
-_LOWEST_BIN = 200 // BIN_HZ  # below this lie hum and rumble, and records are mixed in mono
 _NARROWEST = 10**-3.8  # as a share of the level: less than this is the codec's own noise
 _UNKNOWN_TALK = 10**-2.5  # the width allowed to talk in a show that has too little to learn from
 _LEAST_TALK_SECONDS = 8
@@ -29,30 +29,29 @@ _BEAT_CELLS = 4
 _EXCESS_DB, _LOG_ODDS = (3, 6, 18), (-1.0, 0.0, 6.0)
 
 
-class Width:
+class Cells:
     """Measures the power of each cell's sound, and of its difference."""
 
     def __init__(self) -> None:
-        self._rest: Floats | None = None
-        self._cells = Series(2)
+        self._rest = np.zeros((4, 0, BINS - LOWEST_BIN), np.float32)
 
-    def feed(self, left: Spectra, right: Spectra, powers: tuple[Floats, Floats]) -> None:
+    def feed(
+        self, left: Spectra, right: Spectra, powers: tuple[Floats, Floats]
+    ) -> tuple[Floats, Floats]:
+        """Both for the cells that these frames complete, of shape (cells, CELL_BANDS)."""
         cross = left * right.conj()
-        products = np.stack([*powers, cross.real, cross.imag], axis=1)[..., _LOWEST_BIN:]
-        if self._rest is not None:
-            products = np.concatenate([self._rest, products])
-        whole = len(products) // CELL_FRAMES * CELL_FRAMES
-        self._rest = products[whole:]
-        sums = products[:whole].reshape(-1, CELL_FRAMES, *products.shape[1:]).sum(axis=1)
-        bands = np.add.reduce([sums[..., n::_CELL_BINS] for n in range(_CELL_BINS)], dtype=float)
-        ll, rr, real, imaginary = bands.swapaxes(0, 1)
+        products = np.stack([*powers, cross.real, cross.imag])[..., LOWEST_BIN:]
+        if self._rest.size:
+            products = np.concatenate([self._rest, products], axis=1)
+        cells = products.shape[1] // CELL_FRAMES
+        whole, self._rest = np.split(products, [cells * CELL_FRAMES], axis=1)
+        sums = whole.reshape(4, cells, CELL_FRAMES, BINS - LOWEST_BIN).sum(axis=2)
+        ll, rr, real, imaginary = sum(
+            sums[..., n::CELL_BINS].astype(float) for n in range(CELL_BINS)
+        )
         # The smaller eigenvalue of the channels' covariance.
         difference = (ll + rr) / 2 - np.sqrt(((ll - rr) / 2) ** 2 + real**2 + imaginary**2)
-        self._cells.extend(np.stack([(ll + rr).sum(axis=1), difference.sum(axis=1)], axis=1))
-
-    def finish(self) -> tuple[Floats, Floats]:
-        level, difference = np.maximum(self._cells.array().T, 0)
-        return level, difference
+        return ll + rr, np.maximum(difference, 0)
 
 
 def evidence(level: Floats, difference: Floats, sure_talk: Flags, alpha: float) -> Floats:

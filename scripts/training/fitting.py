@@ -1,0 +1,96 @@
+"""A seeded training loop that can be interrupted, and gives the same weights if it is."""
+
+import argparse
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+Batch = list[Tensor]
+STEPS_PER_ROUND = 10  # the batches of one round are made together
+_REPORT_EVERY = 250
+
+
+def add_options(parser: argparse.ArgumentParser, name: str, steps: int) -> None:
+    parser.add_argument("--out", type=Path, default=Path(f"{name}.onnx"))
+    parser.add_argument("--checkpoint", type=Path, default=Path(f"{name}.pt"))
+    parser.add_argument("--steps", type=int, default=steps)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--bfloat16", action="store_true", help="faster on CPUs that have it")
+
+
+def stacked(examples: Iterable[tuple[np.ndarray, ...]]) -> Batch:
+    return [torch.from_numpy(np.stack(part)).float() for part in zip(*examples, strict=True)]
+
+
+def _orthogonalised(gradient: Tensor) -> Tensor:
+    """With all singular values near one, by the Newton-Schulz steps of Jordan's Muon.
+
+    `torch.optim.Muon` takes no convolutions, and works in bfloat16, which most CPUs lack.
+    """
+    matrix = gradient.flatten(1)
+    tall = len(matrix) > matrix.shape[1]
+    x = (matrix.T if tall else matrix) / (matrix.norm() + 1e-9)
+    for _ in range(5):
+        square = x @ x.T
+        x = 3.4445 * x + (2.0315 * square @ square - 4.775 * square) @ x
+    return (x.T if tall else x).reshape(gradient.shape)
+
+
+class _Optimiser:
+    """Muon for the matrices, which it fits in fewer steps than Adam does; Adam for the rest."""
+
+    def __init__(self, network: nn.Module) -> None:
+        weights = list(network.parameters())
+        self.momenta = {w: torch.zeros_like(w) for w in weights if w.ndim > 1 and len(w) >= 16}
+        self.adam = torch.optim.AdamW([w for w in weights if w not in self.momenta], weight_decay=0)
+
+    def step(self, pace: float) -> None:
+        self.adam.param_groups[0]["lr"] = 3e-3 * pace
+        self.adam.step()
+        for weight, momentum in self.momenta.items():
+            assert weight.grad is not None
+            momentum.lerp_(weight.grad, 0.05)
+            change = _orthogonalised(weight.grad.lerp(momentum, 0.95))
+            weight.data.mul_(1 - 3e-4 * pace).sub_(change, alpha=0.012 * pace)
+
+
+def fit(
+    network: nn.Module,
+    batches: Callable[[np.random.Generator], list[Batch]],
+    loss: Callable[[Batch], Tensor],
+    report: Callable[[], str],
+    options: argparse.Namespace,
+) -> None:
+    """`batches` makes one round. `report` is called at each checkpoint, and its text printed."""
+    torch.set_num_threads(options.threads)
+    torch.set_flush_denormal(True)
+    optimiser, done = _Optimiser(network), 0
+    if options.checkpoint.exists():
+        done, weights, adam, momenta = torch.load(options.checkpoint)
+        network.load_state_dict(weights)
+        optimiser.adam.load_state_dict(adam)
+        optimiser.momenta = dict(zip(optimiser.momenta, momenta, strict=True))
+    while done < options.steps:
+        torch.manual_seed(options.seed + done)
+        network.train()
+        for batch in batches(np.random.default_rng([options.seed, done]))[: options.steps - done]:
+            network.zero_grad()
+            with torch.autocast("cpu", torch.bfloat16, enabled=options.bfloat16):
+                torch.autograd.backward(loss(batch))
+            nn.utils.clip_grad_norm_(network.parameters(), 1.0, error_if_nonfinite=True)
+            done += 1
+            # A warm-up, a plateau, then a straight descent.
+            optimiser.step(
+                float(np.interp(done / options.steps, [0, 0.01, 0.3, 1], [0, 1, 1, 0.01]))
+            )
+        if done % _REPORT_EVERY == 0 or done == options.steps:
+            momenta, partial = list(optimiser.momenta.values()), Path(f"{options.checkpoint}.part")
+            torch.save((done, network.state_dict(), optimiser.adam.state_dict(), momenta), partial)
+            partial.replace(options.checkpoint)
+            with torch.no_grad():
+                network.eval()
+                print(f"step {done}: {report()}", flush=True)

@@ -1,0 +1,167 @@
+"""Ten seconds of talk, of music or of noise, as the spectra that scenes are mixed from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from scripts.training import effects, synthetic
+from scripts.training.effects import excerpt, gain, normalised
+from scripts.training.folders import RATE, Library
+from scripts.training.rooms import Room, traffic
+from splitter.analysis.guard.spectrum import BIN_HZ, BINS, Spectra, Spectrogram
+from splitter.arrays import Floats
+
+FRAMES = 512
+HOP = RATE // 50
+SAMPLES = FRAMES * HOP
+HZ = np.arange(BINS, dtype=np.float32) * BIN_HZ
+
+BEDS = {"song": 0.5, "instrumental": 0.27, "solo": 0.11, "beat": 0.06, "tune": 0.06}
+VOCALS = {"singing": 0.42, "field song": 0.26, "crooning": 0.14, "rap": 0.18}
+_NOISES = {"recorded": 0.42, "hiss": 0.25, "traffic": 0.12, "applause": 0.07, "crowd": 0.14}
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Voices are mono, and the rest stereo. `raps` come with the length of their sixteenth."""
+
+    speech: Library
+    restyled_speech: Library
+    singing: Library
+    made_singing: Library
+    raps: list[tuple[Floats, int]]
+    songs: Library
+    music: Library
+    solo: Library
+    noise: Library
+
+
+def pick(rng: Generator, odds: Mapping[str, float]) -> str:
+    return str(rng.choice(list(odds), p=list(odds.values())))
+
+
+def spectra(audio: Floats) -> Spectra:
+    """Of shape (channels, FRAMES, BINS), with one channel for mono."""
+    padded = np.zeros((SAMPLES + HOP // 2, 2), np.float32)
+    channels = np.atleast_2d(audio)
+    padded[:SAMPLES, : len(channels)] = channels.T
+    return np.stack(Spectrogram(RATE).feed(padded)[: len(channels)])
+
+
+def _in_turns(rng: Generator, library: Library, speeds: tuple[float, float]) -> Floats:
+    """Two tracks, on which voices take turns."""
+    tracks, position = np.zeros((2, SAMPLES), np.float32), 0
+    while position < SAMPLES:
+        clip = library.draw(rng)
+        speed = rng.uniform(*speeds) if rng.random() < 0.6 else 1
+        length = min(int(rng.uniform(2, 16) * RATE), SAMPLES - position, int(len(clip) / speed) - 3)
+        part = normalised(excerpt(rng, clip, length, speed), rng.uniform(-4, 4))
+        tracks[rng.integers(2), position : position + length] = part
+        position += length + int(rng.uniform(0, rng.choice([0.3, 1, 2])) * RATE)
+    return tracks
+
+
+def _recorded(rng: Generator, tracks: Floats, *, in_room: float) -> Floats:
+    """Two voices as microphones give them: close and centred, panned, or in a room."""
+    if rng.random() < in_room:
+        room = Room(rng)
+        return room.heard(tracks[0]) + room.heard(tracks[1])
+    voice: Floats = tracks.sum(axis=0)
+    if rng.random() < 0.3:
+        voice = effects.compressed(rng, voice)
+    if rng.random() < 0.14:
+        voice = effects.distorted(rng, voice)
+    if (chance := rng.random()) < 0.08:
+        return np.stack([voice, np.roll(voice, rng.integers(10)) * rng.uniform(0.3, 1)])
+    if chance < 0.13:
+        return np.asarray(rng.uniform(0.1, 1, (2, 2)).astype(np.float32) @ tracks)
+    return Room(rng).heard(voice)[0] if chance < 0.28 else voice
+
+
+def talk(rng: Generator, sources: Sources) -> Spectra:
+    """Speakers in turn, with pauses, and now and then a laugh or a bang."""
+    library = sources.restyled_speech if rng.random() < 0.2 else sources.speech
+    tracks = _in_turns(rng, library, (0.82, 1.25))
+    if rng.random() < 0.08:  # people talk over each other
+        tracks[0] += normalised(excerpt(rng, library.draw(rng), SAMPLES), rng.uniform(-20, -3))
+    if rng.random() < 0.2:
+        length = int(rng.uniform(0.5, 3) * RATE)
+        event = excerpt(rng, sources.noise.draw(rng)[0], length, rng.uniform(0.8, 1.2))
+        fade = np.hanning(length).astype(np.float32) ** 0.3
+        place = tracks[:, rng.integers(SAMPLES - length) :][:, :length]
+        place *= 1 - fade * (rng.random() < 0.5)
+        place[0] += normalised(event, rng.uniform(-15, 2)) * fade
+    return spectra(_recorded(rng, tracks, in_room=0.25))
+
+
+def _played(rng: Generator, library: Library) -> Floats:
+    speed = rng.uniform(0.78, 1.3) if rng.random() < 0.75 else 1
+    return normalised(excerpt(rng, library.draw(rng), SAMPLES, speed))
+
+
+def _instruments(rng: Generator, sources: Sources, kind: str) -> Floats:
+    if kind == "beat":
+        track = synthetic.beat(rng, SAMPLES, int(RATE * 15 / rng.uniform(75, 140)))
+    elif kind == "tune":
+        track = synthetic.tune(rng, SAMPLES)
+    else:
+        library = {"song": sources.songs, "instrumental": sources.music, "solo": sources.solo}
+        track = _played(rng, library[kind])
+    if rng.random() < (0.1 if kind in ("song", "instrumental") else 0.4):
+        track = Room(rng).heard(np.atleast_2d(track).mean(axis=0))
+    return normalised(track)
+
+
+def bed(rng: Generator, sources: Sources) -> Spectra:
+    """Music that a host might talk over, or play as it is."""
+    return spectra(_instruments(rng, sources, pick(rng, BEDS)))
+
+
+def _rap(rng: Generator, sources: Sources) -> Floats:
+    verse, sixteenth = sources.raps[rng.integers(len(sources.raps))]
+    voice = effects.compressed(rng, np.resize(verse, SAMPLES))
+    if rng.random() < 0.4:
+        voice = voice + effects.chorus(rng, voice, 2) * rng.uniform(0.2, 1)
+    backing = np.zeros((2, SAMPLES), np.float32)
+    if has_drums := rng.random() < 0.7:
+        backing += normalised(synthetic.beat(rng, SAMPLES, sixteenth))
+    if not has_drums or rng.random() < 0.5:
+        library = sources.solo if rng.random() < 0.3 else sources.music
+        backing += _played(rng, library) * gain(rng.uniform(-12, 0))
+    return normalised(backing) + normalised(voice, rng.uniform(-7, 4))
+
+
+def vocal(rng: Generator, sources: Sources) -> Spectra:
+    """Music whose voice might pass for talk. It is recorded in all the ways that talk is."""
+    kind = pick(rng, VOCALS)
+    if kind == "rap":
+        return spectra(_rap(rng, sources))
+    library = sources.made_singing if rng.random() < 0.6 else sources.singing
+    tracks = _in_turns(rng, library, (0.72, 1.3))
+    if kind == "field song" and rng.random() < 0.5:
+        tracks = effects.chorus(rng, tracks.sum(axis=0), int(rng.integers(2, 5)))
+    if kind == "field song" and rng.random() < 0.6:
+        tracks[1] += normalised(synthetic.percussion(rng, SAMPLES), rng.uniform(-20, 0))
+    voice = normalised(_recorded(rng, tracks, in_room=0.25))
+    if kind == "crooning":
+        band = _instruments(rng, sources, "song" if rng.random() < 0.5 else "instrumental")
+        voice = voice + band * gain(rng.uniform(-22, 2))
+    return spectra(voice)
+
+
+def noise(rng: Generator, sources: Sources) -> Spectra:
+    kind = pick(rng, _NOISES)
+    if kind == "recorded":
+        track = _played(rng, sources.noise)
+        return spectra(Room(rng).heard(track[0]) if rng.random() < 0.5 else track)
+    if kind == "applause":
+        return spectra(Room(rng).heard(effects.applause(rng, SAMPLES)))
+    if kind == "crowd":
+        room = Room(rng)
+        voices = [normalised(excerpt(rng, sources.speech.draw(rng), SAMPLES)) for _ in range(9)]
+        return spectra(np.sum([room.heard(np.sum(voices[n::3], axis=0)) for n in range(3)], axis=0))
+    track = traffic(rng, SAMPLES) if kind == "traffic" else Room(rng).diffuse(SAMPLES)
+    slope = (1 + HZ / rng.uniform(30, 500)) ** -rng.uniform(0, 1.5)
+    return spectra(track) * slope

@@ -1,0 +1,1 @@
+"""Trained networks. Like a detector, they see blocks of samples and never a recording."""

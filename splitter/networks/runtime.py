@@ -1,0 +1,43 @@
+"""The only code that knows onnxruntime."""
+
+import hashlib
+import os
+from pathlib import Path
+
+from splitter.arrays import Floats
+from splitter.errors import SettingsError, os_errors_as
+
+
+def _read(weights: Path) -> bytes:
+    with os_errors_as(SettingsError, weights, "cannot be read"):
+        return weights.read_bytes()
+
+
+def name_of(weights: Path) -> str:
+    """What tells these weights from all others: the start of their SHA-256."""
+    return hashlib.sha256(_read(weights)).hexdigest()[:16]
+
+
+class Network:
+    """Runs on one core, on one example at a time."""
+
+    def __init__(self, weights: Path) -> None:
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+        import onnxruntime
+
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = 1
+        options.enable_mem_pattern = False
+        options.log_severity_level = 4
+        providers = ["CPUExecutionProvider"]
+        self._session = onnxruntime.InferenceSession(_read(weights), options, providers)
+        self.inputs = [place.name for place in self._session.get_inputs()]
+
+    def run(self, outputs: list[str], **offered: Floats) -> list[Floats]:
+        """The network takes those of the `offered` inputs that it has."""
+        batch = {name: offered[name][None] for name in self.inputs}
+        return [output[0] for output in self._session.run(outputs, batch)]
+
+    def close(self) -> None:
+        """Give its working memory back now, though others may still hold this object."""
+        self._session = None
