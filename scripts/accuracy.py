@@ -11,9 +11,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from splitter.evaluation.trial import try_detectors
-from splitter.progress import Watch
-from splitter.settings import Settings
 from splitter.ui.console import table
+from splitter.values.progress import Watch
+from splitter.values.settings import Settings
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

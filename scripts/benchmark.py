@@ -17,8 +17,8 @@ from pathlib import Path
 from typing import Any
 
 from splitter.analysis.detectors import REGISTRY
+from splitter.audio.pool import usable_cores
 from splitter.audio.process import executable
-from splitter.cutting.pool import usable_cores
 
 DEMO = Path(__file__).parent.parent / "fixtures" / "demo-show.mp3"
 SPLITTER = (sys.executable, "-m", "splitter")

@@ -12,10 +12,11 @@ import numpy as np
 from scripts.training.folders import load
 from splitter.analysis.detectors.events import event_shares
 from splitter.analysis.detectors.low_energy import rsf
-from splitter.archive.discovery import discover
-from splitter.arrays import Floats
+from splitter.archive.manifest import our_files
 from splitter.evaluation.roc import Roc
+from splitter.sources.discovery import discover
 from splitter.ui.console import table
+from splitter.values.arrays import Floats
 
 RATE = 44_100
 LENGTHS = (0.25, 0.5, 1, 2, 3, 5, 10)
@@ -62,7 +63,9 @@ if __name__ == "__main__":
     parser.add_argument("--speech", type=Path, nargs="+", required=True)
     parser.add_argument("--music", type=Path, nargs="+", required=True)
     options = parser.parse_args()
-    files = [[s.source for s in discover(k, Path())] for k in (options.speech, options.music)]
+    files = [
+        [s.source for s in discover(k, Path(), our_files)] for k in (options.speech, options.music)
+    ]
     clean = read(files, RATE)
     rows = [["study", "value", *FEATURES]]
     rows += [["track length", f"{s:g} s", *aucs(clean, RATE, s)] for s in LENGTHS]

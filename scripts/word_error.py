@@ -16,9 +16,9 @@ import jiwer
 
 from scripts.training.debian_audio import unpacked
 from splitter.audio.process import executable
-from splitter.podcast.whisper import listen
-from splitter.progress import Watch
-from splitter.settings import Settings
+from splitter.transcription.whisper import listen
+from splitter.values.progress import Watch
+from splitter.values.settings import Settings
 
 LANGUAGES = ("en", "fr", "ru")
 SECONDS = 120

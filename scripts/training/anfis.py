@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from splitter.analysis.detectors.wlpc_anfis import Anfis
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 ITERATIONS = 50
 _RIDGE = 1e-4  # keeps a rule that hardly ever fires from taking a wild value

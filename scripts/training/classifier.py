@@ -21,7 +21,7 @@ from scripts.training.folders import RATE, Library
 from scripts.training.network import Network, export
 from scripts.training.scenes import Stock
 from scripts.training.stems import Sources
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 BATCH = 16
 STEPS = 8000

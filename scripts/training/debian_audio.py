@@ -20,7 +20,7 @@ from imageio_ffmpeg import get_ffmpeg_exe
 from scipy.signal import resample_poly
 
 from scripts.training.folders import RATE
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 SOUNDFONT = "/usr/share/sounds/sf2/TimGM6mb.sf2"
 MUSIC = {

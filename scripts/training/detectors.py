@@ -14,8 +14,8 @@ from splitter.analysis.detection import Threshold
 from splitter.analysis.detectors import parameters
 from splitter.analysis.detectors.three_feature import Neighbours, ThreeFeature
 from splitter.analysis.detectors.wlpc_anfis import Anfis, WlpcAnfis
-from splitter.arrays import Floats
-from splitter.settings import Settings
+from splitter.values.arrays import Floats
+from splitter.values.settings import Settings
 
 # Much of the free speech there is stops at 8 kHz. Loading the music at this rate too keeps the
 # detectors from learning bandwidth.

@@ -6,7 +6,7 @@ from scipy import fft
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from scripts.training.folders import RATE
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 
 def gain(db: float) -> float:
@@ -39,7 +39,7 @@ def excerpt(rng: Generator, clip: Floats, samples: int, speed: float = 1) -> Flo
     position = np.arange(samples) * speed
     before = position.astype(np.intp)
     low, high = clip.take(before, axis=-1), clip.take(before + 1, axis=-1)
-    return low + (high - low) * (position - before).astype(np.float32)
+    return np.asarray(low + (high - low) * (position - before).astype(np.float32))
 
 
 def convolved(audio: Floats, response: Floats) -> Floats:

@@ -12,7 +12,7 @@ from torch.nn import functional
 from splitter.analysis.guard.classifier import FRAMES_PER_STEP
 from splitter.analysis.guard.spectrum import BIN_HZ, BINS
 from splitter.analysis.guard.width import CELL_BANDS, CELL_BINS, CELL_FRAMES, LOWEST_BIN
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 BANDS = 64
 PLANES = 6

@@ -33,7 +33,7 @@ def _orthogonalised(gradient: Tensor) -> Tensor:
     """
     matrix = gradient.flatten(1)
     tall = len(matrix) > matrix.shape[1]
-    x = (matrix.T if tall else matrix) / (matrix.norm() + 1e-9)
+    x: Tensor = (matrix.T if tall else matrix) / (matrix.norm() + 1e-9)
     for _ in range(5):
         square = x @ x.T
         x = 3.4445 * x + (2.0315 * square @ square - 4.775 * square) @ x

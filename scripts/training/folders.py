@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from imageio_ffmpeg import get_ffmpeg_exe
 
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 RATE = 16_000
 LONGEST_SECONDS = 300  # of each file, so that hours of folders fit in memory

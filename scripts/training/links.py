@@ -11,7 +11,6 @@ from scipy import fft
 from scripts.training import effects
 from scripts.training.effects import excerpt, gain, normalised
 from scripts.training.folders import Library
-from splitter.arrays import Floats
 from splitter.networks.transform import (
     BAND_EDGES,
     BANDS,
@@ -23,6 +22,7 @@ from splitter.networks.transform import (
     band_powers,
     window,
 )
+from splitter.values.arrays import Floats
 
 RATE = 32_000
 FRAMES = 200
@@ -85,7 +85,7 @@ class _Stem:
         )
         whole = _Stem(self.low * eq[:LOW_BINS], self.high * eq[LOW_BINS:] ** 2)
         part = _Stem(whole.low[:, first : first + FRAMES], whole.high[:, first : first + FRAMES])
-        return part * (1 / np.sqrt(whole.power().mean() + 1e-12))
+        return part * float(1 / np.sqrt(whole.power().mean() + 1e-12))
 
 
 def _with_treble(rng: Generator, voice: _Stem) -> _Stem:

@@ -6,7 +6,7 @@ from scipy import fft
 
 from scripts.training.effects import convolved, gain, normalised, white
 from scripts.training.folders import RATE
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 _SOUND_SPEED = 343
 

@@ -15,7 +15,7 @@ from scripts.training.stems import FRAMES, HZ, SAMPLES, Sources, pick
 from splitter.analysis.guard import width
 from splitter.analysis.guard.classifier import FRAMES_PER_STEP
 from splitter.analysis.guard.spectrum import Spectra, power
-from splitter.arrays import Floats
+from splitter.values.arrays import Flags, Floats
 
 SCENES = {
     "talk": 0.21,
@@ -33,8 +33,8 @@ class Scene(NamedTuple):
 
     spectra: Floats
     differences: Floats
-    truth: Floats
-    known: Floats
+    truth: Flags
+    known: Flags
 
 
 def _loudness(stem: Spectra) -> Floats:
@@ -93,7 +93,7 @@ def _faders(rng: Generator, scene: str, talk_power: Floats) -> tuple[Floats, Flo
 
 def _labels(
     talk_power: Floats, talk_fader: Floats, music_power: Floats, music_fader: Floats, noise: float
-) -> tuple[Floats, Floats]:
+) -> tuple[Flags, Flags]:
     words, spoken = talk_power * talk_fader > gain(-30) ** 2, talk_fader > 0
     if talk_fader[0] == 0:  # the talk begins at its first word, not when the fader opens
         spoken &= np.cumsum(words) > 0

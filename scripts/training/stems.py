@@ -11,7 +11,7 @@ from scripts.training.effects import excerpt, gain, normalised
 from scripts.training.folders import RATE, Library
 from scripts.training.rooms import Room, traffic
 from splitter.analysis.guard.spectrum import BIN_HZ, BINS, Spectra, Spectrogram
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 FRAMES = 512
 HOP = RATE // 50

@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from scripts.training.effects import white
 from scripts.training.folders import RATE
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 SCALES = ([0, 2, 4, 5, 7, 9, 11], [0, 2, 3, 5, 7, 8, 10], [0, 3, 5, 7, 10])
 

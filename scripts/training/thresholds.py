@@ -11,8 +11,8 @@ from pathlib import Path
 from splitter.analysis.detectors import REGISTRY
 from splitter.evaluation.calibration import calibrated
 from splitter.evaluation.trial import try_detectors
-from splitter.progress import Watch
-from splitter.settings import Settings
+from splitter.values.progress import Watch
+from splitter.values.settings import Settings
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -14,7 +14,7 @@ from scipy.signal import find_peaks
 from scripts.training.effects import envelope
 from scripts.training.folders import RATE
 from scripts.training.synthetic import melody
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 _PER_SECOND = 50  # frames of pitch and timing
 _HOP = RATE // _PER_SECOND

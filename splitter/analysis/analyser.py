@@ -1,67 +1,75 @@
-"""Decode a recording once, for every listener that needs it."""
+"""From a recording to its cut list."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from splitter.analysis import detectors
+from splitter.analysis.corrections import corrected
 from splitter.analysis.detection import DetectorFactory
-from splitter.analysis.overview import Overview, Waveform
-from splitter.analysis.selection import Selection, as_given, select
-from splitter.arrays import Pcm
+from splitter.analysis.overview import Waveform, overview
+from splitter.analysis.scan import Scan, scan
+from splitter.analysis.selection import select
 from splitter.audio.clock import Clock
-from splitter.audio.decode import Decoder
 from splitter.audio.recording import Recording
-from splitter.labels import Label
-from splitter.progress import Watch
-from splitter.settings import Settings
+from splitter.textfiles.labels import Label
+from splitter.values.cutlist import CutList
+from splitter.values.progress import Watch
+from splitter.values.settings import Finding
 
 
-@dataclass(frozen=True)
-class Scan:
-    duration: float
-    clock: Clock
-    warnings: tuple[str, ...]
+@dataclass(frozen=True, kw_only=True)
+class Brief:
+    """What the analyser is to do.
+
+    It asks a detector if `detect` is set: `own`, or else the one that the settings name. Otherwise
+    it starts from the `known` cut list. A person's `cuts` then have the last word.
+    """
+
+    settings: Finding
+    detect: bool
+    own: DetectorFactory | None = None
+    known: CutList | None = None
+    cuts: Sequence[Label] | None = None
 
 
-@dataclass(frozen=True)
-class Analysis:
-    scan: Scan
-    selection: Selection
-    overview: Overview
-    warnings: tuple[str, ...]
+def analyse(recording: Recording, brief: Brief, watch: Watch) -> tuple[CutList, Clock]:
+    """A recording is decoded even if its cuts are known, as only its clock can find them."""
+    if brief.detect:
+        found, scanned = _detected(recording, brief.settings, brief.own, watch)
+    elif brief.known:
+        found, scanned = brief.known, scan(recording, [], watch)
+    else:
+        found, scanned = _outlined(recording, brief.settings, watch)
+    if brief.cuts is not None:
+        found = corrected(found, brief.cuts, scanned.warnings)
+    return found, scanned.clock
 
 
-def scan(recording: Recording, listeners: Sequence[Callable[[Pcm], None]], watch: Watch) -> Scan:
-    clock = Clock(recording.rate)
-    with Decoder(recording, watch) as decoder:
-        for block in decoder:
-            for listen in (clock.note, *listeners):
-                listen(block)
-            # The stated duration may be wrong or missing, so it is never allowed to run out.
-            watch.report(clock.seconds / max(recording.stated_seconds or 3600, clock.seconds + 5))
-        warnings = decoder.warnings()
-    watch.report(1)
-    return Scan(decoder.samples * 1000 // recording.rate / 1000, clock, tuple(warnings))
-
-
-def analyse(
-    recording: Recording, settings: Settings, watch: Watch, own: DetectorFactory | None = None
-) -> Analysis:
-    """`own` takes the place of the detector that the settings name."""
+def _detected(
+    recording: Recording, settings: Finding, own: DetectorFactory | None, watch: Watch
+) -> tuple[CutList, Scan]:
     detector = own(recording.rate) if own else detectors.build(settings, recording.rate)
     waveform = Waveform(recording.rate)
     scanned = scan(recording, [detector.feed, waveform.feed], watch)
     detection = detector.finish()
     selection = select(detection, scanned.duration, settings)
     caution = () if own else detectors.caution(settings)
-    warnings = (*scanned.warnings, *caution, *detection.warnings, *selection.warnings)
-    return Analysis(scanned, selection, Overview.of(waveform, detection), warnings)
+    found = CutList(
+        duration=scanned.duration,
+        detector=settings.detector,
+        overview=overview(waveform, detection),
+        segments=selection.segments,
+        dropped=selection.dropped,
+        doubtful=selection.doubtful,
+        warnings=(*scanned.warnings, *caution, *detection.warnings, *selection.warnings),
+        weights=detectors.weights(settings),
+    )
+    return found, scanned
 
 
-def follow(recording: Recording, cuts: Sequence[Label], watch: Watch) -> Analysis:
-    """Keep exactly these regions. The recording is still decoded, for its clock and its length."""
+def _outlined(recording: Recording, settings: Finding, watch: Watch) -> tuple[CutList, Scan]:
+    """Only the length and the waveform."""
     waveform = Waveform(recording.rate)
     scanned = scan(recording, [waveform.feed], watch)
-    selection = as_given(cuts, scanned.duration)
-    warnings = (*scanned.warnings, *selection.warnings)
-    return Analysis(scanned, selection, Overview.of(waveform, None), warnings)
+    picture = overview(waveform, None)
+    return CutList(duration=scanned.duration, detector=settings.detector, overview=picture), scanned

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from splitter.arrays import Flags, Floats, Pcm
+from splitter.values.arrays import Flags, Floats, Pcm
 
 
 @dataclass(frozen=True, kw_only=True)

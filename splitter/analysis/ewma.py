@@ -3,7 +3,7 @@
 import numpy as np
 
 from splitter.analysis.detection import Series
-from splitter.arrays import Flags, Floats
+from splitter.values.arrays import Flags, Floats
 
 PAPER_RATE = 44_100
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from splitter.intervals import Interval
+from splitter.values.intervals import Interval
 
 _SLACK = 1e-9  # a run of exactly the minimum counts, however its times were rounded
 

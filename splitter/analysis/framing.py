@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 FRAMES_PER_SECOND = 50
 FRAME_SECONDS = 1 / FRAMES_PER_SECOND

@@ -1,13 +1,13 @@
 """A small picture of a show, which the manifest keeps so that it can be drawn without decoding."""
 
 from base64 import b64encode
-from dataclasses import dataclass
 
 import numpy as np
 
 from splitter.analysis.detection import Detection, Series
 from splitter.analysis.framing import Framer
-from splitter.arrays import Floats, Pcm
+from splitter.values.arrays import Floats, Pcm
+from splitter.values.cutlist import Overview
 
 _PER_SECOND = 10
 
@@ -21,23 +21,14 @@ class Waveform:
         self.peaks.extend(self._framer.cut(block.reshape(-1)).max(axis=1))
 
 
-@dataclass(frozen=True)
-class Overview:
-    """Base64 of one byte for every `step` seconds, each scaled to the show's own range."""
-
-    step: float
-    peaks: str
-    score: str
-
-    @classmethod
-    def of(cls, waveform: Waveform, detection: Detection | None) -> "Overview":
-        peaks = np.maximum(waveform.peaks.array(), 0)
-        score: Floats = peaks[:0]
-        if detection is not None and len(detection.score):
-            shown = detection.score if detection.belief is None else detection.belief
-            steps = (np.arange(len(peaks)) / _PER_SECOND / detection.step).astype(int)
-            score = np.nan_to_num(shown[np.minimum(steps, len(shown) - 1)])
-        return cls(1 / _PER_SECOND, _packed(peaks), _packed(score))
+def overview(waveform: Waveform, detection: Detection | None) -> Overview:
+    peaks = np.maximum(waveform.peaks.array(), 0)
+    score: Floats = peaks[:0]
+    if detection is not None and len(detection.score):
+        shown = detection.score if detection.belief is None else detection.belief
+        steps = (np.arange(len(peaks)) / _PER_SECOND / detection.step).astype(int)
+        score = np.nan_to_num(shown[np.minimum(steps, len(shown) - 1)])
+    return Overview(1 / _PER_SECOND, _packed(peaks), _packed(score))
 
 
 def _packed(values: Floats) -> str:

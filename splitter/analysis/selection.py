@@ -1,6 +1,5 @@
 """From a detection to what is kept, what is dropped, and what deserves a second look."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,17 +7,14 @@ import numpy as np
 from splitter.analysis.detection import Detection
 from splitter.analysis.fences import bridge, fence
 from splitter.analysis.framing import moving_sum
-from splitter.arrays import Flags, Floats
-from splitter.intervals import Interval, flags_of, runs, steps_of, total
-from splitter.labels import Label
-from splitter.results import Note, Segment
-from splitter.settings import Settings
-from splitter.text import clock_time
+from splitter.values.arrays import Flags, Floats
+from splitter.values.intervals import Interval, flags_of, runs, steps_of, total
+from splitter.values.results import Note, Segment
+from splitter.values.settings import Finding
 
 _NOTEWORTHY_SECONDS = 1.0
 _UNSURE = 0.3  # a belief within this of one half
 _NEARLY_ALL = 0.97
-_OVERHANG_SECONDS = 0.1  # an editor may count an MP3's padding
 
 
 @dataclass(frozen=True)
@@ -29,7 +25,7 @@ class Selection:
     warnings: tuple[str, ...]
 
 
-def talk_in(detection: Detection, settings: Settings) -> list[Interval]:
+def talk_in(detection: Detection, settings: Finding) -> list[Interval]:
     return fence(
         runs(detection.talk, detection.step),
         min_run=settings.min_speech_seconds,
@@ -38,7 +34,7 @@ def talk_in(detection: Detection, settings: Settings) -> list[Interval]:
     )
 
 
-def select(detection: Detection, duration: float, settings: Settings) -> Selection:
+def select(detection: Detection, duration: float, settings: Finding) -> Selection:
     step, count = detection.step, len(detection.talk)
     belief = detection.talk.astype(np.float32) if detection.belief is None else detection.belief
     speech, music = settings.min_speech_seconds, settings.min_music_seconds
@@ -68,18 +64,6 @@ def select(detection: Detection, duration: float, settings: Settings) -> Selecti
     return Selection(segments, tuple(sorted(dropped)), tuple(sorted(doubtful)), warnings)
 
 
-def as_given(cuts: Sequence[Label], duration: float) -> Selection:
-    for cut in cuts:
-        if cut.end > duration + _OVERHANG_SECONDS or cut.start >= duration:
-            raise cut.error(f"the region lies past the recording's end at {duration:.3f} s.")
-    segments = (Segment(c.start, min(c.end, duration), title=c.text or None) for c in cuts)
-    named_music = (cut for cut in cuts if cut.text.casefold() == "music")
-    warnings = (
-        f"The region at {clock_time(c.start)} says music, and is kept." for c in named_music
-    )
-    return Selection(tuple(segments), (), (), tuple(warnings))
-
-
 def _unsure(belief: Floats, step: float) -> Flags:
     width = max(1, round(_NOTEWORTHY_SECONDS / step))
     return moving_sum(np.abs(belief - 0.5), width) < _UNSURE * width
@@ -90,7 +74,7 @@ def _notes(flags: Flags, step: float, reason: str, gap: float = 0) -> list[Note]
     return [Note(interval.start, interval.end, reason) for interval in found]
 
 
-def _warnings(talk_share: float, found_any: bool, settings: Settings) -> tuple[str, ...]:
+def _warnings(talk_share: float, found_any: bool, settings: Finding) -> tuple[str, ...]:
     if not found_any:
         return (f"No {settings.keep} of at least {settings.min_segment_seconds:g} s was found.",)
     if talk_share > _NEARLY_ALL:

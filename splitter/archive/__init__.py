@@ -1,1 +1,1 @@
-"""What is on disk: names, manifests, locks, all-or-nothing writes, and folders of shows."""
+"""What is on disk: names, manifests, locks and all-or-nothing writes."""

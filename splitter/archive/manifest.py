@@ -2,20 +2,21 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields, replace
 from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from splitter.analysis.overview import Overview
-from splitter.archive.fingerprint import Fingerprint, digest
 from splitter.archive.workspace import Workspace
-from splitter.errors import OutputError, SettingsError, os_errors_as
-from splitter.results import FORMAT, Note, Result, Segment, as_json
-from splitter.settings import Settings, recorded, restored
-from splitter.text import read_text
+from splitter.sources.fingerprint import Fingerprint, digest
+from splitter.textfiles.encodings import read_text
+from splitter.values.cutlist import CutList, Overview
+from splitter.values.errors import OutputError, SettingsError, os_errors_as
+from splitter.values.results import FORMAT, Note, Result, Segment, as_json
+from splitter.values.settings import Settings, recorded, restored
 
 T = TypeVar("T", Fingerprint, Overview, Note, Segment, Result)
 
@@ -30,6 +31,29 @@ class Manifest:
     fingerprint: Fingerprint
     files: Mapping[str, str]
     overview: Overview
+    weights: str | None = None
+
+    @property
+    def cut_list(self) -> CutList:
+        result = self.result
+        return CutList(
+            duration=result.duration,
+            detector=result.detector,
+            overview=self.overview,
+            segments=tuple(
+                Segment(s.start, s.end, confidence=s.confidence, title=s.title)
+                for s in result.segments
+            ),
+            dropped=result.dropped,
+            doubtful=result.doubtful,
+            warnings=result.warnings,
+            corrected=result.corrected,
+            weights=self.weights,
+        )
+
+    def has_transcripts(self) -> bool:
+        """Whether every segment's is there."""
+        return all(s.transcript and s.transcript.exists() for s in self.result.segments)
 
     def is_whole(self) -> bool:
         """Whether all of its audio is still there."""
@@ -53,6 +77,7 @@ class Manifest:
         del report["manifest"]
         report |= {
             "settings": recorded(self.settings),
+            "weights": self.weights,
             "fingerprint": asdict(self.fingerprint),
             "files": dict(self.files),
             "overview": asdict(self.overview),
@@ -95,6 +120,16 @@ def manifests_in(place: Path) -> Iterator[Manifest]:
             yield manifest
 
 
+def our_files(entries: Sequence[Path]) -> set[str]:
+    """The names of those that are manifests, and of the files that these list."""
+    names: set[str] = set()
+    for path in entries:
+        with suppress(OutputError):
+            if path.suffix == ".json" and (manifest := read_manifest(path)):
+                names |= {path.name, *manifest.files}
+    return names
+
+
 def _parse(path: Path, data: dict[str, Any]) -> Manifest:
     @cache
     def beside(name: str) -> Path:
@@ -128,6 +163,7 @@ def _parse(path: Path, data: dict[str, Any]) -> Manifest:
         fingerprint=_built(Fingerprint, data["fingerprint"]),
         files={beside(name).name: sha256 for name, sha256 in data["files"].items()},
         overview=_built(Overview, data["overview"]),
+        weights=data.get("weights"),
     )
 
 

@@ -1,33 +1,14 @@
 """Which names a show's files get, so that no show takes another's place."""
 
-import os
 import re
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from splitter.archive.fingerprint import Source
 from splitter.archive.manifest import Manifest, read_manifest
-from splitter.errors import SettingsError
+from splitter.sources.fingerprint import Source
 
-_LONGEST_STEM_BYTES = 220  # file systems allow 255, and our endings need the rest
 _ENDINGS = r"(\.json|-(\d{2,4}|episode)\.mp3)"
-
-
-def stem_of(source: Path, name: str | None = None) -> str:
-    """`name` if given, else the file's name without its extension; shortened if it must be."""
-    if name is not None:
-        check_name(name)
-    has_extension = re.fullmatch(r"\.(?=.*[A-Za-z])\w{1,5}", source.suffix)
-    stem = name or (source.stem if has_extension else source.name)
-    while len(os.fsencode(stem)) > _LONGEST_STEM_BYTES:
-        stem = stem[:-1]
-    return stem
-
-
-def check_name(name: str) -> None:
-    if not name.strip(". ") or re.search(r"[/\\\0]", name):
-        raise SettingsError(f"name must be a plain file name without folders, not {name!r}.")
 
 
 def _candidates(stem: str, source: Source) -> Iterator[str]:

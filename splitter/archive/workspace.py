@@ -15,10 +15,10 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from splitter.archive.fingerprint import digest
 from splitter.archive.lock import Lock
-from splitter.errors import OutputError, os_errors_as
-from splitter.progress import POLL_SECONDS, Watch
+from splitter.sources.fingerprint import digest
+from splitter.values.errors import OutputError, os_errors_as
+from splitter.values.progress import POLL_SECONDS, Watch
 
 _PREFIX, _LOCK, _JOURNAL = ".splitter-", "lock", "journal"
 
@@ -56,6 +56,11 @@ class Workspace:
         # At random, since the ffmpeg of a killed run may still be writing its last file.
         self._staged[name] = self._place / f"{secrets.token_hex(8)}.part"
         return self._staged[name]
+
+    @property
+    def staged(self) -> dict[Path, Path]:
+        """Where each staged file is to be written, by its final path."""
+        return {self.folder / name: path for name, path in self._staged.items()}
 
     def overwrite(self, name: str, data: bytes) -> None:
         """Stage a file that replaces whatever has this name now."""

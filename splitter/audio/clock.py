@@ -7,7 +7,7 @@ WMA. So the analyser notes a landmark for each second, and a place is recognised
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from splitter.arrays import Floats, Pcm
+from splitter.values.arrays import Floats, Pcm
 
 _POINTS = 64
 # Errors as shares of the landmark's energy. After a seek, most decoders give the very same

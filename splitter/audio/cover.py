@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from splitter.errors import SettingsError, os_errors_as
+from splitter.values.errors import SettingsError, os_errors_as
 
 _LARGEST_BYTES = 10 * 2**20
 _SIGNATURES = {"jpeg": b"\xff\xd8\xff", "png": b"\x89PNG\r\n\x1a\n"}

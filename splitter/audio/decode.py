@@ -5,13 +5,13 @@ from typing import Self
 
 import numpy as np
 
-from splitter.arrays import Pcm
 from splitter.audio.process import Ffmpeg
 from splitter.audio.recording import Recording, too_long
-from splitter.errors import RecordingError
-from splitter.progress import Watch
-from splitter.settings import LONGEST_HOURS
-from splitter.text import clock_time
+from splitter.values.arrays import Pcm
+from splitter.values.errors import RecordingError
+from splitter.values.progress import Watch
+from splitter.values.settings import LONGEST_HOURS
+from splitter.values.text import clock_time
 
 _BYTES_PER_SAMPLE = 8
 _LOUDEST = 100.0  # 40 dB over full scale: beyond it, a float file holds damage and not sound

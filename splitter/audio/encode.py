@@ -8,15 +8,15 @@ from pathlib import Path
 import ffmpeg
 import numpy as np
 
-from splitter.arrays import Pcm
 from splitter.audio.cover import Cover
 from splitter.audio.process import Ffmpeg
 from splitter.audio.recording import file_url
-from splitter.errors import OutputError
-from splitter.intervals import Interval
-from splitter.progress import Watch
-from splitter.settings import Settings
-from splitter.text import plain
+from splitter.values.arrays import Pcm
+from splitter.values.errors import OutputError
+from splitter.values.intervals import Interval
+from splitter.values.progress import Watch
+from splitter.values.settings import Files
+from splitter.values.text import plain
 
 FADE_SECONDS = 0.005
 _LONGEST_TAG = 1000
@@ -60,7 +60,7 @@ def encode(
     blocks: Iterable[Pcm],
     rate: int,
     target: Target,
-    settings: Settings,
+    settings: Files,
     watch: Watch,
     filters: str = "anull",
 ) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from splitter.audio.encode import Target
 from splitter.audio.process import Ffmpeg
 from splitter.audio.recording import file_input
-from splitter.errors import OutputError
-from splitter.progress import Watch
+from splitter.values.errors import OutputError
+from splitter.values.progress import Watch
 
 HIGHEST_PEAK_DBTP = -1.2  # a little under the -1 that is asked for, as meters differ
 _CLOSE_ENOUGH_LU = 0.5

@@ -11,8 +11,8 @@ from io import BufferedReader
 from itertools import count
 from typing import IO, Self, cast
 
-from splitter.errors import RecordingError, SettingsError, SplitterError, os_errors_as
-from splitter.progress import POLL_SECONDS, Watch
+from splitter.values.errors import RecordingError, SettingsError, SplitterError, os_errors_as
+from splitter.values.progress import POLL_SECONDS, Watch
 
 _LOG_BYTES = 2**18
 _PIPE_BYTES = 2**20

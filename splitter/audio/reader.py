@@ -6,13 +6,13 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from splitter.arrays import Pcm
 from splitter.audio.clock import Clock
 from splitter.audio.decode import Decoder
 from splitter.audio.recording import Recording
-from splitter.errors import RecordingError
-from splitter.intervals import Interval
-from splitter.progress import Watch
+from splitter.values.arrays import Pcm
+from splitter.values.errors import RecordingError
+from splitter.values.intervals import Interval
+from splitter.values.progress import Watch
 
 T = TypeVar("T")
 

@@ -12,9 +12,9 @@ import ffmpeg
 
 from splitter.audio import containers
 from splitter.audio.process import Ffmpeg
-from splitter.errors import RecordingError, os_errors_as
-from splitter.progress import Watch
-from splitter.settings import LONGEST_HOURS
+from splitter.values.errors import RecordingError, os_errors_as
+from splitter.values.progress import Watch
+from splitter.values.settings import LONGEST_HOURS
 
 if TYPE_CHECKING:
     from pydub import AudioSegment

@@ -4,10 +4,10 @@ import json
 
 import numpy as np
 
-from splitter.errors import SettingsError
 from splitter.evaluation.trial import Trial
-from splitter.progress import Watch
-from splitter.settings import DEFAULTS, OPTIONS, Settings
+from splitter.values.errors import SettingsError
+from splitter.values.progress import Watch
+from splitter.values.settings import DEFAULTS, OPTIONS, Settings
 
 HEADING = "# Written by splitter calibrate."
 _CANDIDATES = 100

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from splitter.analysis import detectors
-from splitter.errors import import_extra
 from splitter.evaluation.trial import Trial
-from splitter.text import plain
+from splitter.values.errors import import_extra
+from splitter.values.text import plain
 
 FORMATS = ("png", "svg", "pdf")
 _TALK, _MUSIC = "#bfe5cf", "#f6cfc8"

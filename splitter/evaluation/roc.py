@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 
 @dataclass(frozen=True)

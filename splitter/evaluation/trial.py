@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from splitter.analysis import detectors
-from splitter.analysis.analyser import scan
 from splitter.analysis.detection import Detection, at_threshold
+from splitter.analysis.scan import scan
 from splitter.analysis.selection import talk_in
-from splitter.arrays import Floats
+from splitter.audio.pool import Cores, in_parallel
 from splitter.audio.recording import check_file, probe
-from splitter.cutting.pool import Cores, in_parallel
 from splitter.evaluation.roc import Roc
 from splitter.evaluation.truth import Tally, Truth
-from splitter.intervals import Interval
-from splitter.progress import Watch
-from splitter.settings import Settings
+from splitter.values.arrays import Floats
+from splitter.values.intervals import Interval
+from splitter.values.progress import Watch
+from splitter.values.settings import Settings
 
 _GRID_SECONDS = 0.1  # every detector's score is read this often, so that all are judged alike
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from splitter.errors import SettingsError
-from splitter.intervals import Interval, total
-from splitter.labels import Label, check_apart, read_labels
-from splitter.settings import suggestion
+from splitter.textfiles.labels import Label, check_apart, read_labels
+from splitter.values.errors import SettingsError
+from splitter.values.intervals import Interval, total
+from splitter.values.options import suggestion
 
 _KINDS = {"talk": "talk", "speech": "talk", "music": "music", "song": "music",
           "overlap": "overlap", "bed": "overlap"}  # fmt: skip

@@ -4,8 +4,8 @@ import hashlib
 import os
 from pathlib import Path
 
-from splitter.arrays import Floats
-from splitter.errors import SettingsError, os_errors_as
+from splitter.values.arrays import Floats
+from splitter.values.errors import SettingsError, os_errors_as
 
 
 def _read(weights: Path) -> bytes:

@@ -7,7 +7,7 @@ can be told apart, are kept as they are. The rest is summed into bands.
 import numpy as np
 from numpy.typing import NDArray
 
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 FRAMES_PER_SECOND = 50
 HOPS_PER_WINDOW = 3

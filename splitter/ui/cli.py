@@ -7,11 +7,11 @@ from typing import Annotated, NoReturn
 import typer
 
 from splitter import __version__
-from splitter.errors import Cancelled, SettingsError, SplitterError
 from splitter.ui import evaluate_commands, hook, podcast_commands, split_command, staff_commands
 from splitter.ui.console import complain
 from splitter.ui.options import Command
 from splitter.ui.signals import stop
+from splitter.values.errors import Cancelled, SettingsError, SplitterError
 
 COMMANDS: dict[str, Command] = {
     "split": split_command.split,

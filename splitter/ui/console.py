@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from splitter.progress import Progress, ProgressCallback
-from splitter.text import plain
+from splitter.values.progress import Progress, ProgressCallback
+from splitter.values.text import plain
 
 
 def say(text: str) -> None:

@@ -8,17 +8,18 @@ from typing import Annotated, Any
 import typer
 
 from splitter.analysis.detectors import REGISTRY, threshold
-from splitter.archive.discovery import discover
+from splitter.archive.manifest import our_files
 from splitter.archive.workspace import write_whole
-from splitter.errors import SettingsError, import_extra
 from splitter.evaluation import plot as plotting
 from splitter.evaluation.calibration import calibrated, settings_text
 from splitter.evaluation.trial import Trial, try_detectors
-from splitter.progress import Watch
-from splitter.settings import FINDING, Settings, names_in
+from splitter.sources.discovery import discover
 from splitter.ui.console import progress_bar, say, table
 from splitter.ui.options import Json, with_settings
 from splitter.ui.signals import stop
+from splitter.values.errors import SettingsError, import_extra
+from splitter.values.progress import Watch
+from splitter.values.settings import Finding, Settings, names_in
 
 _Shows = Annotated[
     list[Path],
@@ -26,7 +27,7 @@ _Shows = Annotated[
 ]
 _Overwrite = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 _OWN = ("detector", "threshold", "paper_threshold", "keep")  # these have another meaning here
-_SETTINGS = [name for name in (*names_in(FINDING), "jobs") if name not in _OWN]
+_SETTINGS = [name for name in (*names_in(Finding), "jobs") if name not in _OWN]
 _COLUMNS = {
     "detector": ("detector", "{}"),
     "threshold": ("threshold", "{:.4g}"),
@@ -127,7 +128,7 @@ def _check_free(path: Path, force: bool) -> None:
 
 
 def _tried(shows: list[Path], names: list[str], settings: Settings) -> list[Trial]:
-    files = [show.source for show in discover(shows, Path())]
+    files = [find.source for find in discover(shows, Path(), our_files)]
     if not files:
         raise SettingsError(f"no recordings found in {', '.join(map(str, shows))}.")
     with progress_bar(quiet=False) as progress:

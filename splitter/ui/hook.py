@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from splitter import __version__
+from splitter.api import split
 from splitter.audio.process import ffmpeg_version
-from splitter.errors import Cancelled, SettingsError, SplitterError
-from splitter.pipeline import split
-from splitter.podcast.webvtt import read_cues
-from splitter.results import FORMAT
-from splitter.settings import Settings, by_field
+from splitter.textfiles.webvtt import read_cues
 from splitter.ui.signals import stop
+from splitter.values.errors import Cancelled, SettingsError, SplitterError
+from splitter.values.results import FORMAT
+from splitter.values.settings import Settings, by_field
 
 
 def hook() -> int:

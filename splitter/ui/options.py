@@ -8,10 +8,33 @@ from typing import Annotated, Any
 
 import typer
 
-from splitter.config import load_settings
-from splitter.settings import DEFAULTS, OPTIONS
+from splitter.textfiles.config import load_settings
+from splitter.values.settings import (
+    DEFAULTS,
+    OPTIONS,
+    Feed,
+    Files,
+    Finding,
+    Running,
+    Tags,
+    Transcripts,
+    names_in,
+)
 
 Command = Callable[..., int]
+
+# The help lists the few flags that most people need, and then the rest in the order of the stages.
+_FIRST = ("min_segment_seconds", "join", "loudness_lufs", "transcribe", "base_url", "title")
+FINDING, FILES, RUNNING = "Finding the talk", "Writing the files", "Running"
+_HEADINGS = {
+    Finding: FINDING,
+    Files: FILES,
+    Tags: "Tags",
+    Transcripts: "Transcripts",
+    Feed: "The feed",
+    Running: RUNNING,
+}
+_PANELS = {name: heading for group, heading in _HEADINGS.items() for name in names_in(group)}
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]
 Quiet = Annotated[
@@ -32,7 +55,7 @@ def _flag(name: str) -> inspect.Parameter:
         if default is None or kind is bool
         else f"{option.help} Default: {default}.",
         show_default=False,
-        rich_help_panel=option.group,
+        rich_help_panel=None if name in _FIRST else _PANELS[name],
     )
     return _optional(name, Annotated[kind | None, flag])
 
@@ -53,7 +76,8 @@ def with_settings(names: Collection[str]) -> Callable[[Command], Command]:
             return command(settings=load_settings(config, **given), **arguments)
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "settings"]
-        parameters = [*own, _optional("config", Config), *map(_flag, names)]
+        parameters = [*map(_flag, names), *own, _optional("config", Config)]
+        parameters.sort(key=lambda parameter: parameter.kind)  # the arguments come first
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return run

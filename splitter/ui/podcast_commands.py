@@ -7,16 +7,17 @@ from typing import Annotated
 import typer
 
 from splitter.archive.manifest import manifests_in
-from splitter.cutting.pool import Cores
-from splitter.errors import Cancelled, SettingsError, SplitterError
-from splitter.podcast import publishing, transcripts
-from splitter.podcast.feed import missing_for_apple
-from splitter.progress import Watch
-from splitter.settings import FEED, Settings, names_in
-from splitter.text import plain
+from splitter.audio.pool import Cores
+from splitter.pipeline import words
+from splitter.publishing import publisher
+from splitter.publishing.feed import missing_for_apple
 from splitter.ui.console import complain, progress_bar, say
 from splitter.ui.options import Quiet, with_settings
 from splitter.ui.signals import stop
+from splitter.values.errors import Cancelled, SettingsError, SplitterError
+from splitter.values.progress import Watch
+from splitter.values.settings import Feed, Settings, names_in
+from splitter.values.text import plain
 
 
 @with_settings(["model", "language", "jobs"])
@@ -28,11 +29,11 @@ def transcribe(
 ) -> int:
     """Add transcripts to shows that are already cut. The recordings are not needed."""
     settings, cores, status = replace(settings, transcribe=True), Cores(settings.jobs), 0
-    due = [m.path for m in manifests_in(out) if transcripts.needs_words(m, settings)]
+    due = [m.path for m in manifests_in(out) if words.lacks_words(m, settings)]
     with progress_bar(quiet=quiet) as progress:
         for path, watch in zip(due, Watch.of(progress, stop).divide([1] * len(due)), strict=True):
             try:
-                transcripts.transcribe_later(path, settings, cores, watch)
+                words.transcribe_later(path, settings, cores, watch)
             except (Cancelled, SettingsError):
                 raise
             except SplitterError as error:
@@ -46,7 +47,7 @@ def transcribe(
     return status
 
 
-@with_settings([*names_in(FEED), "station", "cover", "language"])
+@with_settings([*names_in(Feed), "station", "cover", "language"])
 def publish(
     out: Annotated[Path, typer.Argument(help="The folder that splitter has written to.")],
     *,
@@ -55,13 +56,13 @@ def publish(
 ) -> int:
     """Write a podcast feed and a searchable web page for all the shows in a folder."""
     with progress_bar(quiet=quiet) as progress:
-        catalogue = publishing.publish(out, settings, Watch.of(progress, stop).doing("publishing"))
+        catalogue = publisher.publish(out, settings, Watch.of(progress, stop).doing("publishing"))
     for warning in catalogue.warnings:
         complain(f"warning: {warning}")
     if not catalogue.shows:
         complain(f"warning: {out}: holds no shows with talk.")
     if not quiet:
-        files = f"{out / publishing.PAGE} and {out / publishing.FEED}"
+        files = f"{out / publisher.PAGE} and {out / publisher.FEED}"
         say(plain(f"Wrote {files}. Shows: {len(catalogue.shows)}."))
         if missing := missing_for_apple(settings):
             say(f"To submit the feed to Apple Podcasts, also set: --{', --'.join(missing)}.")

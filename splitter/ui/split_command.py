@@ -7,19 +7,19 @@ from typing import Annotated
 
 import typer
 
-from splitter.archive.discovery import AUDIO_SUFFIXES
-from splitter.batch import split_all
-from splitter.errors import SettingsError
-from splitter.intervals import total
-from splitter.results import Result
-from splitter.settings import FILES, FINDING, RUNNING, TAGS, WORDS, Settings, names_in
-from splitter.text import clock_time, plain
+from splitter.api import split_all
+from splitter.sources.discovery import AUDIO_SUFFIXES
 from splitter.ui.console import complain, progress_bar, say, table
-from splitter.ui.options import Json, Quiet, with_settings
+from splitter.ui.options import FILES, FINDING, RUNNING, Json, Quiet, with_settings
 from splitter.ui.signals import stop
+from splitter.values.errors import SettingsError
+from splitter.values.intervals import total
+from splitter.values.results import Result
+from splitter.values.settings import Files, Finding, Running, Settings, Tags, Transcripts, names_in
+from splitter.values.text import clock_time, plain
 
 
-@with_settings(names_in(FINDING, FILES, TAGS, WORDS, RUNNING))
+@with_settings(names_in(Finding, Files, Tags, Transcripts, Running))
 def split(
     paths: Annotated[
         list[str],
@@ -31,19 +31,32 @@ def split(
     settings: Settings,
     name: Annotated[
         str | None,
-        typer.Option(metavar="STEM", help="Name the output this, not after the recording."),
+        typer.Option(
+            metavar="STEM",
+            help="Name the output this, not after the recording.",
+            rich_help_panel=FILES,
+        ),
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Find the talk, but write nothing.")
     ] = False,
     force: Annotated[
-        bool, typer.Option("--force", help="Redo shows that are already done.")
+        bool,
+        typer.Option("--force", help="Redo shows that are already done.", rich_help_panel=RUNNING),
     ] = False,
     cuts: Annotated[
-        Path | None, typer.Option(help="Keep exactly the regions in this Audacity label file.")
+        Path | None,
+        typer.Option(
+            help="Keep exactly the regions in this Audacity label file.", rich_help_panel=FINDING
+        ),
     ] = None,
     redetect: Annotated[
-        bool, typer.Option("--redetect", help="Forget corrections, and find the talk again.")
+        bool,
+        typer.Option(
+            "--redetect",
+            help="Find the talk again: forget corrections, and use new weights.",
+            rich_help_panel=FINDING,
+        ),
     ] = False,
     as_json: Json = False,
     quiet: Quiet = False,

@@ -9,15 +9,15 @@ from typing import Annotated
 import typer
 from platformdirs import user_desktop_path
 
-from splitter.batch import split_all
-from splitter.config import load_settings
-from splitter.errors import Cancelled, SettingsError, SplitterError
-from splitter.text import plain
+from splitter.api import split_all
+from splitter.textfiles.config import load_settings
 from splitter.ui.console import complain, progress_bar, say
 from splitter.ui.desktop.destination import destination_for, remember
 from splitter.ui.options import Config
 from splitter.ui.signals import stop
 from splitter.ui.split_command import report
+from splitter.values.errors import Cancelled, SettingsError, SplitterError
+from splitter.values.text import plain
 
 
 def window(

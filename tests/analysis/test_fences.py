@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from splitter.analysis.fences import fence
-from splitter.intervals import Interval, flags_of, runs
+from splitter.values.intervals import Interval, flags_of, runs
 
 decisions = st.lists(st.tuples(st.booleans(), st.integers(1, 9)), max_size=30).map(
     lambda parts: np.array([flag for flag, length in parts for _ in range(length)], bool)

@@ -4,6 +4,7 @@
 corrected in parts. `format-1.json` has transcripts. `classifier-1.onnx` is weights of that time.
 """
 
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -12,6 +13,7 @@ from xml.etree import ElementTree
 import pytest
 
 import splitter
+from splitter.analysis.guard.classifier import SHIPPED
 from tests.support import DEMO, contents, run, times
 
 STORED = Path(__file__).with_name("format-1.json")
@@ -58,6 +60,16 @@ def test_an_upgrade_publishes_the_same_guids_and_addresses(station):
     assert run("publish", "out", "--config", "splitter.toml", cwd=station).returncode == 0
     assert len(before) == 4
     assert published(station) == before
+
+
+def test_new_files_keep_the_old_cuts_until_the_new_weights_are_asked_for(station):
+    cuts = times(stored(station)["segments"])
+    report = split(station, "--bitrate", 16)
+    assert (report["status"], times(report["segments"])) == ("done", cuts)
+    assert stored(station)["weights"] is None
+    assert split(station, "--bitrate", 16, "--redetect")["status"] == "done"
+    assert hashlib.sha256(SHIPPED.read_bytes()).hexdigest()[:16] == stored(station)["weights"]
+    assert split(station, "--bitrate", 16, "--redetect")["status"] == "skipped"
 
 
 def test_corrections_survive_an_upgrade_and_force(station):

@@ -8,12 +8,14 @@ from splitter.analysis.detectors.amplitude import Amplitude
 from splitter.analysis.detectors.band_ratio import BandRatio
 from splitter.analysis.detectors.channel_diff import ChannelDiff
 from splitter.analysis.detectors.events import NzceDifference, NzceNegative, NzcePositive, Zce
-from splitter.analysis.detectors.guarded import Guarded
+from splitter.analysis.detectors.guarded import Guarded, weights_file
 from splitter.analysis.detectors.low_energy import Lef, Mler, Rsf
 from splitter.analysis.detectors.three_feature import ThreeFeature
 from splitter.analysis.detectors.wlpc_anfis import WlpcAnfis
-from splitter.errors import SettingsError
-from splitter.settings import Settings, suggestion
+from splitter.networks.runtime import name_of
+from splitter.values.errors import SettingsError
+from splitter.values.options import suggestion
+from splitter.values.settings import Finding
 
 ABOVE, BELOW = True, False  # the side of the threshold that is talk
 
@@ -22,7 +24,7 @@ ABOVE, BELOW = True, False  # the side of the threshold that is talk
 class Entry:
     """`threshold` is the default: the paper's, or one from `scripts.training.thresholds`."""
 
-    make: Callable[[int, Settings, Threshold], Detector]
+    make: Callable[[int, Finding, Threshold], Detector]
     threshold: float
     paper_threshold: float | None
     talk_above: bool
@@ -69,7 +71,7 @@ def entry(name: str) -> Entry:
     return REGISTRY[name]
 
 
-def threshold(settings: Settings) -> Threshold:
+def threshold(settings: Finding) -> Threshold:
     """Raises `SettingsError` unless the settings name a detector and a threshold that exist."""
     found = entry(settings.detector)
     value = found.threshold if settings.threshold is None else settings.threshold
@@ -80,11 +82,16 @@ def threshold(settings: Settings) -> Threshold:
     return Threshold(value, found.talk_above)
 
 
-def build(settings: Settings, rate: int) -> Detector:
+def build(settings: Finding, rate: int) -> Detector:
     return entry(settings.detector).make(rate, settings, threshold(settings))
 
 
-def caution(settings: Settings) -> tuple[str, ...]:
+def weights(settings: Finding) -> str | None:
+    """The name of the classifier's weights, if these settings use any."""
+    return name_of(weights_file(settings)) if settings.detector == "guarded" else None
+
+
+def caution(settings: Finding) -> tuple[str, ...]:
     if not entry(settings.detector).weak:
         return ()
     return (

@@ -6,7 +6,7 @@ Vondrachek and Hoffbeck, ASEE Annual Conference, 2001.
 import numpy as np
 
 from splitter.analysis.detectors.per_second import PerSecond
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 PAPER_RATE = 19_000
 CUTOFF_HZ = 2000

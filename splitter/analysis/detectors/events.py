@@ -8,7 +8,7 @@ import numpy as np
 from splitter.analysis.detectors.per_second import PerSecond
 from splitter.analysis.ewma import PAPER_RATE
 from splitter.analysis.framing import moving_average
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 TRACK_SECONDS = 3
 

@@ -11,17 +11,21 @@ from splitter.analysis.guard.classifier import FRAMES_PER_STEP, SHIPPED, Classif
 from splitter.analysis.guard.fusion import Heard, judge
 from splitter.analysis.guard.spectrum import BIN_HZ, Spectrogram, power
 from splitter.analysis.guard.width import Cells
-from splitter.arrays import Pcm
-from splitter.settings import Settings
+from splitter.values.arrays import Pcm
+from splitter.values.settings import Finding
 
 _ABOVE_HUM = 150 // BIN_HZ
 
 
+def weights_file(settings: Finding) -> Path:
+    return Path(settings.classifier or SHIPPED)
+
+
 class Guarded:
-    def __init__(self, rate: int, settings: Settings, threshold: Threshold) -> None:
+    def __init__(self, rate: int, settings: Finding, threshold: Threshold) -> None:
         self._settings, self._threshold = settings, threshold.value
         self._spectrogram = Spectrogram(rate)
-        self._classifier = Classifier(Path(settings.classifier or SHIPPED))
+        self._classifier = Classifier(weights_file(settings))
         self._cells, self._widths = Cells(), Series(2)
         self._steps, self._levels = Framer(FRAMES_PER_STEP), Series()
 

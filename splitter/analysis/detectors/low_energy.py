@@ -15,7 +15,7 @@ from splitter.analysis.detectors.per_second import (
     share_below,
     zero_crossing_rate,
 )
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 DELTA = 0.1
 # At a full rate, the crossings of a line's hiss make a pause in the talk look like sound.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from splitter.arrays import Floats
+from splitter.values.arrays import Floats
 
 FOLDER = Path(__file__).with_name("trained")
 

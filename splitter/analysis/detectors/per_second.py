@@ -6,8 +6,8 @@ import numpy as np
 
 from splitter.analysis.detection import Detection, Series, Threshold
 from splitter.analysis.framing import FRAMES_PER_SECOND, Framer
-from splitter.arrays import Floats, Pcm
-from splitter.settings import Settings
+from splitter.values.arrays import Floats, Pcm
+from splitter.values.settings import Finding
 
 
 class PerSecond(ABC):
@@ -15,7 +15,7 @@ class PerSecond(ABC):
 
     measures = 1
 
-    def __init__(self, rate: int, _settings: Settings, threshold: Threshold) -> None:
+    def __init__(self, rate: int, _settings: Finding, threshold: Threshold) -> None:
         self.rate, self._threshold = rate, threshold
         self._framer = Framer(rate)
         self._rows = Series(self.measures)

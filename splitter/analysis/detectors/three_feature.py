@@ -19,8 +19,8 @@ from splitter.analysis.detectors.per_second import (
     zero_crossing_rate,
 )
 from splitter.analysis.framing import FRAMES_PER_SECOND, Framer, moving_average
-from splitter.arrays import Floats, Pcm
-from splitter.settings import Settings
+from splitter.values.arrays import Floats, Pcm
+from splitter.values.settings import Finding
 
 PAPER_RATE = 22_050
 SAMPLE_SECONDS = 5
@@ -77,7 +77,7 @@ class Neighbours:
 
 
 class ThreeFeature:
-    def __init__(self, rate: int, _settings: Settings, threshold: Threshold) -> None:
+    def __init__(self, rate: int, _settings: Finding, threshold: Threshold) -> None:
         self._decimator = Framer(decimation(rate, PAPER_RATE))
         hop = rate // FRAMES_PER_SECOND // self._decimator.hop
         self._framer = Framer(hop, hop * 3 // 2)

@@ -9,9 +9,9 @@ from splitter.analysis.detection import Series
 from splitter.analysis.framing import FRAMES_PER_SECOND
 from splitter.analysis.guard.spectrum import BINS
 from splitter.analysis.guard.width import CELL_BANDS, CELL_FRAMES
-from splitter.arrays import Floats
-from splitter.errors import SettingsError
 from splitter.networks.runtime import Network
+from splitter.values.arrays import Floats
+from splitter.values.errors import SettingsError
 
 SHIPPED = Path(__file__).with_name("classifier.onnx")
 FRAMES_PER_STEP = 2

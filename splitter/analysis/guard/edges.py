@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from splitter.analysis.guard.classifier import STEP_SECONDS
-from splitter.arrays import Flags, Floats
-from splitter.intervals import spans
+from splitter.values.arrays import Flags, Floats
+from splitter.values.intervals import spans
 
 
 def _steps(seconds: float) -> int:

@@ -11,9 +11,9 @@ from splitter.analysis.guard import width
 from splitter.analysis.guard.classifier import FRAMES_PER_STEP, STEP_SECONDS
 from splitter.analysis.guard.edges import Evidence, placed
 from splitter.analysis.guard.viterbi import likeliest
-from splitter.arrays import Flags, Floats
-from splitter.intervals import spans
-from splitter.settings import Settings
+from splitter.values.arrays import Flags, Floats
+from splitter.values.intervals import spans
+from splitter.values.settings import Finding
 
 _STEPS_PER_CELL = width.CELL_FRAMES // FRAMES_PER_STEP
 _SURE = 3.0  # log-odds
@@ -39,7 +39,7 @@ class Heard:
     cell_difference: Floats
 
 
-def judge(heard: Heard, threshold: float, settings: Settings) -> Detection:
+def judge(heard: Heard, threshold: float, settings: Finding) -> Detection:
     """`threshold` is the belief in talk at which the scales are even."""
     against_talk = heard.music + _width_evidence(heard, settings.alpha)
     clipped = min(max(threshold, 1e-6), 1 - 1e-6)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from splitter.analysis.framing import FRAMES_PER_SECOND, Framer
-from splitter.arrays import Floats, Pcm
+from splitter.values.arrays import Floats, Pcm
 
 BIN_HZ = FRAMES_PER_SECOND // 2
 # Up to 7 kHz. The training speech stops at 8 kHz and the music does not, so a classifier that saw

@@ -4,8 +4,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from splitter.arrays import Flags, Floats
-from splitter.intervals import spans
+from splitter.values.arrays import Flags, Floats
+from splitter.values.intervals import spans
 
 
 def likeliest(gains: Floats, price: float) -> Flags:

@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from splitter.analysis.ewma import PAPER_RATE
 from splitter.analysis.framing import FRAME_SECONDS
 from splitter.analysis.guard.spectrum import BIN_HZ, BINS, Spectra
-from splitter.arrays import Flags, Floats
+from splitter.values.arrays import Flags, Floats
 
 CELL_FRAMES = 8
 CELL_SECONDS = CELL_FRAMES * FRAME_SECONDS
@@ -46,9 +46,8 @@ class Cells:
         cells = products.shape[1] // CELL_FRAMES
         whole, self._rest = np.split(products, [cells * CELL_FRAMES], axis=1)
         sums = whole.reshape(4, cells, CELL_FRAMES, BINS - LOWEST_BIN).sum(axis=2)
-        ll, rr, real, imaginary = sum(
-            sums[..., n::CELL_BINS].astype(float) for n in range(CELL_BINS)
-        )
+        bins = [sums[..., n::CELL_BINS] for n in range(CELL_BINS)]
+        ll, rr, real, imaginary = np.add.reduce(bins, dtype=float)
         # The smaller eigenvalue of the channels' covariance.
         difference = (ll + rr) / 2 - np.sqrt(((ll - rr) / 2) ** 2 + real**2 + imaginary**2)
         return ll + rr, np.maximum(difference, 0)

@@ -7,7 +7,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from splitter.errors import OutputError, os_errors_as
+from splitter.values.errors import OutputError, os_errors_as
 
 # -P keeps Python from importing anything that lies beside a dropped file.
 _ARGUMENTS = ("-P", "-m", "splitter", "window", "--")

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from queue import SimpleQueue
 
-from splitter.batch import split_all
-from splitter.config import load_settings
-from splitter.errors import Cancelled, SplitterError
-from splitter.progress import Progress
-from splitter.results import Result
+from splitter.api import split_all
+from splitter.textfiles.config import load_settings
+from splitter.values.errors import Cancelled, SplitterError
+from splitter.values.progress import Progress
+from splitter.values.results import Result
 
 _STAGES = {"analysing": "Finding the talk", "cutting": "Writing MP3 files",
            "transcribing": "Transcribing"}  # fmt: skip

@@ -10,15 +10,15 @@ from queue import SimpleQueue
 from tkinter import filedialog, ttk
 from typing import Any
 
-from splitter.errors import SplitterError
-from splitter.intervals import total
-from splitter.results import Result
-from splitter.text import clock_time, plain
 from splitter.ui.desktop.destination import destination_for, remember, remembered
 from splitter.ui.desktop.layout import Layout
 from splitter.ui.desktop.opening import open_folder, open_page
 from splitter.ui.desktop.task import Task
 from splitter.ui.review.server import serving
+from splitter.values.errors import SplitterError
+from splitter.values.intervals import total
+from splitter.values.results import Result
+from splitter.values.text import clock_time, plain
 
 _TICK_MS = 50
 

@@ -6,19 +6,19 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Self
 
-from splitter.analysis.analyser import scan
-from splitter.archive.fingerprint import SourceFile
+from splitter.analysis.scan import scan
+from splitter.api import split
 from splitter.archive.manifest import Manifest, read_manifest
 from splitter.archive.naming import stem_asked_for
 from splitter.audio.clock import Clock
-from splitter.audio.excerpt import as_16_bit
 from splitter.audio.reader import Reader
 from splitter.audio.recording import probe
-from splitter.errors import OutputError, RecordingError, SplitterError
-from splitter.intervals import Interval
-from splitter.pipeline import split
-from splitter.progress import POLL_SECONDS, Progress, Watch
-from splitter.results import Segment, as_json
+from splitter.rendering.excerpt import as_16_bit
+from splitter.sources.fingerprint import SourceFile
+from splitter.values.errors import OutputError, RecordingError, SplitterError
+from splitter.values.intervals import Interval
+from splitter.values.progress import POLL_SECONDS, Progress, Watch
+from splitter.values.results import Segment, as_json
 
 _LONGEST_EXCERPT_SECONDS = 10
 

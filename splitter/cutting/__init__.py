@@ -1,1 +1,0 @@
-"""The splitter pass: from intervals to MP3 files, on all cores."""

@@ -1,0 +1,1 @@
+"""What is due, one show through the stages, and many shows."""

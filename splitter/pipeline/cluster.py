@@ -1,0 +1,89 @@
+"""Hand tasks to a Dask cluster whose machines share the file system.
+
+Dask runs a dead worker's task again. The show's lock and manifest make that harmless: the second
+attempt clears what the first left, or finds the show done.
+"""
+
+import threading
+import time
+import uuid
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from splitter.values.errors import SplitterError, import_extra
+from splitter.values.progress import POLL_SECONDS, Progress, Watch
+
+T = TypeVar("T")
+
+_CONNECT_SECONDS = 10
+_REPORT_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class _Remote:
+    """Runs on a worker: sends progress to the client, and stops when the client gives up."""
+
+    topic: str
+    index: int
+
+    def __call__(self, task: Callable[[Watch], T]) -> T:
+        worker = import_extra("distributed", "cluster").get_worker()
+        state = worker.state.tasks[worker.get_current_task()]
+        stop, reported = threading.Event(), 0.0
+
+        def report(progress: Progress) -> None:
+            nonlocal reported
+            if state.state == "cancelled":
+                stop.set()
+            if time.monotonic() - reported > _REPORT_SECONDS:
+                reported = time.monotonic()
+                worker.log_event(self.topic, [self.index, progress.stage, progress.fraction])
+
+        return task(Watch.of(report, stop))
+
+
+def on_cluster(
+    address: str,
+    tasks: Sequence[Callable[[Watch], T]],
+    weights: Sequence[float],
+    lost: Callable[[int, str], T],
+    watch: Watch,
+) -> Generator[T]:
+    """Like `in_parallel`, heaviest first. `lost` gives the result of a task that could not run."""
+    distributed = import_extra("distributed", "cluster")
+    parts, topic = watch.divide(weights), f"splitter-{uuid.uuid4().hex}"
+
+    def relay(event: tuple[float, Any]) -> None:
+        index, stage, fraction = event[1]
+        parts[index].doing(stage).report(fraction)
+
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise SplitterError(f"{address}: no Dask scheduler answers there.") from error
+    with client:
+        client.subscribe_topic(topic, relay)
+        indices = {
+            client.submit(_Remote(topic, i), tasks[i], key=f"{topic}-{i}", priority=weights[i]): i
+            for i in sorted(range(len(tasks)), key=lambda i: -weights[i])
+        }
+        finished = distributed.as_completed(indices, loop=client.loop)
+        try:
+            while not finished.is_empty():
+                watch.check()
+                if not finished.has_ready():
+                    time.sleep(POLL_SECONDS)
+                    continue
+                future = next(finished)
+                index = indices.pop(future)
+                try:
+                    result = future.result()
+                except (Exception, distributed.CancelledError) as error:
+                    result = lost(index, f"the cluster could not run it: {error}")
+                parts[index].doing("done").report(1)
+                yield result
+        finally:
+            with suppress(OSError):
+                client.cancel(list(indices))

@@ -1,1 +1,0 @@
-"""From segments to a podcast: dates, tags, transcripts, the feed and the web page."""

@@ -1,0 +1,1 @@
+"""From the archive to a feed, a web page and its search."""

@@ -1,0 +1,75 @@
+"""The MP3 files that a show becomes: what each holds, and its tags and chapters."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from pathlib import Path
+
+from splitter.audio.cover import read_cover
+from splitter.audio.encode import Target
+from splitter.values.intervals import Interval, total
+from splitter.values.results import Result, Segment, part_title
+from splitter.values.settings import Tags
+
+PAUSE_SECONDS = 0.7
+
+# The rest, such as length, loudness, lyrics and catalogue numbers, describe the whole recording.
+_STILL_TRUE = ("artist", "album", "album_artist", "genre", "comment", "copyright", "language",
+               "publisher")  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One MP3 to make. Its segments are joined with a pause."""
+
+    segments: tuple[Segment, ...]
+    target: Target
+
+    @property
+    def duration(self) -> float:
+        return total(self.segments)
+
+
+def as_episode(segments: Sequence[Segment]) -> tuple[Segment, ...]:
+    """Each with its place in the episode that joins them."""
+    starts = accumulate((segment.duration + PAUSE_SECONDS for segment in segments), initial=0.0)
+    return tuple(
+        replace(s, episode_start=round(t, 3)) for s, t in zip(segments, starts, strict=False)
+    )
+
+
+def pieces_of(
+    result: Result, staged: Mapping[Path, Path], source_tags: Mapping[str, str], settings: Tags
+) -> list[Piece]:
+    """`staged` says where to write each file that the result names."""
+    shared, cover = _shared_tags(source_tags, result, settings), read_cover(settings.cover)
+
+    def target(final: Path | None, **tags: str) -> Target:
+        assert final
+        return Target(staged=staged[final], final=final, tags=shared | tags, cover=cover)
+
+    count = len(result.segments)
+    pieces = [
+        Piece((segment,), target(segment.path, title=part_title(result, n), track=f"{n}/{count}"))
+        for n, segment in enumerate(result.segments, 1)
+    ]
+    if result.episode:
+        episode = target(result.episode, title=result.title or "")
+        pieces.append(Piece(result.segments, replace(episode, chapters=_chapters(result.segments))))
+    return pieces
+
+
+def _chapters(segments: Sequence[Segment]) -> list[tuple[Interval, str]]:
+    starts = [segment.episode_start or 0.0 for segment in segments]
+    ends = [*starts[1:], starts[-1] + segments[-1].duration]
+    return [
+        (Interval(start, end), segment.title or f"Part {number}")
+        for number, (segment, start, end) in enumerate(zip(segments, starts, ends, strict=True), 1)
+    ]
+
+
+def _shared_tags(source: Mapping[str, str], result: Result, settings: Tags) -> dict[str, str]:
+    """The tags that all of a show's files share."""
+    carried = {key: source[key] for key in _STILL_TRUE if source.get(key)}
+    given = {"album": settings.show, "artist": settings.station, "date": result.date}
+    return {"album": result.title or ""} | carried | {k: v for k, v in given.items() if v}

@@ -1,0 +1,1 @@
+"""Finding shows: folders, settling, identity and dates."""

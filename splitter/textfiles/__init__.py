@@ -1,0 +1,1 @@
+"""The text files that people hand us: settings, labels and transcripts."""

@@ -1,0 +1,66 @@
+"""Turn an MP3 of talk into timed words."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from splitter.audio.decode import Decoder
+from splitter.audio.recording import probe
+from splitter.textfiles.webvtt import Cue
+from splitter.transcription.whisper_model import converted
+from splitter.values.arrays import Floats
+from splitter.values.errors import import_extra
+from splitter.values.progress import Watch
+from splitter.values.settings import Transcripts
+
+RATE = 16_000
+_PASSAGE_SECONDS = 600  # so much is held in memory at a time
+_PAUSE = RATE // 5
+
+
+@lru_cache(maxsize=1)
+def _model(name: str, threads: int) -> Any:
+    runtime = import_extra("faster_whisper", "transcribe")
+    return runtime.WhisperModel(
+        str(converted(name)), "cpu", compute_type="int8", cpu_threads=threads
+    )
+
+
+def listen(path: Path, settings: Transcripts, threads: int, watch: Watch) -> tuple[list[Cue], str]:
+    """The words, and their language: that of `settings`, or else the one heard."""
+    model = _model(settings.model, threads)
+    language = settings.language and re.split("[-_]", settings.language.lower())[0]
+    recording = replace(probe(path, watch), rate=RATE)
+    words, offset = [], 0.0
+    with Decoder(recording, watch) as decoder:
+        for passage in _passages(decoder):
+            # Without the text before it as a prompt, one mishearing cannot repeat for minutes.
+            phrases, heard = model.transcribe(
+                passage, language, word_timestamps=True, condition_on_previous_text=False
+            )
+            for phrase in phrases:
+                watch.check()
+                watch.report((offset + phrase.end) / max(recording.stated_seconds, 1))
+                words += [Cue(offset + w.start, offset + w.end, w.word) for w in phrase.words]
+            language, offset = heard.language, offset + len(passage) / RATE
+    return words, language or "en"
+
+
+def _passages(decoder: Decoder) -> Iterator[Floats]:
+    """Mono audio, divided in the quietest moment near each passage's end."""
+    blocks: list[Floats] = []
+    for block in decoder:
+        blocks.append(block.mean(axis=1))
+        if len(blocks) > _PASSAGE_SECONDS and len(block) == RATE:
+            audio, reach = np.concatenate(blocks), 10 * RATE
+            quietest = np.square(audio[-reach:]).reshape(-1, _PAUSE).sum(axis=1).argmin()
+            cut = len(audio) - reach + int(quietest) * _PAUSE + _PAUSE // 2
+            yield audio[:cut]
+            blocks = [audio[cut:]]
+    if blocks:
+        yield np.concatenate(blocks)

@@ -1,0 +1,126 @@
+"""Load a Whisper model into CTranslate2, which is quicker than PyTorch and far smaller.
+
+CTranslate2's own converter needs PyTorch. This one reads the published weights with numpy, once,
+and keeps the result in the user's cache.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from platformdirs import user_cache_path
+
+from splitter.values.errors import import_extra
+
+_FILES = ["config.json", "generation_config.json", "preprocessor_config.json", "tokenizer.json",
+          "model.safetensors", "model.bin", "vocabulary.*"]  # fmt: skip
+
+
+def converted(model: str) -> Path:
+    """The folder of the model in CTranslate2's format. `model` is a folder or a hub name."""
+    source = Path(model) if os.path.isdir(model) else _downloaded(model)
+    if (source / "model.bin").exists():
+        return source
+    weights = (source / "model.safetensors").resolve()
+    identity = os.fsencode(f"{weights} {weights.stat().st_mtime_ns}")
+    target = user_cache_path("splitter") / "whisper" / hashlib.sha256(identity).hexdigest()[:16]
+    if not target.exists():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
+            _convert(source, draft := Path(scratch, "model"))
+            with suppress(OSError):  # another run may have been first
+                draft.rename(target)
+    return target
+
+
+def _downloaded(name: str) -> Path:
+    if name.count("/") != 1 or name.startswith((".", "/")):
+        raise FileNotFoundError("no such folder, and not a name such as openai/whisper-tiny")
+    hub = import_extra("huggingface_hub", "transcribe")
+    chatter = import_extra("huggingface_hub.utils", "transcribe")
+    chatter.disable_progress_bars()
+    chatter.logging.set_verbosity_error()
+    with suppress(OSError):
+        cached = Path(hub.snapshot_download(name, allow_patterns=_FILES, local_files_only=True))
+        if any(cached.glob("model.*")) and all((cached / file).exists() for file in _FILES[:4]):
+            return cached
+    return Path(hub.snapshot_download(name, allow_patterns=_FILES))
+
+
+def _convert(source: Path, target: Path) -> None:
+    config, generation, tokenizer = (
+        json.loads((source / f"{name}.json").read_bytes())
+        for name in ("config", "generation_config", "tokenizer")
+    )
+    tensors = import_extra("safetensors.numpy", "transcribe").load_file(
+        source / "model.safetensors"
+    )
+    sizes = (
+        f"{part}_{size}"
+        for part in ("encoder", "decoder")
+        for size in ("layers", "attention_heads")
+    )
+    spec = import_extra("ctranslate2.specs", "transcribe").WhisperSpec(*map(config.get, sizes))
+    _fill(spec, lambda name: tensors.get(f"model.{name}"))
+
+    tokens = tokenizer["model"]["vocab"] | {
+        t["content"]: t["id"] for t in tokenizer["added_tokens"]
+    }
+    vocabulary = sorted(tokens, key=tokens.get)
+    vocabulary += [f"<|{n * 0.02:.2f}|>" for n in range(config["vocab_size"] - len(vocabulary))]
+    spec.register_vocabulary(vocabulary)
+    spec.config.suppress_ids = generation["suppress_tokens"]
+    spec.config.suppress_ids_begin = generation["begin_suppress_tokens"]
+    spec.config.lang_ids = sorted(generation.get("lang_to_id", {}).values())
+    last = [(config["decoder_layers"] - 1, n) for n in range(config["decoder_attention_heads"])]
+    spec.config.alignment_heads = generation.get("alignment_heads", last)
+    spec.validate()
+    spec.optimize(quantization="int8")
+    target.mkdir()
+    spec.save(str(target))
+    for name in ("tokenizer.json", "preprocessor_config.json"):
+        shutil.copyfile(source / name, target / name)
+
+
+def _fill(spec: Any, tensor: Callable[[str], Any]) -> None:
+    """Hand each tensor, by its name in Transformers, to its place in CTranslate2."""
+
+    def linear(place: Any, *names: str) -> None:  # several names make one fused layer
+        weights = [tensor(f"{name}.weight") for name in names]
+        biases = zip((tensor(f"{name}.bias") for name in names), weights, strict=True)
+        place.weight = np.concatenate(weights)
+        place.bias = np.concatenate(
+            [np.zeros(len(w), w.dtype) if b is None else b for b, w in biases]
+        )
+
+    def norm(place: Any, name: str) -> None:
+        place.gamma, place.beta = tensor(f"{name}.weight"), tensor(f"{name}.bias")
+
+    def attention(place: Any, name: str, groups: tuple[str, ...]) -> None:
+        norm(place.layer_norm, f"{name}_layer_norm")
+        for layer, group in zip(place.linear, groups, strict=True):
+            linear(layer, *(f"{name}.{part}_proj" for part in group.split()))
+
+    for side in ("encoder", "decoder"):
+        stack = getattr(spec, side)
+        stack.position_encodings.encodings = tensor(f"{side}.embed_positions.weight")
+        norm(stack.layer_norm, f"{side}.layer_norm")
+        for index, layer in enumerate(stack.layer):
+            name = f"{side}.layers.{index}"
+            attention(layer.self_attention, f"{name}.self_attn", ("q k v", "out"))
+            if side == "decoder":
+                attention(layer.attention, f"{name}.encoder_attn", ("q", "k v", "out"))
+            norm(layer.ffn.layer_norm, f"{name}.final_layer_norm")
+            linear(layer.ffn.linear_0, f"{name}.fc1")
+            linear(layer.ffn.linear_1, f"{name}.fc2")
+    linear(spec.encoder.conv1, "encoder.conv1")
+    linear(spec.encoder.conv2, "encoder.conv2")
+    embeddings = tensor("decoder.embed_tokens.weight")
+    spec.decoder.embeddings.weight = spec.decoder.projection.weight = embeddings

@@ -1,0 +1,1 @@
+"""Plain values that every stage shares. Nothing here reads, writes or imports a stage."""

@@ -1,0 +1,45 @@
+"""Stretches of a recording, in seconds of decoded audio from its first sample."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from splitter.values.arrays import Flags
+
+
+@dataclass(frozen=True, order=True)
+class Interval:
+    start: float
+    end: float
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.start
+
+
+def spans(flags: Flags) -> list[tuple[int, int]]:
+    """The first index of each run of true flags, and the index after its last."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def runs(flags: Flags, step: float) -> list[Interval]:
+    """Where the flags, one every `step` seconds, are true."""
+    return [Interval(round(first * step, 3), round(last * step, 3)) for first, last in spans(flags)]
+
+
+def steps_of(interval: Interval, step: float) -> slice:
+    return slice(round(interval.start / step), round(interval.end / step))
+
+
+def flags_of(intervals: Iterable[Interval], step: float, count: int) -> Flags:
+    """The inverse of `runs`."""
+    flags = np.zeros(count, bool)
+    for interval in intervals:
+        flags[steps_of(interval, step)] = True
+    return flags
+
+
+def total(intervals: Sequence[Interval]) -> float:
+    return sum(interval.duration for interval in intervals)

@@ -1,0 +1,106 @@
+"""What a run found and wrote."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
+
+from splitter.values.errors import RecordingError
+from splitter.values.intervals import Interval
+
+if TYPE_CHECKING:
+    from pydub import AudioSegment
+
+FORMAT = 1
+
+T = TypeVar("T", "Result", "Segment")
+
+
+@dataclass(frozen=True)
+class Note(Interval):
+    """A stretch that was dropped or is in doubt, and why."""
+
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segment(Interval):
+    """A stretch that is kept. `path` is its MP3, unless nothing was written."""
+
+    path: Path | None = None
+    confidence: float | None = None
+    title: str | None = None
+    episode_start: float | None = None
+    transcript: Path | None = None
+    language: str | None = None
+    keywords: tuple[str, ...] = ()
+    suggested_title: str | None = None
+    _load: "Callable[[Segment], AudioSegment] | None" = field(
+        default=None, repr=False, compare=False
+    )
+
+    def audio(self) -> "AudioSegment":
+        """This stretch of the recording, decoded afresh, as 16-bit stereo."""
+        if self._load is None:
+            raise RecordingError("This segment does not come from split() or analyse().")
+        return self._load(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome for one recording. `source` is None for audio that was given in memory."""
+
+    source: Path | None
+    status: Literal["done", "skipped", "failed"] = "done"
+    duration: float = 0.0
+    detector: str
+    warnings: tuple[str, ...] = ()
+    segments: tuple[Segment, ...] = ()
+    doubtful: tuple[Note, ...] = ()
+    dropped: tuple[Note, ...] = ()
+    corrected: bool = False
+    title: str | None = None
+    date: str | None = None
+    episode: Path | None = None
+    episode_transcript: Path | None = None
+    labels: Path | None = None
+    manifest: Path | None = None
+    error: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return as_json(self, str)
+
+
+def part_title(result: Result, number: int) -> str:
+    return result.segments[number - 1].title or f"{result.title}, part {number}"
+
+
+def as_json(result: Result, spell: Callable[[Path], str]) -> dict[str, Any]:
+    def value(item: object) -> object:
+        if isinstance(item, Path):
+            return spell(item)
+        if isinstance(item, tuple):
+            return [value(part) for part in item]
+        if isinstance(item, Interval):
+            return {key: value(part) for key, part in vars(item).items() if key != "_load"}
+        return item
+
+    report = {"format": FORMAT} | {key: value(item) for key, item in vars(result).items()}
+    if result.error is None:
+        del report["error"]
+    return report
+
+
+def moved(result: Result, folder: Path) -> Result:
+    """The same result, with its output files spelled as being in `folder`."""
+
+    def respelled(item: T) -> T:
+        paths = {
+            k: folder / v.name
+            for k, v in vars(item).items()
+            if isinstance(v, Path) and k != "source"
+        }
+        return replace(item, **paths)  # type: ignore[arg-type]
+
+    return replace(respelled(result), segments=tuple(map(respelled, result.segments)))

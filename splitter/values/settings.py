@@ -1,0 +1,218 @@
+"""Every setting with its default, range and help: the one source for flags, files and the API.
+
+Each stage has a class of its own, and names only that in its signatures. `Settings` is all of them.
+"""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Annotated, Any
+
+from splitter.values.errors import SettingsError
+from splitter.values.options import Group, Option, check, listed, options_of, suggestion
+
+_MPEG_1 = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
+_MPEG_2 = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
+BITRATES_BY_RATE = {
+    **dict.fromkeys((8000, 11025, 12000), _MPEG_2[:8]),
+    **dict.fromkeys((16000, 22050, 24000), _MPEG_2),
+    **dict.fromkeys((32000, 44100, 48000), _MPEG_1),
+}
+LONGEST_HOURS = 48
+_LENGTH = (0, LONGEST_HOURS * 3600)
+_LANGUAGE = r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})*"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding(Group):
+    """What decides the cut list."""
+
+    detector: Annotated[str, Option("detector", "How talk is told from music.")] = "guarded"
+    keep: Annotated[
+        str, Option("keep", "What to write: talk or music.", choices=("talk", "music"))
+    ] = "talk"
+    keep_beds: Annotated[
+        bool, Option("keep-beds", "guarded: keep talk over music, if that is licensed.")
+    ] = False
+    classifier: Annotated[
+        str | None, Option("classifier", "guarded: an ONNX file of your own training.")
+    ] = None
+    threshold: Annotated[
+        float | None, Option("threshold", "The score that divides talk from music.")
+    ] = None
+    paper_threshold: Annotated[
+        bool, Option("paper-threshold", "Use the threshold of the detector's paper.")
+    ] = False
+    min_music_seconds: Annotated[
+        float, Option("min-music", "Seconds of music that end a segment.", _LENGTH)
+    ] = 5.0
+    min_speech_seconds: Annotated[
+        float, Option("min-speech", "Seconds of speech that begin a segment.", _LENGTH)
+    ] = 2.0
+    min_segment_seconds: Annotated[
+        float, Option("min-segment", "Drop segments under this many seconds.", _LENGTH)
+    ] = 20.0
+    gate: Annotated[
+        float, Option("gate", "channel-diff: skip samples below this level.", (0, 2))
+    ] = 0.04
+    alpha: Annotated[
+        float,
+        Option("alpha", "The EWMA's weight for one sample at 44.1 kHz.", (1e-9, 1)),
+    ] = 0.0001
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.paper_threshold and self.threshold is not None:
+            raise SettingsError("Give threshold or paper-threshold, not both.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Files(Group):
+    """Which files a show becomes, and how they sound."""
+
+    bitrate_kbps: Annotated[int, Option("bitrate", "Constant bitrate in kbit/s.")] = 128
+    sample_rate: Annotated[
+        int, Option("sample-rate", "Sample rate in Hz.", choices=tuple(BITRATES_BY_RATE))
+    ] = 44100
+    mono: Annotated[bool, Option("mono", "Write one channel instead of two.")] = False
+    loudness_lufs: Annotated[
+        float | None, Option("loudness", "Normalise to these LUFS, as -16.", (-40, -10))
+    ] = None
+    join: Annotated[bool, Option("join", "Also write all the talk as one episode.")] = False
+    labels: Annotated[bool, Option("labels", "Also write Audacity labels.")] = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.bitrate_kbps not in (allowed := BITRATES_BY_RATE[self.sample_rate]):
+            raise SettingsError(
+                f"bitrate must be one of {listed(allowed)} at {self.sample_rate} Hz, "
+                f"not {self.bitrate_kbps}."
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tags(Group):
+    """What the files say of themselves."""
+
+    show: Annotated[str | None, Option("show", "The name of the show.")] = None
+    station: Annotated[str | None, Option("station", "The name of the station.")] = None
+    date: Annotated[str | None, Option("date", "The broadcast date, as 2024-03-09.")] = None
+    cover: Annotated[str | None, Option("cover", "A JPEG or PNG picture.")] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.date is not None and not _is_date(self.date):
+            raise SettingsError(f"date must be a real day, as 2024-03-09, not {self.date!r}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transcripts(Group):
+    """Whether and how the talk is written down."""
+
+    transcribe: Annotated[bool, Option("transcribe", "Write transcripts, keywords and titles.")] = (
+        False
+    )
+    model: Annotated[str, Option("model", "Whisper: a Hugging Face name or a folder.")] = (
+        "openai/whisper-small"
+    )
+    language: Annotated[
+        str | None,
+        Option("language", "The language spoken.", form=(_LANGUAGE, "a code such as en")),
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Feed(Group):
+    """What only the feed and the web page need."""
+
+    base_url: Annotated[
+        str | None,
+        Option(
+            "base-url",
+            "The web address of the output folder.",
+            form=(r"https?://[^\s/?#]+[^?#]*", "an address such as https://example.org/talk"),
+        ),
+    ] = None
+    title: Annotated[str | None, Option("title", "The podcast's title.")] = None
+    description: Annotated[str | None, Option("description", "What it is about.")] = None
+    category: Annotated[
+        str | None, Option("category", "One of Apple's, as News or Music/Music Interviews.")
+    ] = None
+    explicit: Annotated[bool | None, Option("explicit", "Whether it is for adults.")] = None
+    email: Annotated[str | None, Option("email", "The owner's address. It is public.")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Running(Group):
+    """How the work is done. It changes no output."""
+
+    jobs: Annotated[
+        int | None, Option("jobs", "Cores to use, if not all usable ones.", (1, 1024))
+    ] = None
+    scheduler: Annotated[
+        str | None,
+        Option("scheduler", "Hand the shows to a Dask cluster: tcp://HOST:8786."),
+    ] = None
+    settle_seconds: Annotated[
+        float,
+        Option("settle", "In folders, leave files changed within these seconds.", _LENGTH),
+    ] = 5.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Podcast(Feed, Transcripts, Tags):
+    """What publishing needs: the feed's own settings, the language, the station and the cover."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Running, Podcast, Files, Finding):
+    """What to look for and how to write it. Raises `SettingsError` for a senseless value."""
+
+
+def _is_date(text: str) -> bool:
+    try:
+        return datetime.date.fromisoformat(text).isoformat() == text
+    except ValueError:
+        return False
+
+
+OPTIONS = options_of(Settings)
+DEFAULTS = {field.name: field.default for field in fields(Settings)}
+_NAMES = {option.key: name for name, (option, _) in OPTIONS.items()}
+
+
+def names_in(*groups: type) -> list[str]:
+    return [name for group in groups for name in options_of(group)]
+
+
+def by_field(values: Mapping[str, Any]) -> dict[str, Any]:
+    """From the keys that users write, such as `min-music`, to the arguments of `Settings`."""
+    named = {}
+    for written, value in values.items():
+        key = written.lower().replace("_", "-")
+        if key not in _NAMES:
+            raise SettingsError(f"unknown setting {written}.{suggestion(key, list(_NAMES))}")
+        if _NAMES[key] in named:
+            raise SettingsError(f"{key} is given twice.")
+        named[_NAMES[key]] = str(value) if isinstance(value, datetime.date) else value
+        check(named[_NAMES[key]], *OPTIONS[_NAMES[key]])
+    return named
+
+
+def recorded(settings: Settings) -> dict[str, Any]:
+    """The settings that shape the output, by key, as a manifest stores them."""
+    names = names_in(Finding, Files, Tags, Transcripts)
+    return {OPTIONS[name][0].key: getattr(settings, name) for name in names}
+
+
+def alike(one: Group, other: Group, *groups: type[Group]) -> bool:
+    return all(getattr(one, name) == getattr(other, name) for name in names_in(*groups))
+
+
+def adopting(settings: Settings, source: Group, group: type[Group]) -> Settings:
+    return replace(settings, **{name: getattr(source, name) for name in names_in(group)})
+
+
+def restored(values: Mapping[str, Any]) -> Settings:
+    """The inverse of `recorded`. A setting that is newer than the manifest has its default."""
+    return Settings(**{_NAMES[key]: value for key, value in values.items() if key in _NAMES})

@@ -1,0 +1,23 @@
+"""Users' text, as we show it back."""
+
+import re
+
+UNDECODED = "[\udc80-\udcff]"
+
+
+def as_western(text: str) -> str:
+    """With the bytes that were not UTF-8 read in the western code page."""
+    return re.sub(UNDECODED, lambda b: bytes([ord(b[0]) & 0xFF]).decode("cp1252", "replace"), text)
+
+
+def plain(text: str) -> str:
+    """One line that is safe in a terminal, a tag or XML: no controls, no undecodable bytes."""
+    readable = as_western(text)
+    return re.sub("[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", readable)
+
+
+def clock_time(seconds: float) -> str:
+    """`4:05`, or `1:04:05` from an hour on."""
+    minutes, second = divmod(round(seconds), 60)
+    hours, minute = divmod(minutes, 60)
+    return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"

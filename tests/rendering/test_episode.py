@@ -1,0 +1,95 @@
+import os
+from dataclasses import replace
+from datetime import date, datetime
+
+import numpy as np
+import pyloudnorm
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from mutagen.mp3 import MP3
+from scipy.signal import resample_poly
+
+import splitter
+from splitter.sources.dates import date_in
+from tests.support import RATE, SHORT, decode, ffmpeg, short_show, write
+
+
+def test_an_episode_holds_each_segment_as_a_chapter(show, out):
+    titles = ["a=b;#c\\d \\", "ラジオ [CHAPTER]"]
+    cuts = [splitter.Segment(9, 14, title=titles[0]), splitter.Segment(31, 35, title=titles[1])]
+    result = splitter.split(show, out, replace(SHORT, join=True), cuts=cuts)
+    chapters = MP3(result.episode).tags.getall("CHAP")
+    assert [(c.start_time, c.end_time) for c in chapters] == [(0, 5700), (5700, 9700)]
+    assert [str(c.sub_frames["TIT2"]).strip() for c in chapters] == titles
+    episode, second = decode(result.episode)[:, 0], decode(result.segments[1].path)[:, 0]
+    assert np.abs(episode[round(5.1 * RATE) : round(5.6 * RATE)]).max() < 1e-3
+    assert np.corrcoef(episode[round(5.7 * RATE) :], second)[0, 1] > 0.98
+
+
+@pytest.mark.parametrize(("gain", "clicks"), [(0.02, False), (0.3, True), (3, False)])
+def test_loudness_and_true_peak(tmp_path, out, gain, clicks):
+    audio = short_show() * gain
+    if clicks:
+        audio[:: RATE // 2] = 0.95
+    source = write(tmp_path / "show.wav", audio)
+    cuts = [splitter.Segment(9, 20), splitter.Segment(31, 39)]
+    result = splitter.split(source, out, replace(SHORT, loudness_lufs=-16, join=True), cuts=cuts)
+    for path in (result.episode, *(segment.path for segment in result.segments)):
+        samples = decode(path)
+        assert pyloudnorm.Meter(RATE).integrated_loudness(samples) == pytest.approx(-16, abs=1)
+        assert 20 * np.log10(np.abs(resample_poly(samples, 4, 1)).max()) <= -1
+
+
+@pytest.mark.parametrize("kind", ["png", "jpg"])
+def test_tags_and_cover(show, out, tmp_path, kind):
+    ffmpeg("-f", "lavfi", "-i", "color=red:64x64", "-frames:v", 1, tmp_path / f"a.{kind}")
+    cover = (tmp_path / f"a.{kind}").rename(tmp_path / "100%d: cover")
+    tags = {"show": "Früh & <Spät>", "station": "KXYZ", "date": "2024-03-09", "cover": str(cover)}
+    result = splitter.split(show, out, replace(SHORT, join=True, **tags))
+    for file in map(MP3, (result.episode, result.segments[0].path)):
+        assert [str(file[key]) for key in ("TALB", "TPE1", "TDRC")] == [*tags.values()][:3]
+        assert file.tags.getall("APIC")[0].data == cover.read_bytes()
+
+
+def test_a_cover_that_is_no_picture_is_refused(show, out):
+    with pytest.raises(splitter.SettingsError, match="JPEG or PNG"):
+        splitter.split(show, out, replace(SHORT, cover=str(show)))
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("show_2024.3.9", "2024-03-09"),
+        ("log20240309T0600", "2024-03-09"),
+        ("20240309060000", "2024-03-09"),
+        ("25-03-2024", "2024-03-25"),
+        ("03-25-2024", "2024-03-25"),
+        ("9 March 2024", "2024-03-09"),
+        ("Mar 9th, 2024", "2024-03-09"),
+        ("09-03-2024", None),
+        ("09.03.2024 06.00", None),
+        ("24-03-09", None),
+        ("2024-02-30", None),
+        ("120240309", None),
+    ],
+)
+def test_a_date_in_a_name_is_never_a_guess(name, expected):
+    assert date_in(name) == expected
+
+
+@given(
+    st.dates(date(1950, 1, 1), date(2099, 1, 1)),
+    st.sampled_from(["%Y%m%d", "%d.%m.%Y", "%m-%d-%Y"]),
+)
+def test_a_date_is_read_rightly_or_not_at_all(day, form):
+    unclear = not form.startswith("%Y") and day.month != day.day <= 12
+    assert date_in(f"show {day:{form}}.mp3") == (None if unclear else day.isoformat())
+
+
+def test_the_date_comes_from_the_name_then_the_tags_then_the_file(tmp_path, other):
+    tagged = write(tmp_path / "tagged.flac", short_show(), "-metadata", "date=2021-05-06")
+    assert splitter.analyse(tagged).date == "2021-05-06"
+    assert splitter.analyse(tagged.rename(tmp_path / "20220708.flac")).date == "2022-07-08"
+    os.utime(other, (0, datetime(2019, 1, 2, 12).timestamp()))
+    assert splitter.analyse(other).date == "2019-01-02"

@@ -1,0 +1,60 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from splitter import Settings, SettingsError
+from splitter.textfiles.config import load_settings
+from splitter.values.settings import recorded, restored
+from splitter.values.text import plain
+from tests.support import assert_one_line, reports, run
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_file_saved_by_notepad_works(tmp_path, encoding):
+    file = tmp_path / "splitter.toml"
+    file.write_bytes("# café\r\nmin-music = 7\r\nmono = true\r\n".encode(encoding))
+    assert load_settings(file) == Settings(min_music_seconds=7, mono=True)
+
+
+def test_flags_override_the_users_own_file(show, out):
+    folder = Path(os.environ["XDG_CONFIG_HOME"])
+    folder.mkdir()
+    (folder / "splitter.toml").write_text('detector = "channel-diff"\nmin_segment = 999\n')
+    (report,) = reports(show, out, "--dry-run")
+    assert (report["detector"], len(report["segments"])) == ("channel-diff", 2)
+
+
+def test_a_files_threshold_does_not_pass_to_another_detector(tmp_path):
+    file = tmp_path / "splitter.toml"
+    file.write_text('detector = "rsf"\nthreshold = 0.3\n')
+    assert load_settings(file, detector="rsf").threshold == 0.3
+    assert load_settings(file, detector="guarded").threshold is None
+
+
+def test_a_mistyped_key_is_named_with_the_nearest_right_one(show, out, tmp_path):
+    (tmp_path / "mine.toml").write_text("min-segmnet = 5\n")
+    done = run(show, out, "--config", tmp_path / "mine.toml")
+    assert_one_line(done, 2, "mine.toml", "min-segmnet", "Did you mean min-segment?")
+
+
+@pytest.mark.parametrize("text", ["mono = 1", 'jobs = "two"', "jobs =", "[jobs]", "\0\0\0"])
+def test_a_senseless_file_is_named(tmp_path, text):
+    (tmp_path / "mine.toml").write_text(text)
+    with pytest.raises(SettingsError, match=r"mine\.toml"):
+        load_settings(tmp_path / "mine.toml")
+
+
+@given(st.floats(0, 999), st.booleans(), st.sampled_from(["talk", "music"]))
+def test_recorded_settings_are_restored(seconds, mono, keep):
+    settings = Settings(min_music_seconds=seconds, mono=mono, keep=keep)
+    assert restored(recorded(settings)) == settings
+
+
+@given(st.binary())
+def test_any_file_name_becomes_one_line_of_text(name):
+    text = plain(name.decode(errors="surrogateescape"))
+    assert len(text.encode().decode().splitlines()) <= 1
+    assert "\x1b" not in text
