@@ -1,13 +1,15 @@
 import os
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
 pytest.register_assert_rewrite("tests.support")
 
-from tests.support import music, needs, programme, short_show, talk, write  # noqa: E402
+from tests.support import RATE, music, needs, programme, short_show, silence, talk, write  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -57,6 +59,16 @@ def long_show(tmp_path_factory):
     """Five minutes that are mostly talk: long enough to be interrupted."""
     audio = programme(talk(140), music(10), talk(140, 1), music(10, 1))
     return write(tmp_path_factory.mktemp("long") / "long.flac", audio, "-compression_level", 0)
+
+
+@pytest.fixture(scope="session")
+def with_bed(tmp_path_factory):
+    """Talk from 8 to 30.4. A record plays on under it until 20, and alone from 13 to 14."""
+    voice = np.concatenate([silence(8), talk(5), silence(1), talk(6, 1), silence(0.4), talk(10)])
+    fader = np.interp(np.arange(len(voice)) / RATE, [7, 8, 19.9, 20], [1, 0.15, 0.15, 0])
+    audio = programme(voice + music(40)[: len(voice)] * fader[:, None], music(6, 2))
+    path = write(tmp_path_factory.mktemp("bed") / "bed.wav", audio, "-c:a", "pcm_f32le")
+    return SimpleNamespace(path=path, voice=np.concatenate([voice, silence(7)]))
 
 
 @pytest.fixture

@@ -120,6 +120,14 @@ def assert_holds(mp3, whole, start, end, rate=8000):
         assert np.corrcoef(around[shift : shift + len(probe)], probe)[0, 1] > 0.9
 
 
+def decibels(louder, quieter):
+    return 10 * np.log10(np.mean(np.square(louder)) / (np.mean(np.square(quieter)) + 1e-20))
+
+
+def samples_of(segment):
+    return np.array(segment.audio().get_array_of_samples()).reshape(-1, 2) / 32768
+
+
 def names(folder):
     return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*"))
 

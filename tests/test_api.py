@@ -21,6 +21,7 @@ from tests.support import (
     ffmpegs,
     music,
     names,
+    samples_of,
     short_show,
     talk,
     write,
@@ -76,7 +77,7 @@ def test_mono_output_survives_an_inverted_channel(tmp_path, out):
 def test_analyse_writes_nothing_and_segments_give_their_audio(show, tmp_path):
     segment = splitter.analyse(show, SHORT).segments[1]
     assert (segment.path, names(tmp_path)) == (None, ["show.mp3"])
-    given = np.array(segment.audio().get_array_of_samples()).reshape(-1, 2) / 32768
+    given = samples_of(segment)
     expected = decode(show)[round(segment.start * RATE) : round(segment.end * RATE)]
     assert np.allclose(given, expected, atol=1e-3)
 

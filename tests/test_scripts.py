@@ -30,15 +30,24 @@ def corpus(tmp_path_factory):
     return ["--speech", folder / "speech", "--music", folder / "music", "--noise", folder / "noise"]
 
 
-def test_training_is_seeded_and_its_weights_can_be_used(corpus, tmp_path, other):
+def trained(name, folders, steps, target):
     pytest.importorskip("torch", reason="needs the train extra")
-    for name in "ab":
-        files = ["--out", tmp_path / f"{name}.onnx", "--checkpoint", tmp_path / f"{name}.pt"]
-        done = script("training.classifier", *corpus, "--steps", 2, *files)
-        assert done.returncode == 0, done.stderr
-    assert (tmp_path / "a.onnx").read_bytes() == (tmp_path / "b.onnx").read_bytes()
+    files = ["--out", target, "--checkpoint", target.with_suffix(".pt")]
+    done = script(f"training.{name}", *folders, "--steps", steps, *files)
+    assert done.returncode == 0, done.stderr
+    return target.read_bytes()
+
+
+def test_training_is_seeded_and_its_weights_can_be_used(corpus, tmp_path, other):
+    one, again = (trained("classifier", corpus, 2, tmp_path / f"{name}.onnx") for name in "ab")
+    assert one == again
     own = splitter.analyse(other, replace(SHORT, classifier=str(tmp_path / "a.onnx")))
     assert own.segments != splitter.analyse(other, SHORT).segments
+
+
+def test_the_separators_training_is_seeded(corpus, tmp_path):
+    one, again = (trained("separator", corpus[:4], 2, tmp_path / f"{name}.onnx") for name in "ab")
+    assert one == again
 
 
 def test_the_papers_detectors_are_trained(corpus, tmp_path):
@@ -56,3 +65,8 @@ def test_the_studies_show_that_noise_defeats_rsf(corpus):
 def test_the_accuracy_check_can_fail():
     assert script("accuracy", DEMO, "--talk", 95, "--leak", 1).returncode == 0
     assert "Past the limit: talk" in script("accuracy", DEMO, "--talk", 101).stderr
+
+
+def test_the_clip_check_can_fail(corpus):
+    assert script("clip_accuracy", corpus[1], "--least", 95, "--lost", 0).returncode == 0
+    assert "Past the limit: music" in script("clip_accuracy", corpus[3], "--least", 1).stderr

@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from splitter.analysis import detectors
+from splitter.analysis.beds import rescue
 from splitter.analysis.corrections import corrected
 from splitter.analysis.detection import DetectorFactory
 from splitter.analysis.overview import Waveform, overview
 from splitter.analysis.scan import Scan, scan
 from splitter.analysis.selection import select
 from splitter.audio.clock import Clock
+from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
 from splitter.textfiles.labels import Label
 from splitter.values.cutlist import CutList
+from splitter.values.intervals import Interval
 from splitter.values.progress import Watch
 from splitter.values.settings import Finding
 
@@ -50,21 +53,29 @@ def _detected(
 ) -> tuple[CutList, Scan]:
     detector = own(recording.rate) if own else detectors.build(settings, recording.rate)
     waveform = Waveform(recording.rate)
-    scanned = scan(recording, [detector.feed, waveform.feed], watch)
-    detection = detector.finish()
-    selection = select(detection, scanned.duration, settings)
+    cleans = settings.remove_beds and settings.keep == "talk"
+    scanning, cleaning = watch.divide([1, cleans])
+    scanned = scan(recording, [detector.feed, waveform.feed], scanning)
+    detection, beds = detector.finish(), tuple[Interval, ...]()
     caution = () if own else detectors.caution(settings)
+    if cleans and detection.bed is None:
+        caution += (f"remove-beds did nothing, as {settings.detector} cannot find beds.",)
+    elif cleans:
+        with Reader(recording, scanned.clock, watch) as reader:
+            detection, beds = rescue(detection, reader, scanned.duration, settings, cleaning)
+    selection = select(detection, scanned.duration, settings, beds)
     found = CutList(
         duration=scanned.duration,
         detector=settings.detector,
         overview=overview(waveform, detection),
-        segments=selection.segments,
         dropped=selection.dropped,
         doubtful=selection.doubtful,
+        holes=selection.holes,
+        beds=beds,
         warnings=(*scanned.warnings, *caution, *detection.warnings, *selection.warnings),
         weights=detectors.weights(settings),
     )
-    return found, scanned
+    return found.keeping(selection.segments), scanned
 
 
 def _outlined(recording: Recording, settings: Finding, watch: Watch) -> tuple[CutList, Scan]:

@@ -23,6 +23,4 @@ def corrected(found: CutList, cuts: Sequence[Label], warnings: Sequence[str]) ->
         for cut in cuts
         if cut.text.casefold() == "music"
     )
-    return replace(
-        found, segments=tuple(segments), warnings=(*warnings, *named_music), corrected=True
-    )
+    return replace(found.keeping(segments), warnings=(*warnings, *named_music), corrected=True)

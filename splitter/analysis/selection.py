@@ -1,5 +1,6 @@
 """From a detection to what is kept, what is dropped, and what deserves a second look."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from splitter.analysis.detection import Detection
 from splitter.analysis.fences import bridge, fence
 from splitter.analysis.framing import moving_sum
 from splitter.values.arrays import Flags, Floats
-from splitter.values.intervals import Interval, flags_of, runs, steps_of, total
+from splitter.values.intervals import Interval, flags_of, runs, spans, steps_of, total
 from splitter.values.results import Note, Segment
 from splitter.values.settings import Finding
 
@@ -22,6 +23,7 @@ class Selection:
     segments: tuple[Segment, ...]
     dropped: tuple[Note, ...]
     doubtful: tuple[Note, ...]
+    holes: tuple[Interval, ...]
     warnings: tuple[str, ...]
 
 
@@ -34,7 +36,10 @@ def talk_in(detection: Detection, settings: Finding) -> list[Interval]:
     )
 
 
-def select(detection: Detection, duration: float, settings: Finding) -> Selection:
+def select(
+    detection: Detection, duration: float, settings: Finding, beds: Sequence[Interval] = ()
+) -> Selection:
+    """`beds` are the stretches that are to be cleaned."""
     step, count = detection.step, len(detection.talk)
     belief = detection.talk.astype(np.float32) if detection.belief is None else detection.belief
     speech, music = settings.min_speech_seconds, settings.min_music_seconds
@@ -45,8 +50,14 @@ def select(detection: Detection, duration: float, settings: Finding) -> Selectio
         wanted, belief = ~detection.talk if detection.music is None else detection.music, 1 - belief
         kept = fence(runs(wanted, step), min_run=music, min_gap=speech, min_segment=shortest)
     is_kept = flags_of(kept, step, count)
+    is_hole = _holes(is_kept & ~wanted, detection, flags_of(beds, step, count), settings)
+    is_kept &= ~is_hole
 
     dropped = _notes(wanted & ~is_kept, step, "too short", gap=music)
+    if settings.keep == "talk":
+        dropped += _notes(
+            is_hole if detection.bed is None else is_hole & ~detection.bed, step, "music"
+        )
     if detection.bed is not None:
         dropped += _notes(detection.bed & ~is_kept, step, "bed")
     doubtful = _notes(is_kept & ~wanted, step, "short break kept")
@@ -56,12 +67,30 @@ def select(detection: Detection, duration: float, settings: Finding) -> Selectio
         Segment(
             interval.start,
             min(interval.end, duration),
-            confidence=round(float(belief[steps_of(interval, step)].mean()), 3),
+            confidence=round(float(belief[steps].mean(where=is_kept[steps])), 3),
         )
         for interval in kept
+        for steps in [steps_of(interval, step)]
     )
     warnings = _warnings(total(talk) / duration if duration else 0, bool(kept), settings)
-    return Selection(segments, tuple(sorted(dropped)), tuple(sorted(doubtful)), warnings)
+    holes = tuple(runs(is_hole, step))
+    return Selection(segments, tuple(sorted(dropped)), tuple(sorted(doubtful)), holes, warnings)
+
+
+def _holes(breaks: Flags, detection: Detection, is_bed: Flags, settings: Finding) -> Flags:
+    """Those of the breaks within a segment, too short to end it, that its audio leaves out."""
+    sure = detection.talk if settings.keep == "music" else detection.music
+    if sure is not None and detection.bed is not None:
+        sure = sure | detection.bed
+    holes = np.zeros_like(breaks)
+    for first, last in spans(breaks):
+        if sure is None:  # a detector that knows only talk says "not talk" of every pause too
+            is_sure = (last - first) * detection.step >= _NOTEWORTHY_SECONDS
+        else:
+            is_sure = bool(sure[first:last].any())
+        # It is cleaning that has drawn a break beside a bed into the segment, so that always goes.
+        holes[first:last] = (settings.strict and is_sure) or is_bed[first - 1 : last + 1].any()
+    return holes
 
 
 def _unsure(belief: Floats, step: float) -> Flags:

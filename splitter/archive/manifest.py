@@ -15,6 +15,7 @@ from splitter.sources.fingerprint import Fingerprint, digest
 from splitter.textfiles.encodings import read_text
 from splitter.values.cutlist import CutList, Overview
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
+from splitter.values.intervals import Interval
 from splitter.values.results import FORMAT, Note, Result, Segment, as_json
 from splitter.values.settings import Settings, recorded, restored
 
@@ -32,6 +33,8 @@ class Manifest:
     files: Mapping[str, str]
     overview: Overview
     weights: str | None = None
+    holes: tuple[Interval, ...] = ()
+    beds: tuple[Interval, ...] = ()
 
     @property
     def cut_list(self) -> CutList:
@@ -41,11 +44,20 @@ class Manifest:
             detector=result.detector,
             overview=self.overview,
             segments=tuple(
-                Segment(s.start, s.end, confidence=s.confidence, title=s.title)
+                Segment(
+                    s.start,
+                    s.end,
+                    confidence=s.confidence,
+                    title=s.title,
+                    holes=s.holes,
+                    cleaned=s.cleaned,
+                )
                 for s in result.segments
             ),
             dropped=result.dropped,
             doubtful=result.doubtful,
+            holes=self.holes,
+            beds=self.beds,
             warnings=result.warnings,
             corrected=result.corrected,
             weights=self.weights,
@@ -78,6 +90,8 @@ class Manifest:
         report |= {
             "settings": recorded(self.settings),
             "weights": self.weights,
+            "holes": [*map(asdict, self.holes)],
+            "beds": [*map(asdict, self.beds)],
             "fingerprint": asdict(self.fingerprint),
             "files": dict(self.files),
             "overview": asdict(self.overview),
@@ -135,14 +149,16 @@ def _parse(path: Path, data: dict[str, Any]) -> Manifest:
     def beside(name: str) -> Path:
         return path.with_name(name)  # refuses a name that leads out of the folder
 
+    def intervals(items: list[dict[str, Any]]) -> tuple[Interval, ...]:
+        return tuple(Interval(float(item["start"]), float(item["end"])) for item in items)
+
     def notes(items: list[dict[str, Any]]) -> tuple[Note, ...]:
         return tuple(_built(Note, item, start=float, end=float) for item in items)
 
     def segments(items: list[dict[str, Any]]) -> tuple[Segment, ...]:
-        paths = {"path": beside, "transcript": beside}
-        return tuple(
-            _built(Segment, item, start=float, end=float, keywords=tuple, **paths) for item in items
-        )
+        readers: dict[str, Callable[[Any], Any]] = {"path": beside, "transcript": beside}
+        readers |= {"keywords": tuple, "holes": intervals, "cleaned": intervals}
+        return tuple(_built(Segment, item, start=float, end=float, **readers) for item in items)
 
     result = _built(
         Result,
@@ -164,6 +180,8 @@ def _parse(path: Path, data: dict[str, Any]) -> Manifest:
         files={beside(name).name: sha256 for name, sha256 in data["files"].items()},
         overview=_built(Overview, data["overview"]),
         weights=data.get("weights"),
+        holes=intervals(data.get("holes", [])),
+        beds=intervals(data.get("beds", [])),
     )
 
 

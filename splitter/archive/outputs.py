@@ -53,6 +53,8 @@ def draft(
         files={},
         overview=cut_list.overview,
         weights=cut_list.weights,
+        holes=cut_list.holes,
+        beds=cut_list.beds,
     )
     return Draft(manifest, space, replacing=earlier is not None)
 

@@ -19,7 +19,7 @@ WordsBySound = Mapping[Hashable, Words]
 
 def sound_of(segment: Segment) -> Hashable:
     """Segments that are equal in this have the same words."""
-    return segment.start, segment.end
+    return segment.start, segment.end, segment.holes, segment.cleaned
 
 
 def words_in(result: Result) -> WordsBySound:

@@ -18,21 +18,7 @@ from splitter.values.progress import Watch
 from splitter.values.settings import Files
 from splitter.values.text import plain
 
-FADE_SECONDS = 0.005
 _LONGEST_TAG = 1000
-
-
-def faded(blocks: Iterable[Pcm], seconds: float, rate: int) -> Iterator[Pcm]:
-    """`seconds` of audio with a short ramp at each end, against clicks."""
-    position, length, ramp = 0, round(seconds * rate), FADE_SECONDS * rate
-    for block in blocks:
-        start, position = position, position + len(block)
-        if start < ramp or position > length - ramp:
-            index = np.arange(start, position, dtype=np.float64)
-            gains = np.clip(np.minimum(index, length - 1 - index) / ramp, 0, 1)
-            yield block * gains.astype(np.float32)[:, None]
-        else:
-            yield block
 
 
 def _as_mono(blocks: Iterable[Pcm]) -> Iterator[Pcm]:

@@ -57,7 +57,10 @@ def needs_words(settings: Transcripts, held: Held) -> bool:
 
 def _needs_analysis(asked: Asked, held: Held | None) -> bool:
     if asked.cuts is not None:
-        return False
+        # A person's cuts need no detector, except to find, or to forget, the holes and the beds.
+        before = held.settings if held else Settings()
+        edits = any(each.strict or each.remove_beds for each in (asked.settings, before))
+        return edits and not alike(asked.settings, before, Finding)
     if held is None:
         return True
     if held.cut_list.corrected:  # a person's cuts hold, whatever the settings

@@ -43,7 +43,7 @@ class Order(Asked):
         read_cover(settings.cover)
         if own:
             settings = replace(settings, detector=getattr(own, "__name__", type(own).__name__))
-        elif cuts is None:
+        elif cuts is None or settings.strict or settings.remove_beds:
             detectors.threshold(settings)
         return cls(
             settings=settings,

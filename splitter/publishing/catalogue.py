@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from splitter.archive.manifest import Manifest, manifests_in
 from splitter.values.progress import Watch
-from splitter.values.results import part_title
+from splitter.values.results import part_title, playing_seconds
 from splitter.values.text import plain
 
 _GUIDS = uuid.UUID("0b6c5f0e-6d5b-4f0c-9a53-7d1f0c2e8a41")  # changing it would duplicate episodes
@@ -80,7 +80,7 @@ def _show(manifest: Manifest) -> Show:
             title=plain(segment.title or segment.suggested_title or part_title(result, number)),
             guid=guid(number),
             audio=segment.path,
-            duration=segment.duration,
+            duration=playing_seconds(segment),
             keywords=tuple(map(plain, segment.keywords)),
             transcript=existing(segment.transcript),
         )
@@ -95,7 +95,7 @@ def _show(manifest: Manifest) -> Show:
         title=title if str(result.date) in title else f"{title}, {result.date}",
         guid=guid("episode"),
         audio=result.episode,
-        duration=(last.episode_start or 0) + last.duration,
+        duration=(last.episode_start or 0) + playing_seconds(last),
         keywords=tuple(dict.fromkeys(word for part in parts for word in part.keywords[:3])),
         transcript=existing(result.episode_transcript),
     )

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from splitter.audio.cover import read_cover
 from splitter.audio.encode import Target
-from splitter.values.intervals import Interval, total
-from splitter.values.results import Result, Segment, part_title
+from splitter.values.intervals import Interval
+from splitter.values.results import Result, Segment, part_title, playing_seconds
 from splitter.values.settings import Tags
 
 PAUSE_SECONDS = 0.7
@@ -27,12 +27,12 @@ class Piece:
 
     @property
     def duration(self) -> float:
-        return total(self.segments)
+        return playing_seconds(*self.segments)
 
 
 def as_episode(segments: Sequence[Segment]) -> tuple[Segment, ...]:
     """Each with its place in the episode that joins them."""
-    starts = accumulate((segment.duration + PAUSE_SECONDS for segment in segments), initial=0.0)
+    starts = accumulate((playing_seconds(s) + PAUSE_SECONDS for s in segments), initial=0.0)
     return tuple(
         replace(s, episode_start=round(t, 3)) for s, t in zip(segments, starts, strict=False)
     )
@@ -61,7 +61,7 @@ def pieces_of(
 
 def _chapters(segments: Sequence[Segment]) -> list[tuple[Interval, str]]:
     starts = [segment.episode_start or 0.0 for segment in segments]
-    ends = [*starts[1:], starts[-1] + segments[-1].duration]
+    ends = [*starts[1:], starts[-1] + playing_seconds(segments[-1])]
     return [
         (Interval(start, end), segment.title or f"Part {number}")
         for number, (segment, start, end) in enumerate(zip(segments, starts, ends, strict=True), 1)

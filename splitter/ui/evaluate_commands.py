@@ -26,7 +26,8 @@ _Shows = Annotated[
     typer.Argument(metavar="SHOW...", help="Recordings, each with its labels beside it as .txt."),
 ]
 _Overwrite = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
-_OWN = ("detector", "threshold", "paper_threshold", "keep")  # these have another meaning here
+# These have another meaning here, or act only after the detector has been judged.
+_OWN = ("detector", "threshold", "paper_threshold", "keep", "strict", "remove_beds")
 _SETTINGS = [name for name in (*names_in(Finding), "jobs") if name not in _OWN]
 _COLUMNS = {
     "detector": ("detector", "{}"),

@@ -24,7 +24,16 @@ from splitter.values.settings import (
 Command = Callable[..., int]
 
 # The help lists the few flags that most people need, and then the rest in the order of the stages.
-_FIRST = ("min_segment_seconds", "join", "loudness_lufs", "transcribe", "base_url", "title")
+_FIRST = (
+    "remove_beds",
+    "strict",
+    "min_segment_seconds",
+    "join",
+    "loudness_lufs",
+    "transcribe",
+    "base_url",
+    "title",
+)
 FINDING, FILES, RUNNING = "Finding the talk", "Writing the files", "Running"
 _HEADINGS = {
     Finding: FINDING,

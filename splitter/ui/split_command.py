@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +15,7 @@ from splitter.ui.options import FILES, FINDING, RUNNING, Json, Quiet, with_setti
 from splitter.ui.signals import stop
 from splitter.values.errors import SettingsError
 from splitter.values.intervals import total
-from splitter.values.results import Result
+from splitter.values.results import Result, playing_seconds
 from splitter.values.settings import Files, Finding, Running, Settings, Tags, Transcripts, names_in
 from splitter.values.text import clock_time, plain
 
@@ -112,16 +113,27 @@ def _summary(result: Result, settings: Settings) -> str:
     source = plain(str(result.source))
     if result.status == "skipped":
         return f"{source}: skipped. {'Already done.' if result.manifest else result.warnings[0]}"
-    kept, duration = clock_time(total(result.segments)), clock_time(result.duration)
+    kept, duration = clock_time(playing_seconds(*result.segments)), clock_time(result.duration)
     heading = f"{source}: {kept} of {settings.keep} in {duration}"
     rows = [
         [
             f"{number:3}",
-            *map(clock_time, (part.start, part.end, part.duration)),
+            *map(clock_time, (part.start, part.end, playing_seconds(part))),
             str(part.path or "-"),
         ]
         for number, part in enumerate(result.segments, 1)
     ]
     header = ["#", "start", "end", "length", "file"]
     extras = (plain(f"Also: {path}") for path in (result.episode, result.labels) if path)
-    return "\n".join([heading, *([table([header, *rows], ">>>><")] if rows else []), *extras])
+    listing = [table([header, *rows], ">>>><")] if rows else []
+    return "\n".join([heading, *listing, *extras, *_about_beds(result, settings)])
+
+
+def _about_beds(result: Result, settings: Settings) -> Iterator[str]:
+    cleaned = sum(total(segment.cleaned) for segment in result.segments) / 60
+    lost = total(note for note in result.dropped if note.reason == "bed") / 60
+    if round(cleaned, 1):
+        yield f"The music was taken out from under {cleaned:.1f} minutes of talk."
+    if round(lost, 1) and settings.keep == "talk" and not (settings.keep_beds or result.corrected):
+        advice = " --remove-beds keeps such talk, and takes the music out."
+        yield f"{lost:.1f} minutes of talk were lost to beds.{advice * (not settings.remove_beds)}"

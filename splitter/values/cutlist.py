@@ -1,7 +1,9 @@
 """What the analyser decides for a show, and all that the later stages know of its content."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
+from splitter.values.intervals import Interval, within, without
 from splitter.values.results import Note, Segment
 
 
@@ -16,7 +18,10 @@ class Overview:
 
 @dataclass(frozen=True, kw_only=True)
 class CutList:
-    """What is kept, and why the rest is not. `weights` names the classifier's, if one was asked."""
+    """What is kept, and why the rest is not. `weights` names the classifier's, if one was asked.
+
+    The `holes` and `beds` are those of the whole show, so that they hold for a person's cuts too.
+    """
 
     duration: float
     detector: str
@@ -24,6 +29,18 @@ class CutList:
     segments: tuple[Segment, ...] = ()
     dropped: tuple[Note, ...] = ()
     doubtful: tuple[Note, ...] = ()
+    holes: tuple[Interval, ...] = ()
+    beds: tuple[Interval, ...] = ()
     warnings: tuple[str, ...] = ()
     corrected: bool = False
     weights: str | None = None
+
+    def keeping(self, segments: Iterable[Segment]) -> "CutList":
+        """With these segments, each of which gets its share of the holes and the beds."""
+
+        def edited(segment: Segment) -> Segment:
+            holes = tuple(h for h in self.holes if segment.start < h.start and h.end < segment.end)
+            cleaned = tuple(without(within(self.beds, segment), holes))
+            return replace(segment, holes=holes, cleaned=cleaned)
+
+        return replace(self, segments=tuple(map(edited, segments)))

@@ -1,6 +1,7 @@
 """Stretches of a recording, in seconds of decoded audio from its first sample."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,5 +42,18 @@ def flags_of(intervals: Iterable[Interval], step: float, count: int) -> Flags:
     return flags
 
 
-def total(intervals: Sequence[Interval]) -> float:
+def total(intervals: Iterable[Interval]) -> float:
     return sum(interval.duration for interval in intervals)
+
+
+def within(intervals: Iterable[Interval], bounds: Interval) -> list[Interval]:
+    """The parts of the intervals that lie inside `bounds`."""
+    parts = (Interval(max(i.start, bounds.start), min(i.end, bounds.end)) for i in intervals)
+    return [part for part in parts if part.duration > 0]
+
+
+def without(intervals: Iterable[Interval], holes: Iterable[Interval]) -> list[Interval]:
+    """What the holes, which are in order of time and apart, leave of the intervals."""
+    edges = [-math.inf, *(edge for hole in holes for edge in (hole.start, hole.end)), math.inf]
+    between = [Interval(*pair) for pair in zip(edges[::2], edges[1::2], strict=True)]
+    return [part for interval in intervals for part in within(between, interval)]

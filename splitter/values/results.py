@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from splitter.values.errors import RecordingError
-from splitter.values.intervals import Interval
+from splitter.values.intervals import Interval, total
 
 if TYPE_CHECKING:
     from pydub import AudioSegment
@@ -25,11 +25,16 @@ class Note(Interval):
 
 @dataclass(frozen=True, kw_only=True)
 class Segment(Interval):
-    """A stretch that is kept. `path` is its MP3, unless nothing was written."""
+    """A stretch that is kept. `path` is its MP3, unless nothing was written.
+
+    Its audio leaves out the `holes`, and has the music taken out where it is `cleaned`.
+    """
 
     path: Path | None = None
     confidence: float | None = None
     title: str | None = None
+    holes: tuple[Interval, ...] = ()
+    cleaned: tuple[Interval, ...] = ()
     episode_start: float | None = None
     transcript: Path | None = None
     language: str | None = None
@@ -40,7 +45,7 @@ class Segment(Interval):
     )
 
     def audio(self) -> "AudioSegment":
-        """This stretch of the recording, decoded afresh, as 16-bit stereo."""
+        """What its MP3 holds, made afresh from the recording, as 16-bit stereo."""
         if self._load is None:
             raise RecordingError("This segment does not come from split() or analyse().")
         return self._load(self)
@@ -70,6 +75,11 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         return as_json(self, str)
+
+
+def playing_seconds(*segments: Segment) -> float:
+    """How long their audio is."""
+    return sum(segment.duration - total(segment.holes) for segment in segments)
 
 
 def part_title(result: Result, number: int) -> str:

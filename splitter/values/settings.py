@@ -34,6 +34,12 @@ class Finding(Group):
     keep_beds: Annotated[
         bool, Option("keep-beds", "guarded: keep talk over music, if that is licensed.")
     ] = False
+    remove_beds: Annotated[
+        bool, Option("remove-beds", "Keep talk over music, and take the music out.")
+    ] = False
+    strict: Annotated[
+        bool, Option("strict", "Also leave out music that is too short to end a segment.")
+    ] = False
     classifier: Annotated[
         str | None, Option("classifier", "guarded: an ONNX file of your own training.")
     ] = None
@@ -64,6 +70,8 @@ class Finding(Group):
         super().__post_init__()
         if self.paper_threshold and self.threshold is not None:
             raise SettingsError("Give threshold or paper-threshold, not both.")
+        if self.keep_beds and self.remove_beds:
+            raise SettingsError("Give keep-beds or remove-beds, not both.")
 
 
 @dataclass(frozen=True, kw_only=True)

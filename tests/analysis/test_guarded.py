@@ -43,7 +43,7 @@ def analyse(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def with_bed():
+def bedded():
     return programme(music(8), talk(10) + music(10, 1) * 0.15, talk(10, 1), music(8, 2))
 
 
@@ -57,14 +57,14 @@ def test_hosts_who_are_panned_apart_are_talk(analyse):
     assert_cuts(analyse(programme(music(8), hosts, music(8, 1))).segments, [(8.4, 20.4)])
 
 
-def test_a_bed_is_cut_and_listed(analyse, with_bed):
-    result = analyse(with_bed)
+def test_a_bed_is_cut_and_listed(analyse, bedded):
+    result = analyse(bedded)
     assert_cuts(result.segments, [(18.8, 28.8)])
     assert_cuts([note for note in result.dropped if note.reason == "bed"], [(8.4, 18.4)], within=1)
 
 
-def test_keep_beds_keeps_it_and_still_cuts_the_records(analyse, with_bed):
-    assert_cuts(analyse(with_bed, keep_beds=True).segments, [(8.4, 28.8)])
+def test_keep_beds_keeps_it_and_still_cuts_the_records(analyse, bedded):
+    assert_cuts(analyse(bedded, keep_beds=True).segments, [(8.4, 28.8)])
 
 
 def test_talk_that_is_too_short_is_listed(analyse):

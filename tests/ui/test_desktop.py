@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -107,6 +108,14 @@ def test_missing_fields_are_asked_for_and_the_keyboard_does_the_rest(user, out):
     user.do("key", "Return")
     user.sees("Done!")
     assert user.rows() == ["monday-01.mp3", "monday-02.mp3"] == names(out)[:2]
+
+
+def test_the_box_takes_the_music_out_from_under_the_talk(user, out):
+    user.view.destination.insert(0, str(out))
+    user.click(user.view.remove_beds)
+    user.window.drop([DEMO.with_name("demo-bed.mp3")])
+    user.sees("Done!")
+    assert json.loads((out / "demo-bed.json").read_text())["segments"][0]["cleaned"]
 
 
 def test_files_dragged_from_another_program_start_at_once(user, tmp_path):

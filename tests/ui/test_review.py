@@ -2,6 +2,7 @@ import http.client
 import json
 import shutil
 import signal
+from dataclasses import replace
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -14,6 +15,7 @@ from tests.support import (
     RATE,
     SHORT,
     assert_one_line,
+    decibels,
     decode,
     music,
     photograph,
@@ -152,3 +154,28 @@ def test_the_command_prints_its_address_and_stops_on_ctrl_c(show, out):
     assert fetch(process.stdout.readline().strip(), "")[0] == 200
     process.send_signal(signal.SIGINT)
     assert (process.communicate()[1], process.returncode) == ("", 130)
+
+
+def test_a_cleaned_bed_is_shown_heard_both_ways_and_stays_cleaned(page, with_bed, out):
+    manifest = splitter.split(with_bed.path, out, replace(SHORT, remove_beds=True)).manifest
+    with serving(manifest) as address:
+        page.goto(address)
+        page.get_by_text("Music taken out").wait_for()
+        page.mouse.click(*x_of(page, 13.2, duration=37.2))
+        sounds = []
+        for control in ("#play", "#sound"):
+            with page.expect_request(lambda request: "audio?" in request.url) as asked:
+                page.click(control)
+            sounds.append("cleaned" in asked.value.url)
+        assert sounds == [True, False]
+        page.click("#play")
+        photograph(page, "review-bed")
+        cleaned, broadcast = (
+            np.frombuffer(fetch(address, f"audio?start=13.2&end=13.8{form}")[1], "<i2") / 32768
+            for form in ("&cleaned=1", "")
+        )
+        assert len(cleaned) == len(broadcast)
+        assert decibels(broadcast, cleaned) > 25
+        page.get_by_label("Move the start later").first.click()
+        (segment,) = save(page, manifest)
+    assert segment["cleaned"][0]["start"] == segment["start"]

@@ -9,7 +9,7 @@ import numpy as np
 import podcastparser
 import pytest
 
-from tests.support import DEMO, needs_whisper, photograph, wait_for
+from tests.support import DEMO, RATE, decode, needs_whisper, photograph, wait_for
 from tests.wordpress.site import free_port
 
 SETTINGS = "/wp-admin/options-general.php?page=radio-splitter"
@@ -262,6 +262,22 @@ def test_settings_are_saved_but_a_constant_fixes_the_python_path(admin, site):
     (site.root / "constants.php").write_text(constant)
     assert save("/opt/b/python3")["python"] == "/opt/a/python3"
     assert findings(admin, site) == ""
+
+
+def test_beds_are_removed_by_the_setting_which_excludes_keeping_them(admin, site, with_bed):
+    def save(box):
+        admin.goto(site.url + SETTINGS)
+        admin.check(box)
+        with admin.expect_navigation():
+            admin.click("#submit")
+        option = site.php("return get_option('radio_splitter');")
+        return option["remove_beds"], option["keep_beds"]
+
+    assert save("#remove_beds") == (True, False)
+    assert save("#keep_beds") == (True, False)
+    assert admin.get_by_text("but not both").is_visible()
+    assert site.finish(site.upload(with_bed.path, "uncut.wav").json()["id"]) == "done"
+    assert min(len(decode(file)) for file in site.public_audio()) > 20 * RATE
 
 
 def test_uninstalling_leaves_the_media_and_the_recordings(site, other):

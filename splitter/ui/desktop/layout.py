@@ -12,7 +12,7 @@ class Layout(ttk.Frame):
         super().__init__(root, padding=18)
         self.pack(fill="both", expand=True)
         self.columnconfigure(1, weight=1)
-        self.rowconfigure(6, weight=1)
+        self.rowconfigure(7, weight=1)
         heading = "Drop recordings on this window, or browse for them."
         ttk.Label(self, text=heading, style="Hint.TLabel").grid(
             columnspan=3, sticky="w", pady=(0, 8)
@@ -23,21 +23,26 @@ class Layout(ttk.Frame):
         )
         self.browse_source, self.browse_destination = (self._browse(row) for row in (1, 2))
         ttk.Label(self, text="optional", style="Hint.TLabel").grid(row=3, column=2)
+        self.removes_beds = tk.BooleanVar(self)
+        self.remove_beds = ttk.Checkbutton(
+            self, text="Keep talk over music, and take the music out", variable=self.removes_beds
+        )
+        self.remove_beds.grid(row=4, column=1, sticky="w", pady=(4, 0))
 
         self.bar = ttk.Progressbar(self, maximum=1)
-        self.bar.grid(row=4, columnspan=2, sticky="ew", pady=(16, 4))
+        self.bar.grid(row=5, columnspan=2, sticky="ew", pady=(16, 4))
         self.start = ttk.Button(self, text="Start", style="Accent.TButton")
-        self.start.grid(row=4, column=2, padx=(8, 0), pady=(16, 4))
+        self.start.grid(row=5, column=2, padx=(8, 0), pady=(16, 4))
         self.status = ttk.Label(self, style="Status.TLabel", wraplength=580)
-        self.status.grid(row=5, columnspan=3, sticky="w", pady=(0, 8))
+        self.status.grid(row=6, columnspan=3, sticky="w", pady=(0, 8))
 
-        self.segments = self._table(row=6)
+        self.segments = self._table(row=7)
         self.notes = tk.Text(
             self, height=4, width=1, wrap="word", font="TkDefaultFont", takefocus=0
         )
         self.notes.configure(bg=_PAPER, fg=_TROUBLE, bd=0, highlightthickness=0, state="disabled")
         buttons = ttk.Frame(self)
-        buttons.grid(row=8, columnspan=3, sticky="e", pady=(12, 0))
+        buttons.grid(row=9, columnspan=3, sticky="e", pady=(12, 0))
         self.open_folder, self.review, self.exit = (
             ttk.Button(buttons, text=text) for text in ("Open folder", "Review", "Exit")
         )
@@ -49,7 +54,7 @@ class Layout(ttk.Frame):
         self.notes.replace("1.0", "end", "\n".join(lines))
         self.notes.configure(state="disabled")
         if lines:
-            self.notes.grid(row=7, columnspan=3, sticky="ew", pady=(8, 0))
+            self.notes.grid(row=8, columnspan=3, sticky="ew", pady=(8, 0))
         else:
             self.notes.grid_remove()
 

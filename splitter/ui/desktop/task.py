@@ -18,11 +18,17 @@ _STAGES = {"analysing": "Finding the talk", "cutting": "Writing MP3 files",
 
 class Task(threading.Thread):
     def __init__(
-        self, sources: Sequence[Path], out: Path, name: str | None, config: Path | None
+        self,
+        sources: Sequence[Path],
+        out: Path,
+        name: str | None,
+        config: Path | None,
+        chosen: dict[str, bool],
     ) -> None:
         super().__init__()
         self._sources, self._config, self.out, self._stem = sources, config, out, name
         self._began = time.monotonic()
+        self._chosen = chosen
         self.cancel = threading.Event()
         self.progress = Progress("starting", 0)
         self.results: SimpleQueue[Result] = SimpleQueue()
@@ -30,7 +36,7 @@ class Task(threading.Thread):
 
     def run(self) -> None:
         try:
-            settings = load_settings(self._config)
+            settings = load_settings(self._config, **self._chosen)
             for result in split_all(
                 self._sources,
                 self.out,

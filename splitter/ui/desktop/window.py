@@ -10,14 +10,14 @@ from queue import SimpleQueue
 from tkinter import filedialog, ttk
 from typing import Any
 
+from splitter.textfiles.config import load_settings
 from splitter.ui.desktop.destination import destination_for, remember, remembered
 from splitter.ui.desktop.layout import Layout
 from splitter.ui.desktop.opening import open_folder, open_page
 from splitter.ui.desktop.task import Task
 from splitter.ui.review.server import serving
 from splitter.values.errors import SplitterError
-from splitter.values.intervals import total
-from splitter.values.results import Result
+from splitter.values.results import Result, playing_seconds
 from splitter.values.text import clock_time, plain
 
 _TICK_MS = 50
@@ -52,6 +52,9 @@ class Window:
         self.root.protocol("WM_DELETE_WINDOW", closing.set)
         self._accept_drops()
         _fill(view.destination, str(remembered() or ""))
+        with suppress(SplitterError):  # starting meets the same error, and shows it
+            view.removes_beds.set(load_settings(config).remove_beds)
+        self._as_filed = view.removes_beds.get()
         self._refresh()
         view.source.focus_force()
         self.root.update_idletasks()
@@ -91,9 +94,14 @@ class Window:
             name = view.file_name.get().strip().removesuffix(".mp3") or None
             self._results, self._notes, self._out = {}, [], _path(folder)
             view.segments.delete(*view.segments.get_children())
-            self._task = Task(sources, self._out, name, self._config)
+            self._task = Task(sources, self._out, name, self._config, self._chosen())
             self._task.start()
             self._refresh()
+
+    def _chosen(self) -> dict[str, bool]:
+        """The settings that were changed here, which override those in the file."""
+        ticked = self.view.removes_beds.get()
+        return {} if ticked == self._as_filed else {"remove_beds": ticked, "keep_beds": False}
 
     def _tick(self) -> None:
         if task := self._task:
@@ -119,11 +127,11 @@ class Window:
         self._notes += [f"{name}: {warning}" for warning in result.warnings]
         self._notes += [result.error] if result.error else []
         text = f"{name} (done before)" if result.status == "skipped" and result.manifest else name
-        length = "failed" if result.error else clock_time(total(result.segments))
+        length = "failed" if result.error else clock_time(playing_seconds(*result.segments))
         row = table.insert("", "end", text=text, values=("", length), open=True)
         self._results[row] = result
         for segment in result.segments:
-            times = (clock_time(segment.start), clock_time(segment.duration))
+            times = (clock_time(segment.start), clock_time(playing_seconds(segment)))
             table.insert(
                 row, "end", text=plain(segment.path.name if segment.path else ""), values=times
             )
@@ -151,6 +159,7 @@ class Window:
             view.source,
             view.destination,
             view.file_name,
+            view.remove_beds,
             view.browse_source,
             view.browse_destination,
         )

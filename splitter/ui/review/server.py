@@ -54,7 +54,7 @@ class _Handler(BaseHTTPRequestHandler):
             return _json(session.saved_fraction)
         if name == "audio":
             start, end = (float(query.get(key, "")) for key in ("start", "end"))
-            return "application/octet-stream", session.audio(start, end)
+            return "application/octet-stream", session.audio(start, end, cleaned="cleaned" in query)
         file = {file.name: file for file in _PAGE.iterdir()}.get(name or "index.html")
         if file is None:
             raise FileNotFoundError

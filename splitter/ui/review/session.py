@@ -13,14 +13,16 @@ from splitter.archive.naming import stem_asked_for
 from splitter.audio.clock import Clock
 from splitter.audio.reader import Reader
 from splitter.audio.recording import probe
+from splitter.networks.separator import CONTEXT_SECONDS
 from splitter.rendering.excerpt import as_16_bit
 from splitter.sources.fingerprint import SourceFile
 from splitter.values.errors import OutputError, RecordingError, SplitterError
-from splitter.values.intervals import Interval
+from splitter.values.intervals import Interval, within
 from splitter.values.progress import POLL_SECONDS, Progress, Watch
 from splitter.values.results import Segment, as_json
 
 _LONGEST_EXCERPT_SECONDS = 10
+_BYTES_PER_SAMPLE = 4
 
 
 class Session:
@@ -29,7 +31,8 @@ class Session:
     def __init__(self, manifest: Path, source: Path | None = None) -> None:
         self._path, self._closed = manifest, threading.Event()
         self._watch = Watch.of(None, self._closed)
-        self._source = _recording_of(self._manifest(), source, self._watch)
+        opened = self._manifest()
+        self._source, self._beds = _recording_of(opened, source, self._watch), opened.beds
         self._recording = probe(self._source, self._watch)
         # The page opens from the manifest alone. Playing needs the clock, learnt meanwhile.
         self._clock = Clock(self._recording.rate)
@@ -51,16 +54,26 @@ class Session:
     def show(self) -> dict[str, Any]:
         manifest = self._manifest()
         facts = as_json(manifest.result, lambda path: path.name)
-        return facts | {"overview": asdict(manifest.overview), "rate": self._recording.rate}
+        return facts | {
+            "overview": asdict(manifest.overview),
+            "holes": [*map(asdict, manifest.holes)],
+            "beds": [*map(asdict, manifest.beds)],
+            "rate": self._recording.rate,
+        }
 
-    def audio(self, start: float, end: float) -> bytes:
-        """16-bit stereo samples, the very ones that a cut at these times would hold."""
+    def audio(self, start: float, end: float, *, cleaned: bool) -> bytes:
+        """16-bit stereo samples at the very times of such a cut: as broadcast, or cleaned."""
         if not 0 <= start < end <= start + _LONGEST_EXCERPT_SECONDS:
             raise ValueError("not an excerpt")
-        while self._scanning.is_alive() and self._clock.seconds < end + 3:
+        beds = self._beds if cleaned and within(self._beds, Interval(start, end)) else ()
+        context = CONTEXT_SECONDS * bool(beds)
+        heard = Segment(max(0, start - context), end + context, cleaned=beds)
+        while self._scanning.is_alive() and self._clock.seconds < heard.end + 3:
             self._scanning.join(POLL_SECONDS)
         with self._reading:
-            return as_16_bit(self._reader, Interval(start, end))
+            samples = as_16_bit(self._reader, heard)
+        zero, first, last = (round(time * self._reader.rate) for time in (heard.start, start, end))
+        return samples[(first - zero) * _BYTES_PER_SAMPLE : (last - zero) * _BYTES_PER_SAMPLE]
 
     def save(self, cuts: list[dict[str, Any]]) -> None:
         segments = [

@@ -39,8 +39,9 @@ final class Options {
 			'transcribe'  => self::get( 'transcribe' ),
 		) + array_filter(
 			array(
-				'loudness' => self::get( 'loudness' ) ? -16 : null,
-				'model'    => self::get( 'model' ),
+				'remove-beds' => self::get( 'remove_beds' ),
+				'loudness'    => self::get( 'loudness' ) ? -16 : null,
+				'model'       => self::get( 'model' ),
 			)
 		);
 	}
@@ -60,6 +61,10 @@ final class Options {
 					$clean[ $key ] = $value;
 				}
 			}
+		}
+		if ( $clean['keep_beds'] && $clean['remove_beds'] ) {
+			add_settings_error( self::NAME, 'remove_beds', esc_html__( 'Music beds can be kept or taken out, but not both. That choice is left as it was.', 'radio-splitter' ) );
+			return array_intersect_key( self::stored(), array_flip( array( 'keep_beds', 'remove_beds' ) ) ) + $clean;
 		}
 		return $clean;
 	}
@@ -90,6 +95,7 @@ final class Options {
 			'marker'      => 'uncut',
 			'min_segment' => 20,
 			'keep_beds'   => false,
+			'remove_beds' => false,
 			'loudness'    => false,
 			'transcribe'  => false,
 			'model'       => '',

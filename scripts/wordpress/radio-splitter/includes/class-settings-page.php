@@ -81,6 +81,7 @@ final class Settings_Page {
 			'marker'      => array( __( 'Word that marks a show', 'radio-splitter' ), __( 'The upload screen tells editors about it.', 'radio-splitter' ) ),
 			'min_segment' => array( __( 'Shortest talk', 'radio-splitter' ), __( 'In seconds. Shorter talk is left out.', 'radio-splitter' ) ),
 			'keep_beds'   => array( __( 'Talk over music', 'radio-splitter' ), __( 'Keep it: our music beds are licensed for podcasts', 'radio-splitter' ) ),
+			'remove_beds' => array( __( 'Music under talk', 'radio-splitter' ), __( 'Take it out, and keep the talk', 'radio-splitter' ) ),
 			'loudness'    => array( __( 'Loudness', 'radio-splitter' ), __( 'Bring the talk to −16 LUFS, as podcast directories ask', 'radio-splitter' ) ),
 			'transcribe'  => array( __( 'Transcripts', 'radio-splitter' ), __( 'Add the words to the post, and its keywords as tags', 'radio-splitter' ) ),
 			'model'       => array( __( 'Whisper model', 'radio-splitter' ), __( 'A Hugging Face name or a folder. Leave it empty for the default.', 'radio-splitter' ) ),

@@ -9,6 +9,7 @@ export class Cuts {
 
   constructor(show) {
     this.duration = show.duration;
+    this.holes = show.holes;
     this.all = show.segments.map(({ start, end, title, suggested_title: hint }) => (
       { start, end, title: title ?? "", hint, kept: true }
     ));
@@ -24,6 +25,11 @@ export class Cuts {
   get kept() {
     return this.all.filter((cut) => cut.kept).map(({ start, end, title }) => ({ start, end, title }));
   }
+
+  // The stretches that reach the MP3 files.
+  get sounding() { return this.kept.flatMap((cut) => this.#parts(cut)); }
+
+  length(cut) { return this.#parts(cut).reduce((sum, { start, end }) => sum + end - start, 0); }
 
   get changed() { return JSON.stringify(this.kept) !== this.#saved; }
   get canUndo() { return this.#history.length > 0; }
@@ -63,6 +69,12 @@ export class Cuts {
     const end = Math.min(time + seconds, this.#roomAfter(time));
     this.all.push({ start: rounded(time), end: rounded(end), title: "", kept: true });
     this.#sort();
+  }
+
+  // As on the server, a hole counts only in a cut that reaches past it on both sides.
+  #parts(cut) {
+    const holes = this.holes.filter((hole) => cut.start < hole.start && hole.end < cut.end);
+    return [...holes, null].map((hole, n) => ({ start: holes[n - 1]?.end ?? cut.start, end: hole?.start ?? cut.end }));
   }
 
   #roomAfter(time) { return this.all.find((cut) => cut.start > time)?.start ?? this.duration; }

@@ -7,6 +7,7 @@ const pause = (seconds) => new Promise((resolve) => { setTimeout(resolve, second
 export class Player {
   #context;
   #run = null;
+  cleaned = false;
 
   constructor(rate, request) {
     this.rate = rate;
@@ -45,7 +46,7 @@ export class Player {
   }
 
   async #fetch(start, end) {
-    const response = await this.request(`audio?start=${start}&end=${end}`);
+    const response = await this.request(`audio?start=${start}&end=${end}${this.cleaned ? "&cleaned=1" : ""}`);
     const samples = new Int16Array(await response.arrayBuffer());
     if (!samples.length) return null;
     const buffer = this.#context.createBuffer(2, samples.length / 2, this.rate);

@@ -75,6 +75,13 @@ function nextDoubt() {
   play(playhead, end + LEAD_SECONDS);
 }
 
+// Switches between what listeners will get and what was on air, in mid-play too.
+function switchSound() {
+  player.cleaned = !player.cleaned;
+  byId("sound").ariaPressed = String(!player.cleaned);
+  seek(playhead);
+}
+
 async function save() {
   const segments = cuts.kept;
   saving = true;
@@ -125,7 +132,7 @@ function row(cut, number) {
   return element("tr", { className: cut.kept ? "kept" : "dropped" },
     element("td", {}, cut.kept ? number : ""),
     element("td", {}, cut.kept ? title : `Dropped${cut.reason ? `: ${cut.reason}` : ""}`),
-    edgeCell(cut, "start"), edgeCell(cut, "end"), element("td", {}, clock(cut.end - cut.start)),
+    edgeCell(cut, "start"), edgeCell(cut, "end"), element("td", {}, clock(cuts.length(cut))),
     element("td", {}, element("button", { onclick: toggle }, cut.kept ? "Drop" : "Restore")));
 }
 
@@ -134,8 +141,8 @@ function drawWarnings({ warnings }) {
 }
 
 function drawTimeline() {
-  timeline.draw(cuts.all, playhead);
-  const seconds = cuts.kept.reduce((sum, cut) => sum + cut.end - cut.start, 0);
+  timeline.draw(cuts.sounding, cuts.all, playhead);
+  const seconds = cuts.kept.reduce((sum, cut) => sum + cuts.length(cut), 0);
   byId("summary").textContent = `${show.date} · ${clock(seconds)} kept of ${clock(show.duration)}`;
   byId("time").textContent = player.waiting ? "Loading…" : clock(playhead, 1);
   byId("play").textContent = player.playing ? "Pause" : "Play";
@@ -165,20 +172,21 @@ const actions = {
   add: () => edit(() => cuts.add(playhead, NEW_SEGMENT_SECONDS)),
   undo: () => { cuts.undo(); say(""); drawAll(); },
   save,
+  sound: switchSound,
   "zoom-in": zoom(0.5),
   "zoom-out": zoom(2),
   "zoom-all": zoom(Infinity),
 };
 for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
 
-const KEYS = { " ": "play", n: "doubt", s: "split", k: "add", "+": "zoom-in", "=": "zoom-in", "-": "zoom-out" };
+const KEYS = { " ": "play", n: "doubt", s: "split", k: "add", b: "sound", "+": "zoom-in", "=": "zoom-in", "-": "zoom-out" };
 onkeydown = (event) => {
   const { key, target } = event;
   const command = event.ctrlKey || event.metaKey;
   if ((target.matches("input") && !(command && key === "s")) || (key === " " && target.matches("button"))) return;
   const id = (command ? { z: "undo", s: "save" } : KEYS)[key];
   const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
-  if (id) byId(id).click();
+  if (id && !byId(id).hidden) byId(id).click();
   if (step) seek(playhead + step * (event.shiftKey ? 10 : 1));
   if (id || step) event.preventDefault();
 };
@@ -208,5 +216,7 @@ onresize = drawTimeline;
 onbeforeunload = (event) => { if (cuts.changed) event.preventDefault(); };
 
 document.title = `Review: ${byId("title").textContent = show.title}`;
+player.cleaned = show.beds.length > 0;
+for (const node of document.querySelectorAll("#sound, .cleaned")) node.hidden = !player.cleaned;
 drawWarnings(show);
 drawAll();

@@ -44,7 +44,7 @@ export class Timeline {
     return edges.filter((e) => e.distance <= GRIP).sort((a, b) => a.distance - b.distance)[0];
   }
 
-  draw(cuts, playhead) {
+  draw(sounding, cuts, playhead) {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     Object.assign(this.canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     const pen = this.canvas.getContext("2d");
@@ -54,15 +54,16 @@ export class Timeline {
       fill(colour, this.x(start), top, Math.max(2, this.x(end) - this.x(start)), tall));
     const kept = cuts.filter((cut) => cut.kept);
     const tall = height - RULER - SCORE - 6;
-    const [keptColour, cutColour, scoreColour] = ["kept", "cut", "score"].map(this.colour);
+    const [keptColour, cleanedColour, cutColour, scoreColour] = ["kept", "cleaned", "cut", "score"].map(this.colour);
+    const covers = (stretches, time) => stretches.some(({ start, end }) => start <= time && time < end);
 
     fill("#f1f2f3", 0, RULER, width, tall);
-    for (const cut of kept) band("#d9f0e6", cut, RULER, tall);
+    for (const cut of sounding) band("#d9f0e6", cut, RULER, tall);
     for (let x = 0; x < width; x += 1) {
       const time = this.time(x + 0.5);
       const level = Math.max(1, this.#mean(this.peaks, x) * (tall - 16));
-      const isKept = kept.some((cut) => cut.start <= time && time < cut.end);
-      fill(isKept ? keptColour : cutColour, x, RULER + (tall - level) / 2, 1, level);
+      const ifKept = covers(this.show.beds, time) ? cleanedColour : keptColour;
+      fill(covers(sounding, time) ? ifKept : cutColour, x, RULER + (tall - level) / 2, 1, level);
       fill(scoreColour, x, height, 1, -this.#mean(this.score, x) * SCORE);
     }
     for (const note of [...this.show.doubtful, ...this.show.dropped]) band(this.colour("doubt"), note, RULER, 9);

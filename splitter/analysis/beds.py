@@ -1,0 +1,102 @@
+"""Find the talk that can be saved from a bed, by cleaning the bed and listening to the result."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from splitter.analysis.detection import Detection, Series, Threshold
+from splitter.analysis.detectors.guarded import Guarded
+from splitter.analysis.fences import bridge
+from splitter.analysis.framing import Framer, moving_sum
+from splitter.analysis.guard.classifier import STEP_SECONDS
+from splitter.audio.reader import Reader
+from splitter.networks.separator import Separator
+from splitter.values.arrays import Flags, Floats
+from splitter.values.intervals import Interval, flags_of, runs, spans
+from splitter.values.progress import Watch
+from splitter.values.settings import Finding
+
+_SHORTEST_ALONE_SECONDS = 4.0  # a voice that is over sooner, between two records, is a record's own
+_REACH_SECONDS = 3.5  # the talk's edge may have retreated this far from a bed
+_MARGIN_SECONDS = 0.6  # so that the first and the last word are whole
+_CONTEXT_SECONDS = 2.0  # of the talk beside a bed
+# A host is held well above the bed, while a singer or a rapper is mixed level with the band.
+_LEAST_LEAD_DB, _LEAD_SECONDS = 3.0, 6.0
+_LONGEST_PAUSE_SECONDS, _BREATH_SECONDS = 2.5, 0.4
+_PAUSE = 0.003  # as a share of the voice's mean power
+
+
+def rescue(
+    detection: Detection, reader: Reader, duration: float, settings: Finding, watch: Watch
+) -> tuple[Detection, tuple[Interval, ...]]:
+    """The detection with the saved talk in it, and all that must be cleaned if it is kept."""
+    assert detection.bed is not None
+    step, count = detection.step, len(detection.talk)
+    stretches = _stretches(runs(detection.bed, step), runs(detection.talk, step), duration)
+    saved: list[Interval] = []
+    separator = Separator(reader.rate)
+    for stretch, part in zip(stretches, watch.divide([s.duration for s in stretches]), strict=True):
+        saved += reader.attempt(partial(_talk_in, stretch, reader, separator, settings, part))
+    watch.report(1)
+    is_saved = flags_of(saved, step, count) & ~detection.talk
+    belief = detection.belief
+    if belief is not None:
+        belief = np.where(is_saved, np.float32(0.9), belief)
+    beds = (flags_of(stretches, step, count) | detection.bed) & ~detection.talk
+    revised = replace(
+        detection, talk=detection.talk | is_saved, bed=detection.bed & ~is_saved, belief=belief
+    )
+    return revised, tuple(runs(beds, step))
+
+
+def _stretches(beds: list[Interval], talk: list[Interval], duration: float) -> list[Interval]:
+    """What is worth cleaning: each bed, with a margin, or up to and into the talk beside it."""
+    wanted = []
+    for bed in bridge(beds, min_run=0, min_gap=_REACH_SECONDS):
+        before = [t.end - _CONTEXT_SECONDS for t in talk if 0 <= bed.start - t.end < _REACH_SECONDS]
+        after = [
+            t.start + _CONTEXT_SECONDS for t in talk if 0 <= t.start - bed.end < _REACH_SECONDS
+        ]
+        if before or after or bed.duration >= _SHORTEST_ALONE_SECONDS:
+            start = max(before, default=bed.start - _MARGIN_SECONDS)
+            end = min(after, default=bed.end + _MARGIN_SECONDS)
+            wanted.append(Interval(max(0, start), min(duration, end)))
+    return bridge(wanted, min_run=0, min_gap=STEP_SECONDS)
+
+
+def _talk_in(
+    stretch: Interval, reader: Reader, separator: Separator, settings: Finding, watch: Watch
+) -> list[Interval]:
+    """Where the cleaned sound is plain talk."""
+    listener = Guarded(reader.rate, settings, Threshold(0.5, talk_above=True))
+    steps, powers, done = Framer(round(STEP_SECONDS * reader.rate)), Series(2), 0
+    for heard, voice in separator.split(reader.read(stretch)):
+        listener.feed(voice)
+        both = np.stack([np.square(part).sum(axis=1) for part in (voice, heard - voice)], axis=1)
+        powers.extend(steps.cut(both).mean(axis=2))
+        done += len(voice)
+        watch.report(done / reader.rate / stretch.duration)
+    talk = listener.finish().talk
+    voice_power, music_power = powers.array()[: len(talk)].T
+    talk = _leading(talk, voice_power, music_power) & ~_long_pauses(voice_power)
+    return [
+        Interval(stretch.start + r.start, stretch.start + r.end) for r in runs(talk, STEP_SECONDS)
+    ]
+
+
+def _leading(talk: Flags, voice_power: Floats, music_power: Floats) -> Flags:
+    """The talk, where its voice stands well above the music that was taken from under it."""
+    width = round(_LEAD_SECONDS / STEP_SECONDS)
+    voice, music = (moving_sum(power * talk, width) for power in (voice_power, music_power))
+    return np.asarray(talk & (voice > music * 10 ** (_LEAST_LEAD_DB / 10)))
+
+
+def _long_pauses(voice_power: Floats) -> Flags:
+    """Less a breath at each end."""
+    long, breath = np.zeros(len(voice_power), bool), round(_BREATH_SECONDS / STEP_SECONDS)
+    for first, last in spans(voice_power < _PAUSE * voice_power.sum() / max(1, len(long))):
+        long[first + breath : last - breath] = (
+            last - first
+        ) * STEP_SECONDS > _LONGEST_PAUSE_SECONDS
+    return long

@@ -1,0 +1,100 @@
+"""Take the music out from under a voice. `docs/beds.md` describes the network."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from splitter.networks.runtime import Network
+from splitter.networks.transform import (
+    BAND_EDGES,
+    BANDS,
+    FRAMES_PER_SECOND,
+    HOPS_PER_WINDOW,
+    LOW_BINS,
+    Spectra,
+    band_powers,
+    window,
+)
+from splitter.values.arrays import Floats, Pcm
+
+WEIGHTS = Path(__file__).with_name("separator.onnx")
+CONTEXT_SECONDS = 2  # heard on both sides of a chunk
+
+_CONTEXT, _CHUNK = CONTEXT_SECONDS * FRAMES_PER_SECOND, 10 * FRAMES_PER_SECOND
+_BLOCK = 5  # the network takes whole blocks of frames
+_OVERLAP = HOPS_PER_WINDOW - 1  # the hops by which a frame outlasts its own
+_WINDOWS_SUM = 9 / 8  # of three squared Hann windows that overlap
+_CENTRED = 0.05  # a voice that leans less than this to one side is put in the very centre
+
+
+class Separator:
+    """One separator serves one thread."""
+
+    def __init__(self, rate: int) -> None:
+        self._network, self._hop = Network(WEIGHTS), rate // FRAMES_PER_SECOND
+        self._window = window(self._hop)
+        bins = np.arange(LOW_BINS, len(self._window) // 2 + 1)
+        self._band_of_bin = np.minimum(np.searchsorted(BAND_EDGES, bins, "right") - 1, BANDS - 1)
+
+    def split(self, blocks: Iterable[Pcm]) -> Iterator[tuple[Pcm, Pcm]]:
+        """One stretch of audio in new blocks, each with the voice that is in it."""
+        lead = _OVERLAP * self._hop
+        tail, skipped = np.zeros((lead, 2), np.float32), lead
+        for audio, frames, samples in self._chunks(blocks):
+            voice = self._voice(audio, frames)
+            voice[:lead] += tail
+            heard, tail = audio[frames.start * self._hop :], voice[-lead:]
+            yield heard[skipped:samples], voice[skipped:samples]
+            skipped = 0
+
+    def _chunks(self, blocks: Iterable[Pcm]) -> Iterator[tuple[Pcm, slice, int]]:
+        """Audio with its context; the frames that are new; and how many of their samples count."""
+        hop, done = self._hop, 0
+        waiting = [np.zeros((_OVERLAP * hop, 2), np.float32)]
+        for block in blocks:
+            waiting.append(block)
+            while sum(map(len, waiting)) >= (size := (done + _CHUNK + _CONTEXT + _OVERLAP) * hop):
+                audio = np.concatenate(waiting)
+                yield audio[:size], slice(done, done + _CHUNK), _CHUNK * hop
+                waiting, done = [audio[(done + _CHUNK - _CONTEXT) * hop :]], _CONTEXT
+        audio = np.concatenate(waiting)
+        frames = -(-len(audio) // (_BLOCK * hop)) * _BLOCK
+        padded = np.pad(audio, ((0, (frames + _OVERLAP) * hop - len(audio)), (0, 0)))
+        yield padded, slice(done, frames), len(audio) - done * hop
+
+    def _voice(self, audio: Pcm, frames: slice) -> Pcm:
+        """What those frames hold of the voice, including the part that overlaps later ones."""
+        mid, side = (audio[:, 0] + audio[:, 1]) / 2, (audio[:, 0] - audio[:, 1]) / 2
+        is_inverted = side @ side > 4 * (mid @ mid)
+        mids, sides = map(self._spectra, (side, mid) if is_inverted else (mid, side))
+        lows = [part[:, :LOW_BINS] for part in (mids.real, mids.imag, sides.real, sides.imag)]
+        (real, imaginary), gains = self._network.run(
+            ["voice", "gains"],
+            low=np.stack(lows),
+            high=np.stack([band_powers(mids), band_powers(sides)]),
+        )
+        low = real + 1j * imaginary
+        lean = _lean(low, mids[:, :LOW_BINS], sides[:, :LOW_BINS])
+        high = mids[frames, LOW_BINS:] * gains[frames][:, self._band_of_bin]
+        balance = np.array([1 + lean, lean - 1 if is_inverted else 1 - lean], np.float32)
+        return self._samples(np.concatenate([low[frames], high], axis=1))[:, None] * balance
+
+    def _spectra(self, samples: Floats) -> Spectra:
+        frames = sliding_window_view(samples, len(self._window))[:: self._hop]
+        return np.asarray(np.fft.rfft(frames * self._window, norm="forward"), np.complex64)
+
+    def _samples(self, spectra: Spectra) -> Pcm:
+        frames = np.fft.irfft(spectra, len(self._window), norm="forward")
+        frames *= self._window / _WINDOWS_SUM
+        hops = np.zeros((len(frames) + _OVERLAP, self._hop), np.float32)
+        for shift, part in enumerate(np.split(frames, HOPS_PER_WINDOW, axis=1)):
+            hops[shift : shift + len(frames)] += part
+        return hops.reshape(-1)
+
+
+def _lean(voice: Spectra, mid: Spectra, side: Spectra) -> float:
+    """Where the voice stands, from -1 for the right to 1 for the left, so that it stays there."""
+    lean = float(np.vdot(voice, side).real / (np.vdot(voice, mid).real + 1e-20))
+    return float(np.clip(lean, -1, 1)) if abs(lean) > _CENTRED else 0.0

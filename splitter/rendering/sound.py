@@ -1,0 +1,66 @@
+"""What a segment sounds like: the step between decoding and encoding."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from splitter.audio.reader import Reader
+from splitter.networks.separator import Separator
+from splitter.values.arrays import Pcm
+from splitter.values.intervals import Interval, within, without
+from splitter.values.results import Segment
+
+_FADE_SECONDS = 0.005  # against a click at a cut
+_CROSSFADE_SECONDS = 0.03  # between the broadcast sound and the cleaned one
+
+
+class Sound:
+    """Call `of` within `reader.attempt`. Like the reader, it serves one thread."""
+
+    def __init__(self, reader: Reader) -> None:
+        self.reader = reader
+
+    def of(self, segment: Segment, *, faded: bool = True) -> Iterator[Pcm]:
+        """Without its holes, and with its beds taken out. `faded` is about its two outer ends."""
+        for part in without([segment], segment.holes):
+            ends = (faded or part.start > segment.start, faded or part.end < segment.end)
+            ramp = _Ramp(part, self.reader.rate, _FADE_SECONDS, *ends)
+            for block in self._unbroken(part, segment.cleaned):
+                gains = ramp.next(len(block))
+                yield block if gains is None else block * gains
+
+    def _unbroken(self, part: Interval, beds: Iterable[Interval]) -> Iterator[Pcm]:
+        cleaned = within(beds, part)
+        for stretch in sorted([*cleaned, *without([part], cleaned)]):
+            blocks = self.reader.read(stretch)
+            if stretch not in cleaned:
+                yield from blocks
+                continue
+            seams = (stretch.start > part.start, stretch.end < part.end)
+            ramp = _Ramp(stretch, self.reader.rate, _CROSSFADE_SECONDS, *seams)
+            for heard, voice in self._separator.split(blocks):
+                gains = ramp.next(len(voice))
+                yield voice if gains is None else heard + (voice - heard) * gains
+
+    @cached_property
+    def _separator(self) -> Separator:
+        return Separator(self.reader.rate)
+
+
+class _Ramp:
+    """Gains for an interval's blocks, which may rise from 0 at its start and fall at its end."""
+
+    def __init__(self, span: Interval, rate: int, seconds: float, rises: bool, falls: bool) -> None:
+        self._position, self._width = 0, seconds * rate
+        self._first = 0 if rises else -np.inf
+        self._last = round(span.end * rate) - round(span.start * rate) - 1 if falls else np.inf
+
+    def next(self, samples: int) -> Pcm | None:
+        """None where they are all 1."""
+        start, self._position = self._position, self._position + samples
+        if min(start - self._first, self._last - self._position) >= self._width:
+            return None
+        index = np.arange(start, self._position)
+        gains = np.minimum(index - self._first, self._last - index) / self._width
+        return np.asarray(np.clip(gains, 0, 1)[:, None], np.float32)

@@ -1,0 +1,139 @@
+"""Segments with holes in them, and with their beds taken out."""
+
+import json
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from mutagen.mp3 import MP3
+
+import splitter
+from splitter import Segment
+from tests.support import (
+    DEMO,
+    RATE,
+    SHORT,
+    SHORT_FLAGS,
+    assert_cuts,
+    assert_one_line,
+    decibels,
+    decode,
+    music,
+    programme,
+    reports,
+    run,
+    samples_of,
+    silence,
+    talk,
+    write,
+)
+
+STRICT, CLEANING = replace(SHORT, strict=True), replace(SHORT, remove_beds=True)
+
+
+@pytest.fixture(scope="module")
+def with_sting(tmp_path_factory):
+    """Talk from 6.4 to 26.2, with music from 14.8 to 17.8."""
+    audio = programme(music(6), talk(8), music(3, 1), talk(8, 1), music(6))
+    return write(tmp_path_factory.mktemp("sting") / "sting.wav", audio)
+
+
+def test_strict_leaves_a_sting_out_and_the_segment_goes_on(with_sting, out):
+    result = splitter.split(with_sting, out, replace(STRICT, join=True))
+    (segment,) = result.segments
+    assert_cuts([segment], [(6.4, 26.2)])
+    (hole,) = segment.holes
+    assert 14 < hole.start <= 14.8 < 17.8 <= hole.end < 18.6
+    assert [(note.start, note.reason) for note in result.dropped] == [(hole.start, "music")]
+    assert "short break kept" not in [note.reason for note in result.doubtful]
+    length = segment.duration - hole.duration
+    for audio in (decode(segment.path), decode(result.episode), samples_of(segment)):
+        assert len(audio) / RATE == pytest.approx(length, abs=0.03)
+        assert decibels(audio.sum(axis=1), np.diff(audio)) > 30  # only the music is in stereo
+    assert MP3(result.episode).tags.getall("CHAP")[0].end_time == pytest.approx(
+        length * 1000, abs=1
+    )
+    run("publish", out, "--base-url", "https://radio.example", "--title", "Talk")
+    assert ElementTree.parse(out / "feed.xml").findtext(".//{*}duration") == str(round(length))
+
+
+def test_strict_keeps_a_pause(tmp_path):
+    show = write(tmp_path / "pause.wav", programme(music(6), talk(8), silence(2), talk(8, 1)))
+    assert [segment.holes for segment in splitter.analyse(show, STRICT).segments] == [()]
+
+
+def test_strict_works_with_the_papers_detector(with_sting):
+    (segment,) = splitter.analyse(with_sting, replace(STRICT, detector="channel-diff")).segments
+    assert_cuts(segment.holes, [(14.8, 18.2)], within=1)  # its average lags
+
+
+def test_a_hole_outlasts_a_correction_and_new_files(with_sting, out):
+    (found,) = splitter.split(with_sting, out, STRICT).segments
+    splitter.split(with_sting, out, STRICT, cuts=[Segment(8, 24)])
+    (again,) = splitter.split(with_sting, out, replace(SHORT, mono=True)).segments
+    assert (again.start, again.holes) == (8, found.holes)
+
+
+def test_remove_beds_keeps_the_talk_and_touches_only_the_bed(with_bed, out):
+    (report,) = reports(with_bed.path, out, "--remove-beds")
+    (segment,) = report["segments"]
+    assert_cuts([segment], [(8, 30.4)], within=0.7)
+    assert_cuts(segment["cleaned"], [(8, 20.2)], within=1)
+    assert (
+        json.loads((out / "bed.json").read_text())["segments"][0]["cleaned"] == segment["cleaned"]
+    )
+
+    (stored,) = splitter.split(with_bed.path, out, CLEANING).segments
+    first, seam = round(stored.start * RATE), round((stored.cleaned[-1].end - stored.start) * RATE)
+    given = samples_of(stored)
+    voice, broadcast = (
+        part[first:][: len(given)] for part in (with_bed.voice, decode(with_bed.path))
+    )
+    assert np.allclose(given[seam:], broadcast[seam:], atol=1e-4)
+    assert decibels((broadcast - voice)[:seam], (given - voice)[:seam]) > 4
+    assert decibels(given, decode(stored.path)[: len(given)] / 0.95 - given) > 18
+    pause = slice(round(13.2 * RATE) - first, round(13.8 * RATE) - first)
+    assert decibels(broadcast[pause], given[pause]) > 25
+
+
+def test_a_long_stretch_of_bare_bed_is_cut(tmp_path):
+    voice = np.concatenate([silence(6), talk(9), silence(4), talk(9, 1), silence(6)])
+    show = write(tmp_path / "a.wav", voice + music(34) * 0.15)
+    (segment,) = splitter.analyse(show, CLEANING).segments
+    assert_cuts([segment, *segment.holes], [(6, 28), (15, 19)], within=0.8)
+
+
+def test_a_voice_that_is_level_with_its_music_is_a_record(tmp_path):
+    record = music(20) + talk(20) * music(20).std() / talk(20).std() * 0.8
+    assert not splitter.analyse(write(tmp_path / "rap.wav", record), CLEANING).segments
+
+
+def test_given_cuts_are_cleaned_too_and_stay_so(with_bed, out):
+    cuts = [Segment(10, 25)]
+    assert splitter.split(with_bed.path, out, SHORT, cuts=cuts).segments[0].cleaned == ()
+    assert_cuts(
+        splitter.split(with_bed.path, out, CLEANING, cuts=cuts).segments[0].cleaned, [(10, 20.2)], 1
+    )
+    (wider,) = splitter.split(with_bed.path, out, CLEANING, cuts=[Segment(8.5, 25)]).segments
+    assert wider.cleaned[0].start == 8.5
+    assert (
+        splitter.split(with_bed.path, out, SHORT, force=True).segments[0].cleaned == wider.cleaned
+    )
+
+
+def test_the_summary_says_what_beds_cost_and_names_the_flag(out):
+    demo = DEMO.with_name("demo-bed.mp3")
+    assert "minutes of talk were lost to beds. --remove-beds" in run(demo, out).stdout
+    cleaned = run(demo, out, "--remove-beds").stdout
+    assert "taken out from under 0.5 minutes" in cleaned
+    assert "lost" not in cleaned
+
+
+def test_beds_cannot_be_both_kept_and_removed(show, out):
+    assert_one_line(run(show, out, "--keep-beds", "--remove-beds"), 2, "not both")
+
+
+def test_a_detector_that_finds_no_beds_says_so(show, out):
+    done = run(show, out, "--remove-beds", "--detector", "channel-diff", *SHORT_FLAGS)
+    assert_one_line(done, 0, "remove-beds did nothing")
