@@ -2,13 +2,17 @@
 
 import hashlib
 import os
+import platform
+import re
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 from typing import NoReturn
 
 ROOT = Path(__file__).resolve().parent.parent
 OLDEST_PYTHON = (3, 11)
+PLATFORMS = "64-bit Windows, macOS 11 or later, and 64-bit Linux with glibc 2.28 or later"
 
 
 def python_in(name: str, extras: str = "") -> Path:
@@ -47,12 +51,32 @@ def _install(folder: Path, python: Path, extras: str) -> None:
         for broken_link in python.parent.glob("python*"):  # after an upgrade of Python itself
             broken_link.unlink()
     pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    for command, advice in (
-        ([sys.executable, "-m", "venv", str(folder)], "On Debian, install python3-venv."),
-        ([*pip, "--editable", f".{extras}"], "Is this machine online?"),
-    ):
-        if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
-            sys.exit(f"splitter: {folder}: cannot be set up. {advice}")
+    if subprocess.call([sys.executable, "-m", "venv", str(folder)], stdout=sys.stderr):
+        sys.exit(f"splitter: {folder}: cannot be set up. On Debian, install python3-venv.")
+    done = subprocess.run(
+        [*pip, "--editable", f".{extras}"],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    if done.returncode:
+        said = done.stdout + done.stderr
+        sys.exit(f"{said}splitter: {folder}: cannot be set up. {cause_in(said)}")
+
+
+def cause_in(said: str) -> str:
+    """Why pip failed. Without a network it finds no package either, so that is looked for first."""
+    if re.search("Retrying|ConnectionError|ProxyError|SSLError|Connection refused", said):
+        return "Is this machine online?"
+    missing = re.search(r"No matching distribution found for ([\w.-]+)", said)
+    if missing or "no matching distributions" in said:
+        system = f"Python {platform.python_version()} on {sysconfig.get_platform()}"
+        return (
+            f"{missing[1] if missing else 'A package'} has no build for {system}. splitter runs on "
+            f"{PLATFORMS}. If this Python is very new, use the one before it."
+        )
+    return "pip says why above."
 
 
 def become(python: Path, *arguments: str) -> NoReturn:

@@ -78,7 +78,9 @@ def split(
     )
     watch, folder = Watch.of(progress, cancel), Path(out)
     watch.check()
-    audio = Path(source) if isinstance(source, str | os.PathLike) else in_memory(source)
+    audio = (
+        Path(source) if isinstance(source, str | os.PathLike) else in_memory(source, order.settings)
+    )
     show, cores = Show.of(audio, name, watch), Cores(order.settings.jobs)
     result = stages.finished(show, folder, order) or stages.run(show, folder, order, cores, watch)
     watch.doing("done").report(1)

@@ -1,7 +1,7 @@
 """From a recording to its cut list."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from splitter.analysis import detectors
 from splitter.analysis.beds import rescue
@@ -13,7 +13,7 @@ from splitter.analysis.selection import select
 from splitter.audio.clock import Clock
 from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
-from splitter.textfiles.labels import Label
+from splitter.textfiles.times import Label
 from splitter.values.cutlist import CutList
 from splitter.values.intervals import Interval
 from splitter.values.progress import Watch
@@ -45,7 +45,7 @@ def analyse(recording: Recording, brief: Brief, watch: Watch) -> tuple[CutList, 
         found, scanned = _outlined(recording, brief.settings, watch)
     if brief.cuts is not None:
         found = corrected(found, brief.cuts, scanned.warnings)
-    return found, scanned.clock
+    return replace(found, track=recording.track), scanned.clock
 
 
 def _detected(

@@ -1,9 +1,10 @@
 """Put a person's cuts in the place of the detector's."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from splitter.textfiles.labels import Label
+from splitter.textfiles.times import Label
 from splitter.values.cutlist import CutList
 from splitter.values.results import Segment
 from splitter.values.text import clock_time
@@ -15,7 +16,7 @@ def corrected(found: CutList, cuts: Sequence[Label], warnings: Sequence[str]) ->
     """Exactly these regions are kept. What the detector thought is still worth showing."""
     duration = found.duration
     for cut in cuts:
-        if cut.end > duration + _OVERHANG_SECONDS or cut.start >= duration:
+        if math.inf > cut.end > duration + _OVERHANG_SECONDS or cut.start >= duration:
             raise cut.error(f"the region lies past the recording's end at {duration:.3f} s.")
     segments = (Segment(c.start, min(c.end, duration), title=c.text or None) for c in cuts)
     named_music = (
@@ -23,4 +24,7 @@ def corrected(found: CutList, cuts: Sequence[Label], warnings: Sequence[str]) ->
         for cut in cuts
         if cut.text.casefold() == "music"
     )
-    return replace(found.keeping(segments), warnings=(*warnings, *named_music), corrected=True)
+    doubts = sorted({cut.warning for cut in cuts if cut.warning})
+    return replace(
+        found.keeping(segments), warnings=(*warnings, *doubts, *named_music), corrected=True
+    )

@@ -6,6 +6,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from splitter.archive.disk import patiently
+
 if sys.platform == "win32":
     import msvcrt
 
@@ -27,7 +29,7 @@ class Lock:
 
     def try_acquire(self) -> bool:
         try:
-            descriptor = os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666)
+            descriptor = patiently(lambda: os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666))
         except FileNotFoundError:  # the last holder has just removed the folder
             return False
         try:
@@ -37,7 +39,13 @@ class Lock:
                 self._descriptor = descriptor
                 return True
         except OSError as error:
-            if error.errno not in (errno.EAGAIN, errno.EACCES, errno.ENOENT, errno.ESTALE):
+            if error.errno not in (
+                errno.EAGAIN,
+                errno.EACCES,
+                errno.ENOENT,
+                errno.ESTALE,
+                errno.EDEADLK,
+            ):
                 os.close(descriptor)
                 raise
         os.close(descriptor)

@@ -17,7 +17,7 @@ from splitter.values.cutlist import CutList, Overview
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
 from splitter.values.intervals import Interval
 from splitter.values.results import FORMAT, Note, Result, Segment, as_json
-from splitter.values.settings import Settings, recorded, restored
+from splitter.values.settings import Input, Settings, recorded, restored
 
 T = TypeVar("T", Fingerprint, Overview, Note, Segment, Result)
 
@@ -32,9 +32,15 @@ class Manifest:
     fingerprint: Fingerprint
     files: Mapping[str, str]
     overview: Overview
+    track: int = 1  # the first release took the first, even if another was the default
     weights: str | None = None
     holes: tuple[Interval, ...] = ()
     beds: tuple[Interval, ...] = ()
+
+    @property
+    def input(self) -> Input:
+        """The very audio that its times refer to."""
+        return Input(track=self.track, channels=self.settings.channels)
 
     @property
     def cut_list(self) -> CutList:
@@ -60,6 +66,7 @@ class Manifest:
             beds=self.beds,
             warnings=result.warnings,
             corrected=result.corrected,
+            track=self.track,
             weights=self.weights,
         )
 
@@ -89,6 +96,7 @@ class Manifest:
         del report["manifest"]
         report |= {
             "settings": recorded(self.settings),
+            "track": self.track,
             "weights": self.weights,
             "holes": [*map(asdict, self.holes)],
             "beds": [*map(asdict, self.beds)],
@@ -179,6 +187,7 @@ def _parse(path: Path, data: dict[str, Any]) -> Manifest:
         fingerprint=_built(Fingerprint, data["fingerprint"]),
         files={beside(name).name: sha256 for name, sha256 in data["files"].items()},
         overview=_built(Overview, data["overview"]),
+        track=int(data.get("track", 1)),
         weights=data.get("weights"),
         holes=intervals(data.get("holes", [])),
         beds=intervals(data.get("beds", [])),

@@ -7,6 +7,7 @@ from splitter.archive import naming
 from splitter.archive.manifest import Manifest
 from splitter.archive.transcripts import stage_words, words_in
 from splitter.archive.workspace import Workspace
+from splitter.rendering.pieces import as_episode
 from splitter.sources.show import Show
 from splitter.textfiles.labels import label_text
 from splitter.values.cutlist import CutList
@@ -52,6 +53,7 @@ def draft(
         fingerprint=show.source.fingerprint,
         files={},
         overview=cut_list.overview,
+        track=cut_list.track,
         weights=cut_list.weights,
         holes=cut_list.holes,
         beds=cut_list.beds,
@@ -70,9 +72,9 @@ def _with_audio(result: Result, stem: str, space: Workspace, *, join: bool) -> R
         replace(segment, path=reserved(f"{number:0{digits}}"))
         for number, segment in enumerate(result.segments, 1)
     )
-    return replace(
-        result, segments=segments, episode=reserved("episode") if join and segments else None
-    )
+    if join and segments:
+        return replace(result, segments=as_episode(segments), episode=reserved("episode"))
+    return replace(result, segments=segments)
 
 
 def _with_labels(result: Result, stem: str, space: Workspace, *, untitled: str) -> Result:

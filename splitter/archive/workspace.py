@@ -6,7 +6,6 @@ journal that was left, and throws away staged files that have none.
 """
 
 import hashlib
-import json
 import os
 import secrets
 import time
@@ -15,19 +14,14 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
+from splitter.archive.disk import patiently
+from splitter.archive.journal import Journal, is_unchanged
 from splitter.archive.lock import Lock
 from splitter.sources.fingerprint import digest
 from splitter.values.errors import OutputError, os_errors_as
 from splitter.values.progress import POLL_SECONDS, Watch
 
-_PREFIX, _LOCK, _JOURNAL = ".splitter-", "lock", "journal"
-
-
-def is_unchanged(path: Path, sha256: str | None) -> bool:
-    """Whether `path` is still the file that we wrote, or an empty shell of it."""
-    if sha256 is None or path.is_symlink() or not path.is_file():
-        return False
-    return not path.stat().st_size or digest(path) == sha256
+_PREFIX, _LOCK = ".splitter-", "lock"
 
 
 class Workspace:
@@ -72,14 +66,9 @@ class Workspace:
         return {name: digest(path) for name, path in self._staged.items()}
 
     def commit(self) -> None:
-        moves = {name: path.name for name, path in self._staged.items()}
-        draft = self._place / "journal.part"
-        draft.write_text(json.dumps({"moves": moves, "owned": self._owned}))
-        for path in (*self._staged.values(), draft):
-            _flush(path)
-        draft.replace(self._place / _JOURNAL)
-        _flush_folder(self._place)
-        _finish(self._place)
+        journal = Journal(self._place)
+        journal.write(self._staged, self._owned)
+        journal.finish()
         self._staged, self._owned = {}, {}
 
 
@@ -90,6 +79,11 @@ def _place_of(folder: Path, name: str) -> Path:
 def is_in_use(folder: Path, name: str) -> bool:
     """Whether a run is at work on `name`, or died at it."""
     return os.path.lexists(_place_of(folder, name))
+
+
+def is_half_written(folder: Path, name: str) -> bool:
+    """Whether some of the files of `name` may be new, and others old."""
+    return Journal(_place_of(folder, name)).exists()
 
 
 @contextmanager
@@ -125,7 +119,7 @@ def clear_leftovers(folder: Path) -> None:
 
 def _try_lock(place: Path) -> Lock | None:
     with suppress(FileExistsError):
-        place.mkdir()
+        patiently(place.mkdir)
     lock = Lock(place / _LOCK)
     return lock if lock.try_acquire() else None
 
@@ -133,7 +127,7 @@ def _try_lock(place: Path) -> Lock | None:
 @contextmanager
 def _held(lock: Lock, place: Path) -> Iterator[None]:
     try:
-        _finish(place)
+        Journal(place).finish()
         _discard(place)
         yield
     finally:
@@ -145,46 +139,6 @@ def _held(lock: Lock, place: Path) -> Iterator[None]:
 
 
 def _discard(place: Path) -> None:
-    if not (place / _JOURNAL).exists():
+    if not Journal(place).exists():
         for path in place.glob("*.part"):
             path.unlink()
-
-
-def _finish(place: Path) -> None:
-    """Carry out the journal. Every step can safely be done twice."""
-    journal, folder = place / _JOURNAL, place.parent
-    if not journal.exists():
-        return
-    plan = json.loads(journal.read_text())
-    waiting = {
-        name: place / part for name, part in plan["moves"].items() if (place / part).exists()
-    }
-    for name in waiting:
-        if os.path.lexists(folder / name) and not is_unchanged(
-            folder / name, plan["owned"].get(name)
-        ):
-            journal.unlink()
-            raise OutputError(f"{folder / name}: in the way, and not splitter's file. Move it.")
-    for index, (name, staged) in enumerate(waiting.items(), 1):
-        if index == len(waiting):
-            _flush_folder(folder)  # the manifest must not reach the disk before its segments
-        staged.replace(folder / name)
-    for name, sha256 in plan["owned"].items():
-        if name not in plan["moves"] and is_unchanged(folder / name, sha256):
-            (folder / name).unlink()
-    _flush_folder(folder)
-    journal.unlink()
-
-
-def _flush(path: Path) -> None:
-    with path.open("rb+") as file:
-        os.fsync(file.fileno())
-
-
-def _flush_folder(folder: Path) -> None:
-    with suppress(OSError):  # Windows and some network shares cannot
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

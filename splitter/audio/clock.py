@@ -4,12 +4,15 @@ Timestamps cannot stand in for it. They restart in chained Ogg, are guessed in M
 WMA. So the analyser notes a landmark for each second, and a place is recognised by its sound.
 """
 
+import math
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from splitter.values.arrays import Floats, Pcm
+from splitter.values.intervals import Interval
 
-_POINTS = 64
+_POINTS, _TENTHS = 64, 10
 # Errors as shares of the landmark's energy. After a seek, most decoders give the very same
 # samples, but AAC and WMA fill some bands with fresh noise.
 _FOUND = 0.01
@@ -22,13 +25,19 @@ def _mixed(audio: Pcm) -> Floats:
     return audio[:, 0] + audio[:, 1] / 2  # unequal, so that an inverted channel does not cancel
 
 
+def peaks_of(audio: Pcm, rate: int) -> Floats:
+    """The highest sample in each tenth of a second."""
+    samples = np.abs(audio).reshape(-1)
+    return np.maximum.reduceat(samples, np.arange(0, len(samples), 2 * rate // _TENTHS))
+
+
 class Clock:
-    """A landmark is a few samples, spread evenly over a second."""
+    """A landmark is a few samples, spread evenly over a second. The peaks are noted too."""
 
     def __init__(self, rate: int) -> None:
         self.rate = rate
         self._stride = rate // _POINTS
-        self._landmarks = bytearray()
+        self._landmarks, self._peaks = bytearray(), bytearray()
 
     @property
     def seconds(self) -> int:
@@ -37,8 +46,14 @@ class Clock:
 
     def note(self, block: Pcm) -> None:
         """Take the recording's next second."""
+        self._peaks += peaks_of(block, self.rate).astype(np.float16).tobytes()
         if len(block) == self.rate:
             self._landmarks += self._points(block).astype(np.float16).tobytes()
+
+    def peaks(self, interval: Interval) -> Floats:
+        """Those of the tenths of a second that lie wholly within the interval."""
+        first, last = math.ceil(interval.start * _TENTHS), math.floor(interval.end * _TENTHS)
+        return np.frombuffer(self._peaks[2 * first : 2 * last], np.float16).astype(np.float32)
 
     def is_audible(self, second: int) -> bool:
         return second < self.seconds and bool(

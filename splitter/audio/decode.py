@@ -1,5 +1,6 @@
 """Stream a recording as stereo PCM."""
 
+import re
 from collections.abc import Iterator
 from typing import Self
 
@@ -7,24 +8,15 @@ import numpy as np
 
 from splitter.audio.process import Ffmpeg
 from splitter.audio.recording import Recording, too_long
+from splitter.audio.streams import undecodable
 from splitter.values.arrays import Pcm
-from splitter.values.errors import RecordingError
+from splitter.values.errors import RecordingError, UnreadableError
 from splitter.values.progress import Watch
 from splitter.values.settings import LONGEST_HOURS
 from splitter.values.text import clock_time
 
 _BYTES_PER_SAMPLE = 8
 _LOUDEST = 100.0  # 40 dB over full scale: beyond it, a float file holds damage and not sound
-
-
-def _downmix(unnamed_channels: int) -> str:
-    """Unlike `-ac 2`, this keeps the level of mono, and takes any number of channels."""
-    if unnamed_channels:
-        left, right = (range(side % unnamed_channels, unnamed_channels, 2) for side in (0, 1))
-        return "pan=stereo|c0<{}|c1<{}".format(
-            *("+".join(f"c{n}" for n in s) for s in (left, right))
-        )
-    return "pan=stereo|FL=FL+DL+FC+0.7*BL+0.7*SL|FR=FR+DR+FC+0.7*BR+0.7*SR"
 
 
 class Decoder:
@@ -51,6 +43,7 @@ class Decoder:
             block = np.frombuffer(data, "<f4", len(data) // _BYTES_PER_SAMPLE * 2).reshape(-1, 2)
             if not -_LOUDEST < block.min() <= block.max() < _LOUDEST:
                 block = np.where(np.abs(block) < _LOUDEST, block, np.float32(0))
+                self._damaged = True
             self.samples += len(block)
             if self.samples > LONGEST_HOURS * 3600 * self._recording.rate:
                 raise too_long(self._recording.name)
@@ -60,7 +53,7 @@ class Decoder:
         """After reading a whole recording. Raises if there was nothing in it."""
         recording, seconds = self._recording, self.samples / self._recording.rate
         if not self.samples:
-            raise RecordingError(f"{recording.name}: holds no audio that can be decoded.")
+            raise UnreadableError(f"{recording.name}: holds no audio that can be decoded.")
         if recording.stated_exactly and seconds < recording.stated_seconds - 1:
             return [
                 f"The recording is truncated: it ends at {clock_time(seconds)}, "
@@ -101,8 +94,12 @@ class Decoder:
         name = self._recording.name
         if "Input/output error" in process.log:
             raise RecordingError(f"{name}: cannot be read: input/output error.")
-        if not succeeded and not self._near and not part:
+        if not succeeded and process.was_killed:
             raise RecordingError(f"{name}: cannot be decoded: {process.complaint}.")
+        if not succeeded and not self._near and not part:
+            if re.search("no decoder found|Decoder .* not found", process.log):
+                raise undecodable(name, self._recording.codec)
+            raise UnreadableError(f"{name}: cannot be decoded: {process.complaint}.")
         self._damaged |= not succeeded or _tells_of_damage(process.log)
 
     def _start(self, part: int, large_frames: bool) -> Ffmpeg:
@@ -113,8 +110,8 @@ class Decoder:
         )
         filters = ["asetnsamples=32768:p=0"] if large_frames else []
         if part or not (large_frames and recording.starts_in_stereo):
-            filters.append(_downmix(recording.unnamed_channels))
-        command = source["a:0"].output(
+            filters.append(recording.to_stereo)
+        command = source.output(
             "pipe:",
             format="f32le",
             ar=recording.rate,

@@ -1,12 +1,11 @@
 """Write PCM as an MP3 file."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import ffmpeg
-import numpy as np
 
 from splitter.audio.cover import Cover
 from splitter.audio.process import Ffmpeg
@@ -19,16 +18,6 @@ from splitter.values.settings import Files
 from splitter.values.text import plain
 
 _LONGEST_TAG = 1000
-
-
-def _as_mono(blocks: Iterable[Pcm]) -> Iterator[Pcm]:
-    """The mean of the channels; or half their difference, where one is wired in reverse."""
-    in_phase = opposed = 0.0
-    for block in blocks:
-        mid, side = (block[:, :1] + block[:, 1:]) / 2, (block[:, :1] - block[:, 1:]) / 2
-        in_phase += float(np.square(mid).sum())
-        opposed += float(np.square(side).sum())
-        yield side if opposed > 4 * in_phase else mid
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +39,7 @@ def encode(
     watch: Watch,
     filters: str = "anull",
 ) -> None:
+    """The blocks have as many channels as the settings ask for."""
     channels = 1 if settings.mono else 2
     streams = [ffmpeg.input("pipe:", format="f32le", ar=rate, ac=channels, probesize=32)["a"]]
     options: dict[str, object] = {
@@ -78,9 +68,7 @@ def encode(
         **options,
     )
     with Ffmpeg(command.overwrite_output().get_args(), str(target.final), watch) as process:
-        sent = all(
-            process.write(b.tobytes()) for b in (_as_mono(blocks) if settings.mono else blocks)
-        )
+        sent = all(process.write(block.tobytes()) for block in blocks)
         if not process.finish() or not sent or process.log:
             full = "No space left" in process.log
             cause = "no space left on device" if full else process.complaint

@@ -1,6 +1,7 @@
 """One ffmpeg process, which ends when it is cancelled, hangs, or is no longer needed."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from splitter.values.progress import POLL_SECONDS, Watch
 
 _LOG_BYTES = 2**18
 _PIPE_BYTES = 2**20
+_OLDEST, _OLDEST_LIBAVFORMAT = (5, 1), (59, 27)  # the first whose limiter adds no delay
+_VERSIONS: dict[str, str] = {}  # of the programs that have been found fit
 _TURNS = count(os.getpid())  # so that other runs begin at other cores
 
 
@@ -27,7 +30,10 @@ def executable() -> str:
     try:
         return str(get_ffmpeg_exe())
     except RuntimeError:
-        raise SplitterError("No ffmpeg found. Install it, or set SPLITTER_FFMPEG to it.") from None
+        raise SplitterError(
+            "No ffmpeg comes with splitter on this system, as on Alpine Linux. "
+            "Install it, or set SPLITTER_FFMPEG to it."
+        ) from None
 
 
 def _patience_seconds() -> float:
@@ -37,7 +43,10 @@ def _patience_seconds() -> float:
         raise SettingsError("SPLITTER_FFMPEG_TIMEOUT must be a number of seconds.") from None
 
 
-def _start(command: list[str | bytes]) -> "subprocess.Popen[bytes]":
+def _start(program: str, arguments: list[str | bytes]) -> "subprocess.Popen[bytes]":
+    # ffmpeg takes tags as UTF-8, whatever the locale. Paths come to us as bytes already.
+    command: list[str | bytes] = [program]
+    command += (a.encode() if isinstance(a, str) else a for a in arguments)
     pipe = subprocess.PIPE
     if sys.platform == "win32":
         flags = subprocess.CREATE_NO_WINDOW
@@ -60,9 +69,26 @@ def _start(command: list[str | bytes]) -> "subprocess.Popen[bytes]":
     return process
 
 
-def ffmpeg_version() -> str:
-    with Ffmpeg(["-version"], "ffmpeg", Watch()) as process:
-        return process.read().decode(errors="replace").partition(" Copyright")[0]
+def ffmpeg_version(subject: str = "ffmpeg", watch: Watch | None = None) -> str:
+    """Raises unless it runs, and is new enough."""
+    program = executable()
+    with Ffmpeg(["-version"], subject, watch or Watch()) as process:
+        said = process.read().decode(errors="replace")
+        if not process.finish():
+            raise SplitterError(f"{program}: ffmpeg does not work: {process.complaint}.")
+    name = said.partition("\n")[0].partition(" Copyright")[0].strip()
+    # A build from git has no release number, but its libraries have theirs.
+    for pattern, oldest in (
+        (r"^ffmpeg version n?(\d\d?)\.(\d+)", _OLDEST),
+        (r"libavformat +(\d+)\. *(\d+)", _OLDEST_LIBAVFORMAT),
+    ):
+        if (found := re.search(pattern, said)) and (int(found[1]), int(found[2])) < oldest:
+            raise SplitterError(
+                f"{program}: {name} is too old. splitter needs {_OLDEST[0]}.{_OLDEST[1]} or later. "
+                "Without SPLITTER_FFMPEG, it uses its own."
+            )
+    _VERSIONS[program] = name
+    return name
 
 
 class Ffmpeg:
@@ -82,8 +108,10 @@ class Ffmpeg:
         self._hung = False
         self._closed = threading.Event()
         program = executable()
+        if program not in _VERSIONS and "-version" not in arguments:
+            ffmpeg_version(subject, watch)
         with os_errors_as(SplitterError, program, "ffmpeg cannot be started"):
-            self._process = _start([program, "-nostdin", "-hide_banner", "-nostats", *arguments])
+            self._process = _start(program, ["-nostdin", "-hide_banner", "-nostats", *arguments])
         self._stdin = cast(IO[bytes], self._process.stdin)
         self._stdout = cast(BufferedReader, self._process.stdout)
         self._stderr = cast(BufferedReader, self._process.stderr)
@@ -138,6 +166,11 @@ class Ffmpeg:
     @property
     def log(self) -> str:
         return self._log.decode(errors="replace").replace("\r\n", "\n")
+
+    @property
+    def was_killed(self) -> bool:
+        """After `finish`: whether it failed for a reason that says nothing of the file."""
+        return self._process.returncode < 0 or not self.log
 
     @property
     def complaint(self) -> str:

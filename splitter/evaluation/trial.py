@@ -12,7 +12,8 @@ from splitter.analysis.detection import Detection, at_threshold
 from splitter.analysis.scan import scan
 from splitter.analysis.selection import talk_in
 from splitter.audio.pool import Cores, in_parallel
-from splitter.audio.recording import check_file, probe
+from splitter.audio.probing import probe
+from splitter.audio.recording import check_file
 from splitter.evaluation.roc import Roc
 from splitter.evaluation.truth import Tally, Truth
 from splitter.values.arrays import Floats
@@ -76,7 +77,7 @@ def try_detectors(
 
 
 def _runs(show: Path, truth: Truth, variants: Sequence[Settings], watch: Watch) -> list[Run]:
-    recording = probe(show, watch)
+    recording = probe(show, watch, variants[0])
     listeners = [detectors.build(variant, recording.rate) for variant in variants]
     truth.check_within(scan(recording, [d.feed for d in listeners], watch).duration)
     return [Run(show, truth, detector.finish()) for detector in listeners]

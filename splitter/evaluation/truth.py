@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from splitter.textfiles.labels import Label, check_apart, read_labels
+from splitter.textfiles.labels import check_apart, read_labels
+from splitter.textfiles.times import Label
 from splitter.values.errors import SettingsError
 from splitter.values.intervals import Interval, total
 from splitter.values.options import suggestion

@@ -2,10 +2,15 @@
 
 import hashlib
 import os
+import sys
 from pathlib import Path
 
 from splitter.values.arrays import Floats
-from splitter.values.errors import SettingsError, os_errors_as
+from splitter.values.errors import SettingsError, SplitterError, os_errors_as
+
+_ON_WINDOWS = (
+    "Install Microsoft's Visual C++ Redistributable: https://aka.ms/vs/17/release/vc_redist.x64.exe"
+)
 
 
 def _read(weights: Path) -> bytes:
@@ -23,7 +28,11 @@ class Network:
 
     def __init__(self, weights: Path) -> None:
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-        import onnxruntime
+        try:
+            import onnxruntime
+        except ImportError as error:
+            remedy = _ON_WINDOWS if sys.platform == "win32" else "Install splitter again."
+            raise SplitterError(f"onnxruntime cannot be loaded: {error}. {remedy}") from error
 
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1

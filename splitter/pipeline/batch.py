@@ -9,18 +9,27 @@ from functools import partial
 from pathlib import Path
 
 from splitter.archive.manifest import our_files
+from splitter.archive.unreadable import Verdict
 from splitter.archive.workspace import clear_leftovers
 from splitter.audio.pool import Cores, in_parallel
 from splitter.pipeline import stages
 from splitter.pipeline.cluster import on_cluster
 from splitter.pipeline.order import Order
 from splitter.sources.discovery import Find, discover
+from splitter.sources.settling import has_settled
 from splitter.sources.show import Show, stem_of
-from splitter.values.errors import Cancelled, SettingsError, SplitterError, StillWrittenError
+from splitter.values.errors import (
+    Cancelled,
+    SettingsError,
+    SplitterError,
+    StillWrittenError,
+    UnreadableError,
+)
 from splitter.values.progress import Watch
 from splitter.values.results import Result, moved
 
 _STILL_WRITTEN = "Still being written, so it is left for the next run."
+_STILL_UNREADABLE = "It could not be read before, and has not changed. --force tries again."
 
 _log = logging.getLogger(__name__)
 
@@ -54,7 +63,11 @@ def _without_work(find: Find, order: Order, watch: Watch) -> Result | None:
     if find.problem:
         return _failed(find, order, find.problem)
     with suppress(SplitterError):  # the show's own run reports it
-        return stages.finished(Show.of(find.source, order.name, watch), find.folder, order)
+        if result := stages.finished(Show.of(find.source, order.name, watch), find.folder, order):
+            return result
+    is_patient = find.found_in_folder and not order.force
+    if is_patient and Verdict(find.source, find.folder, order.settings).is_known():
+        return _passed_over(find, order, _STILL_UNREADABLE)
     return None
 
 
@@ -80,7 +93,9 @@ def _run_group(finds: Sequence[Find], order: Order, cores: Cores, watch: Watch) 
 def _run_remotely(finds: Sequence[Find], order: Order, home: Path, watch: Watch) -> list[Result]:
     """A worker's working folder is not the client's `home`, and each of its threads has a core."""
     anchored = [replace(f, source=home / f.source, folder=home / f.folder) for f in finds]
-    results = _run_group(anchored, order, Cores(order.settings.jobs or 1), watch)
+    results = _run_group(
+        anchored, replace(order, home=home), Cores(order.settings.jobs or 1), watch
+    )
     return [
         replace(moved(result, find.folder), source=find.source)
         for find, result in zip(finds, results, strict=True)
@@ -89,22 +104,34 @@ def _run_remotely(finds: Sequence[Find], order: Order, home: Path, watch: Watch)
 
 def _attempt(find: Find, order: Order, cores: Cores, watch: Watch) -> Result:
     watch.check()
+    verdict = Verdict(find.source, find.folder, order.settings)
     try:
+        settle_seconds = order.settings.settle_seconds if find.found_in_folder else 0
+        if not has_settled(find.source, settle_seconds, watch):
+            raise StillWrittenError(find.source)
         show = Show.of(find.source, order.name, watch)  # as it is now that its turn has come
-        if find.found_in_folder:
-            show.check_settled(order.settings.settle_seconds, watch)
         result = stages.run(show, find.folder, order, cores, watch)
+        if not order.dry_run:
+            verdict.forget()
     except (Cancelled, SettingsError):
         raise
     except SplitterError as error:
         result = _failed(find, order, str(error))
         if find.found_in_folder and isinstance(error, StillWrittenError):
-            result = replace(result, status="skipped", error=None, warnings=(_STILL_WRITTEN,))
+            result = _passed_over(find, order, _STILL_WRITTEN)
+        elif find.found_in_folder and isinstance(error, UnreadableError) and not order.dry_run:
+            verdict.note()
     except Exception as error:  # a bug that one show meets must not cost the rest of the archive
         _log.debug("%s failed", find.source, exc_info=True)
         result = _failed(find, order, f"{find.source}: failed unexpectedly: {error!r}.")
     watch.doing("done").report(1)
     return result
+
+
+def _passed_over(find: Find, order: Order, why: str) -> Result:
+    return Result(
+        source=find.source, status="skipped", detector=order.settings.detector, warnings=(why,)
+    )
 
 
 def _failed(find: Find, order: Order, error: str) -> Result:

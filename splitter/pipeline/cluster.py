@@ -17,7 +17,7 @@ from splitter.values.progress import POLL_SECONDS, Progress, Watch
 
 T = TypeVar("T")
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _ANSWER_SECONDS, _NO_WORKER_SECONDS = 10, 20, 20
 _REPORT_SECONDS = 0.25
 
 
@@ -63,27 +63,49 @@ def on_cluster(
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise SplitterError(f"{address}: no Dask scheduler answers there.") from error
-    with client:
+    try:
         client.subscribe_topic(topic, relay)
         indices = {
             client.submit(_Remote(topic, i), tasks[i], key=f"{topic}-{i}", priority=weights[i]): i
             for i in sorted(range(len(tasks)), key=lambda i: -weights[i])
         }
         finished = distributed.as_completed(indices, loop=client.loop)
-        try:
-            while not finished.is_empty():
-                watch.check()
-                if not finished.has_ready():
-                    time.sleep(POLL_SECONDS)
-                    continue
-                future = next(finished)
-                index = indices.pop(future)
-                try:
-                    result = future.result()
-                except (Exception, distributed.CancelledError) as error:
-                    result = lost(index, f"the cluster could not run it: {error}")
-                parts[index].doing("done").report(1)
-                yield result
-        finally:
-            with suppress(OSError):
-                client.cancel(list(indices))
+        while not finished.is_empty():
+            _wait(finished, client, address, watch)
+            future = next(finished)
+            index = indices.pop(future)
+            try:
+                result = future.result()
+            except (Exception, distributed.CancelledError) as error:
+                _workers(client, address)
+                result = lost(index, f"the cluster could not run it: {error}")
+            parts[index].doing("done").report(1)
+            yield result
+    finally:
+        with suppress(OSError):
+            client.close(timeout=_CONNECT_SECONDS)  # which cancels what is left
+
+
+def _wait(finished: Any, client: Any, address: str, watch: Watch) -> None:
+    """Until a task is finished; but not for ever, if nobody is left to do one."""
+    asked = staffed = time.monotonic()
+    while not finished.has_ready():
+        watch.check()
+        time.sleep(POLL_SECONDS)
+        if time.monotonic() - asked > 1:
+            asked = time.monotonic()
+            staffed = asked if _workers(client, address) else staffed
+        if asked - staffed > _NO_WORKER_SECONDS:
+            raise SplitterError(
+                f"{address}: the scheduler has had no workers for {_NO_WORKER_SECONDS} s. "
+                f"Start one with: dask worker {address}"
+            )
+
+
+def _workers(client: Any, address: str) -> int:
+    try:
+        return len(client.sync(client.scheduler.ncores, callback_timeout=_ANSWER_SECONDS))
+    except Exception as error:  # what Dask raises depends on how far it got with reconnecting
+        raise SplitterError(
+            f"{address}: the scheduler has gone. What is finished stays, so run this again."
+        ) from error

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from splitter.textfiles.labels import Label
+from splitter.textfiles.times import Label
 from splitter.values.cutlist import CutList
-from splitter.values.settings import Files, Finding, Settings, Tags, Transcripts, alike
+from splitter.values.settings import Files, Finding, Input, Settings, Tags, Transcripts, alike
 
 
 class Due(Enum):
@@ -45,7 +45,11 @@ def due(asked: Asked, held: Held | None) -> Due:
         return Due.ANALYSIS
     if held is None or (asked.cuts is not None and not _follows(held.cut_list, asked.cuts)):
         return Due.CORRECTIONS
-    if asked.force or not held.has_audio or not alike(asked.settings, held.settings, Files, Tags):
+    if (
+        asked.force
+        or not held.has_audio
+        or not alike(asked.settings, held.settings, Input, Files, Tags)
+    ):
         return Due.FILES
     return Due.WORDS if needs_words(asked.settings, held) else Due.NOTHING
 
@@ -60,14 +64,14 @@ def _needs_analysis(asked: Asked, held: Held | None) -> bool:
         # A person's cuts need no detector, except to find, or to forget, the holes and the beds.
         before = held.settings if held else Settings()
         edits = any(each.strict or each.remove_beds for each in (asked.settings, before))
-        return edits and not alike(asked.settings, before, Finding)
+        return edits and not alike(asked.settings, before, Input, Finding)
     if held is None:
         return True
     if held.cut_list.corrected:  # a person's cuts hold, whatever the settings
         return asked.redetect
     # New weights alone are no reason, or an upgrade would recut every archive.
     other_weights = asked.redetect and asked.weights != held.cut_list.weights
-    return asked.force or other_weights or not alike(asked.settings, held.settings, Finding)
+    return asked.force or other_weights or not alike(asked.settings, held.settings, Input, Finding)
 
 
 def _follows(cut_list: CutList, cuts: Sequence[Label]) -> bool:

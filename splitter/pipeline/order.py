@@ -1,8 +1,9 @@
-"""What a caller asks for, checked once for all the shows of a run."""
+"""What a caller asks for, checked once for a whole run; and what that means for one show."""
 
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from splitter.analysis import detectors
 from splitter.analysis.analyser import Brief
@@ -12,19 +13,32 @@ from splitter.audio.cover import read_cover
 from splitter.pipeline.due import Asked, Due, Held, due
 from splitter.textfiles.labels import as_cuts
 from splitter.values.results import Segment
-from splitter.values.settings import Finding, Settings, adopting
+from splitter.values.settings import PATHS, Finding, Input, Settings, adopting, alike
 
 StrPath = str | os.PathLike[str]
 Cuts = StrPath | Iterable[Segment]
 
 
+@dataclass(frozen=True)
+class Plan:
+    """What is due for one show, and what each stage needs for that."""
+
+    due: Due
+    earlier: Manifest | None
+    input: Input
+    brief: Brief
+    settings: Settings  # with paths that hold on this machine
+    recorded: Settings  # for the manifest, with paths as the caller wrote them
+
+
 @dataclass(frozen=True, kw_only=True)
 class Order(Asked):
-    """`own` is the caller's detector."""
+    """`own` is the caller's detector. `home` is their working folder, on a cluster."""
 
     name: str | None = None
     dry_run: bool = False
     own: DetectorFactory | None = None
+    home: Path | None = None
 
     @classmethod
     def of(
@@ -49,29 +63,37 @@ class Order(Asked):
             settings=settings,
             force=force or dry_run,  # a dry run shows what a forced one would do
             redetect=redetect,
-            cuts=None if cuts is None else as_cuts(cuts),
+            cuts=None if cuts is None else as_cuts(cuts, settings.language),
             weights=detectors.weights(settings) if redetect else None,
             name=name,
             dry_run=dry_run,
             own=own,
         )
 
-    def due(self, manifest: Manifest | None) -> Due:
-        return due(self, held_in(manifest) if manifest else None)
+    def due(self, earlier: Manifest | None) -> Due:
+        return due(self, held_in(earlier) if earlier else None)
 
-    def brief(self, work: Due, manifest: Manifest | None) -> Brief:
-        """The analyser's part of the `work`."""
-        settings = self.settings
-        if manifest and work is Due.FILES and self.cuts is None:
-            # The settings that made the cuts stay with them. Above all, music stays music.
-            settings = adopting(settings, manifest.settings, Finding)
-        return Brief(
+    def plan(self, earlier: Manifest | None) -> Plan:
+        work, recorded = self.due(earlier), self.settings
+        wanted: Input = self.settings
+        if earlier and work is not Due.ANALYSIS and alike(recorded, earlier.settings, Input):
+            wanted = earlier.input  # cuts that are kept belong to the track that they were made on
+        if earlier and work is Due.FILES and self.cuts is None:
+            recorded = adopting(recorded, earlier.settings, Finding)  # so that music stays music
+        settings = self._located(recorded)
+        brief = Brief(
             settings=settings,
             detect=work is Due.ANALYSIS,
             own=self.own,
-            known=manifest.cut_list if manifest else None,
+            known=earlier.cut_list if earlier else None,
             cuts=self.cuts,
         )
+        return Plan(work, earlier, wanted, brief, settings, recorded)
+
+    def _located(self, settings: Settings) -> Settings:
+        home, paths = self.home, {name: getattr(settings, name) for name in PATHS}
+        found = {n: str(home / p) for n, p in paths.items() if home and p and (home / p).exists()}
+        return replace(settings, **found)  # type: ignore[arg-type]
 
 
 def held_in(manifest: Manifest) -> Held:

@@ -9,7 +9,7 @@ from splitter.archive.transcripts import commit_words, sound_of, words_in
 from splitter.archive.workspace import Workspace, workspace
 from splitter.audio.pool import Cores
 from splitter.pipeline.due import needs_words
-from splitter.pipeline.order import held_in
+from splitter.pipeline.order import Plan, held_in
 from splitter.transcription.transcriber import transcribe
 from splitter.values.errors import Cancelled, SplitterError
 from splitter.values.progress import Watch
@@ -22,11 +22,11 @@ def lacks_words(manifest: Manifest, settings: Transcripts) -> bool:
 
 
 def with_words(
-    manifest: Manifest, settings: Transcripts, space: Workspace, cores: Cores, watch: Watch
+    manifest: Manifest, plan: Plan, space: Workspace, cores: Cores, watch: Watch
 ) -> Result:
     """The result, transcribed if that is due. A failure is a warning, as the audio is done."""
     try:
-        return _up_to_date(manifest, settings, space, cores, watch).result
+        return _up_to_date(manifest, plan.recorded, plan.settings.model, space, cores, watch).result
     except Cancelled:
         raise
     except SplitterError as error:
@@ -39,16 +39,23 @@ def transcribe_later(path: Path, settings: Transcripts, cores: Cores, watch: Wat
     (manifest,) = manifests_in(path)
     with workspace(path.parent, stem_asked_for(manifest), watch) as space:
         (manifest,) = manifests_in(path)
-        _up_to_date(manifest, settings, space, cores, watch)
+        _up_to_date(manifest, settings, settings.model, space, cores, watch)
 
 
 def _up_to_date(
-    manifest: Manifest, settings: Transcripts, space: Workspace, cores: Cores, watch: Watch
+    manifest: Manifest,
+    settings: Transcripts,
+    model: str,
+    space: Workspace,
+    cores: Cores,
+    watch: Watch,
 ) -> Manifest:
+    """`model` is where this machine finds the one that the settings name."""
     if not lacks_words(manifest, settings):
         return manifest
     result = manifest.result
     words = dict(words_in(result)) if alike(manifest.settings, settings, Transcripts) else {}
     missing = [segment for segment in result.segments if sound_of(segment) not in words]
-    words |= zip(map(sound_of, missing), transcribe(missing, settings, cores, watch), strict=True)
+    heard = transcribe(missing, replace(settings, model=model), cores, watch)
+    words |= zip(map(sound_of, missing), heard, strict=True)
     return commit_words(manifest, words, settings, space)

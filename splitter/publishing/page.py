@@ -6,11 +6,9 @@ import json
 from pathlib import Path
 from string import Template
 
-from splitter.publishing.catalogue import Catalogue, Item
+from splitter.publishing.catalogue import Catalogue
 from splitter.publishing.feed import GENERATOR
 from splitter.publishing.search import Index
-from splitter.textfiles.webvtt import read_cues
-from splitter.values.errors import SettingsError
 from splitter.values.progress import Watch
 from splitter.values.settings import Podcast
 from splitter.values.text import plain
@@ -42,7 +40,10 @@ def page(
     for number, show in enumerate(catalogue.shows):
         watch.check()
         watch.report(number / len(catalogue.shows))
-        said = [_cues(part, catalogue) for part in show.parts]
+        said = [
+            [(round(c.start, 2), round(c.duration, 1), c.text) for c in part.cues]
+            for part in show.parts
+        ]
         for part, cues in zip(show.parts, said, strict=True):
             words = (text for *_, text in cues)
             index.add(" ".join([show.title, show.date, part.title, *part.keywords, *words]))
@@ -78,15 +79,6 @@ def page(
     escaped = {name: html.escape(plain(value or "")) for name, value in fields.items()}
     template = Template((_SOURCES / "index.html").read_text("utf-8"))
     return template.substitute(escaped, archive=_json(archive)).encode()
-
-
-def _cues(part: Item, catalogue: Catalogue) -> list[tuple[float, float, str]]:
-    try:
-        cues = read_cues(part.transcript) if part.transcript else []
-    except SettingsError as error:
-        catalogue.warnings.append(f"{error} Its words cannot be searched.")
-        return []
-    return [(round(cue.start, 2), round(cue.duration, 1), cue.text) for cue in cues]
 
 
 def _json(value: object) -> str:

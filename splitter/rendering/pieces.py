@@ -8,14 +8,10 @@ from pathlib import Path
 from splitter.audio.cover import read_cover
 from splitter.audio.encode import Target
 from splitter.values.intervals import Interval
-from splitter.values.results import Result, Segment, part_title, playing_seconds
+from splitter.values.results import CARRIED_TAGS, Result, Segment, part_title, playing_seconds
 from splitter.values.settings import Tags
 
 PAUSE_SECONDS = 0.7
-
-# The rest, such as length, loudness, lyrics and catalogue numbers, describe the whole recording.
-_STILL_TRUE = ("artist", "album", "album_artist", "genre", "comment", "copyright", "language",
-               "publisher")  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -70,6 +66,6 @@ def _chapters(segments: Sequence[Segment]) -> list[tuple[Interval, str]]:
 
 def _shared_tags(source: Mapping[str, str], result: Result, settings: Tags) -> dict[str, str]:
     """The tags that all of a show's files share."""
-    carried = {key: source[key] for key in _STILL_TRUE if source.get(key)}
+    carried = {key: source[key] for key in CARRIED_TAGS if source.get(key)}
     given = {"album": settings.show, "artist": settings.station, "date": result.date}
     return {"album": result.title or ""} | carried | {k: v for k, v in given.items() if v}

@@ -7,12 +7,23 @@ import numpy as np
 
 from splitter.audio.reader import Reader
 from splitter.networks.separator import Separator
-from splitter.values.arrays import Pcm
+from splitter.values.arrays import Floats, Pcm
 from splitter.values.intervals import Interval, within, without
 from splitter.values.results import Segment
 
 _FADE_SECONDS = 0.005  # against a click at a cut
 _CROSSFADE_SECONDS = 0.03  # between the broadcast sound and the cleaned one
+_CEILING = 0.84  # -1.5 dB, as MP3 coding raises the peaks
+_WILD = 4
+
+
+def headroom(peaks: Floats) -> float:
+    """The gain that brings audio from above full scale, where a float file can be, to below it."""
+    if not len(peaks) or peaks.max() <= 1:
+        return 1.0
+    # One wild sample is damage, and no reason to lose all the rest.
+    peak = min(float(peaks.max()), _WILD * float(np.quantile(peaks, 0.95)))
+    return min(1.0, _CEILING / peak) if peak else 1.0
 
 
 class Sound:

@@ -6,19 +6,28 @@ from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from splitter.audio import frames
+
 AUDIO_SUFFIXES = frozenset(
     ".3gp .aac .ac3 .adts .aif .aifc .aiff .amr .ape .asf .au .avi .bwf .caf .flac .flv .m2a .m4a "
     ".m4b .m4v .mka .mkv .mov .mp2 .mp3 .mp4 .mpa .mpeg .mpg .mpga .mts .mxf .oga .ogg .ogv .opus "
     ".ra .rf64 .spx .w64 .wav .wave .webm .wma .wmv .wv".split()
 )
 _UNFINISHED_SUFFIXES = frozenset(".part .partial .filepart .crdownload .tmp .temp".split())
-_SYSTEM_FOLDERS = frozenset(("@eaDir", "#recycle", "$RECYCLE.BIN", "System Volume Information",
-                             "lost+found", "__MACOSX"))  # fmt: skip
+# The bins, snapshots and thumbnails of Windows, macOS and the makers of network drives.
+_SYSTEM_FOLDERS = re.compile(
+    r"[#@$~_]+(recycle[dr]?(\.?bin)?|trash|(recently-)?snap(shot|shtable)s?|eadir|tmp|thumb)"
+    r"|~latest|@(gmt-[\d.-]+|syno\w+|share(bin|snap)|transcode)|recycler|recycle bin"
+    r"|trashbox|dfsrprivate"
+    r"|system volume information|lost\+found|__macosx|network trash folder|temporary items",
+    re.IGNORECASE,
+)
 _AUDIO_START = re.compile(
     rb"ID3[\2-\4]|fLaC|OggS|(RIFF|RF64|BW64)....WAVE|FORM....AIF|\x30\x26\xb2\x75|\x1a\x45\xdf\xa3"
-    rb"|....ftyp(M4[AB]|mp4|isom|qt)|\xff[\xe2\xe3\xf0-\xf5\xf8-\xfd]|(G.{187}){3}",
+    rb"|....ftyp(M4[AB]|mp4|isom|qt)",
     re.DOTALL,
 )
+_OGG_PAGES = re.compile(rb"OggS\0[\0\1].{8}(....).+?OggS\0[\0\1].{8}\1", re.DOTALL)  # of one stream
 
 
 @dataclass(frozen=True)
@@ -58,7 +67,7 @@ def _walk(
     output = ours(entries)
     for path in entries:
         if os.path.isdir(path):
-            if path.name not in _SYSTEM_FOLDERS:
+            if not _SYSTEM_FOLDERS.fullmatch(path.name):
                 yield from _walk(path, mirror / path.name, out, ours, (*above, real))
         elif path.name not in output and _is_audio(path):
             yield Find(path, mirror, found_in_folder=True)
@@ -73,6 +82,7 @@ def _is_audio(path: Path) -> bool:
         return False
     try:
         with path.open("rb") as file:
-            return bool(_AUDIO_START.match(file.read(600)))
+            head = file.read(frames.HEAD_BYTES)
+        return bool(_AUDIO_START.match(head) or _OGG_PAGES.search(head) or frames.stream_in(head))
     except OSError:
         return False

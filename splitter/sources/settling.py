@@ -1,39 +1,63 @@
 """Tell a finished recording from one that a logger or a copy is still writing."""
 
 import os
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
 
-from splitter.sources.fingerprint import SourceFile
 from splitter.values.progress import POLL_SECONDS, Watch
 
 _LONGEST_WAIT_SECONDS = 5.0
 _RECENT_SECONDS = 24 * 3600
 
 
-def has_settled(source: SourceFile, settle_seconds: float, watch: Watch) -> bool:
+def has_settled(path: Path, settle_seconds: float, watch: Watch) -> bool:
     """Waits a moment for a file that is nearly old enough, so a fresh copy need not miss a run."""
-    # A clock that runs ahead, as a file server's may, makes a file brand new and no newer.
-    age = max(0.0, time.time() - source.modified_ns / 1e9)
-    if not settle_seconds:
+    if not settle_seconds or not (first := _state(path)):
         return True
+    # A clock that runs ahead, as a file server's may, makes a file brand new and no newer.
+    age = max(0.0, time.time() - first[1] / 1e9)
     if settle_seconds - age > _LONGEST_WAIT_SECONDS:
         return False
     deadline = time.monotonic() + settle_seconds - age
-    while time.monotonic() < deadline and not source.has_changed():
+    while time.monotonic() < deadline and _state(path) == first:
         watch.check()
         time.sleep(POLL_SECONDS)
-    return not source.has_changed() and not (age < _RECENT_SECONDS and _has_writer(source.path))
+    return _state(path) == first and not (age < _RECENT_SECONDS and has_writer(path))
 
 
-def _has_writer(path: Path) -> bool:
-    """Linux shows the open files of this user's processes, with a write bit on those written."""
-    target = path.resolve()
-    for descriptors in Path("/proc").glob("[0-9]*"):
-        with suppress(OSError):
-            for link in (descriptors / "fd").iterdir():
-                with suppress(OSError):
-                    if link.readlink() == target and os.lstat(link).st_mode & 0o200:
-                        return True
-    return False
+def _state(path: Path) -> tuple[int, int] | None:
+    """None for a file that is not there, which is for its reader to report."""
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_size, status.st_mtime_ns
+    return None
+
+
+if sys.platform == "win32":
+    import _winapi
+
+    _SHARE_READ, _SHARING_VIOLATION = 1, 32
+
+    def has_writer(path: Path) -> bool:
+        """Windows refuses to keep writers out of a file that one has open, or holds for itself."""
+        access = (_winapi.GENERIC_READ, _SHARE_READ, _winapi.NULL, _winapi.OPEN_EXISTING)
+        try:
+            _winapi.CloseHandle(_winapi.CreateFile(str(path), *access, 0, _winapi.NULL))
+        except OSError as error:
+            return error.winerror == _SHARING_VIOLATION
+        return False
+
+else:
+
+    def has_writer(path: Path) -> bool:
+        """Linux shows the files that this user's processes have open, and which they write."""
+        target = path.resolve()
+        for descriptors in Path("/proc").glob("[0-9]*"):
+            with suppress(OSError):
+                for link in (descriptors / "fd").iterdir():
+                    with suppress(OSError):
+                        if link.readlink() == target and os.lstat(link).st_mode & 0o200:
+                            return True
+        return False

@@ -1,15 +1,19 @@
 """Settings files."""
 
 import os
+import re
 import tomllib
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from platformdirs import user_config_path
 
-from splitter.textfiles.encodings import read_text
+from splitter.textfiles.codepages import doubt_about
+from splitter.textfiles.encodings import read_text, reading_of
 from splitter.values.errors import SettingsError
-from splitter.values.settings import DEFAULTS, Settings, by_field
+from splitter.values.settings import DEFAULTS, PATHS, Settings, by_field
 
 _THRESHOLDS = ("threshold", "paper_threshold")
 
@@ -21,19 +25,30 @@ def default_file() -> Path | None:
     return next((file for file in places if os.path.exists(file)), None)
 
 
-def load_settings(file: Path | None = None, **overrides: Any) -> Settings:
+def load_settings(
+    file: Path | None = None, warn: Callable[[str], object] | None = None, /, **overrides: Any
+) -> Settings:
     """The settings in `file`, or else in the user's own file if there is one; then `overrides`."""
     file = file or default_file()
-    values = _read(file) if file else {}
+    values = _read(file, overrides.get("language"), warn) if file else {}
     detector = values.get("detector", DEFAULTS["detector"])
     # A threshold means nothing to another detector, and the two ways to give it exclude each other.
     if overrides.get("detector", detector) != detector or {*overrides} & {*_THRESHOLDS}:
         values = {name: value for name, value in values.items() if name not in _THRESHOLDS}
-    return Settings(**values | overrides)
+    try:
+        return Settings(**values | overrides)
+    except SettingsError as error:
+        with suppress(SettingsError):
+            Settings(**overrides)
+            error = SettingsError(f"{file}: {error}")  # the flags alone make sense
+        raise error from None
 
 
-def _read(file: Path) -> dict[str, Any]:
-    text = read_text(file)
+def _read(file: Path, language: str | None, warn: Callable[[str], object] | None) -> dict[str, Any]:
+    stated = re.search(
+        r"^\s*language\s*=\s*.([\w-]+)", read_text(file), re.MULTILINE | re.IGNORECASE
+    )
+    text, is_guess = reading_of(file, stated[1] if stated else language)
     try:
         values = by_field(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
@@ -43,8 +58,10 @@ def _read(file: Path) -> dict[str, Any]:
         ) from None
     except SettingsError as error:
         raise SettingsError(f"{file}: {error}") from None
+    if warn and is_guess and not str(values).isascii():
+        warn(doubt_about(f"{file} is"))
     # Paths are relative to the file, as cron's working folder is anybody's guess.
-    for name in {"cover", "classifier", "model"} & {*values}:
+    for name in {*PATHS} & {*values}:
         path = os.path.abspath(file.parent / os.path.expanduser(values[name]))
         if name != "model" or os.path.isdir(path):
             values[name] = path

@@ -59,10 +59,14 @@ def read_cues(path: Path) -> list[Cue]:
         raise SettingsError(f"{path}: not a WebVTT file.")
     timed: list[tuple[list[float], list[str]]] = []
     is_open = False
-    for line in text.split("\n"):
+    for number, line in enumerate(text.split("\n"), 1):
         if timing := _TIMING.match(line):
             timed.append(([float(n.replace(",", ".")) for n in timing.groups("0")], []))
             is_open = True
+        elif "-->" in line and not is_open:
+            raise SettingsError(
+                f"{path}, line {number}: expected times as 00:01.000 --> 00:02.500."
+            )
         elif not line.strip():
             is_open = False
         elif is_open:

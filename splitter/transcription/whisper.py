@@ -10,17 +10,20 @@ from typing import Any
 import numpy as np
 
 from splitter.audio.decode import Decoder
-from splitter.audio.recording import probe
+from splitter.audio.mixing import Mono
+from splitter.audio.probing import probe
 from splitter.textfiles.webvtt import Cue
 from splitter.transcription.whisper_model import converted
 from splitter.values.arrays import Floats
-from splitter.values.errors import import_extra
+from splitter.values.errors import SplitterError, import_extra
 from splitter.values.progress import Watch
 from splitter.values.settings import Transcripts
 
 RATE = 16_000
 _PASSAGE_SECONDS = 600  # so much is held in memory at a time
 _PAUSE = RATE // 5
+_ALIASES = {"nb": "no", "fil": "tl", "jv": "jw", "iw": "he", "in": "id", "ji": "yi", "mo": "ro",
+            "cmn": "zh", "prs": "fa"}  # fmt: skip
 
 
 @lru_cache(maxsize=1)
@@ -31,10 +34,18 @@ def _model(name: str, threads: int) -> Any:
     )
 
 
+def whisper_language(code: str) -> str:
+    """Whisper's name for the language of a feed's code, such as `no` for `nb-NO`."""
+    language = re.split("[-_]", code.lower())[0]
+    return _ALIASES.get(language, language)
+
+
 def listen(path: Path, settings: Transcripts, threads: int, watch: Watch) -> tuple[list[Cue], str]:
     """The words, and their language: that of `settings`, or else the one heard."""
     model = _model(settings.model, threads)
-    language = settings.language and re.split("[-_]", settings.language.lower())[0]
+    language = settings.language and whisper_language(settings.language)
+    if language and model.model.is_multilingual and language not in model.supported_languages:
+        raise SplitterError(f"{path}: Whisper does not know the language {settings.language}.")
     recording = replace(probe(path, watch), rate=RATE)
     words, offset = [], 0.0
     with Decoder(recording, watch) as decoder:
@@ -54,8 +65,9 @@ def listen(path: Path, settings: Transcripts, threads: int, watch: Watch) -> tup
 def _passages(decoder: Decoder) -> Iterator[Floats]:
     """Mono audio, divided in the quietest moment near each passage's end."""
     blocks: list[Floats] = []
+    mono = Mono(RATE)
     for block in decoder:
-        blocks.append(block.mean(axis=1))
+        blocks.append(mono(block))
         if len(blocks) > _PASSAGE_SECONDS and len(block) == RATE:
             audio, reach = np.concatenate(blocks), 10 * RATE
             quietest = np.square(audio[-reach:]).reshape(-1, _PAUSE).sum(axis=1).argmin()

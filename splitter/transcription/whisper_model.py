@@ -17,27 +17,44 @@ from typing import Any
 import numpy as np
 from platformdirs import user_cache_path
 
-from splitter.values.errors import import_extra
+from splitter.values.errors import SplitterError, import_extra
 
 _FILES = ["config.json", "generation_config.json", "preprocessor_config.json", "tokenizer.json",
-          "model.safetensors", "model.bin", "vocabulary.*"]  # fmt: skip
+          "model.safetensors", "model-*-of-*.safetensors", "model.bin", "vocabulary.*"]  # fmt: skip
 
 
 def converted(model: str) -> Path:
     """The folder of the model in CTranslate2's format. `model` is a folder or a hub name."""
     source = Path(model) if os.path.isdir(model) else _downloaded(model)
-    if (source / "model.bin").exists():
+    is_converted = (source / "model.bin").exists()
+    # Without a tokenizer of its own, the runtime would quietly fetch another model's.
+    for name in ("tokenizer.json",) if is_converted else _FILES[:4]:
+        if not (source / name).exists():
+            raise SplitterError(f"{model}: the model has no {name}. Add the one it was made from.")
+    if is_converted:
         return source
-    weights = (source / "model.safetensors").resolve()
+    weights = _shards(source, model)[0].resolve()
     identity = os.fsencode(f"{weights} {weights.stat().st_mtime_ns}")
     target = user_cache_path("splitter") / "whisper" / hashlib.sha256(identity).hexdigest()[:16]
     if not target.exists():
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-            _convert(source, draft := Path(scratch, "model"))
+            _convert(source, _shards(source, model), draft := Path(scratch, "model"))
             with suppress(OSError):  # another run may have been first
                 draft.rename(target)
     return target
+
+
+def _shards(source: Path, model: str) -> list[Path]:
+    """The files of its weights: one, or all of a numbered set."""
+    if (whole := source / "model.safetensors").exists():
+        return [whole]
+    shards = sorted(source.glob("model-*-of-*.safetensors"))
+    if not shards:
+        raise SplitterError(f"{model}: the model has no weights as safetensors or for CTranslate2.")
+    if not shards[0].stem.endswith(f"-of-{len(shards):05}"):
+        raise SplitterError(f"{model}: some of the model's numbered files are missing.")
+    return shards
 
 
 def _downloaded(name: str) -> Path:
@@ -47,21 +64,21 @@ def _downloaded(name: str) -> Path:
     chatter = import_extra("huggingface_hub.utils", "transcribe")
     chatter.disable_progress_bars()
     chatter.logging.set_verbosity_error()
-    with suppress(OSError):
+    with suppress(OSError, SplitterError):  # what is missing is fetched
         cached = Path(hub.snapshot_download(name, allow_patterns=_FILES, local_files_only=True))
-        if any(cached.glob("model.*")) and all((cached / file).exists() for file in _FILES[:4]):
+        has_weights = (cached / "model.bin").exists() or _shards(cached, name)
+        if has_weights and all((cached / file).exists() for file in _FILES[:4]):
             return cached
     return Path(hub.snapshot_download(name, allow_patterns=_FILES))
 
 
-def _convert(source: Path, target: Path) -> None:
+def _convert(source: Path, shards: list[Path], target: Path) -> None:
     config, generation, tokenizer = (
         json.loads((source / f"{name}.json").read_bytes())
         for name in ("config", "generation_config", "tokenizer")
     )
-    tensors = import_extra("safetensors.numpy", "transcribe").load_file(
-        source / "model.safetensors"
-    )
+    load = import_extra("safetensors.numpy", "transcribe").load_file
+    tensors = {name: tensor for shard in shards for name, tensor in load(shard).items()}
     sizes = (
         f"{part}_{size}"
         for part in ("encoder", "decoder")

@@ -1,6 +1,7 @@
 """The `splitter` command: its verbs, and how it ends."""
 
 import io
+import os
 import sys
 from typing import Annotated, NoReturn
 
@@ -74,6 +75,9 @@ def _run(arguments: list[str]) -> int:
 
 
 def main() -> NoReturn:
+    if sys.getfilesystemencoding() == "ascii":
+        # Under the C locale, a name with an accent would not be the one that other runs stored.
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

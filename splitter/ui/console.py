@@ -20,6 +20,10 @@ def complain(message: str) -> None:
     tqdm.write(f"splitter: {plain(message)}", sys.stderr, nolock=True)
 
 
+def warn(message: str) -> None:
+    complain(f"warning: {message}")
+
+
 def table(rows: Sequence[Sequence[str]], align: str) -> str:
     """`align` has a `<` or a `>` for each column."""
     cells = [[plain(cell) for cell in row] for row in rows]

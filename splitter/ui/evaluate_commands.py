@@ -19,7 +19,7 @@ from splitter.ui.options import Json, with_settings
 from splitter.ui.signals import stop
 from splitter.values.errors import SettingsError, import_extra
 from splitter.values.progress import Watch
-from splitter.values.settings import Finding, Settings, names_in
+from splitter.values.settings import Finding, Input, Settings, names_in
 
 _Shows = Annotated[
     list[Path],
@@ -28,7 +28,7 @@ _Shows = Annotated[
 _Overwrite = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 # These have another meaning here, or act only after the detector has been judged.
 _OWN = ("detector", "threshold", "paper_threshold", "keep", "strict", "remove_beds")
-_SETTINGS = [name for name in (*names_in(Finding), "jobs") if name not in _OWN]
+_SETTINGS = [name for name in (*names_in(Input, Finding), "jobs") if name not in _OWN]
 _COLUMNS = {
     "detector": ("detector", "{}"),
     "threshold": ("threshold", "{:.4g}"),

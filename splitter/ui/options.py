@@ -9,12 +9,14 @@ from typing import Annotated, Any
 import typer
 
 from splitter.textfiles.config import load_settings
+from splitter.ui.console import warn
 from splitter.values.settings import (
     DEFAULTS,
     OPTIONS,
     Feed,
     Files,
     Finding,
+    Input,
     Running,
     Tags,
     Transcripts,
@@ -36,6 +38,7 @@ _FIRST = (
 )
 FINDING, FILES, RUNNING = "Finding the talk", "Writing the files", "Running"
 _HEADINGS = {
+    Input: "Reading the recording",
     Finding: FINDING,
     Files: FILES,
     Tags: "Tags",
@@ -82,7 +85,7 @@ def with_settings(names: Collection[str]) -> Callable[[Command], Command]:
         @wraps(command)
         def run(config: Path | None, **arguments: Any) -> int:
             given = {name: value for name in names if (value := arguments.pop(name)) is not None}
-            return command(settings=load_settings(config, **given), **arguments)
+            return command(settings=load_settings(config, warn, **given), **arguments)
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "settings"]
         parameters = [*map(_flag, names), *own, _optional("config", Config)]

@@ -11,7 +11,7 @@ from splitter.audio.pool import Cores
 from splitter.pipeline import words
 from splitter.publishing import publisher
 from splitter.publishing.feed import missing_for_apple
-from splitter.ui.console import complain, progress_bar, say
+from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.options import Quiet, with_settings
 from splitter.ui.signals import stop
 from splitter.values.errors import Cancelled, SettingsError, SplitterError
@@ -58,9 +58,9 @@ def publish(
     with progress_bar(quiet=quiet) as progress:
         catalogue = publisher.publish(out, settings, Watch.of(progress, stop).doing("publishing"))
     for warning in catalogue.warnings:
-        complain(f"warning: {warning}")
+        warn(warning)
     if not catalogue.shows:
-        complain(f"warning: {out}: holds no shows with talk.")
+        warn(f"{out}: holds no shows with talk.")
     if not quiet:
         files = f"{out / publisher.PAGE} and {out / publisher.FEED}"
         say(plain(f"Wrote {files}. Shows: {len(catalogue.shows)}."))

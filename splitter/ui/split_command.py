@@ -1,6 +1,8 @@
 """`splitter SOURCE... OUT`."""
 
+import glob
 import json
+import os
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,17 +12,26 @@ import typer
 
 from splitter.api import split_all
 from splitter.sources.discovery import AUDIO_SUFFIXES
-from splitter.ui.console import complain, progress_bar, say, table
+from splitter.ui.console import complain, progress_bar, say, table, warn
 from splitter.ui.options import FILES, FINDING, RUNNING, Json, Quiet, with_settings
 from splitter.ui.signals import stop
 from splitter.values.errors import SettingsError
 from splitter.values.intervals import total
 from splitter.values.results import Result, playing_seconds
-from splitter.values.settings import Files, Finding, Running, Settings, Tags, Transcripts, names_in
+from splitter.values.settings import (
+    Files,
+    Finding,
+    Input,
+    Running,
+    Settings,
+    Tags,
+    Transcripts,
+    names_in,
+)
 from splitter.values.text import clock_time, plain
 
 
-@with_settings(names_in(Finding, Files, Tags, Transcripts, Running))
+@with_settings(names_in(Input, Finding, Files, Tags, Transcripts, Running))
 def split(
     paths: Annotated[
         list[str],
@@ -48,7 +59,8 @@ def split(
     cuts: Annotated[
         Path | None,
         typer.Option(
-            help="Keep exactly the regions in this Audacity label file.", rich_help_panel=FINDING
+            help="Keep exactly the regions in this label file, CSV or cue sheet.",
+            rich_help_panel=FINDING,
         ),
     ] = None,
     redetect: Annotated[
@@ -73,7 +85,7 @@ def split(
     tally: Counter[str] = Counter()
     with progress_bar(quiet=quiet) as progress:
         for result in split_all(
-            sources,
+            [path for source in sources for path in _expanded(source)],
             out,
             settings,
             name=name,
@@ -87,10 +99,17 @@ def split(
             tally[result.status] += 1
             report(result, settings, as_json=as_json, quiet=quiet)
     if not tally:
-        complain(f"warning: no recordings found in {', '.join(sources)}.")
+        warn(f"no recordings found in {', '.join(sources)}.")
     elif tally.total() > 1 and not quiet and not as_json:
         say(", ".join(f"{count} {status}" for status, count in sorted(tally.items())))
     return 1 if tally["failed"] else 0
+
+
+def _expanded(source: str) -> list[str]:
+    """What a pattern such as *.mp3 matches, as the shells of Windows leave that to the program."""
+    if os.path.lexists(source) or not {*source} & {*"*?"}:
+        return [source]
+    return sorted(glob.glob(source.replace("[", "[[]"))) or [source]
 
 
 def _looks_like_a_recording(out: Path) -> bool:
@@ -106,7 +125,7 @@ def report(result: Result, settings: Settings, *, as_json: bool, quiet: bool) ->
         complain(result.error)
     if result.status == "done":  # once is enough: cron would mail a skipped show's for ever
         for warning in result.warnings:
-            complain(f"warning: {result.source}: {warning}")
+            warn(f"{result.source}: {warning}")
 
 
 def _summary(result: Result, settings: Settings) -> str:

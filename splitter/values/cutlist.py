@@ -26,6 +26,7 @@ class CutList:
     duration: float
     detector: str
     overview: Overview
+    track: int = 1
     segments: tuple[Segment, ...] = ()
     dropped: tuple[Note, ...] = ()
     doubtful: tuple[Note, ...] = ()

@@ -21,6 +21,10 @@ class RecordingError(SplitterError):
     """A recording is missing, cannot be decoded, or is past a limit."""
 
 
+class UnreadableError(RecordingError):
+    """The fault lies in the recording's content, so trying again is of no use."""
+
+
 class StillWrittenError(RecordingError):
     def __init__(self, path: object) -> None:
         super().__init__(f"{path}: still being written. Try again when it is complete.")

@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from pydub import AudioSegment
 
 FORMAT = 1
+# Other tags, such as length, lyrics and catalogue numbers, are not true of a segment.
+CARRIED_TAGS = ("artist", "album", "album_artist", "genre", "comment", "copyright", "language",
+               "publisher")  # fmt: skip
 
 T = TypeVar("T", "Result", "Segment")
 

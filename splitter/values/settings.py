@@ -24,6 +24,23 @@ _LANGUAGE = r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})*"
 
 
 @dataclass(frozen=True, kw_only=True)
+class Input(Group):
+    """Which of a file's audio is the show."""
+
+    track: Annotated[
+        int | None, Option("track", "The audio track, from 1, if not the default one.", (1, 999))
+    ] = None
+    channels: Annotated[
+        str | None,
+        Option(
+            "channels",
+            "Take only these channels, counted from 1: as 3,4 or 3.",
+            form=(r"[1-9]\d{0,2}(, ?[1-9]\d{0,2})?", "one or two numbers from 1, such as 3,4"),
+        ),
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Finding(Group):
     """What decides the cut list."""
 
@@ -125,7 +142,11 @@ class Transcripts(Group):
     )
     language: Annotated[
         str | None,
-        Option("language", "The language spoken.", form=(_LANGUAGE, "a code such as en")),
+        Option(
+            "language",
+            "The language of the talk, and of old tags.",
+            form=(_LANGUAGE, "a code such as en"),
+        ),
     ] = None
 
 
@@ -173,7 +194,7 @@ class Podcast(Feed, Transcripts, Tags):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Running, Podcast, Files, Finding):
+class Settings(Running, Podcast, Files, Finding, Input):
     """What to look for and how to write it. Raises `SettingsError` for a senseless value."""
 
 
@@ -184,6 +205,7 @@ def _is_date(text: str) -> bool:
         return False
 
 
+PATHS = ("cover", "classifier", "model")  # though a model may also be a name
 OPTIONS = options_of(Settings)
 DEFAULTS = {field.name: field.default for field in fields(Settings)}
 _NAMES = {option.key: name for name, (option, _) in OPTIONS.items()}
@@ -202,14 +224,21 @@ def by_field(values: Mapping[str, Any]) -> dict[str, Any]:
             raise SettingsError(f"unknown setting {written}.{suggestion(key, list(_NAMES))}")
         if _NAMES[key] in named:
             raise SettingsError(f"{key} is given twice.")
-        named[_NAMES[key]] = str(value) if isinstance(value, datetime.date) else value
+        named[_NAMES[key]] = _as_text(key, value)
         check(named[_NAMES[key]], *OPTIONS[_NAMES[key]])
     return named
 
 
+def _as_text(key: str, value: object) -> object:
+    """What a file may well write as a date, a number or a list, though the setting is text."""
+    if key == "channels" and isinstance(value, int | list):
+        return ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    return str(value) if isinstance(value, datetime.date) else value
+
+
 def recorded(settings: Settings) -> dict[str, Any]:
     """The settings that shape the output, by key, as a manifest stores them."""
-    names = names_in(Finding, Files, Tags, Transcripts)
+    names = names_in(Input, Finding, Files, Tags, Transcripts)
     return {OPTIONS[name][0].key: getattr(settings, name) for name in names}
 
 

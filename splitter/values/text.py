@@ -12,8 +12,13 @@ def as_western(text: str) -> str:
 
 def plain(text: str) -> str:
     """One line that is safe in a terminal, a tag or XML: no controls, no undecodable bytes."""
-    readable = as_western(text)
+    # Under the C locale, Python leaves even good UTF-8 undecoded.
+    readable = as_western(re.sub(f"{UNDECODED}+", _as_utf_8, text))
     return re.sub("[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", readable)
+
+
+def _as_utf_8(run: re.Match[str]) -> str:
+    return run[0].encode(errors="surrogateescape").decode(errors="surrogateescape")
 
 
 def clock_time(seconds: float) -> str:

@@ -1,8 +1,11 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
 import time
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +18,7 @@ from tests.support import (
     names,
     posix_only,
     reports,
+    run,
     start,
     wait_for,
 )
@@ -62,6 +66,41 @@ def test_a_kill_at_any_step_of_replacing_a_show_is_repaired(show, tmp_path):
     assert 6 < step < 29
 
 
+@pytest.mark.parametrize("held", ["show-02.mp3", "show.json"])
+@pytest.mark.parametrize("has_links", [True, False])
+def test_a_file_that_cannot_be_replaced_leaves_the_show_as_it_was(
+    show, out, monkeypatch, held, has_links
+):
+    splitter.split(show, out, SHORT)
+    before, rename = contents(out), os.replace
+
+    def as_on_windows(source, target):
+        if Path(target) == out / held:
+            raise PermissionError(13, "Access is denied")
+        rename(source, target)
+
+    def as_on_fat(*_):
+        raise OSError(95, "Operation not supported")
+
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    if not has_links:
+        monkeypatch.setattr(os, "link", as_on_fat)
+    with pytest.raises(splitter.OutputError, match=f"{held}: cannot be replaced.*player"):
+        splitter.split(show, out, replace(SHORT, mono=True, join=True))
+    assert contents(out) == before
+
+
+def test_publish_finishes_a_recut_that_died_halfway(show, out):
+    splitter.split(show, out, SHORT)
+    command = [sys.executable, "-c", DIES_AT, "3", show, out, "--min-segment", "10", "--mono"]
+    assert subprocess.run(command, capture_output=True).returncode
+    assert list(out.glob(".splitter-*/journal"))
+    assert (
+        run("publish", out, "--base-url", "https://radio.example", "--title", "T").returncode == 0
+    )
+    assert (out / "feed.xml").read_text().count("<item>") == len(mp3s(out)) == 1
+
+
 def test_kills_while_decoding_and_encoding_are_repaired(show, tmp_path):
     whole = tmp_path / "whole"
     began = time.monotonic()
@@ -85,10 +124,10 @@ def test_two_runs_at_once_do_each_show_once(other, tmp_path, out):
     for number in range(5):
         shutil.copy2(other, folder / f"{number}.mp3")
     runs = [start(folder, out, "--json", *SHORT_FLAGS) for _ in range(2)]
-    found = [json.loads(line) for run in runs for line in run.communicate()[0].splitlines()]
+    found = [json.loads(line) for each in runs for line in each.communicate()[0].splitlines()]
     done = [report["source"] for report in found if report["status"] == "done"]
     assert sorted(done) == sorted(map(str, folder.iterdir()))
-    assert ([run.returncode for run in runs], len(names(out))) == ([0, 0], 10)
+    assert ([each.returncode for each in runs], len(names(out))) == ([0, 0], 10)
 
 
 @pytest.mark.parametrize("kilobytes", [4, 200])

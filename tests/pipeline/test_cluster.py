@@ -10,6 +10,7 @@ from tests.support import (
     SHORT_FLAGS,
     assert_one_line,
     contents,
+    ffmpeg,
     ffmpegs,
     names,
     reports,
@@ -33,7 +34,7 @@ def cluster(tmp_path):
     try:
         address = json.loads(wait_for(lambda: file.exists() and file.read_text()))["address"]
         processes += [dask("worker", address, "--nthreads", 1, "--no-nanny") for _ in range(2)]
-        yield address, processes[1:]
+        yield address, processes
     finally:
         for process in processes:
             process.kill()
@@ -41,11 +42,12 @@ def cluster(tmp_path):
 
 
 def test_every_show_is_done_once_though_a_worker_is_killed(cluster, show, other, tmp_path):
-    address, workers = cluster
+    address, (_, *workers) = cluster
     (tmp_path / "shows").mkdir()
     for number, source in enumerate([other, show, other, show]):
         shutil.copy2(source, tmp_path / "shows" / f"{number}.mp3")
-    flags = ["--scheduler", address, "--json", *SHORT_FLAGS]
+    ffmpeg("-f", "lavfi", "-i", "color=red:64x64", "-frames:v", 1, tmp_path / "logo.png")
+    flags = ["--scheduler", address, "--json", "--cover", "logo.png", *SHORT_FLAGS]
     client = start("shows", "out", *flags, cwd=tmp_path)
     wait_for(lambda: list(tmp_path.glob("out/.splitter-*/*.part")))
     wait_for(lambda: [worker for worker in workers if ffmpegs(worker.pid)])[0].kill()
@@ -53,10 +55,26 @@ def test_every_show_is_done_once_though_a_worker_is_killed(cluster, show, other,
     assert (client.returncode, complaints) == (0, "")
 
     (tmp_path / "out").rename(tmp_path / "by-cluster")
-    local = reports("shows", "out", cwd=tmp_path)
+    local = reports("shows", "out", "--cover", "logo.png", cwd=tmp_path)
     assert sorted(printed.splitlines()) == sorted(map(json.dumps, local))
     assert names(tmp_path / "by-cluster") == names(tmp_path / "out")
     assert contents(tmp_path / "by-cluster") == contents(tmp_path / "out")
+
+
+def test_a_cluster_without_workers_is_not_waited_for_for_ever(cluster, show, out):
+    address, (_, *workers) = cluster
+    for worker in workers:
+        worker.kill()
+    assert_one_line(run(show, out, "--scheduler", address), 1, address, "no workers")
+
+
+def test_a_scheduler_that_dies_gives_one_line(cluster, long_show, out):
+    address, (scheduler, *_) = cluster
+    client = start(long_show, out, "--scheduler", address)
+    wait_for(out.exists)
+    scheduler.kill()
+    (line,) = client.communicate(timeout=120)[1].splitlines()
+    assert (client.returncode, "the scheduler has gone" in line) == (1, True)
 
 
 def test_a_scheduler_that_does_not_answer_gives_one_line(show, out):

@@ -7,7 +7,18 @@ from pathlib import Path
 import pytest
 from mutagen.mp3 import MP3
 
-from tests.support import SHORT_FLAGS, names, posix_only, reports, run, short_show, write
+from splitter.archive.manifest import our_files
+from splitter.sources.discovery import discover
+from tests.support import (
+    SHORT_FLAGS,
+    assert_one_line,
+    names,
+    posix_only,
+    reports,
+    run,
+    short_show,
+    write,
+)
 
 
 @pytest.fixture
@@ -43,6 +54,42 @@ def test_a_failed_show_is_reported_and_the_rest_go_on(recordings, out):
     found = reports(recordings, out, status=1)
     assert statuses(found) == {"0.mp3": "failed", "a.mp3": "done", "B.MP3": "done"}
     assert ["0.mp3" in report["error"] for report in found if "error" in report] == [True]
+
+
+def test_bins_and_snapshots_are_passed_over_but_odd_names_are_not(recordings, out):
+    bins = ["@Recycle", "#recycle", "#snapshot", "@eaDir", "$Recycle.Bin", "RECYCLER", "~snapshot"]
+    bins += ["@Recently-Snapshot", "@GMT-2024.03.09-14.00.00", ".zfs", "Network Trash Folder"]
+    for folder in (*bins, "#1 Hits", "@home", "Snapshot", "Recycled"):
+        (recordings / folder).mkdir()
+        (recordings / folder / "a.mp3").touch()
+    found = {find.source.parent.name for find in discover([recordings], out, our_files)}
+    assert found == {"recordings", "2024", "#1 Hits", "@home", "Snapshot", "Recycled"}
+
+
+@pytest.mark.parametrize("size", [0, 44], ids=["empty", "only a header"])
+def test_a_stub_is_reported_once_and_tried_again_when_it_changes(tmp_path, out, size):
+    stub = write(tmp_path / "logger" / "a.wav", short_show(), "-bitexact")
+    whole = stub.read_bytes()
+    stub.write_bytes(whole[:size])
+    quiet = [stub.parent, out, "--quiet", *SHORT_FLAGS]
+    assert_one_line(run(*quiet), 1, "a.wav")
+    again = run(*quiet)
+    assert (again.returncode, again.stdout, again.stderr) == (0, "", "")
+    assert_one_line(run(*quiet, "--force"), 1, "a.wav")
+    assert_one_line(run(stub, out), 1, "a.wav")
+    stub.write_bytes(whole)
+    assert statuses(reports(stub.parent, out)) == {"a.wav": "done"}
+    assert names(out) == ["a-01.mp3", "a-02.mp3", "a.json"]
+
+
+def test_a_fault_that_is_not_the_recordings_is_reported_every_time(recordings, out, monkeypatch):
+    monkeypatch.setenv("SPLITTER_FFMPEG", "no-such-ffmpeg")
+    for _ in range(2):
+        assert {*statuses(reports(recordings, out, status=1)).values()} == {"failed"}
+
+
+def test_a_pattern_that_no_shell_expanded(recordings, out):
+    assert statuses(reports(recordings / "*.mp3", out, "--dry-run")) == {"a.mp3": "done"}
 
 
 def test_namesakes_both_get_their_own_files(recordings, out):

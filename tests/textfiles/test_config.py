@@ -40,11 +40,26 @@ def test_a_mistyped_key_is_named_with_the_nearest_right_one(show, out, tmp_path)
     assert_one_line(done, 2, "mine.toml", "min-segmnet", "Did you mean min-segment?")
 
 
-@pytest.mark.parametrize("text", ["mono = 1", 'jobs = "two"', "jobs =", "[jobs]", "\0\0\0"])
+@pytest.mark.parametrize(
+    "text",
+    ["mono = 1", 'jobs = "two"', "jobs =", "[jobs]", 'date = "9 March"', "bitrate = 7", "\0\0\0"],
+)
 def test_a_senseless_file_is_named(tmp_path, text):
     (tmp_path / "mine.toml").write_text(text)
     with pytest.raises(SettingsError, match=r"mine\.toml"):
         load_settings(tmp_path / "mine.toml")
+
+
+def test_the_files_own_language_chooses_its_code_page(tmp_path):
+    file, warnings = tmp_path / "splitter.toml", []
+    file.write_bytes('station = "Łódź"\nchannels = [3, 4]\nlanguage = "pl"\n'.encode("cp1250"))
+    assert load_settings(file, warnings.append) == Settings(
+        station="Łódź", language="pl", channels="3,4"
+    )
+    assert not warnings
+    file.write_bytes('station = "Łódź"'.encode("cp1250"))
+    load_settings(file, warnings.append)
+    assert "splitter.toml is in an old code page" in warnings[0]
 
 
 @given(st.floats(0, 999), st.booleans(), st.sampled_from(["talk", "music"]))

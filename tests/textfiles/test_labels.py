@@ -1,4 +1,5 @@
 import json
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -38,6 +39,14 @@ def read(file, data):
         CLEAN.replace("\t", "  "),
         '"1.5"\t"62.25"\t"Café talk"\n"70"\t"3700"\t"music"',
         CLEAN.replace("\n", "\n\\\t100.0\t4000.0\n"),
+        'Start,End,Name\r\n1.5,62.25,"Café talk"\r\n70,3700,music',
+        "1.5,62.25,Café talk\n70,3700,music",
+        "1,5;62,25;Café talk\n70;3700;music\n;;",
+        "Café talk,1.5,62.25\nmusic,70,3700",
+        "sep=;\nMonday\nTitle;Out;Notes;In\nCafé talk;1:02,25;;1,5\nmusic;3700;x;70",
+        "#,Name,Start,End,Length\nR1,Café talk,0:01.500,1:02.250,1:00.750\nR2,music,70,3700,3630",
+        "Name\tStart\tDuration\tType\nCafé talk\t0:01.500\t1:00.750\tCue\nmusic\t1:10\t60:30\tCue",
+        "start_time (s),end_time (s),label\n1.5,62.25,Café talk\n70,3700,music",
         "1:10\t1:01:40\tmusic\n00:01.5\t01:02,25\tCafé talk",
     ],
 )
@@ -91,6 +100,69 @@ def test_a_legacy_code_page_is_recognised(tmp_path, text, encoding):
     assert read(tmp_path / "a.txt", f"1\t2\t{text}\n".encode(encoding)) == [(1, 2, text)]
 
 
+@pytest.mark.parametrize(
+    ("text", "encoding", "language"),
+    [
+        ("Wiadomości z Łodzi", "cp1250", "pl"),
+        ("Počasí", "cp1250", "cs-CZ"),
+        ("Günaydın", "cp1254", "tr"),
+        ("Шоу", "cp1251", "ru"),
+        ("新闻", "gbk", "zh"),
+        ("新聞報導", "cp950", "zh-TW"),
+    ],
+)
+def test_the_language_chooses_the_code_page_and_a_guess_warns(tmp_path, text, encoding, language):
+    (file := tmp_path / "a.txt").write_bytes(f"1\t2\t{text}\n".encode(encoding))
+    assert [(label.text, label.warning) for label in read_labels(file, language)] == [(text, None)]
+    assert "guessed" in read_labels(file)[0].warning
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("10,25,40,5", "line 1: which numbers"),
+        ("start,end,title\n1,5,20,5,News", "line 2: more than 3 columns"),
+        ("start;end\n1;soon", "line 2: 'soon' is not a time"),
+        (
+            'FILE "a" WAVE\nTRACK 01 AUDIO\nINDEX 01 00:00:00\nFILE "b" WAVE',
+            "line 4: a second FILE",
+        ),
+        ("TRACK 01 AUDIO\nINDEX 01 00:10:75", "line 2: expected an index"),
+        ("TRACK 01 AUDIO\nTITLE x", "line 1: the track has no INDEX 01"),
+    ],
+)
+def test_an_unclear_table_or_cue_sheet_is_refused_with_its_line(tmp_path, table, cause):
+    with pytest.raises(splitter.SettingsError, match=cause):
+        read(tmp_path / "a.csv", table)
+
+
+@given(
+    st.lists(st.sampled_from(["start", "end", "TRACK 1 AUDIO", "INDEX 01 ", "0:1:2", *'1,;"\t\n ']))
+)
+def test_any_table_or_cue_sheet_is_read_or_refused_in_our_own_words(tmp_path_factory, words):
+    with suppress(splitter.SettingsError):
+        labels = read(tmp_path_factory.getbasetemp() / "any.csv", "".join(words))
+        assert all(0 <= start <= end for start, end, _ in labels)
+
+
+def test_a_cue_sheets_last_track_runs_to_the_end(other, out, tmp_path):
+    (tmp_path / "a.cue").write_text(
+        'TITLE "All"\nFILE "a.wav" WAVE\n TRACK 01 AUDIO\n  TITLE "News"\n  INDEX 01 00:02:15\n'
+        ' TRACK 02 AUDIO\n  TITLE "Sport"\n  INDEX 00 00:09:00\n  INDEX 01 00:10:00\n'
+    )
+    result = splitter.split(other, out, cuts=tmp_path / "a.cue")
+    expected = [(2.2, 9, "News"), (10, result.duration, "Sport")]
+    assert [(s.start, s.end, s.title) for s in result.segments] == expected
+    assert splitter.split(other, out, cuts=tmp_path / "a.cue").status == "skipped"
+
+
+def test_points_are_passed_over_and_a_guess_reaches_the_result(other, out, tmp_path):
+    (tmp_path / "a.txt").write_bytes("2\t9\tŁódź\n5\t5\tcough\n".encode("cp1250"))
+    result = splitter.split(other, out, cuts=tmp_path / "a.txt", dry_run=True)
+    assert times(result.segments) == [(2, 9)]
+    assert "a.txt is in an old code page" in result.warnings[0]
+
+
 def test_the_labels_that_are_written_give_the_same_cuts(show, out, tmp_path):
     (first,) = reports(show, out, "--labels")
     (again,) = reports(show, tmp_path / "again", "--cuts", first["labels"])
@@ -108,7 +180,7 @@ def test_cuts_are_kept_exactly_with_their_titles(show, out, tmp_path):
 
 @pytest.mark.parametrize(
     ("row", "cause"),
-    [("4\t8", "overlaps"), ("9\t8", "backwards"), ("40\t48", "past"), ("7\t7", "at least")],
+    [("4\t8", "overlaps"), ("9\t8", "backwards"), ("40\t48", "past"), ("7\t7.01", "at least")],
 )
 def test_impossible_cuts_are_refused_with_their_line(show, out, tmp_path, row, cause):
     (tmp_path / "cuts.txt").write_text(f"1\t5\ta\n{row}\n")

@@ -1,5 +1,7 @@
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import jiwer
 import pytest
@@ -9,7 +11,9 @@ from hypothesis import strategies as st
 
 import splitter
 from splitter.textfiles.webvtt import Cue, read_cues, to_text
-from tests.support import DEMO, SHORT, contents, names, needs_whisper, reports, run
+from splitter.transcription.whisper import whisper_language
+from splitter.transcription.whisper_model import converted
+from tests.support import DEMO, SHORT, contents, names, needs_whisper, reports, run, talk, write
 
 SAID = (
     "it is time for our weekly visit to the garden many of you have written to ask why your "
@@ -53,6 +57,51 @@ def test_an_archive_is_transcribed_without_its_recordings_and_keeps_its_words(ot
     assert splitter.split(other, out, SHORT).status == "skipped"
     assert splitter.split(other, out, replace(SHORT, mono=True)).segments[0].keywords
     assert contents(out)["other-01.vtt"] == words
+
+
+@pytest.fixture
+def sharded(tmp_path):
+    from huggingface_hub import snapshot_download
+    from safetensors.numpy import load_file, save_file
+
+    source = Path(
+        snapshot_download(needs_whisper(), allow_patterns=["*.json", "model.safetensors"])
+    )
+    folder = shutil.copytree(source, tmp_path / "model", ignore=shutil.ignore_patterns("model.*"))
+    tensors = [*load_file(source / "model.safetensors").items()]
+    for number in (1, 2):
+        save_file(
+            dict(tensors[number - 1 :: 2]), folder / f"model-0000{number}-of-00002.safetensors"
+        )
+    return folder
+
+
+def test_a_sharded_model_hears_an_inverted_channel(sharded, tmp_path, out):
+    source = write(tmp_path / "inverted.wav", talk(8, 1) * [1, -1])
+    settings = replace(SHORT, transcribe=True, model=str(sharded), language="en-GB")
+    assert "garden" in splitter.split(source, out, settings).segments[0].transcript.read_text()
+
+
+@pytest.mark.parametrize(
+    ("missing", "words"), [("tokenizer.json", "has no tokenizer.json"), ("*2-of-*", "are missing")]
+)
+def test_an_incomplete_model_says_what_it_lacks(sharded, missing, words):
+    next(sharded.glob(missing)).unlink()
+    with pytest.raises(splitter.SplitterError, match=words):
+        converted(str(sharded))
+
+
+def test_a_feeds_language_becomes_whispers():
+    assert [*map(whisper_language, ("nb", "nb-NO", "pt_BR", "EN"))] == ["no", "no", "pt", "en"]
+
+
+def test_a_broken_transcript_is_not_linked(other, out):
+    manifest = splitter.split(other, out, SHORT).manifest
+    manifest.write_text(manifest.read_text().replace('"transcript": null', '"transcript": "a.vtt"'))
+    for text, is_linked in (("WEBVTT\n", True), ("notes", False), ("WEBVTT\n\n1 --> 2\nHi", False)):
+        (out / "a.vtt").write_text(text)
+        done = run("publish", out, "--base-url", "https://radio.example", "--title", "Talk")
+        assert ("a.vtt" in (out / "feed.xml").read_text()) == is_linked == (not done.stderr)
 
 
 @given(st.integers(0, 10**8), st.text("a<>&-é ;", min_size=1).map(str.strip).filter(bool))

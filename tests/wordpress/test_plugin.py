@@ -246,6 +246,34 @@ def test_the_set_up_test_explains_a_restricted_php(site):
     assert "limit of 2 MB is too low" in answer
 
 
+@pytest.mark.parametrize(
+    ("restriction", "words"),
+    [
+        ("disable_functions=proc_close", "Take proc_close out"),
+        ("disable_functions=tmpfile,getenv", "Take tmpfile, getenv out"),
+        ("open_basedir={site.root}:/usr/share:/var/lib", "Add it to open_basedir"),
+    ],
+)
+def test_the_set_up_test_names_the_restriction(site, restriction, words):
+    port, session = free_port(), site.login("administrator")
+    with site.serving(port, **dict([restriction.format(site=site).split("=")])):
+        address = f"http://127.0.0.1:{port}{SETTINGS}"
+        nonce = re.search(r'name="_wpnonce" value="(\w+)"', session.get(address).text)[1]
+        assert words in session.post(address, {"_wpnonce": nonce, "radio_splitter_test": 1}).text
+
+
+def test_the_set_up_test_warns_of_an_offload_plugin(admin, site):
+    plugin = site.root / "wp-content/plugins/bucket.php"
+    plugin.write_text("<?php\n/* Plugin Name: WP Offload Media Lite */")
+    assert findings(admin, site) == ""
+    tools = "require ABSPATH . 'wp-admin/includes/plugin.php';"
+    site.php(f"{tools} return activate_plugin('bucket.php');")
+    try:
+        assert "Offload Media Lite copies uploads" in findings(admin, site)
+    finally:
+        site.php(f"{tools} return deactivate_plugins('bucket.php');")
+
+
 def test_settings_are_saved_but_a_constant_fixes_the_python_path(admin, site):
     def save(python):
         admin.goto(site.url + SETTINGS)

@@ -6,6 +6,7 @@ import numpy as np
 
 from splitter.analysis.detection import Detection, Series, Threshold
 from splitter.analysis.framing import FRAMES_PER_SECOND, Framer
+from splitter.audio.mixing import Mono
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.settings import Finding
 
@@ -17,7 +18,7 @@ class PerSecond(ABC):
 
     def __init__(self, rate: int, _settings: Finding, threshold: Threshold) -> None:
         self.rate, self._threshold = rate, threshold
-        self._framer = Framer(rate)
+        self._mono, self._framer = Mono(rate), Framer(rate)
         self._rows = Series(self.measures)
         self._silence = (np.nan,) * self.measures
 
@@ -30,7 +31,7 @@ class PerSecond(ABC):
         return rows[:, 0]
 
     def feed(self, block: Pcm) -> None:
-        for second in self._framer.cut(mono(block)):
+        for second in self._framer.cut(self._mono(block)):
             self._rows.extend(np.array(self.measure(second) if second.any() else self._silence))
 
     def rows(self) -> Floats:
@@ -38,10 +39,6 @@ class PerSecond(ABC):
 
     def finish(self) -> Detection:
         return self._threshold.decide(self.score(self.rows()), step=1.0)
-
-
-def mono(block: Pcm) -> Floats:
-    return (block[:, 0] + block[:, 1]) / 2
 
 
 def frames_of(track: Floats, rate: int) -> Floats:

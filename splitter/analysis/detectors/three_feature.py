@@ -15,10 +15,10 @@ from splitter.analysis.detectors.per_second import (
     averaged,
     decimation,
     energy,
-    mono,
     zero_crossing_rate,
 )
 from splitter.analysis.framing import FRAMES_PER_SECOND, Framer, moving_average
+from splitter.audio.mixing import Mono
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.settings import Finding
 
@@ -78,6 +78,7 @@ class Neighbours:
 
 class ThreeFeature:
     def __init__(self, rate: int, _settings: Finding, threshold: Threshold) -> None:
+        self._mono = Mono(rate)
         self._decimator = Framer(decimation(rate, PAPER_RATE))
         hop = rate // FRAMES_PER_SECOND // self._decimator.hop
         self._framer = Framer(hop, hop * 3 // 2)
@@ -86,7 +87,7 @@ class ThreeFeature:
         self._frames, self._threshold = Series(3), threshold
 
     def feed(self, block: Pcm) -> None:
-        frames = self._framer.cut(averaged(self._decimator.cut(mono(block))))
+        frames = self._framer.cut(averaged(self._decimator.cut(self._mono(block))))
         if not len(frames):
             return
         hop, overlap = self._framer.hop, len(self._ramp)

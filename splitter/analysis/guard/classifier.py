@@ -11,7 +11,7 @@ from splitter.analysis.guard.spectrum import BINS
 from splitter.analysis.guard.width import CELL_BANDS, CELL_FRAMES
 from splitter.networks.runtime import Network
 from splitter.values.arrays import Floats
-from splitter.values.errors import SettingsError
+from splitter.values.errors import SettingsError, SplitterError
 
 SHIPPED = Path(__file__).with_name("classifier.onnx")
 FRAMES_PER_STEP = 2
@@ -37,7 +37,7 @@ class Classifier:
         try:
             self._network = Network(weights)
             self._judge(np.ones((_CONTEXT, BINS), np.float32), self._cells[0], slice(0))
-        except SettingsError:
+        except SplitterError:
             raise
         except Exception as error:  # onnxruntime's errors share no narrower base
             raise SettingsError(f"{weights}: not a classifier from splitter's training.") from error

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import webbrowser
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -17,7 +18,9 @@ def open_folder(folder: Path) -> bool:
             os.startfile(folder)
         else:
             opener = "open" if sys.platform == "darwin" else "xdg-open"
-            subprocess.Popen([opener, folder.absolute()], start_new_session=True)
+            process = subprocess.Popen([opener, folder.absolute()], start_new_session=True)
+            with suppress(subprocess.TimeoutExpired):  # some stay for as long as their window
+                return process.wait(0.5) == 0
     except OSError:
         return False
     return True

@@ -23,9 +23,7 @@ def make_shortcut(folder: Path, *, has_tk: bool) -> Path:
     suffix = {"win32": ".lnk", "darwin": ".app"}.get(sys.platform, ".desktop")
     icon = folder.absolute() / f"Splitter{suffix}"
     with os_errors_as(OutputError, icon, "cannot be written"):
-        if os.path.lexists(icon) and not (
-            icon.is_file() and _COMMENT.encode() in icon.read_bytes()
-        ):
+        if os.path.lexists(icon) and not _is_ours(icon):
             raise OutputError(f"{icon}: exists. Remove it first.")
         folder.mkdir(parents=True, exist_ok=True)
         if suffix == ".lnk":
@@ -40,6 +38,13 @@ def make_shortcut(folder: Path, *, has_tk: bool) -> Path:
             with suppress(OSError):  # GNOME would otherwise ask before the first start
                 _run(["gio", "set", str(icon), "metadata::trusted", "true"])
     return icon
+
+
+def _is_ours(icon: Path) -> bool:
+    """By the command in it, which a link and an AppleScript keep as UTF-16."""
+    file = icon / "Contents/Resources/Scripts/main.scpt" if icon.is_dir() else icon
+    marks = (" ".join(_ARGUMENTS).encode(code) for code in ("utf-8", "utf-16-le", "utf-16-be"))
+    return file.is_file() and any(mark in file.read_bytes() for mark in marks)
 
 
 def desktop_entry(python: str, *, has_tk: bool) -> str:

@@ -11,8 +11,8 @@ from splitter.api import split
 from splitter.archive.manifest import Manifest, read_manifest
 from splitter.archive.naming import stem_asked_for
 from splitter.audio.clock import Clock
+from splitter.audio.probing import probe
 from splitter.audio.reader import Reader
-from splitter.audio.recording import probe
 from splitter.networks.separator import CONTEXT_SECONDS
 from splitter.rendering.excerpt import as_16_bit
 from splitter.sources.fingerprint import SourceFile
@@ -33,7 +33,7 @@ class Session:
         self._watch = Watch.of(None, self._closed)
         opened = self._manifest()
         self._source, self._beds = _recording_of(opened, source, self._watch), opened.beds
-        self._recording = probe(self._source, self._watch)
+        self._recording = probe(self._source, self._watch, opened.input)
         # The page opens from the manifest alone. Playing needs the clock, learnt meanwhile.
         self._clock = Clock(self._recording.rate)
         self._reader = Reader(self._recording, self._clock, self._watch)

@@ -10,6 +10,8 @@ namespace RadioSplitter;
 defined( 'ABSPATH' ) || exit;
 
 final class Python {
+	private const NEEDED = array( 'proc_open', 'proc_close', 'tmpfile', 'getenv' );
+
 	/**
 	 * Send a request, and wait for the process to end, or to detach itself.
 	 *
@@ -18,11 +20,9 @@ final class Python {
 	 * @throws Failure If splitter could not be run.
 	 */
 	public static function call( array $request, $answer ): void {
-		if ( ! function_exists( 'proc_open' ) ) {
-			throw new Failure( __( 'PHP may not start programs. Take proc_open out of disable_functions in php.ini.', 'radio-splitter' ) );
-		}
+		self::check_php();
 		$python  = Options::get( 'python' );
-		$errors  = tmpfile();
+		$errors  = self::scratch_file();
 		$cache   = array( 'XDG_CACHE_HOME' => Options::get( 'folder' ) . '/cache' ); // PHP's user seldom has a home.
 		$streams = array( array( 'pipe', 'r' ), $answer, $errors );
 		$process = @proc_open( array( $python, '-P', '-m', 'splitter', 'hook' ), $streams, $pipes, '/', $cache + getenv() );
@@ -35,6 +35,26 @@ final class Python {
 		if ( 0 !== $status && ( 127 === $status || ! fstat( $answer )['size'] ) ) {
 			rewind( $errors );
 			throw new Failure( self::explain( $python, $status, trim( stream_get_contents( $errors ) ) ) );
+		}
+	}
+
+	/**
+	 * An open file that disappears when it is closed.
+	 *
+	 * @return resource
+	 * @throws Failure If PHP may not make one.
+	 */
+	public static function scratch_file() {
+		self::check_php();
+		/* translators: %s: a folder */
+		return @tmpfile() ?: throw new Failure( sprintf( __( 'PHP cannot make a file in %s. Check that it can be written, and that open_basedir in php.ini includes it.', 'radio-splitter' ), sys_get_temp_dir() ) );
+	}
+
+	private static function check_php(): void {
+		$disabled = array_filter( self::NEEDED, fn( $name ) => ! function_exists( $name ) );
+		if ( $disabled ) {
+			/* translators: %s: names of PHP functions */
+			throw new Failure( sprintf( __( 'PHP may not run splitter. Take %s out of disable_functions in php.ini.', 'radio-splitter' ), implode( ', ', $disabled ) ) );
 		}
 	}
 

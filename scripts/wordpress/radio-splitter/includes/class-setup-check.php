@@ -11,6 +11,7 @@ defined( 'ABSPATH' ) || exit;
 
 final class Setup_Check {
 	private const SHOW_BYTES = 128 * MB_IN_BYTES; // Two hours at 128 kbit/s.
+	private const OFFLOADERS = '/offload|\bs3\b|stateless|media.cloud|ilab-media|cloudinary|infinite.uploads|(azure|cloud).storage|spaces.sync/i';
 
 	/** Each finding is a pair: whether all is well, and a sentence. */
 	public static function findings(): array {
@@ -18,6 +19,7 @@ final class Setup_Check {
 		$limit  = wp_max_upload_size() ?: PHP_INT_MAX;
 		return array(
 			self::python(),
+			...self::offloaders(),
 			array( ! $folder, $folder ?? __( 'The private folder can be written, and lies outside the website.', 'radio-splitter' ) ),
 			$limit >= self::SHOW_BYTES
 				? array( true, __( 'The upload limit is enough for a two-hour show.', 'radio-splitter' ) )
@@ -26,9 +28,21 @@ final class Setup_Check {
 		);
 	}
 
+	/** Such a plugin copies each upload to a bucket, perhaps before the show is made private. */
+	private static function offloaders(): array {
+		$findings = array();
+		foreach ( get_plugins() as $file => $plugin ) {
+			if ( is_plugin_active( $file ) && preg_match( self::OFFLOADERS, "$file {$plugin['Name']}" ) ) {
+				/* translators: %s: a plugin's name */
+				$findings[] = array( false, sprintf( __( '%s copies uploads to other storage, and can leave a public copy of a whole show there. Exclude audio in its settings, or deactivate it.', 'radio-splitter' ), $plugin['Name'] ) );
+			}
+		}
+		return $findings;
+	}
+
 	private static function python(): array {
-		$file = tmpfile();
 		try {
+			$file = Python::scratch_file();
 			Python::call( array( 'check' => true ), $file );
 		} catch ( Failure $failure ) {
 			return array( false, $failure->getMessage() );

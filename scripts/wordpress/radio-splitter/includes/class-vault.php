@@ -13,6 +13,10 @@ final class Vault {
 	/** Why recordings cannot be kept there, or null if they can. */
 	public static function problem(): ?string {
 		$folder = Options::get( 'folder' );
+		if ( self::is_barred( $folder ) ) {
+			/* translators: %s: a folder */
+			return sprintf( __( 'PHP may not use the private folder %s. Add it to open_basedir in php.ini.', 'radio-splitter' ), $folder );
+		}
 		if ( self::is_public( $folder ) ) {
 			/* translators: %s: a folder */
 			return sprintf( __( 'The private folder %s is public: it lies within the website. Choose one outside it.', 'radio-splitter' ), $folder );
@@ -42,6 +46,20 @@ final class Vault {
 		}
 		chmod( $target, 0660 );
 		return $target;
+	}
+
+	/** PHP warns of a look at a path outside open_basedir, and of no other. */
+	private static function is_barred( string $folder ): bool {
+		$barred = false;
+		set_error_handler(
+			function ( int $level, string $message ) use ( &$barred ): bool {
+				$barred = $barred || str_contains( $message, 'open_basedir' );
+				return true;
+			}
+		);
+		file_exists( $folder );
+		restore_error_handler();
+		return $barred;
 	}
 
 	/** The folder need not exist yet, so links are resolved in the nearest one above it that does. */

@@ -1,0 +1,111 @@
+"""A list of renames that is carried out whole, even after a crash, or else taken back."""
+
+import json
+import os
+import shutil
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from splitter.archive.disk import flush, flush_folder, patiently
+from splitter.sources.fingerprint import digest
+from splitter.values.errors import OutputError
+
+
+def is_unchanged(path: Path, sha256: str | None) -> bool:
+    """Whether `path` is still the file that we wrote, or an empty shell of it."""
+    if sha256 is None or path.is_symlink() or not path.is_file():
+        return False
+    return not path.stat().st_size or digest(path) == sha256
+
+
+class Journal:
+    """It lies in the hidden folder `place`, and moves files from there to the folder above."""
+
+    def __init__(self, place: Path) -> None:
+        self._place, self._folder, self._file = place, place.parent, place / "journal"
+
+    def exists(self) -> bool:
+        return self._file.exists()
+
+    def write(self, staged: Mapping[str, Path], owned: Mapping[str, str]) -> None:
+        """`owned` has the hashes of the files that may be replaced, or else are to be removed."""
+        moves, draft = (
+            {name: path.name for name, path in staged.items()},
+            self._place / "journal.part",
+        )
+        draft.write_text(json.dumps({"moves": moves, "owned": owned}))
+        for path in (*staged.values(), draft):
+            flush(path)
+        patiently(partial(draft.replace, self._file))
+        flush_folder(self._place)
+
+    def finish(self) -> None:
+        """Every step can safely be done twice."""
+        if not self.exists():
+            return
+        plan = json.loads(self._file.read_text())
+        moves = {self._folder / name: self._place / part for name, part in plan["moves"].items()}
+        waiting = {final: staged for final, staged in moves.items() if staged.exists()}
+        for final in filter(os.path.lexists, waiting):
+            if not is_unchanged(final, plan["owned"].get(final.name)):
+                self._take_back(moves)
+                raise OutputError(f"{final}: in the way, and not splitter's file. Move it.")
+        try:
+            for index, (final, staged) in enumerate(waiting.items(), 1):
+                if index == len(waiting):
+                    flush_folder(self._folder)  # the manifest must not reach the disk first
+                _replace(final, staged)
+        except OSError as error:
+            self._take_back(moves)
+            raise _blocked(final, "replaced", error, "The earlier files stay.") from error
+        for name, sha256 in plan["owned"].items():
+            if name not in plan["moves"] and is_unchanged(self._folder / name, sha256):
+                _remove(self._folder / name)
+        flush_folder(self._folder)
+        self._file.unlink()
+
+    def _take_back(self, moves: Mapping[Path, Path]) -> None:
+        """Each new file is staged again first, so that a crash leaves a journal to finish."""
+        for final, staged in reversed([*moves.items()]):
+            if staged.exists() or not final.exists():
+                continue
+            if _earlier(staged).exists():
+                _duplicate(final, staged)
+                patiently(partial(_earlier(staged).replace, final))
+            else:
+                patiently(partial(final.replace, staged))
+        flush_folder(self._folder)
+        self._file.unlink()
+
+
+def _replace(final: Path, staged: Path) -> None:
+    if final.exists():
+        _duplicate(final, _earlier(staged))
+    patiently(partial(staged.replace, final))
+
+
+def _remove(stale: Path) -> None:
+    try:
+        patiently(stale.unlink)
+    except OSError as error:
+        raise _blocked(stale, "removed", error, "The next run tries again.") from error
+
+
+def _earlier(staged: Path) -> Path:
+    """Where the file that it replaces is kept, until the journal is finished."""
+    return staged.with_suffix(".earlier.part")
+
+
+def _duplicate(path: Path, twin: Path) -> None:
+    if not twin.exists():
+        try:
+            twin.hardlink_to(path)
+        except OSError:  # FAT and many network shares have no links
+            Path(shutil.copyfile(path, twin.with_suffix(".copy.part"))).replace(twin)
+
+
+def _blocked(path: Path, action: str, error: OSError, outcome: str) -> OutputError:
+    hint = " Is it open in a player?" if isinstance(error, PermissionError) else ""
+    cause = (error.strerror or str(error)).lower()
+    return OutputError(f"{path}: cannot be {action}: {cause}.{hint} {outcome}")
