@@ -2,8 +2,9 @@
 
 import json
 import os
-import shutil
+import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -68,20 +69,18 @@ class Journal:
     def _take_back(self, moves: Mapping[Path, Path]) -> None:
         """Each new file is staged again first, so that a crash leaves a journal to finish."""
         for final, staged in reversed([*moves.items()]):
-            if staged.exists() or not final.exists():
-                continue
-            if _earlier(staged).exists():
-                _duplicate(final, staged)
-                patiently(partial(_earlier(staged).replace, final))
-            else:
-                patiently(partial(final.replace, staged))
+            earlier = _earlier(staged)
+            if final.exists() and not staged.exists():
+                _set_aside(final, staged, stays=earlier.exists())
+            if earlier.exists() and not (final.exists() and final.samefile(earlier)):
+                patiently(partial(earlier.replace, final))
         flush_folder(self._folder)
         self._file.unlink()
 
 
 def _replace(final: Path, staged: Path) -> None:
-    if final.exists():
-        _duplicate(final, _earlier(staged))
+    if final.exists() and not _earlier(staged).exists():
+        _set_aside(final, _earlier(staged), stays=True)
     patiently(partial(staged.replace, final))
 
 
@@ -97,12 +96,14 @@ def _earlier(staged: Path) -> Path:
     return staged.with_suffix(".earlier.part")
 
 
-def _duplicate(path: Path, twin: Path) -> None:
-    if not twin.exists():
-        try:
-            twin.hardlink_to(path)
-        except OSError:  # FAT and many network shares have no links
-            Path(shutil.copyfile(path, twin.with_suffix(".copy.part"))).replace(twin)
+def _set_aside(path: Path, place: Path, *, stays: bool) -> None:
+    """If it `stays` until another replaces it, a visitor never finds it missing."""
+    # FAT and many shares have no links. Windows has, but cannot remove one to a file that is open.
+    if stays and sys.platform != "win32":
+        with suppress(OSError):
+            place.hardlink_to(path)
+            return
+    patiently(partial(path.replace, place))
 
 
 def _blocked(path: Path, action: str, error: OSError, outcome: str) -> OutputError:

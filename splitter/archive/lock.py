@@ -12,7 +12,10 @@ if sys.platform == "win32":
     import msvcrt
 
     def _take(descriptor: int) -> None:
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        try:
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        except OSError as error:  # of a lock that is held, Wine gives no number at all
+            raise OSError(error.errno or errno.EACCES, error.strerror) from error
 
 else:
     import fcntl

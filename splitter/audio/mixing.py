@@ -7,6 +7,7 @@ from splitter.values.arrays import Floats, Pcm
 _FRAMES_PER_SECOND = 50
 _MEMORY = 0.8  # of the balance up to the last frame, so that it spans a tenth of a second
 _INVERTED = 4  # how much more power the difference must have than the sum
+_PLAIN = 100  # a frame with so much more of one than of the other speaks for itself
 
 
 class Mono:
@@ -35,10 +36,9 @@ class Mono:
         return mid + (side - mid) * shares.astype(np.float32)
 
     def _judged(self, added: float, opposed: float) -> int:
-        self._added, self._opposed = (
-            self._added * _MEMORY + added,
-            self._opposed * _MEMORY + opposed,
-        )
+        memory = 0 if max(added, opposed) > _PLAIN * min(added, opposed) else _MEMORY
+        self._added = self._added * memory + added
+        self._opposed = self._opposed * memory + opposed
         if self._opposed > _INVERTED * self._added:
             self._sign = -1
         elif self._added > self._opposed:

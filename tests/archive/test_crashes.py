@@ -75,7 +75,7 @@ def test_a_file_that_cannot_be_replaced_leaves_the_show_as_it_was(
     before, rename = contents(out), os.replace
 
     def as_on_windows(source, target):
-        if Path(target) == out / held:
+        if out / held in (Path(source), Path(target)):
             raise PermissionError(13, "Access is denied")
         rename(source, target)
 

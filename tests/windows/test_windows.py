@@ -99,7 +99,9 @@ def test_a_name_that_windows_forbids_is_wrong_usage(show, out, name):
 
 def test_two_runs_at_once_do_the_show_once(show, out):
     runs = [start(show, out, "--json") for _ in range(2)]
-    assert sorted(json.loads(each.communicate()[0])["status"] for each in runs) == [
+    said = [each.communicate() for each in runs]
+    assert [complaints for _, complaints in said] == ["", ""]
+    assert sorted(json.loads(printed)["status"] for printed, _ in said) == [
         "done",
         "skipped",
     ]

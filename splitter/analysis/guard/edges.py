@@ -16,6 +16,7 @@ def _steps(seconds: float) -> int:
 _NEARBY = _steps(6)
 _DOUBT = _steps(3)  # how far an edge may retreat to reach a sure word
 _SYLLABLE = _steps(0.4)
+_BREATH = _steps(0.6)
 _MARGIN = _steps(0.04)
 # Shares of the talk's mean power. A word is louder than the echo of a record's last line.
 _WORD, _PAUSE = 0.15, 0.003
@@ -49,6 +50,8 @@ def _end(first: int, last: int, evidence: Evidence) -> int:
     The fading end of a record passes for a pause in the talk. So the edge goes back to the last
     sure word, and from there on only as far as the pause that follows it.
     """
+    if not evidence.barred[last : last + _DOUBT].any():
+        return min(last + _BREATH, len(evidence.barred))  # no music is near, so there is no doubt
     near = slice(max(first, last - _NEARBY), last)
     speech, music, level = evidence.speech[near], evidence.music[near], evidence.level[near]
     # In a noisy room the classifier is never sure, so what counts as sure gives way.

@@ -3,6 +3,8 @@
 The paper takes |L - R|, which is zero only for a centred microphone. Here the difference is what
 is left after the best match of one channel to the other, found anew in each small cell of time and
 frequency. One voice leaves nothing, however it is panned, delayed or inverted; a stereo mix does.
+
+The classifier hears these cells. `evidence` is for weights of format 1, which cannot.
 """
 
 from itertools import accumulate
