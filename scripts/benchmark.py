@@ -17,8 +17,12 @@ from pathlib import Path
 from typing import Any
 
 from splitter.analysis.detectors import REGISTRY
+from splitter.audio.encode import Target
+from splitter.audio.levels import levels_in
 from splitter.audio.pool import usable_cores
 from splitter.audio.process import executable
+from splitter.values.progress import Watch
+from splitter.values.settings import Files
 
 DEMO = Path(__file__).parent.parent / "fixtures" / "demo-show.mp3"
 SPLITTER = (sys.executable, "-m", "splitter")
@@ -76,6 +80,31 @@ def job(show: Path, folder: Path) -> None:
         )
 
 
+def check(show: Path, folder: Path) -> None:
+    """What it costs to decode the MP3 files again, as a share of the whole run."""
+    ours = once(*SPLITTER, looped(show, 1, folder), folder / "out", "-q")
+    began = sum(os.times()[:4])
+    for file in (folder / "out").glob("*.mp3"):
+        levels_in(Target(staged=file, final=file, tags={}), Files(), Watch())
+    cost = sum(os.times()[:4]) - began
+    print(f"the check: {cost:.1f} of {ours.cpu:.1f} CPU-seconds, or {cost / ours.cpu:.1%}")
+
+
+def beds(_show: Path, folder: Path) -> None:
+    """An hour of the demo with a bed, against the same hour with the bed kept."""
+    hour = looped(DEMO.with_name("demo-bed.mp3"), 1, folder)
+    kept, ours = (
+        once(*SPLITTER, hour, folder / flag, "--json", f"--{flag}-beds")
+        for flag in ("keep", "remove")
+    )
+    segments = json.loads(ours.output)["segments"]
+    hours = sum(part["end"] - part["start"] for s in segments for part in s["cleaned"]) / 3600
+    print(
+        f"--remove-beds: {(ours.cpu - kept.cpu) / hours:.0f} more CPU-seconds for an hour of beds, "
+        f"{ours.cpu / kept.cpu:.1f} times the run with --keep-beds; {ours.megabytes:.0f} MB"
+    )
+
+
 def length(show: Path, folder: Path) -> None:
     one, ten = (once(*SPLITTER, looped(show, hours, folder), folder, "-q") for hours in (1, 10))
     print(
@@ -106,7 +135,7 @@ def rerun(show: Path, folder: Path) -> None:
 
 
 PARTS: dict[str, Callable[[Path, Path], None]] = {
-    part.__name__: part for part in (job, length, detectors, rerun)
+    part.__name__: part for part in (job, check, beds, length, detectors, rerun)
 }
 
 if __name__ == "__main__":

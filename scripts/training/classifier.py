@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import torch
 from numpy.random import Generator
-from torch import Tensor
+from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits
 
 from scripts.training import fitting, voices
@@ -67,13 +67,13 @@ def batches(sources: Sources, rng: Generator) -> list[Batch]:
     return made
 
 
-def loss(network: Network, batch: Batch) -> Tensor:
+def loss(network: nn.Module, batch: Batch) -> Tensor:
     spectra, differences, truth, known = batch
     logits = network(spectra, differences).float()
     return binary_cross_entropy_with_logits(logits, truth * 0.996 + 0.002, known)
 
 
-def error_rates(network: Network, tuning: list[Batch]) -> str:
+def error_rates(network: nn.Module, tuning: list[Batch]) -> str:
     wrong, counted = torch.zeros(2), torch.zeros(2)
     for spectra, differences, truth, known in tuning:
         wrong += (((network(spectra, differences) > 0) != truth) * known).sum((0, 2))
@@ -82,18 +82,7 @@ def error_rates(network: Network, tuning: list[Batch]) -> str:
     return f"held-aside error: speech {speech:.2%}, music {music:.2%}"
 
 
-def train(options: argparse.Namespace) -> None:
-    sources, held_aside = (read_sources(options, held_aside=aside) for aside in (False, True))
-    rounds = range(4 if options.steps > 100 else 1)
-    tuning = [batch for n in rounds for batch in batches(held_aside, np.random.default_rng(n))]
-    torch.manual_seed(options.seed)
-    network = Network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
-
-    def report() -> str:
-        export(network, options.out)
-        return error_rates(network, tuning)
-
-    fitting.fit(network, partial(batches, sources), partial(loss, network), report, options)
+LESSON = fitting.Lesson(Network, read_sources, batches, loss, error_rates, export)
 
 
 def parse(arguments: Sequence[str] | None = None) -> argparse.Namespace:
@@ -110,4 +99,4 @@ def parse(arguments: Sequence[str] | None = None) -> argparse.Namespace:
 
 
 if __name__ == "__main__":
-    train(parse())
+    LESSON.train(parse())

@@ -1,13 +1,17 @@
 """A seeded training loop that can be interrupted, and gives the same weights if it is."""
 
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Generic, TypeVar
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
+Sources = TypeVar("Sources")
 Batch = list[Tensor]
 STEPS_PER_ROUND = 10  # the batches of one round are made together
 _REPORT_EVERY = 250
@@ -58,14 +62,36 @@ class _Optimiser:
             weight.data.mul_(1 - 3e-4 * pace).sub_(change, alpha=0.012 * pace)
 
 
-def fit(
+@dataclass(frozen=True)
+class Lesson(Generic[Sources]):
+    """What one network is to learn. `batches` makes one round; `figures` judges held-aside ones."""
+
+    network: Callable[[], nn.Module]
+    read_sources: Callable[..., Sources]
+    batches: Callable[[Sources, np.random.Generator], list[Batch]]
+    loss: Callable[[nn.Module, Batch], Tensor]
+    figures: Callable[[nn.Module, list[Batch]], str]
+    export: Callable[[nn.Module, Path], None]
+
+    def train(self, options: argparse.Namespace) -> None:
+        sources, aside = (self.read_sources(options, held_aside=held) for held in (False, True))
+        rounds = range(4 if options.steps > 100 else 1)
+        tuning = [batch for n in rounds for batch in self.batches(aside, np.random.default_rng(n))]
+        torch.manual_seed(options.seed)
+        network = self.network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        for done in _fitted(network, partial(self.batches, sources), self.loss, options):
+            with torch.no_grad():
+                self.export(network.eval(), options.out)
+                print(f"step {done}: {self.figures(network, tuning)}", flush=True)
+
+
+def _fitted(
     network: nn.Module,
     batches: Callable[[np.random.Generator], list[Batch]],
-    loss: Callable[[Batch], Tensor],
-    report: Callable[[], str],
+    loss: Callable[[nn.Module, Batch], Tensor],
     options: argparse.Namespace,
-) -> None:
-    """`batches` makes one round. `report` is called at each checkpoint, and its text printed."""
+) -> Iterator[int]:
+    """Yields the count of steps at each checkpoint."""
     torch.set_num_threads(options.threads)
     torch.set_flush_denormal(True)
     optimiser, done = _Optimiser(network), 0
@@ -80,17 +106,21 @@ def fit(
         for batch in batches(np.random.default_rng([options.seed, done]))[: options.steps - done]:
             network.zero_grad()
             with torch.autocast("cpu", torch.bfloat16, enabled=options.bfloat16):
-                torch.autograd.backward(loss(batch))
+                torch.autograd.backward(loss(network, batch))
             nn.utils.clip_grad_norm_(network.parameters(), 1.0, error_if_nonfinite=True)
             done += 1
             # A warm-up, a plateau, then a straight descent.
             optimiser.step(
                 float(np.interp(done / options.steps, [0, 0.01, 0.3, 1], [0, 1, 1, 0.01]))
             )
-        if done % _REPORT_EVERY == 0 or done == options.steps:
-            momenta, partial = list(optimiser.momenta.values()), Path(f"{options.checkpoint}.part")
-            torch.save((done, network.state_dict(), optimiser.adam.state_dict(), momenta), partial)
-            partial.replace(options.checkpoint)
-            with torch.no_grad():
-                network.eval()
-                print(f"step {done}: {report()}", flush=True)
+        if done % _REPORT_EVERY == 0 and done < options.steps:
+            _save(done, network, optimiser, options.checkpoint)
+            yield done
+    _save(done, network, optimiser, options.checkpoint)
+    yield done
+
+
+def _save(done: int, network: nn.Module, optimiser: _Optimiser, checkpoint: Path) -> None:
+    momenta, draft = list(optimiser.momenta.values()), Path(f"{checkpoint}.part")
+    torch.save((done, network.state_dict(), optimiser.adam.state_dict(), momenta), draft)
+    draft.replace(checkpoint)

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import torch
 from numpy.random import Generator
-from torch import Tensor
+from torch import Tensor, nn
 
 from scripts.training import fitting
 from scripts.training.fitting import STEPS_PER_ROUND, Batch, stacked
@@ -66,12 +66,12 @@ def _errors_db(batch: Batch, low: Tensor, gains: Tensor) -> tuple[Tensor, Tensor
     return waveform, by_ear, pauses
 
 
-def loss(network: Network, batch: Batch) -> Tensor:
+def loss(network: nn.Module, batch: Batch) -> Tensor:
     waveform, by_ear, pauses = _errors_db(batch, *network(*batch[:2]))
     return (waveform + 0.4 * by_ear + 0.08 * pauses).mean() / 10
 
 
-def gains_db(network: Network, tuning: list[Batch]) -> str:
+def gains_db(network: nn.Module, tuning: list[Batch]) -> str:
     gains = []
     for batch in tuning:
         before = _errors_db(batch, batch[0][:, :2], torch.ones_like(batch[3]))
@@ -83,18 +83,7 @@ def gains_db(network: Network, tuning: list[Batch]) -> str:
     )
 
 
-def train(options: argparse.Namespace) -> None:
-    sources, held_aside = (read_sources(options, held_aside=aside) for aside in (False, True))
-    rounds = range(3 if options.steps > 100 else 1)
-    tuning = [batch for n in rounds for batch in batches(held_aside, np.random.default_rng(n))]
-    torch.manual_seed(options.seed)
-    network = Network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
-
-    def report() -> str:
-        export(network, options.out)
-        return gains_db(network, tuning)
-
-    fitting.fit(network, partial(batches, sources), partial(loss, network), report, options)
+LESSON = fitting.Lesson(Network, read_sources, batches, loss, gains_db, export)
 
 
 def parse(arguments: Sequence[str] | None = None) -> argparse.Namespace:
@@ -108,4 +97,4 @@ def parse(arguments: Sequence[str] | None = None) -> argparse.Namespace:
 
 
 if __name__ == "__main__":
-    train(parse())
+    LESSON.train(parse())

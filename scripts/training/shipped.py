@@ -47,4 +47,4 @@ if __name__ == "__main__":
     options, others = parser.parse_known_args()
     debian_audio.collect(options.work / "debian")
     script = {"classifier": classifier, "separator": separator}[options.name]
-    script.train(script.parse([*arguments(**vars(options)), *others]))
+    script.LESSON.train(script.parse([*arguments(**vars(options)), *others]))

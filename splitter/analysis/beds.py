@@ -13,7 +13,7 @@ from splitter.analysis.guard.classifier import STEP_SECONDS
 from splitter.audio.reader import Reader
 from splitter.networks.separator import Separator
 from splitter.values.arrays import Flags, Floats
-from splitter.values.intervals import Interval, flags_of, runs, spans
+from splitter.values.intervals import Interval, flags_of, runs, spans, steps_of
 from splitter.values.progress import Watch
 from splitter.values.settings import Finding
 
@@ -34,15 +34,16 @@ def rescue(
     assert detection.bed is not None
     step, count = detection.step, len(detection.talk)
     stretches = _stretches(runs(detection.bed, step), runs(detection.talk, step), duration)
-    saved: list[Interval] = []
     separator = Separator(reader.rate)
+    is_saved = np.zeros(count, bool)
+    belief = np.array(detection.talk if detection.belief is None else detection.belief, np.float32)
     for stretch, part in zip(stretches, watch.divide([s.duration for s in stretches]), strict=True):
-        saved += reader.attempt(partial(_talk_in, stretch, reader, separator, settings, part))
+        check = partial(_talk_in, stretch, reader, separator, settings, part)
+        for talk, sureness in reader.attempt(check):
+            steps = steps_of(talk, step)
+            is_saved[steps] = ~detection.talk[steps]
+            belief[steps][is_saved[steps]] = sureness
     watch.report(1)
-    is_saved = flags_of(saved, step, count) & ~detection.talk
-    belief = detection.belief
-    if belief is not None:
-        belief = np.where(is_saved, np.float32(0.9), belief)
     beds = (flags_of(stretches, step, count) | detection.bed) & ~detection.talk
     revised = replace(
         detection, talk=detection.talk | is_saved, bed=detection.bed & ~is_saved, belief=belief
@@ -67,8 +68,8 @@ def _stretches(beds: list[Interval], talk: list[Interval], duration: float) -> l
 
 def _talk_in(
     stretch: Interval, reader: Reader, separator: Separator, settings: Finding, watch: Watch
-) -> list[Interval]:
-    """Where the cleaned sound is plain talk."""
+) -> list[tuple[Interval, float]]:
+    """Where the cleaned sound is plain talk, and the detector's mean belief in each place."""
     listener = Guarded(reader.rate, settings, Threshold(0.5, talk_above=True))
     steps, powers, done = Framer(round(STEP_SECONDS * reader.rate)), Series(2), 0
     for heard, voice in separator.split(reader.read(stretch)):
@@ -77,11 +78,16 @@ def _talk_in(
         powers.extend(steps.cut(both).mean(axis=2))
         done += len(voice)
         watch.report(done / reader.rate / stretch.duration)
-    talk = listener.finish().talk
-    voice_power, music_power = powers.array()[: len(talk)].T
-    talk = _leading(talk, voice_power, music_power) & ~_long_pauses(voice_power)
+    second = listener.finish()
+    voice_power, music_power = powers.array()[: len(second.talk)].T
+    talk = _leading(second.talk, voice_power, music_power) & ~_long_pauses(voice_power)
+    offset = stretch.start
     return [
-        Interval(stretch.start + r.start, stretch.start + r.end) for r in runs(talk, STEP_SECONDS)
+        (
+            Interval(offset + first * STEP_SECONDS, offset + last * STEP_SECONDS),
+            float(second.score[first:last].mean()),
+        )
+        for first, last in spans(talk)
     ]
 
 
@@ -96,7 +102,6 @@ def _long_pauses(voice_power: Floats) -> Flags:
     """Less a breath at each end."""
     long, breath = np.zeros(len(voice_power), bool), round(_BREATH_SECONDS / STEP_SECONDS)
     for first, last in spans(voice_power < _PAUSE * voice_power.sum() / max(1, len(long))):
-        long[first + breath : last - breath] = (
-            last - first
-        ) * STEP_SECONDS > _LONGEST_PAUSE_SECONDS
+        if (last - first) * STEP_SECONDS > _LONGEST_PAUSE_SECONDS:
+            long[first + breath : last - breath] = True
     return long

@@ -54,27 +54,23 @@ def select(
     is_kept &= ~is_hole
 
     dropped = _notes(wanted & ~is_kept, step, "too short", gap=music)
+    is_bed = np.zeros(count, bool) if detection.bed is None else detection.bed
+    dropped += _notes(is_bed & ~is_kept, step, "bed")
     if settings.keep == "talk":
-        dropped += _notes(
-            is_hole if detection.bed is None else is_hole & ~detection.bed, step, "music"
-        )
-    if detection.bed is not None:
-        dropped += _notes(detection.bed & ~is_kept, step, "bed")
+        dropped += _notes(is_hole & ~is_bed, step, "music")
     doubtful = _notes(is_kept & ~wanted, step, "short break kept")
     if detection.belief is not None:
         doubtful += _notes(_unsure(belief, step), step, "unsure", gap=2)
-    segments = tuple(
-        Segment(
-            interval.start,
-            min(interval.end, duration),
-            confidence=round(float(belief[steps].mean(where=is_kept[steps])), 3),
-        )
-        for interval in kept
-        for steps in [steps_of(interval, step)]
-    )
+    segments = tuple(_segment(interval, duration, belief, is_kept, step) for interval in kept)
     warnings = _warnings(total(talk) / duration if duration else 0, bool(kept), settings)
     holes = tuple(runs(is_hole, step))
     return Selection(segments, tuple(sorted(dropped)), tuple(sorted(doubtful)), holes, warnings)
+
+
+def _segment(kept: Interval, duration: float, belief: Floats, heard: Flags, step: float) -> Segment:
+    steps = steps_of(kept, step)
+    confidence = round(float(belief[steps].mean(where=heard[steps])), 3)
+    return Segment(kept.start, min(kept.end, duration), confidence=confidence)
 
 
 def _holes(breaks: Flags, detection: Detection, is_bed: Flags, settings: Finding) -> Flags:

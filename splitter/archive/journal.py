@@ -31,10 +31,8 @@ class Journal:
 
     def write(self, staged: Mapping[str, Path], owned: Mapping[str, str]) -> None:
         """`owned` has the hashes of the files that may be replaced, or else are to be removed."""
-        moves, draft = (
-            {name: path.name for name, path in staged.items()},
-            self._place / "journal.part",
-        )
+        moves = {name: path.name for name, path in staged.items()}
+        draft = self._place / "journal.part"
         draft.write_text(json.dumps({"moves": moves, "owned": owned}))
         for path in (*staged.values(), draft):
             flush(path)
@@ -47,33 +45,43 @@ class Journal:
             return
         plan = json.loads(self._file.read_text())
         moves = {self._folder / name: self._place / part for name, part in plan["moves"].items()}
+        stale = {
+            self._folder / name: self._place / f"{number}.stale.part"
+            for number, name in enumerate(plan["owned"])
+            if name not in plan["moves"]
+        }
         waiting = {final: staged for final, staged in moves.items() if staged.exists()}
         for final in filter(os.path.lexists, waiting):
             if not is_unchanged(final, plan["owned"].get(final.name)):
-                self._take_back(moves)
+                self._take_back(moves, stale)
                 raise OutputError(f"{final}: in the way, and not splitter's file. Move it.")
         try:
             for index, (final, staged) in enumerate(waiting.items(), 1):
                 if index == len(waiting):
                     flush_folder(self._folder)  # the manifest must not reach the disk first
                 _replace(final, staged)
+            for final, aside in stale.items():
+                if is_unchanged(final, plan["owned"][final.name]):
+                    _set_aside(final, aside, stays=False)
         except OSError as error:
-            self._take_back(moves)
-            raise _blocked(final, "replaced", error, "The earlier files stay.") from error
-        for name, sha256 in plan["owned"].items():
-            if name not in plan["moves"] and is_unchanged(self._folder / name, sha256):
-                _remove(self._folder / name)
-        flush_folder(self._folder)
-        self._file.unlink()
+            self._take_back(moves, stale)
+            raise _blocked(final, error) from error
+        self._close()
 
-    def _take_back(self, moves: Mapping[Path, Path]) -> None:
+    def _take_back(self, moves: Mapping[Path, Path], stale: Mapping[Path, Path]) -> None:
         """Each new file is staged again first, so that a crash leaves a journal to finish."""
+        for final, aside in stale.items():
+            if aside.exists():
+                patiently(partial(aside.replace, final))
         for final, staged in reversed([*moves.items()]):
             earlier = _earlier(staged)
             if final.exists() and not staged.exists():
                 _set_aside(final, staged, stays=earlier.exists())
             if earlier.exists() and not (final.exists() and final.samefile(earlier)):
                 patiently(partial(earlier.replace, final))
+        self._close()
+
+    def _close(self) -> None:
         flush_folder(self._folder)
         self._file.unlink()
 
@@ -82,13 +90,6 @@ def _replace(final: Path, staged: Path) -> None:
     if final.exists() and not _earlier(staged).exists():
         _set_aside(final, _earlier(staged), stays=True)
     patiently(partial(staged.replace, final))
-
-
-def _remove(stale: Path) -> None:
-    try:
-        patiently(stale.unlink)
-    except OSError as error:
-        raise _blocked(stale, "removed", error, "The next run tries again.") from error
 
 
 def _earlier(staged: Path) -> Path:
@@ -106,7 +107,7 @@ def _set_aside(path: Path, place: Path, *, stays: bool) -> None:
     patiently(partial(path.replace, place))
 
 
-def _blocked(path: Path, action: str, error: OSError, outcome: str) -> OutputError:
+def _blocked(path: Path, error: OSError) -> OutputError:
     hint = " Is it open in a player?" if isinstance(error, PermissionError) else ""
     cause = (error.strerror or str(error)).lower()
-    return OutputError(f"{path}: cannot be {action}: {cause}.{hint} {outcome}")
+    return OutputError(f"{path}: cannot be replaced: {cause}.{hint} The earlier files stay.")

@@ -28,12 +28,9 @@ class Mono:
         if min(signs) > 0:
             return mid
         # A change is a short crossfade at the start of its frame.
-        corners = [
-            0,
-            *(place for start in starts for place in (start + 1, start + self._frame // 8)),
-        ]
+        corners = np.append(0, np.add.outer(starts, [1, self._frame // 8]))
         shares = (1 - np.interp(np.arange(len(block)), corners, np.repeat(signs, 2)[:-1])) / 2
-        return mid + (side - mid) * shares.astype(np.float32)
+        return np.asarray(mid + (side - mid) * shares, np.float32)
 
     def _judged(self, added: float, opposed: float) -> int:
         memory = 0 if max(added, opposed) > _PLAIN * min(added, opposed) else _MEMORY

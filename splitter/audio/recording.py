@@ -96,6 +96,8 @@ def in_memory(audio: "AudioSegment", wanted: Input) -> Recording:
     name = "the AudioSegment"
     if not audio.raw_data:
         raise RecordingError(f"{name}: it is empty.")
+    if wanted.track not in (None, 1):
+        raise RecordingError(f"{name}: has no audio track {wanted.track}, but only 1.")
     encoding = {1: "s8", 2: "s16le", 3: "s24le", 4: "s32le"}[audio.sample_width]
     layout = f"{audio.channels} channels" if audio.channels > 8 else f"{audio.channels}.0"
     stream = Stream(1, encoding, audio.frame_rate, layout)

@@ -66,7 +66,7 @@ def test_a_kill_at_any_step_of_replacing_a_show_is_repaired(show, tmp_path):
     assert 6 < step < 29
 
 
-@pytest.mark.parametrize("held", ["show-02.mp3", "show.json"])
+@pytest.mark.parametrize("held", ["show-01.mp3", "show-02.mp3", "show.json"])
 @pytest.mark.parametrize("has_links", [True, False])
 def test_a_file_that_cannot_be_replaced_leaves_the_show_as_it_was(
     show, out, monkeypatch, held, has_links
@@ -86,7 +86,7 @@ def test_a_file_that_cannot_be_replaced_leaves_the_show_as_it_was(
     if not has_links:
         monkeypatch.setattr(os, "link", as_on_fat)
     with pytest.raises(splitter.OutputError, match=f"{held}: cannot be replaced.*player"):
-        splitter.split(show, out, replace(SHORT, mono=True, join=True))
+        splitter.split(show, out, replace(SHORT, min_segment_seconds=10, mono=True, join=True))
     assert contents(out) == before
 
 
