@@ -12,7 +12,7 @@ from typing import NoReturn
 
 ROOT = Path(__file__).resolve().parent.parent
 OLDEST_PYTHON = (3, 11)
-PLATFORMS = "64-bit Windows, macOS 11 or later, and 64-bit Linux with glibc 2.28 or later"
+PLATFORMS = "64-bit Windows, macOS 13 or later, and 64-bit Linux with glibc 2.28 or later"
 
 
 def python_in(name: str, extras: str = "") -> Path:
