@@ -11,6 +11,7 @@ from splitter.audio.pool import Cores
 from splitter.audio.recording import in_memory
 from splitter.pipeline import batch, stages
 from splitter.pipeline.order import Cuts, Order, StrPath
+from splitter.pipeline.places import Place
 from splitter.sources.show import Show
 from splitter.values.progress import ProgressCallback, Watch
 from splitter.values.results import Result
@@ -76,13 +77,14 @@ def split(
         redetect=redetect,
         own=detector,
     )
-    watch, folder = Watch.of(progress, cancel), Path(out)
+    watch, place = Watch.of(progress, cancel), Place(Path(out))
     watch.check()
     audio = (
         Path(source) if isinstance(source, str | os.PathLike) else in_memory(source, order.settings)
     )
     show, cores = Show.of(audio, name, watch), Cores(order.settings.jobs)
-    result = stages.finished(show, folder, order) or stages.run(show, folder, order, cores, watch)
+    result = stages.finished(show, place, order, place.register())
+    result = result or stages.run(show, place, order, cores, watch)
     watch.doing("done").report(1)
     return result
 
@@ -102,6 +104,7 @@ def split_all(
 ) -> Iterator[Result]:
     """Split files and whole folders, and yield a result for each recording as it is finished.
 
+    With `continuous` or programmes, the files are a logger's, and a show may span several.
     A recording that fails has the status `failed`. The other arguments are those of `split`.
     """
     order = Order.of(

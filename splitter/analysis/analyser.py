@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from splitter.analysis import detectors
 from splitter.analysis.beds import rescue
-from splitter.analysis.corrections import corrected
+from splitter.analysis.borders import share_of, shared_out
+from splitter.analysis.corrections import corrected, extended
 from splitter.analysis.detection import DetectorFactory
 from splitter.analysis.overview import Waveform, overview
 from splitter.analysis.scan import Scan, scan
@@ -14,10 +15,13 @@ from splitter.audio.clock import Clock
 from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
 from splitter.textfiles.times import Label
+from splitter.values.broadcast import Layout
 from splitter.values.cutlist import CutList
-from splitter.values.intervals import Interval
+from splitter.values.intervals import Interval, within
 from splitter.values.progress import Watch
 from splitter.values.settings import Finding
+
+_STAYS_WITHDRAWN = "What was withdrawn is left out of these cuts. See splitter withdraw --undo."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,62 +29,98 @@ class Brief:
     """What the analyser is to do.
 
     It asks a detector if `detect` is set: `own`, or else the one that the settings name. Otherwise
-    it starts from the `known` cut list. A person's `cuts` then have the last word.
+    it starts from the `known` cut list, whose corrections a detector only `extends`. A person's
+    `cuts` then have the last word, except on what is `withdrawn`.
     """
 
     settings: Finding
     detect: bool
     own: DetectorFactory | None = None
     known: CutList | None = None
+    extends: bool = False
     cuts: Sequence[Label] | None = None
+    withdrawn: Sequence[Interval] = ()
 
 
-def analyse(recording: Recording, brief: Brief, watch: Watch) -> tuple[CutList, Clock]:
+def analyse(
+    recording: Recording, layout: Layout | None, brief: Brief, watch: Watch
+) -> tuple[CutList, Clock]:
     """A recording is decoded even if its cuts are known, as only its clock can find them."""
     if brief.detect:
-        found, scanned = _detected(recording, brief.settings, brief.own, watch)
+        found, scanned = _detected(recording, layout, brief, watch)
     elif brief.known:
         found, scanned = brief.known, scan(recording, [], watch)
+        found = replace(found, overview=replace(found.overview, landmarks=scanned.clock.sparse()))
     else:
-        found, scanned = _outlined(recording, brief.settings, watch)
+        found, scanned = _outlined(recording, layout, brief.settings, watch)
+    if layout and found.share and not brief.detect:  # its reels may have moved
+        found = replace(found, share=replace(found.share, layout=layout))
+    if brief.extends and brief.known:
+        found = extended(brief.known, found, brief.settings)
     if brief.cuts is not None:
-        found = corrected(found, brief.cuts, scanned.warnings)
+        found = corrected(found, brief.cuts, (*scanned.warnings, *_gaps_in(layout)))
+    if any(within(brief.withdrawn, cut) for cut in brief.cuts or ()):
+        found = replace(found, warnings=(*found.warnings, _STAYS_WITHDRAWN))
+    found = found.less(brief.withdrawn, brief.settings.min_segment_seconds)
     return replace(found, track=recording.track), scanned.clock
 
 
 def _detected(
-    recording: Recording, settings: Finding, own: DetectorFactory | None, watch: Watch
+    recording: Recording, layout: Layout | None, brief: Brief, watch: Watch
 ) -> tuple[CutList, Scan]:
+    settings, own = brief.settings, brief.own
     detector = own(recording.rate) if own else detectors.build(settings, recording.rate)
     waveform = Waveform(recording.rate)
     cleans = settings.remove_beds and settings.keep == "talk"
     scanning, cleaning = watch.divide([1, cleans])
     scanned = scan(recording, [detector.feed, waveform.feed], scanning)
-    detection, beds = detector.finish(), tuple[Interval, ...]()
+    detection, beds, duration = detector.finish(), tuple[Interval, ...](), scanned.duration
     caution = () if own else detectors.caution(settings)
     if cleans and detection.bed is None:
         caution += (f"remove-beds did nothing, as {settings.detector} cannot find beds.",)
     elif cleans:
         with Reader(recording, scanned.clock, watch) as reader:
-            detection, beds = rescue(detection, reader, scanned.duration, settings, cleaning)
-    selection = select(detection, scanned.duration, settings, beds)
+            detection, beds = rescue(detection, reader, duration, settings, cleaning)
+    if layout:
+        selection, share = shared_out(detection, duration, layout, scanned.clock, settings, beds)
+        duration = min(duration, round(share.layout.splices[-1].end, 3))
+    else:
+        selection, share = select(detection, duration, settings, beds), None
     found = CutList(
-        duration=scanned.duration,
+        duration=duration,
         detector=settings.detector,
-        overview=overview(waveform, detection),
+        overview=overview(waveform, detection, scanned.clock, duration),
         dropped=selection.dropped,
         doubtful=selection.doubtful,
         holes=selection.holes,
         beds=beds,
-        warnings=(*scanned.warnings, *caution, *detection.warnings, *selection.warnings),
+        warnings=(
+            *scanned.warnings,
+            *_gaps_in(layout),
+            *caution,
+            *detection.warnings,
+            *selection.warnings,
+        ),
         weights=detectors.weights(settings),
+        share=share,
     )
     return found.keeping(selection.segments), scanned
 
 
-def _outlined(recording: Recording, settings: Finding, watch: Watch) -> tuple[CutList, Scan]:
+def _outlined(
+    recording: Recording, layout: Layout | None, settings: Finding, watch: Watch
+) -> tuple[CutList, Scan]:
     """Only the length and the waveform."""
     waveform = Waveform(recording.rate)
     scanned = scan(recording, [waveform.feed], watch)
-    picture = overview(waveform, None)
-    return CutList(duration=scanned.duration, detector=settings.detector, overview=picture), scanned
+    found = CutList(
+        duration=scanned.duration,
+        detector=settings.detector,
+        overview=overview(waveform, None, scanned.clock, scanned.duration),
+        share=share_of(layout, 0) if layout else None,
+    )
+    return found, scanned
+
+
+def _gaps_in(layout: Layout | None) -> tuple[str, ...]:
+    return layout.warnings if layout else ()

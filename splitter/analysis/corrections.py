@@ -1,15 +1,19 @@
 """Put a person's cuts in the place of the detector's."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from splitter.analysis.borders import share_of
 from splitter.textfiles.times import Label
-from splitter.values.cutlist import CutList
+from splitter.values.cutlist import WAITING, CutList
+from splitter.values.intervals import Interval, merged, within, without
 from splitter.values.results import Segment
+from splitter.values.settings import Finding
 from splitter.values.text import clock_time
 
 _OVERHANG_SECONDS = 0.1  # an editor may count an MP3's padding
+_SAME_TALK_SECONDS = 1
 
 
 def corrected(found: CutList, cuts: Sequence[Label], warnings: Sequence[str]) -> CutList:
@@ -25,6 +29,33 @@ def corrected(found: CutList, cuts: Sequence[Label], warnings: Sequence[str]) ->
         if cut.text.casefold() == "music"
     )
     doubts = sorted({cut.warning for cut in cuts if cut.warning})
-    return replace(
-        found.keeping(segments), warnings=(*warnings, *doubts, *named_music), corrected=True
-    )
+    return _chosen(found, segments, (*warnings, *doubts, *named_music))
+
+
+def extended(known: CutList, found: CutList, settings: Finding) -> CutList:
+    """A person's cuts where they could hear the show, and the detector's in what has come since."""
+    unheard = [note for note in known.dropped if note.reason == WAITING]
+    gaps = known.share.layout.gaps if known.share else []
+    seen = without([Interval(0, known.duration)], merged([*unheard, *gaps]))
+    whole = Interval(0, found.duration)
+    theirs = [
+        replace(s, start=p.start, end=p.end) for s in known.segments for p in within([s], whole)
+    ]
+    fresh = []
+    for segment in found.segments:
+        for part in without([segment], merged([*seen, *theirs])):
+            ends = [-math.inf, *(s.end for s in theirs if s.end <= part.start)]
+            if segment.start < ends[-1] > part.start - _SAME_TALK_SECONDS:
+                theirs[len(ends) - 2] = replace(theirs[len(ends) - 2], end=part.end)
+            elif part.duration >= min(segment.duration, settings.min_segment_seconds):
+                fresh.append(replace(segment, start=part.start, end=part.end))
+    return _chosen(found, sorted([*theirs, *fresh], key=lambda s: s.start), found.warnings)
+
+
+def _chosen(found: CutList, segments: Iterable[Segment], warnings: tuple[str, ...]) -> CutList:
+    chosen = replace(found.keeping(segments), warnings=warnings, corrected=True)
+    if not (share := found.share) or not chosen.segments:
+        return chosen
+    # What a person drops stays this show's, or the next one would publish it.
+    handover = max(share.handover, share_of(share.layout, chosen.segments[-1].end).handover)
+    return replace(chosen, share=replace(share, handover=handover))

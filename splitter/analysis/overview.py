@@ -6,29 +6,30 @@ import numpy as np
 
 from splitter.analysis.detection import Detection, Series
 from splitter.analysis.framing import Framer
+from splitter.audio.clock import PEAKS_PER_SECOND, Clock
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.cutlist import Overview
-
-_PER_SECOND = 10
 
 
 class Waveform:
     def __init__(self, rate: int) -> None:
-        self._framer = Framer(2 * rate // _PER_SECOND)
+        self._framer = Framer(2 * rate // PEAKS_PER_SECOND)
         self.peaks = Series()
 
     def feed(self, block: Pcm) -> None:
         self.peaks.extend(self._framer.cut(block.reshape(-1)).max(axis=1))
 
 
-def overview(waveform: Waveform, detection: Detection | None) -> Overview:
-    peaks = np.maximum(waveform.peaks.array(), 0)
+def overview(
+    waveform: Waveform, detection: Detection | None, clock: Clock, duration: float
+) -> Overview:
+    peaks = np.maximum(waveform.peaks.array()[: int(duration * PEAKS_PER_SECOND + 0.5)], 0)
     score: Floats = peaks[:0]
     if detection is not None and len(detection.score):
         shown = detection.score if detection.belief is None else detection.belief
-        steps = (np.arange(len(peaks)) / _PER_SECOND / detection.step).astype(int)
+        steps = (np.arange(len(peaks)) / PEAKS_PER_SECOND / detection.step).astype(int)
         score = np.nan_to_num(shown[np.minimum(steps, len(shown) - 1)])
-    return Overview(1 / _PER_SECOND, _packed(peaks), _packed(score))
+    return Overview(1 / PEAKS_PER_SECOND, _packed(peaks), _packed(score), clock.sparse())
 
 
 def _packed(values: Floats) -> str:

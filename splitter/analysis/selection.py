@@ -36,19 +36,33 @@ def talk_in(detection: Detection, settings: Finding) -> list[Interval]:
     )
 
 
+def wanted_in(detection: Detection, settings: Finding) -> Flags:
+    if settings.keep == "talk":
+        return detection.talk
+    return ~detection.talk if detection.music is None else detection.music
+
+
 def select(
-    detection: Detection, duration: float, settings: Finding, beds: Sequence[Interval] = ()
+    detection: Detection,
+    duration: float,
+    settings: Finding,
+    beds: Sequence[Interval] = (),
+    resumed_until: float = 0,
 ) -> Selection:
-    """`beds` are the stretches that are to be cleaned."""
+    """`beds` are the stretches that are to be cleaned.
+
+    What begins before `resumed_until` is the rest of another show's segment, so it may be short.
+    """
     step, count = detection.step, len(detection.talk)
     belief = detection.talk.astype(np.float32) if detection.belief is None else detection.belief
     speech, music = settings.min_speech_seconds, settings.min_music_seconds
-    shortest = settings.min_segment_seconds
-    talk = talk_in(detection, settings)
-    wanted, kept = detection.talk, talk
+    talk, wanted = talk_in(detection, settings), wanted_in(detection, settings)
+    run, gap = speech, music
     if settings.keep == "music":
-        wanted, belief = ~detection.talk if detection.music is None else detection.music, 1 - belief
-        kept = fence(runs(wanted, step), min_run=music, min_gap=speech, min_segment=shortest)
+        belief, run, gap = 1 - belief, music, speech
+    begun = bridge(runs(wanted, step), min_run=run, min_gap=gap)
+    long = fence(begun, min_run=0, min_gap=0, min_segment=settings.min_segment_seconds)
+    kept = sorted({*long, *(interval for interval in begun if interval.start < resumed_until)})
     is_kept = flags_of(kept, step, count)
     is_hole = _holes(is_kept & ~wanted, detection, flags_of(beds, step, count), settings)
     is_kept &= ~is_hole

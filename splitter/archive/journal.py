@@ -50,9 +50,10 @@ class Journal:
             for number, name in enumerate(plan["owned"])
             if name not in plan["moves"]
         }
+        owned = {self._folder / name: sha256 for name, sha256 in plan["owned"].items()}
         waiting = {final: staged for final, staged in moves.items() if staged.exists()}
         for final in filter(os.path.lexists, waiting):
-            if not is_unchanged(final, plan["owned"].get(final.name)):
+            if not is_unchanged(final, owned.get(final)):
                 self._take_back(moves, stale)
                 raise OutputError(f"{final}: in the way, and not splitter's file. Move it.")
         try:
@@ -61,7 +62,7 @@ class Journal:
                     flush_folder(self._folder)  # the manifest must not reach the disk first
                 _replace(final, staged)
             for final, aside in stale.items():
-                if is_unchanged(final, plan["owned"][final.name]):
+                if is_unchanged(final, owned[final]):
                     _set_aside(final, aside, stays=False)
         except OSError as error:
             self._take_back(moves, stale)
@@ -89,7 +90,11 @@ class Journal:
 def _replace(final: Path, staged: Path) -> None:
     if final.exists() and not _earlier(staged).exists():
         _set_aside(final, _earlier(staged), stays=True)
-    patiently(partial(staged.replace, final))
+    try:
+        patiently(partial(staged.replace, final))
+    except FileNotFoundError:  # a subfolder comes and goes with its files
+        final.parent.mkdir(exist_ok=True)
+        patiently(partial(staged.replace, final))
 
 
 def _earlier(staged: Path) -> Path:

@@ -1,30 +1,37 @@
 """The record of one show. `docs/manifest.md` describes the format."""
 
 import json
+import math
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields, replace
-from datetime import date
+from dataclasses import asdict, dataclass, replace
+from datetime import date, datetime
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from splitter.archive.workspace import Workspace
+from splitter.archive import shares
+from splitter.archive.workspace import HELD, Workspace
 from splitter.sources.fingerprint import Fingerprint, digest
 from splitter.textfiles.encodings import read_text
+from splitter.values.broadcast import Share
 from splitter.values.cutlist import CutList, Overview
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
 from splitter.values.intervals import Interval
 from splitter.values.results import FORMAT, Note, Result, Segment, as_json
 from splitter.values.settings import Input, Settings, recorded, restored
+from splitter.values.text import plain
 
 T = TypeVar("T", Fingerprint, Overview, Note, Segment, Result)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
-    """`files` has the SHA-256 of each file that we wrote: the proof that we may replace it."""
+    """`files` has the SHA-256 of each file that we wrote: the proof that we may replace it.
+
+    GUIDs are made from the `identity` and a segment's number, the highest of which is `issued`.
+    """
 
     path: Path
     result: Result
@@ -36,6 +43,13 @@ class Manifest:
     weights: str | None = None
     holes: tuple[Interval, ...] = ()
     beds: tuple[Interval, ...] = ()
+    share: Share | None = None
+    identity: str
+    issued: int = 0
+    withdrawn: tuple[Segment, ...] = ()
+    is_approved: bool = False
+    is_withdrawn: bool = False  # as a whole, whatever is found in it later
+    stem: str | None = None  # the one asked for, once its recording has been renamed or changed
 
     @property
     def input(self) -> Input:
@@ -68,19 +82,22 @@ class Manifest:
             corrected=result.corrected,
             track=self.track,
             weights=self.weights,
+            share=self.share,
         )
+
+    @property
+    def taken_down(self) -> list[Interval]:
+        return [Interval(0, math.inf)] if self.is_withdrawn else [*self.withdrawn]
 
     def has_transcripts(self) -> bool:
         """Whether every segment's is there."""
         return all(s.transcript and s.transcript.exists() for s in self.result.segments)
 
-    def is_whole(self) -> bool:
-        """Whether all of its audio is still there."""
+    def missing(self) -> list[Path]:
+        """Those of its MP3 files that are gone or empty."""
         folder = f"{self.path.parent}{os.sep}"  # as text, which a large rerun notices
-        try:
-            return all(os.stat(folder + name).st_size for name in self.files if name[-4:] == ".mp3")
-        except OSError:
-            return False
+        names = (name for name in self.files if name.endswith(".mp3"))
+        return [self.path.parent / name for name in names if not _has_content(folder + name)]
 
     def commit(self, space: Workspace, *, replacing: bool) -> "Manifest":
         """Put the files that are staged in `space` in place, and then this record of them."""
@@ -94,12 +111,20 @@ class Manifest:
     def _to_text(self) -> str:
         report = as_json(self.result, self._relative)
         del report["manifest"]
+        withdrawn = as_json(replace(self.result, segments=self.withdrawn), self._relative)
         report |= {
             "settings": recorded(self.settings),
             "track": self.track,
             "weights": self.weights,
             "holes": [*map(asdict, self.holes)],
             "beds": [*map(asdict, self.beds)],
+            "share": self.share and shares.stored(self.share, self._relative),
+            "identity": self.identity,
+            "issued": self.issued,
+            "withdrawn": withdrawn["segments"],
+            "is_approved": self.is_approved,
+            "is_withdrawn": self.is_withdrawn,
+            "stem": self.stem,
             "fingerprint": asdict(self.fingerprint),
             "files": dict(self.files),
             "overview": asdict(self.overview),
@@ -107,13 +132,20 @@ class Manifest:
         return json.dumps(report, indent=1) + "\n"
 
     def _relative(self, path: Path) -> str:
-        if path.parent == self.path.parent:
-            return path.name
+        if self.path.parent in (path.parent, path.parent.parent) and ".." not in path.parts[-2:]:
+            return path.relative_to(self.path.parent).as_posix()
         whole = path.parent.resolve() / path.name
         try:
             return Path(os.path.relpath(whole, self.path.parent.resolve())).as_posix()
         except ValueError:  # on another Windows drive
             return str(whole)
+
+
+def _has_content(path: str) -> bool:
+    try:
+        return os.stat(path).st_size > 0
+    except OSError:
+        return False
 
 
 def read_manifest(path: Path) -> Manifest | None:
@@ -131,15 +163,25 @@ def read_manifest(path: Path) -> Manifest | None:
         return None
 
 
+def manifest_at(path: Path) -> Manifest:
+    if manifest := read_manifest(path):
+        return manifest
+    raise OutputError(f"{path}: not a manifest. Give the .json file beside the MP3s.")
+
+
 def manifests_in(place: Path) -> Iterator[Manifest]:
     """That one manifest, or all under a folder, in order of name."""
     if not place.is_dir():
-        if not (manifest := read_manifest(place)):
-            raise OutputError(f"{place}: neither a folder nor a manifest that splitter wrote.")
-        yield manifest
-    for path in sorted(place.rglob("*.json")):
-        if manifest := read_manifest(path):
-            yield manifest
+        yield manifest_at(place)
+    yield from filter(None, map(read_manifest, json_files_in(place)))
+
+
+def json_files_in(folder: Path) -> list[Path]:
+    found = []
+    for place, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".splitter-")]
+        found += [os.path.join(place, name) for name in names if name.endswith(".json")]
+    return [*map(Path, sorted(found))]
 
 
 def our_files(entries: Sequence[Path]) -> set[str]:
@@ -155,7 +197,8 @@ def our_files(entries: Sequence[Path]) -> set[str]:
 def _parse(path: Path, data: dict[str, Any]) -> Manifest:
     @cache
     def beside(name: str) -> Path:
-        return path.with_name(name)  # refuses a name that leads out of the folder
+        place = path.with_name(HELD) / "_" if name.startswith(f"{HELD}/") else path
+        return place.with_name(name.removeprefix(f"{HELD}/"))  # refuses one that leads elsewhere
 
     def intervals(items: list[dict[str, Any]]) -> tuple[Interval, ...]:
         return tuple(Interval(float(item["start"]), float(item["end"])) for item in items)
@@ -166,7 +209,9 @@ def _parse(path: Path, data: dict[str, Any]) -> Manifest:
     def segments(items: list[dict[str, Any]]) -> tuple[Segment, ...]:
         readers: dict[str, Callable[[Any], Any]] = {"path": beside, "transcript": beside}
         readers |= {"keywords": tuple, "holes": intervals, "cleaned": intervals}
-        return tuple(_built(Segment, item, start=float, end=float, **readers) for item in items)
+        readers |= {"start": float, "end": float, "number": int}
+        # The first release knew a segment by its position.
+        return tuple(_built(Segment, {"number": n} | s, **readers) for n, s in enumerate(items, 1))
 
     result = _built(
         Result,
@@ -177,25 +222,41 @@ def _parse(path: Path, data: dict[str, Any]) -> Manifest:
         segments=segments,
         doubtful=notes,
         dropped=notes,
+        aired=lambda text: datetime.fromisoformat(text).isoformat(),
         date=lambda text: date.fromisoformat(text).isoformat(),
         **dict.fromkeys(("episode", "episode_transcript", "labels", "manifest"), beside),
     )
+    for name in data["files"]:
+        beside(name)
+    fingerprint = _built(Fingerprint, data["fingerprint"])
     return Manifest(
         path=path,
         result=result,
         settings=restored(data["settings"]),
-        fingerprint=_built(Fingerprint, data["fingerprint"]),
-        files={beside(name).name: sha256 for name, sha256 in data["files"].items()},
+        fingerprint=fingerprint,
+        files=dict(data["files"].items()),
         overview=_built(Overview, data["overview"]),
         track=int(data.get("track", 1)),
         weights=data.get("weights"),
         holes=intervals(data.get("holes", [])),
         beds=intervals(data.get("beds", [])),
+        share=shares.restored(data["share"], path.parent) if data.get("share") else None,
+        identity=str(data.get("identity") or identity_of(fingerprint, path)),
+        issued=int(data.get("issued", len(result.segments))),
+        withdrawn=segments(data.get("withdrawn", [])),
+        is_approved=bool(data.get("is_approved")),
+        is_withdrawn=bool(data.get("is_withdrawn")),
+        stem=str(data["stem"]) if data.get("stem") else None,
     )
+
+
+def identity_of(fingerprint: Fingerprint, manifest: Path) -> str:
+    """That of a new show. The first release stored none, and made its GUIDs from just this."""
+    return f"{fingerprint.sha256}/{plain(manifest.stem)}"
 
 
 def _built(kind: type[T], values: dict[str, Any], /, **readers: Callable[[Any], Any]) -> T:
     """Unknown keys are passed over, and missing ones have their defaults."""
-    known = {field.name: values[field.name] for field in fields(kind) if field.name in values}
+    known = {k: v for k, v in values.items() if k in kind.__dataclass_fields__ and k[0] != "_"}
     read = {name: readers[name](known[name]) for name in readers if known.get(name) is not None}
     return kind(**known | read)

@@ -36,27 +36,37 @@ def words_in(result: Result) -> WordsBySound:
 def stage_words(result: Result, words: WordsBySound, space: Workspace) -> Result:
     """Write a transcript beside each segment that has words, and beside an episode if all have."""
 
-    def staged(audio: Path, cues: list[Cue]) -> Path:
-        name = space.free_name(audio.stem, ".vtt")
-        space.stage(name).write_bytes(webvtt.to_text(cues).encode())
-        return audio.with_name(name)
+    def worded(segment: Segment) -> Segment:
+        if not (said := words.get(sound_of(segment))) or not segment.path:
+            return segment
+        return replace(
+            segment,
+            transcript=_staged(segment.path, said.cues, space),
+            language=said.language,
+            keywords=said.keywords,
+            suggested_title=said.suggested_title,
+        )
 
-    segments, joined, episode_transcript = [], [], None
-    for segment in result.segments:
-        if (said := words.get(sound_of(segment))) and segment.path:
-            shift = segment.episode_start or 0
-            joined += [Cue(cue.start + shift, cue.end + shift, cue.text) for cue in said.cues]
-            segment = replace(
-                segment,
-                transcript=staged(segment.path, said.cues),
-                language=said.language,
-                keywords=said.keywords,
-                suggested_title=said.suggested_title,
-            )
-        segments.append(segment)
-    if result.episode and all(segment.transcript for segment in segments):
-        episode_transcript = staged(result.episode, joined)
-    return replace(result, segments=tuple(segments), episode_transcript=episode_transcript)
+    segments = tuple(map(worded, result.segments))
+    return stage_episode_words(replace(result, segments=segments), words, space)
+
+
+def stage_episode_words(result: Result, words: WordsBySound, space: Workspace) -> Result:
+    if not result.episode or not all(sound_of(segment) in words for segment in result.segments):
+        return replace(result, episode_transcript=None)
+    cues = [
+        Cue(cue.start + shift, cue.end + shift, cue.text)
+        for segment in result.segments
+        for shift in [segment.episode_start or 0]
+        for cue in words[sound_of(segment)].cues
+    ]
+    return replace(result, episode_transcript=_staged(result.episode, cues, space))
+
+
+def _staged(audio: Path, cues: list[Cue], space: Workspace) -> Path:
+    name = space.free_name(space.name_of(audio).removesuffix(".mp3"), ".vtt")
+    space.stage(name).write_bytes(webvtt.to_text(cues).encode())
+    return space.folder / name
 
 
 def commit_words(

@@ -20,8 +20,10 @@ from splitter.archive.lock import Lock
 from splitter.sources.fingerprint import digest
 from splitter.values.errors import OutputError, os_errors_as
 from splitter.values.progress import POLL_SECONDS, Watch
+from splitter.values.text import address_safe
 
 _PREFIX, _LOCK = ".splitter-", "lock"
+HELD = f"{_PREFIX}held"  # the subfolder in which a held show waits
 
 
 class Workspace:
@@ -31,6 +33,10 @@ class Workspace:
         self.folder, self._place = place.parent, place
         self._staged: dict[str, Path] = {}
         self._owned: dict[str, str] = {}
+
+    def spare(self, name: str) -> None:
+        """Take back `supersede`, for a file that is to stay as it is."""
+        del self._owned[name]
 
     def supersede(self, files: Mapping[str, str]) -> None:
         """Let the commit replace or remove these files, by name, while they have these hashes."""
@@ -56,24 +62,34 @@ class Workspace:
         """Where each staged file is to be written, by its final path."""
         return {self.folder / name: path for name, path in self._staged.items()}
 
-    def overwrite(self, name: str, data: bytes) -> None:
-        """Stage a file that replaces whatever has this name now."""
+    def seize(self, name: str) -> None:
+        """Let the commit replace or remove whatever has this name now."""
         if (self.folder / name).is_file():
             self.supersede({name: digest(self.folder / name)})
+
+    def overwrite(self, name: str, data: bytes) -> None:
+        self.seize(name)
         self.stage(name).write_bytes(data)
 
     def digests(self) -> dict[str, str]:
         return {name: digest(path) for name, path in self._staged.items()}
 
+    def name_of(self, path: Path) -> str:
+        return path.relative_to(self.folder).as_posix()
+
     def commit(self) -> None:
         journal = Journal(self._place)
         journal.write(self._staged, self._owned)
         journal.finish()
+        with suppress(OSError):
+            (self.folder / HELD).rmdir()
         self._staged, self._owned = {}, {}
 
 
 def _place_of(folder: Path, name: str) -> Path:
-    return folder / (_PREFIX + hashlib.sha256(os.fsencode(name.casefold())).hexdigest()[:16])
+    """Names that would give their files one address share a lock."""
+    key = name if name.startswith("/") else address_safe(name).lower()
+    return folder / (_PREFIX + hashlib.sha256(key.encode()).hexdigest()[:16])
 
 
 def is_in_use(folder: Path, name: str) -> bool:

@@ -5,6 +5,7 @@ WMA. So the analyser notes a landmark for each second, and a place is recognised
 """
 
 import math
+from base64 import b64decode, b64encode
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,7 +13,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.intervals import Interval
 
-_POINTS, _TENTHS = 64, 10
+PEAKS_PER_SECOND = 10
+_POINTS = 64
+_SPARSE_SECONDS = 30
 # Errors as shares of the landmark's energy. After a seek, most decoders give the very same
 # samples, but AAC and WMA fill some bands with fresh noise.
 _FOUND = 0.01
@@ -28,7 +31,7 @@ def _mixed(audio: Pcm) -> Floats:
 def peaks_of(audio: Pcm, rate: int) -> Floats:
     """The highest sample in each tenth of a second."""
     samples = np.abs(audio).reshape(-1)
-    return np.maximum.reduceat(samples, np.arange(0, len(samples), 2 * rate // _TENTHS))
+    return np.maximum.reduceat(samples, np.arange(0, len(samples), 2 * rate // PEAKS_PER_SECOND))
 
 
 class Clock:
@@ -38,11 +41,24 @@ class Clock:
         self.rate = rate
         self._stride = rate // _POINTS
         self._landmarks, self._peaks = bytearray(), bytearray()
+        self._every = 1
+
+    def sparse(self) -> str:
+        """Enough of the landmarks to find any place again, as text for a manifest."""
+        rows = np.frombuffer(bytes(self._landmarks), np.float16).reshape(-1, _POINTS)
+        return b64encode(rows[::_SPARSE_SECONDS].astype("<f2").tobytes()).decode()
+
+    @classmethod
+    def from_sparse(cls, rate: int, text: str) -> "Clock":
+        clock = cls(rate)
+        clock._landmarks += np.frombuffer(b64decode(text), "<f2").astype(np.float16).tobytes()
+        clock._every = _SPARSE_SECONDS
+        return clock
 
     @property
     def seconds(self) -> int:
         """How many whole seconds have been noted."""
-        return len(self._landmarks) // (2 * _POINTS)
+        return len(self._landmarks) // (2 * _POINTS) * self._every
 
     def note(self, block: Pcm) -> None:
         """Take the recording's next second."""
@@ -52,21 +68,21 @@ class Clock:
 
     def peaks(self, interval: Interval) -> Floats:
         """Those of the tenths of a second that lie wholly within the interval."""
-        first, last = math.ceil(interval.start * _TENTHS), math.floor(interval.end * _TENTHS)
+        first, last = (
+            math.ceil(interval.start * PEAKS_PER_SECOND),
+            math.floor(interval.end * PEAKS_PER_SECOND),
+        )
         return np.frombuffer(self._peaks[2 * first : 2 * last], np.float16).astype(np.float32)
 
     def is_audible(self, second: int) -> bool:
-        return second < self.seconds and bool(
-            np.square(self._landmark(second)).sum() > 100 * _SILENT
-        )
+        return bool(np.square(self._landmark(second)).sum() > 100 * _SILENT)
 
     def agrees(self, second: int, block: Pcm) -> bool:
         """Whether `block` can be that second of the recording."""
-        if second >= self.seconds:
+        if not len(landmark := self._landmark(second)):
             return True
         if len(block) < self.rate:
             return False
-        landmark = self._landmark(second)
         error = np.square(self._points(block) - landmark).sum()
         return bool(error <= _AGREES * np.square(landmark).sum() + _SILENT)
 
@@ -88,5 +104,7 @@ class Clock:
         return _mixed(block[:: self._stride][:_POINTS])
 
     def _landmark(self, second: int) -> Floats:
-        stored = self._landmarks[second * 2 * _POINTS : (second + 1) * 2 * _POINTS]
+        """Empty if it is not known."""
+        row, between = divmod(second, self._every)
+        stored = b"" if between else self._landmarks[row * 2 * _POINTS : (row + 1) * 2 * _POINTS]
         return np.frombuffer(stored, np.float16).astype(np.float32)

@@ -1,35 +1,65 @@
-"""What ffmpeg would miss in a WAV or Ogg file, and so lose audio without a word."""
+"""What ffmpeg would miss in a WAV or Ogg file."""
 
 import re
 import struct
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import BinaryIO
 
 _CHUNK_BYTES = 2**20
 _LONGEST_PAGE_BYTES = 2**16
+_SLATES = {b"bext": struct.Struct("256s64x10s8s"), b"cart": struct.Struct("4x64s384x10s8s")}
 # The first page of a stream, up to the end of its channel count and sample rate.
 _FIRST_PAGE = re.compile(
     rb"OggS\0\x02\0{8}.{12}\x01.(\x01vorbis.{9}|OpusHead..|\x7fFLAC.{22}...)", re.DOTALL
 )
 
 
-def wav_outgrew_header(file: BinaryIO, size: int) -> bool:
-    """Whether audio goes on past the stated length, as when a logger died."""
+def _wav_chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
+    """The name and the length of each, with the file at its content."""
     file.seek(0)
-    if not re.match(b"RIFF....WAVE", file.read(12), re.DOTALL):
-        return False
+    if not re.match(b"(RIFF|RF64|BW64)....WAVE", file.read(12), re.DOTALL):
+        return
     for _ in range(100):
         if len(header := file.read(8)) < 8:
             break
-        name, length = struct.unpack("<4sI", header)
-        end = file.seek(length, 1)
+        (name, length), start = struct.unpack("<4sI", header), file.tell()
+        yield name, length
+        file.seek(start + length + length % 2)
+
+
+def wav_outgrew_header(file: BinaryIO, size: int) -> bool:
+    """Whether audio goes on past the stated length, as when a logger died."""
+    for name, length in _wav_chunks(file):
+        if name == b"ds64":  # which has the length
+            break
         if name == b"data":
+            end = file.seek(length, 1)
             is_chunk_or_tag = re.match(
                 rb"\0?(ID3|TAG|[A-Za-z_][\w ]{3}...\0)", file.read(9), re.DOTALL
             )
             return size - end > 4096 and not is_chunk_or_tag
-        file.seek(length % 2, 1)
     return False
+
+
+@dataclass(frozen=True)
+class Slate:
+    """What a chunk of a Broadcast WAV says, in no known encoding."""
+
+    title: str
+    date: str
+    time: str
+
+
+def slates_in(file: BinaryIO) -> dict[str, Slate]:
+    """Those of the `bext` (EBU Tech 3285) and `cart` (AES46) chunks."""
+    slates = {}
+    for name, length in _wav_chunks(file):
+        if layout := _SLATES.get(name):
+            data = file.read(min(length, layout.size)).ljust(layout.size, b"\0")
+            fields = (field.partition(b"\0")[0].strip() for field in layout.unpack(data))
+            slates[name.decode()] = Slate(*(f.decode(errors="surrogateescape") for f in fields))
+    return slates
 
 
 def ogg_links(file: BinaryIO) -> tuple[int, ...]:

@@ -1,11 +1,15 @@
 """The picture that goes into tags and the feed."""
 
+import struct
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from splitter.values.errors import SettingsError, os_errors_as
 
 _LARGEST_BYTES = 10 * 2**20
+_PNG_WITH_ALPHA = (4, 6)
+_JPEG_FRAMES = {*range(0xC0, 0xD0)} - {0xC4, 0xC8, 0xCC}
 _SIGNATURES = {"jpeg": b"\xff\xd8\xff", "png": b"\x89PNG\r\n\x1a\n"}
 
 
@@ -13,6 +17,20 @@ _SIGNATURES = {"jpeg": b"\xff\xd8\xff", "png": b"\x89PNG\r\n\x1a\n"}
 class Cover:
     path: Path
     kind: str
+
+    def shape(self) -> tuple[int, int, bool]:
+        """Its width, its height and whether it is plain RGB; or zeros, if it is damaged."""
+        data, place = self.path.read_bytes(), 2
+        with suppress(struct.error):
+            if self.kind == "png":
+                width, height, colours = struct.unpack_from(">IIxB", data, 16)
+                return width, height, colours not in _PNG_WITH_ALPHA
+            while True:
+                marker, length, height, width, parts = struct.unpack_from(">xBHxHHB", data, place)
+                if marker in _JPEG_FRAMES:
+                    return width, height, parts != 4
+                place += 1 if marker == 0xFF else 2 + length
+        return 0, 0, True
 
 
 def read_cover(name: str | None) -> Cover | None:

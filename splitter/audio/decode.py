@@ -1,7 +1,9 @@
 """Stream a recording as stereo PCM."""
 
+import math
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -20,11 +22,17 @@ _LOUDEST = 100.0  # 40 dB over full scale: beyond it, a float file holds damage 
 
 
 class Decoder:
-    """Yields a second of audio at a time. With `near`, it starts only roughly there."""
+    """Yields a second of audio at a time, from near `start`; or from that sample, if `exact`."""
 
-    def __init__(self, recording: Recording, watch: Watch, near: float = 0) -> None:
-        self._recording, self._watch, self._near = recording, watch, near
-        self._process: Ffmpeg | None = None
+    def __init__(
+        self, recording: Recording, watch: Watch, start: float = 0, *, exact: bool = False
+    ) -> None:
+        self._recording, self._watch = recording, watch
+        self._seek, self._exact = start, exact
+        if exact and not recording.parts:  # the first frames after a seek lack what came before
+            self._seek = max(0, math.floor(start) - 1) * recording.seeks_exactly
+        self._needless_bytes = self._bytes(start) - self._bytes(self._seek)
+        self._process: Ffmpeg | Decoder | None = None
         self._damaged = recording.cut_short
         self.samples = 0
 
@@ -64,17 +72,40 @@ class Decoder:
         return []
 
     def _seconds(self) -> Iterator[bytes]:
-        size, rest = self._recording.rate * _BYTES_PER_SAMPLE, b""
-        for part in range(len(self._recording.links) + 1):
-            for data in self._part(part, size):
-                rest += data
-                if len(rest) >= size:
-                    yield rest[:size]
-                    rest = rest[size:]
+        size, rest, needless = self._bytes(1), b"", self._needless_bytes
+        links = (self._link(link, size) for link in range(len(self._recording.links) + 1))
+        for data in self._spliced() if self._recording.parts else chain.from_iterable(links):
+            rest += data[needless:]
+            needless = max(0, needless - len(data))
+            if len(rest) >= size:
+                yield rest[:size]
+                rest = rest[size:]
         if len(rest) >= _BYTES_PER_SAMPLE:
             yield rest
 
-    def _part(self, part: int, size: int) -> Iterator[bytes]:
+    def _bytes(self, seconds: float) -> int:
+        return round(seconds * self._recording.rate) * _BYTES_PER_SAMPLE
+
+    def _spliced(self) -> Iterator[bytes]:
+        """Each part at its place, with silence wherever there is none."""
+        place, second = self._bytes(self._seek), self._bytes(1)
+        for splice, recording in self._recording.parts:
+            first, last = self._bytes(splice.at), self._bytes(splice.end)
+            if place >= last:
+                continue
+            yield from (bytes(min(second, first - at)) for at in range(place, first, second))
+            place = max(place, first)
+            start = splice.skip + (place - first) / second
+            with Decoder(recording, self._watch, start, exact=True) as inner:
+                self._process = inner
+                for data in inner._seconds():
+                    yield data[: last - place]
+                    place = min(last, place + len(data))
+                    if place == last and len(data) == second:  # a shorter one is the file's end
+                        break
+                self._damaged |= inner._damaged
+
+    def _link(self, link: int, size: int) -> Iterator[bytes]:
         """Large frames spare ffmpeg most of the hand-overs between its threads.
 
         But a half-filled one is lost when the rate or the channels change. So ffmpeg is told to
@@ -82,7 +113,7 @@ class Decoder:
         """
         given = 0
         for large_frames in (True, False):
-            process, position = self._start(part, large_frames), 0
+            process, position = self._start(link, large_frames), 0
             while data := process.read(size):
                 position += len(data)
                 if position > given:
@@ -96,20 +127,19 @@ class Decoder:
             raise RecordingError(f"{name}: cannot be read: input/output error.")
         if not succeeded and process.was_killed:
             raise RecordingError(f"{name}: cannot be decoded: {process.complaint}.")
-        if not succeeded and not self._near and not part:
+        if not succeeded and not self._seek and not link:
             if re.search("no decoder found|Decoder .* not found", process.log):
                 raise undecodable(name, self._recording.codec)
             raise UnreadableError(f"{name}: cannot be decoded: {process.complaint}.")
         self._damaged |= not succeeded or _tells_of_damage(process.log)
 
-    def _start(self, part: int, large_frames: bool) -> Ffmpeg:
+    def _start(self, link: int, large_frames: bool) -> Ffmpeg:
         recording = self._recording
-        seek = {"ss": self._near, "noaccurate_seek": None, "fflags": "+fastseek"}
-        source = recording.ffmpeg_input(
-            part, reinit_filter=int(not large_frames), **(seek if self._near else {})
-        )
+        roughly = {} if self._exact else {"noaccurate_seek": None, "fflags": "+fastseek"}
+        seek = {"ss": self._seek, **roughly} if self._seek else {}
+        source = recording.ffmpeg_input(link, reinit_filter=int(not large_frames), **seek)
         filters = ["asetnsamples=32768:p=0"] if large_frames else []
-        if part or not (large_frames and recording.starts_in_stereo):
+        if link or not (large_frames and recording.starts_in_stereo):
             filters.append(recording.to_stereo)
         command = source.output(
             "pipe:",
@@ -122,9 +152,10 @@ class Decoder:
             filter_threads=1,
         )
         self.close()
-        self._process = Ffmpeg(command.get_args(), recording.name, self._watch, recording.samples)
-        self._process.keep_to_one_core()
-        return self._process
+        process = Ffmpeg(command.get_args(), recording.name, self._watch, recording.samples)
+        process.keep_to_one_core()
+        self._process = process
+        return process
 
 
 def _tells_of_damage(log: str) -> bool:

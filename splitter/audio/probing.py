@@ -28,6 +28,7 @@ _PROBED = re.compile(r"Format (\w+)\S* (?:probed|detected)")
 _NO_AUDIO = re.compile(r"hls|dash|concat|sdp|imf|tty|lrc|srt|webvtt|gif|apng|image2|\w+_pipe")
 # Formats that ffmpeg does not know at all, by their first bytes.
 _OTHER_FORMATS = {b"MThd": "MIDI", b"FRM8": "DSDIFF", b"OFR ": "OptimFROG", b"\3dss": "DSS"}
+_COUNTS_SAMPLES = ("mp3", "aac", "wav", "w64", "aiff", "caf", "flac")  # and has no timestamps
 _AS_IT_COMES = Input()
 
 
@@ -52,6 +53,7 @@ def probe(path: Path, watch: Watch, wanted: Input = _AS_IT_COMES) -> Recording:
         is_ogg = header.container == "ogg"
         links = containers.ogg_links(file) if is_ogg else ()
         cut_short = is_ogg and containers.ogg_is_cut_short(file, size)
+        slates = containers.slates_in(file)
     stream = chosen_stream(header.log, wanted, name)
     if not stream:
         raise _no_audio(path, header.log, head, watch)
@@ -68,7 +70,8 @@ def probe(path: Path, watch: Watch, wanted: Input = _AS_IT_COMES) -> Recording:
         stated_seconds=_stated_seconds(header.log),
         stated_exactly=not is_ogg and "Estimating duration" not in header.log,
         cut_short=cut_short,
-        tags=header.tags,
+        seeks_exactly=header.container in _COUNTS_SAMPLES,
+        tags=_titled(header.tags, slates),
     )
     limit = LONGEST_HOURS * 3600
     if recording.stated_seconds > limit and _has_audio_at(recording, limit, watch):
@@ -121,6 +124,13 @@ def _no_audio(path: Path, log: str, head: bytes, watch: Watch) -> UnreadableErro
     if head.startswith((b"ID3", b"RIFF", b"RF64", b"fLaC", b"OggS")) and "Video:" not in log:
         return UnreadableError(f"{name}: no audio stream found after its header.")
     return UnreadableError(f"{name}: no audio stream found. Is this a playlist or a document?")
+
+
+def _titled(tags: dict[str, str], slates: dict[str, containers.Slate]) -> dict[str, str]:
+    """Field recorders fill `bext`'s description with lines of key=value, which are no title."""
+    titles = (slates[name].title for name in ("cart", "bext") if name in slates)
+    title = next((title for title in titles if title and not re.search(r"\w=|\n", title)), None)
+    return {"title": title} | tags if title else tags
 
 
 def _stated_seconds(log: str) -> float:

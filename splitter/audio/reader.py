@@ -19,6 +19,7 @@ T = TypeVar("T")
 _WORTH_SEEKING_SECONDS = 20
 _MARGINS_SECONDS = (2, 20, 200)  # how far early to aim; a seek in VBR MP3 can be minutes off
 _KEYFRAME_SECONDS = 12  # in a video, a seek lands this much earlier still
+_LANDMARK_WITHIN_SECONDS = 120
 _MISSES_ALLOWED = 2
 
 
@@ -91,7 +92,7 @@ class Reader:
         if second < self._next_second and second not in self._recent:
             self.close()
         if second - self._next_second > _WORTH_SEEKING_SECONDS:
-            earlier = range(second, second - 10, -1)
+            earlier = range(second, max(self._next_second, second - _LANDMARK_WITHIN_SECONDS), -1)
             landmark = next(filter(self._clock.is_audible, earlier), None)
             while landmark and self._margins and landmark > self._margins[0]:
                 if self._jump(landmark, self._margins[0]):
@@ -103,7 +104,7 @@ class Reader:
 
     def _jump(self, second: int, margin: int) -> bool:
         self.close()
-        self._decoder = Decoder(self._recording, self._watch, near=second - margin)
+        self._decoder = Decoder(self._recording, self._watch, second - margin)
         blocks, previous = iter(self._decoder), np.zeros((0, 2), np.float32)
         for block in islice(blocks, 2 * margin + _KEYFRAME_SECONDS):
             audio = np.concatenate([previous, block])

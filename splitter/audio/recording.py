@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import ffmpeg
 
 from splitter.audio.streams import Stream, to_stereo
+from splitter.values.broadcast import Splice
 from splitter.values.errors import RecordingError, UnreadableError, os_errors_as
 from splitter.values.settings import LONGEST_HOURS, Input
 
@@ -27,14 +28,16 @@ CONTAINERS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Recording:
-    """A file or samples in memory, with what its header says."""
+    """A file or samples in memory, with what its header says; or else `parts` of several files."""
 
     name: str
     rate: int  # at which we decode it
     path: Path | None = None
     samples: bytes | None = field(default=None, repr=False)
     input_options: Mapping[str, Any] = field(default_factory=dict)
-    links: tuple[int, ...] = ()  # the offsets of later parts that each need an ffmpeg of their own
+    links: tuple[
+        int, ...
+    ] = ()  # the offsets of later links, which each need an ffmpeg of their own
     track: int = 1
     codec: str = "PCM"
     to_stereo: str  # an ffmpeg filter
@@ -42,20 +45,22 @@ class Recording:
     stated_seconds: float = 0.0
     stated_exactly: bool = False
     cut_short: bool = False
+    seeks_exactly: bool = False
+    parts: tuple[tuple[Splice, "Recording"], ...] = ()
     tags: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
-    def ffmpeg_input(self, part: int = 0, **options: object) -> Any:
+    def ffmpeg_input(self, link: int = 0, **options: object) -> Any:
         """Its audio stream."""
-        return self._container(part, options)[f"a:{self.track - 1}"]
+        return self._container(link, options)[f"a:{self.track - 1}"]
 
-    def _container(self, part: int, options: dict[str, object]) -> Any:
+    def _container(self, link: int, options: dict[str, object]) -> Any:
         options |= self.input_options
         if self.path is None:
             return ffmpeg.input("pipe:", **options)
         if not self.links:
             return file_input(self.path, **options)
-        start, end = (0, *self.links, 0)[part : part + 2]
+        start, end = (0, *self.links, 0)[link : link + 2]
         url = f"subfile,,start,{start},end,{end},,:".encode() + file_url(self.path)
         return ffmpeg.input(url, protocol_whitelist="subfile,file", format="ogg", **options)
 

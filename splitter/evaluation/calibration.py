@@ -47,6 +47,7 @@ def settings_text(settings: Settings) -> str:
     lines = [
         f"{option.key} = {json.dumps(getattr(settings, name), ensure_ascii=False)}"
         for name, (option, _) in OPTIONS.items()
-        if name == "detector" or getattr(settings, name) != DEFAULTS[name]
+        if name != "programmes"
+        and (name == "detector" or getattr(settings, name) != DEFAULTS[name])
     ]
     return "\n".join([HEADING, *lines, ""])

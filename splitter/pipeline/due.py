@@ -32,22 +32,28 @@ class Asked:
 
 @dataclass(frozen=True, kw_only=True)
 class Held:
-    """What the archive holds of a show."""
+    """What the archive holds of a show, and what has become of its recordings since."""
 
     settings: Settings
     cut_list: CutList
     has_audio: bool = True
     has_words: bool = False
+    has_recordings: bool = True
+    is_retagged: bool = False
+    has_grown: bool = False
 
 
 def due(asked: Asked, held: Held | None) -> Due:
-    if _needs_analysis(asked, held):
+    if held and not held.has_recordings:  # to cut what is left of them would lose talk
+        return Due.WORDS if needs_words(asked.settings, held) else Due.NOTHING
+    if (held and held.has_grown) or _needs_analysis(asked, held):
         return Due.ANALYSIS
     if held is None or (asked.cuts is not None and not _follows(held.cut_list, asked.cuts)):
         return Due.CORRECTIONS
     if (
         asked.force
         or not held.has_audio
+        or held.is_retagged
         or not alike(asked.settings, held.settings, Input, Files, Tags)
     ):
         return Due.FILES

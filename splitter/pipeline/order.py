@@ -1,19 +1,37 @@
 """What a caller asks for, checked once for a whole run; and what that means for one show."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from splitter.analysis import detectors
 from splitter.analysis.analyser import Brief
 from splitter.analysis.detection import DetectorFactory
+from splitter.archive import shares
+from splitter.archive.identity import restored, shifted
 from splitter.archive.manifest import Manifest
+from splitter.archive.outputs import Filing
+from splitter.archive.shares import located
 from splitter.audio.cover import read_cover
 from splitter.pipeline.due import Asked, Due, Held, due
+from splitter.sources.show import Show
 from splitter.textfiles.labels import as_cuts
+from splitter.values.broadcast import Layout, Slot
+from splitter.values.errors import SettingsError
+from splitter.values.programmes import Programme
 from splitter.values.results import Segment
-from splitter.values.settings import PATHS, Finding, Input, Settings, adopting, alike
+from splitter.values.settings import (
+    PATHS,
+    Files,
+    Finding,
+    Input,
+    Settings,
+    Tags,
+    adopting,
+    alike,
+    for_programme,
+)
 
 StrPath = str | os.PathLike[str]
 Cuts = StrPath | Iterable[Segment]
@@ -24,21 +42,30 @@ class Plan:
     """What is due for one show, and what each stage needs for that."""
 
     due: Due
-    earlier: Manifest | None
     input: Input
+    slot: Slot | None
+    layout: Layout | None  # if the one that the archive has still holds
     brief: Brief
     settings: Settings  # with paths that hold on this machine
-    recorded: Settings  # for the manifest, with paths as the caller wrote them
+    filing: Filing  # with paths as the caller wrote them
+
+    @property
+    def earlier(self) -> Manifest | None:
+        return self.filing.earlier
 
 
 @dataclass(frozen=True, kw_only=True)
 class Order(Asked):
-    """`own` is the caller's detector. `home` is their working folder, on a cluster."""
+    """`own` is the caller's detector. `home` is their working folder, on a cluster.
+
+    It `restores` the withdrawn segments that have these numbers.
+    """
 
     name: str | None = None
     dry_run: bool = False
     own: DetectorFactory | None = None
     home: Path | None = None
+    restores: Collection[int | None] | None = None
 
     @classmethod
     def of(
@@ -59,6 +86,8 @@ class Order(Asked):
             settings = replace(settings, detector=getattr(own, "__name__", type(own).__name__))
         elif cuts is None or settings.strict or settings.remove_beds:
             detectors.threshold(settings)
+        for programme in settings.programmes:
+            _check_programme(settings, programme)
         return cls(
             settings=settings,
             force=force or dry_run,  # a dry run shows what a forced one would do
@@ -70,25 +99,52 @@ class Order(Asked):
             own=own,
         )
 
-    def due(self, earlier: Manifest | None) -> Due:
-        return due(self, held_in(earlier) if earlier else None)
+    def of_programme(self, programme: Programme) -> "Order":
+        settings = for_programme(self.settings, programme)
+        weights = detectors.weights(settings) if self.redetect else None
+        return replace(self, settings=settings, weights=weights)
 
-    def plan(self, earlier: Manifest | None) -> Plan:
-        work, recorded = self.due(earlier), self.settings
+    def due(self, show: Show, earlier: Manifest | None) -> Due:
+        if not earlier:
+            return due(self, None)
+        held = _held_of(show, earlier)
+        work = due(self, held)
+        # Only now is it worth the time to look whether the logger has deleted any.
+        if work is not Due.NOTHING and earlier.share and not located(earlier.share, show.slot):
+            return due(self, replace(held, has_recordings=False))
+        return work
+
+    def plan(self, show: Show, earlier: Manifest | None) -> Plan:
+        work, recorded = self.due(show, earlier), self.settings
+        if earlier and self.restores is not None:
+            work, earlier = Due.FILES, restored(earlier, self.restores)
         wanted: Input = self.settings
         if earlier and work is not Due.ANALYSIS and alike(recorded, earlier.settings, Input):
             wanted = earlier.input  # cuts that are kept belong to the track that they were made on
         if earlier and work is Due.FILES and self.cuts is None:
             recorded = adopting(recorded, earlier.settings, Finding)  # so that music stays music
-        settings = self._located(recorded)
+        share = earlier.share if earlier else None
+        layout = located(share, show.slot) if share else None
+        slot = _completed(show.slot, layout)
+        if earlier and layout and slot and slot.programme and work is Due.ANALYSIS:
+            earlier = shifted(earlier, layout.slot.start - slot.start)
+        settings, known = self._located(recorded), earlier.cut_list if earlier else None
+        detects = work is Due.ANALYSIS
         brief = Brief(
             settings=settings,
-            detect=work is Due.ANALYSIS,
+            detect=detects,
             own=self.own,
-            known=earlier.cut_list if earlier else None,
+            known=known,
+            extends=detects and bool(known and known.corrected) and not self.redetect,
             cuts=self.cuts,
+            withdrawn=earlier.taken_down if earlier else (),
         )
-        return Plan(work, earlier, wanted, brief, settings, recorded)
+        same = bool(earlier and alike(recorded, earlier.settings, Input, Finding, Files, Tags))
+        keeps_audio = same and bool(share) and detects and not self.force
+        filing = Filing(
+            settings=recorded, earlier=earlier, detected=detects, keeps_audio=keeps_audio
+        )
+        return Plan(work, wanted, slot, None if detects else layout, brief, settings, filing)
 
     def _located(self, settings: Settings) -> Settings:
         home, paths = self.home, {name: getattr(settings, name) for name in PATHS}
@@ -96,10 +152,42 @@ class Order(Asked):
         return replace(settings, **found)  # type: ignore[arg-type]
 
 
+def _check_programme(settings: Settings, programme: Programme) -> None:
+    own = for_programme(settings, programme)
+    try:
+        read_cover(own.cover)
+        detectors.threshold(own)
+    except SettingsError as error:
+        raise SettingsError(f"programme {programme.name}: {error}") from None
+
+
 def held_in(manifest: Manifest) -> Held:
     return Held(
         settings=manifest.settings,
         cut_list=manifest.cut_list,
-        has_audio=manifest.is_whole(),
+        has_audio=not manifest.missing(),
         has_words=manifest.has_transcripts(),
     )
+
+
+def _held_of(show: Show, manifest: Manifest) -> Held:
+    share, twin = manifest.share, show.twin
+    has_news = show.slot and (shares.has_news(share, show.slot) if share else True)
+    is_retagged = twin and not show.programme and not show.source.matches(manifest.fingerprint)
+    return replace(
+        held_in(manifest),
+        has_grown=bool(has_news or (is_retagged and twin and twin.has_grown)),
+        is_retagged=bool(is_retagged),
+    )
+
+
+def _completed(slot: Slot | None, known: Layout | None) -> Slot | None:
+    """A show stays a part of its broadcast, also when its file is given alone."""
+    if not known:
+        return slot
+    reels = tuple(splice.reel for splice in known.splices)
+    if not slot:
+        return replace(known.slot, reels=reels)
+    is_moved = slot.start != known.slot.start
+    later = [reel for reel in reels if reel.start > slot.reels[-1].start and not is_moved]
+    return replace(slot, reels=(*slot.reels, *later), after=slot.after or known.slot.after)

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
-from splitter.archive.manifest import Manifest, manifests_in
-from splitter.archive.naming import stem_asked_for
+from splitter.archive.manifest import Manifest
+from splitter.archive.naming import locked
 from splitter.archive.transcripts import commit_words, sound_of, words_in
-from splitter.archive.workspace import Workspace, workspace
+from splitter.archive.workspace import Workspace
 from splitter.audio.pool import Cores
 from splitter.pipeline.due import needs_words
 from splitter.pipeline.order import Plan, held_in
@@ -26,7 +26,9 @@ def with_words(
 ) -> Result:
     """The result, transcribed if that is due. A failure is a warning, as the audio is done."""
     try:
-        return _up_to_date(manifest, plan.recorded, plan.settings.model, space, cores, watch).result
+        return _up_to_date(
+            manifest, plan.filing.settings, plan.settings.model, space, cores, watch
+        ).result
     except Cancelled:
         raise
     except SplitterError as error:
@@ -35,10 +37,7 @@ def with_words(
 
 
 def transcribe_later(path: Path, settings: Transcripts, cores: Cores, watch: Watch) -> None:
-    """For the manifest at `path`, which is read again once its show's lock is held."""
-    (manifest,) = manifests_in(path)
-    with workspace(path.parent, stem_asked_for(manifest), watch) as space:
-        (manifest,) = manifests_in(path)
+    with locked(path, watch) as (manifest, space):
         _up_to_date(manifest, settings, settings.model, space, cores, watch)
 
 

@@ -1,73 +1,123 @@
-"""The podcast feed: RSS 2.0, with Apple's tags and Podcasting 2.0's transcripts."""
+"""A podcast feed: RSS 2.0, with Apple's tags and Podcasting 2.0's transcripts."""
 
 import html
-from datetime import UTC, datetime, timedelta
-from email.utils import format_datetime
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+import re
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+from email.utils import formatdate
+from pathlib import Path
+from xml.etree import ElementTree
 
-from splitter.publishing.catalogue import Catalogue, Item, Show
-from splitter.values.settings import OPTIONS, Podcast
+from splitter.publishing.entries import Entry
+from splitter.values.errors import OutputError
 from splitter.values.text import plain
 
-GENERATOR = "radio-splitter"
+FEED, GENERATOR = "feed.xml", "radio-splitter"
 _NAMESPACES = {
-    "xmlns:itunes": "http://www.itunes.com/dtds/podcast-1.0.dtd",
-    "xmlns:podcast": "https://podcastindex.org/namespace/1.0",
-    "xmlns:atom": "http://www.w3.org/2005/Atom",
+    "itunes": "http://www.itunes.com/dtds/podcast-1.0.dtd",
+    "podcast": "https://podcastindex.org/namespace/1.0",
+    "atom": "http://www.w3.org/2005/Atom",
 }
-_APPLE_REQUIRES = ("description", "cover", "category", "explicit", "language")
 _LONGEST_DESCRIPTION = 1000  # Apple allows 4000 bytes
 
 
-def missing_for_apple(settings: Podcast) -> list[str]:
-    return [OPTIONS[name][0].key for name in _APPLE_REQUIRES if getattr(settings, name) is None]
+@dataclass(frozen=True, kw_only=True)
+class Channel:
+    """All that a feed says of itself, so that it can be brought up to date without the settings.
+
+    `base` is the archive's address with a final slash. `place` and `cover` are relative to it.
+    """
+
+    base: str
+    place: str = ""
+    title: str
+    description: str | None = None
+    language: str
+    author: str
+    explicit: bool
+    cover: str | None
+    category: str | None
+    email: str | None
+    limit: int | None
 
 
-def feed(catalogue: Catalogue, settings: Podcast, base: str, cover: str | None) -> bytes:
-    """`base` is the folder's address with a final slash, and `cover` is relative to it."""
-    rss = Element("rss", {"version": "2.0", **_NAMESPACES})
-    channel = SubElement(rss, "channel")
-    _add(channel, "generator", GENERATOR)
-    _add(channel, "title", settings.title)
-    _add(channel, "link", base)
-    _add(channel, "atom:link", href=f"{base}feed.xml", rel="self", type="application/rss+xml")
-    _add(channel, "description", _prose(settings.description or f"The talk from {settings.title}."))
-    _add(channel, "language", (settings.language or "en").replace("_", "-").lower())
-    _add(channel, "itunes:author", settings.station or settings.title)
-    _add(channel, "itunes:explicit", "true" if settings.explicit else "false")
-    if cover:
-        _add(channel, "itunes:image", href=base + cover)
-    parent = channel
-    for name in settings.category.split("/") if settings.category else ():
-        parent = SubElement(parent, "itunes:category", text=plain(name).strip())
-    if settings.email:
-        owner = SubElement(channel, "itunes:owner")
-        _add(owner, "itunes:name", settings.station or settings.title)
-        _add(owner, "itunes:email", settings.email)
-    for show in catalogue.shows:
-        items = [show.episode] if show.episode else show.parts
-        for index, item in reversed([*enumerate(items)]):
-            channel.append(_item(item, index, show, catalogue, base))
-    indent(rss)
-    return bytes(tostring(rss, "utf-8", xml_declaration=True))
+def _stand_in(title: str) -> str:
+    return f"The talk from {title}."
 
 
-def _item(item: Item, index: int, show: Show, catalogue: Catalogue, base: str) -> Element:
-    element = Element("item")
-    # Noon is the same day nearly everywhere. A minute apart, the parts sort in broadcast order.
-    time = datetime.fromisoformat(show.date).replace(hour=12, tzinfo=UTC) + timedelta(minutes=index)
+def feed(channel: Channel, entries: Sequence[Entry], broken: Container[Path]) -> bytes:
+    """The `broken` transcripts are not linked."""
+    base, spaces = channel.base, " ".join(f'xmlns:{k}="{v}"' for k, v in _NAMESPACES.items())
+    category = ""
+    for name in reversed(channel.category.split("/")) if channel.category else ():
+        category = _tag("itunes:category", inner=category, text=name.strip())
+    owner = _tag("itunes:name", channel.author) + _tag("itunes:email", channel.email or "")
+    own = f"{base}{channel.place}{FEED}"
+    lines = [
+        f'<?xml version="1.0" encoding="utf-8"?>\n<rss version="2.0" {spaces}>\n<channel>',
+        _tag("generator", GENERATOR),
+        channel.limit and f"<?{GENERATOR} feed-items={channel.limit}?>",
+        _tag("title", channel.title),
+        _tag("link", base),
+        _tag("atom:link", href=own, rel="self", type="application/rss+xml"),
+        _tag("description", _prose(channel.description or _stand_in(channel.title))),
+        _tag("language", channel.language),
+        _tag("itunes:author", channel.author),
+        _tag("itunes:explicit", "true" if channel.explicit else "false"),
+        channel.cover and _tag("itunes:image", href=base + channel.cover),
+        category,
+        channel.email and _tag("itunes:owner", inner=owner),
+        *(_item(entry, base, broken) for entry in entries[: channel.limit]),
+        "</channel>\n</rss>\n",
+    ]
+    return "\n".join(line for line in lines if line).encode()
+
+
+def channel_in(path: Path, place: str = "") -> Channel:
+    """The inverse of `feed`."""
+    head = re.split(b"<item>|</channel>", path.read_bytes(), maxsplit=1)[0]
+    try:
+        element = ElementTree.fromstring(head + b"</channel></rss>")[0]
+    except (ElementTree.ParseError, IndexError):
+        raise OutputError(f"{path}: damaged. Run splitter publish to write it again.") from None
+
+    def text(tag: str) -> str:
+        return element.findtext(tag, "", _NAMESPACES)
+
+    def values(tag: str, attribute: str) -> list[str]:
+        return [found.get(attribute, "") for found in element.iterfind(tag, _NAMESPACES)]
+
+    description, limit = html.unescape(text("description")), re.search(rb"<\?.*=(\d+)\?>", head)
+    return Channel(
+        base=text("link"),
+        place=place,
+        title=text("title"),
+        description=None if description == _stand_in(text("title")) else description,
+        language=text("language"),
+        author=text("itunes:author"),
+        explicit=text("itunes:explicit") == "true",
+        cover="".join(values("itunes:image", "href")).removeprefix(text("link")) or None,
+        category="/".join(values(".//itunes:category", "text")) or None,
+        email=text("itunes:owner/itunes:email") or None,
+        limit=int(limit[1]) if limit else None,
+    )
+
+
+def _item(entry: Entry, base: str, broken: Container[Path]) -> str:
+    show, item = entry.show, entry.item
     about = f" About: {', '.join(item.keywords)}." if item.keywords else ""
-    _add(element, "title", item.title)
-    _add(element, "description", _prose(f"From {show.title}, broadcast on {show.date}.{about}"))
-    _add(element, "guid", item.guid, isPermaLink="false")
-    _add(element, "pubDate", format_datetime(time))
-    url, length = base + catalogue.link(item.audio), str(item.audio.stat().st_size)
-    _add(element, "enclosure", url=url, length=length, type="audio/mpeg")
-    _add(element, "itunes:duration", str(round(item.duration)))
-    if item.transcript:
-        url = base + catalogue.link(item.transcript)
-        _add(element, "podcast:transcript", url=url, type="text/vtt")
-    return element
+    lines = [
+        _tag("title", entry.title),
+        _tag("description", _prose(f"From {show.title}, broadcast on {show.date}.{about}")),
+        _tag("guid", item.guid, isPermaLink="false"),
+        f"<pubDate>{formatdate(entry.time, usegmt=True).replace('GMT', '+0000')}</pubDate>",
+        _tag("enclosure", url=base + item.address, length=str(item.size), type="audio/mpeg"),
+        f"<itunes:duration>{round(item.duration)}</itunes:duration>",
+    ]
+    if item.transcript and item.transcript not in broken:
+        address = base + show.address_of(item.transcript)
+        lines.append(_tag("podcast:transcript", url=address, type="text/vtt"))
+    return "<item>\n  " + "\n  ".join(lines) + "\n</item>"
 
 
 def _prose(text: str) -> str:
@@ -75,5 +125,8 @@ def _prose(text: str) -> str:
     return html.escape(text[:_LONGEST_DESCRIPTION], quote=False)
 
 
-def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> None:
-    SubElement(parent, tag, attributes).text = text and plain(text)
+def _tag(name: str, content: str = "", /, inner: str = "", **attributes: str) -> str:
+    """Everything is escaped, except the `inner` tags."""
+    inner = inner or html.escape(plain(content), quote=False)
+    pairs = "".join([f' {key}="{html.escape(plain(text))}"' for key, text in attributes.items()])
+    return f"<{name}{pairs}>{inner}</{name}>" if inner else f"<{name}{pairs}/>"

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
 
 _ENTRIES_PER_SHARD = 15_000
 _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
@@ -30,9 +31,10 @@ class Index:
         self._parts: dict[str, list[int]] = defaultdict(list)
         self._count = 0
 
-    def add(self, text: str) -> None:
-        for term in set(terms(text)):
-            self._parts[term].append(self._count)
+    def add(self, found: Iterable[str]) -> None:
+        parts, number = self._parts, self._count
+        for term in set(found):
+            parts[term].append(number)
         self._count += 1
 
     def shards(self) -> list[list[tuple[str, list[int]]]]:

@@ -35,19 +35,25 @@ def as_episode(segments: Sequence[Segment]) -> tuple[Segment, ...]:
 
 
 def pieces_of(
-    result: Result, staged: Mapping[Path, Path], source_tags: Mapping[str, str], settings: Tags
+    result: Result,
+    staged: Mapping[Path, Path],
+    source_tags: Mapping[str, str],
+    settings: Tags,
+    *,
+    may_grow: bool = False,
 ) -> list[Piece]:
-    """`staged` says where to write each file that the result names."""
+    """`staged` says where to write each of the result's files that is to be made."""
     shared, cover = _shared_tags(source_tags, result, settings), read_cover(settings.cover)
 
     def target(final: Path | None, **tags: str) -> Target:
         assert final
         return Target(staged=staged[final], final=final, tags=shared | tags, cover=cover)
 
-    count = len(result.segments)
+    of_all = "" if may_grow else f"/{len(result.segments)}"
     pieces = [
-        Piece((segment,), target(segment.path, title=part_title(result, n), track=f"{n}/{count}"))
+        Piece((segment,), target(segment.path, title=part_title(result, n), track=f"{n}{of_all}"))
         for n, segment in enumerate(result.segments, 1)
+        if segment.path in staged
     ]
     if result.episode:
         episode = target(result.episode, title=result.title or "")

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 
+Place = tuple[int, int]
+
 _YEAR = r"(?<!\d)(19[2-9]\d|20\d\d)"
 _YEAR_FIRST = re.compile(
     rf"{_YEAR}(?:([-_. /])(\d\d?)\2(\d\d?)(?!\d)|(\d\d)(\d\d)(?:\d\d){{0,3}}(?!\d))"
@@ -21,28 +23,34 @@ _SPELLED = [
 
 def date_in(text: str) -> str | None:
     """The first date in `text`, as 2024-03-09. None where day and month could be either way."""
-    for readings in _readings(text.lower()):
+    day = next((day for _, day in dates_in(text)), None)
+    return day.isoformat() if day else None
+
+
+def dates_in(text: str) -> Iterator[tuple[Place, date | None]]:
+    """Each with its place. None where day and month could be either way."""
+    for place, readings in _readings(re.sub("[A-Z]+", lambda word: word[0].lower(), text)):
         days = set()
         for year, month, day in readings:
             with suppress(ValueError):
                 days.add(date(int(year), int(month), int(day)))
-        if len(days) == 1:
-            return days.pop().isoformat()
         if days:
-            break
-    return None
+            yield place, days.pop() if len(days) == 1 else None
 
 
-def _readings(text: str) -> Iterator[list[tuple[str, str, str]]]:
+def _readings(text: str) -> list[tuple[Place, list[tuple[str, str, str]]]]:
     """For each thing that looks like a date, in order of place: the ways to read it."""
-    found = [(m.start(), [(m[1], m[3] or m[5], m[4] or m[6])]) for m in _YEAR_FIRST.finditer(text)]
+    found = [
+        ((m.start(), max(m.end(4), m.end(6))), [(m[1], m[3] or m[5], m[4] or m[6])])
+        for m in _YEAR_FIRST.finditer(text)
+    ]
     found += [
-        (m.start(), [(m[4], m[1], m[3]), (m[4], m[3], m[1])]) for m in _YEAR_LAST.finditer(text)
+        (m.span(), [(m[4], m[1], m[3]), (m[4], m[3], m[1])]) for m in _YEAR_LAST.finditer(text)
     ]
     for m in (match for pattern in _SPELLED for match in pattern.finditer(text)):
         months = (n for n, name in enumerate(_MONTHS, 1) if name.startswith(m["month"]))
-        found.append((m.start(), [(m["year"], str(n), m["day"]) for n in months]))
-    return (readings for _, readings in sorted(found))
+        found.append((m.span(), [(m["year"], str(n), m["day"]) for n in months]))
+    return sorted(found)
 
 
 def stated_date(name: str, tags: Mapping[str, str]) -> str | None:

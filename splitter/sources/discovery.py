@@ -4,9 +4,12 @@ import os
 import re
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from splitter.audio import frames
+from splitter.values.broadcast import Slot
+from splitter.values.programmes import Programme
 
 AUDIO_SUFFIXES = frozenset(
     ".3gp .aac .ac3 .adts .aif .aifc .aiff .amr .ape .asf .au .avi .bwf .caf .flac .flv .m2a .m4a "
@@ -32,45 +35,75 @@ _OGG_PAGES = re.compile(rb"OggS\0[\0\1].{8}(....).+?OggS\0[\0\1].{8}\1", re.DOTA
 
 @dataclass(frozen=True)
 class Find:
-    """A recording and its output folder. `problem` is set for a folder that cannot be listed."""
+    """A recording and its output folder. `problem` is set for a folder that cannot be listed.
+
+    A part of a broadcast has a `slot`, and an airing also its `stem` and its `programme`.
+    `excuse` says why it is not to be cut now.
+    """
 
     source: Path
     folder: Path
     found_in_folder: bool = False
     problem: str | None = None
+    excuse: str | None = None
+    slot: Slot | None = None
+    stem: str | None = None
+    programme: Programme | None = None
 
 
 Ours = Callable[[Sequence[Path]], Container[str]]
 """Gives the names of those of a folder's files that are splitter's own output."""
 
 
-def discover(sources: Sequence[Path], out: Path, ours: Ours) -> list[Find]:
+def discover(
+    sources: Sequence[Path], out: Path, ours: Ours, exclude: Sequence[str] = ()
+) -> list[Find]:
     """Each recording once, in order of name."""
-    finds: dict[str, Find] = {}
+    walker, finds = _Walker(out, out.resolve(), ours, exclude), dict[str, Find]()
     for source in sources:
-        for find in _walk(source, out, out, ours) if os.path.isdir(source) else [Find(source, out)]:
-            finds.setdefault(os.path.abspath(find.source), find)
+        if not _is_excluded(Path(source.name), source, exclude):
+            for find in walker.walk(source) if os.path.isdir(source) else [Find(source, out)]:
+                finds.setdefault(os.path.abspath(find.source), find)
     return list(finds.values())
 
 
-def _walk(
-    folder: Path, mirror: Path, out: Path, ours: Ours, above: tuple[Path, ...] = ()
-) -> Iterator[Find]:
-    real = folder.resolve()
-    if real in above or (above and real == out.resolve()):
-        return
-    try:
-        entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
-    except OSError as error:
-        yield Find(folder, mirror, problem=f"{folder}: cannot be read: {error.strerror}.")
-        return
-    output = ours(entries)
-    for path in entries:
-        if os.path.isdir(path):
-            if not _SYSTEM_FOLDERS.fullmatch(path.name):
-                yield from _walk(path, mirror / path.name, out, ours, (*above, real))
-        elif path.name not in output and _is_audio(path):
-            yield Find(path, mirror, found_in_folder=True)
+@dataclass(frozen=True)
+class _Walker:
+    out: Path
+    real_out: Path
+    ours: Ours
+    exclude: Sequence[str]
+
+    def walk(
+        self, folder: Path, below: Path = Path(), above: tuple[Path, ...] = ()
+    ) -> Iterator[Find]:
+        real, mirror = folder.resolve(), self.out / below
+        if real in above or (above and real == self.real_out):
+            return
+        try:
+            entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+        except OSError as error:
+            yield Find(folder, mirror, problem=f"{folder}: cannot be read: {error.strerror}.")
+            return
+        output = self.ours(entries)
+        for path in entries:
+            if self.exclude and _is_excluded(below / path.name, path, self.exclude):
+                continue
+            if os.path.isdir(path):
+                if not _SYSTEM_FOLDERS.fullmatch(path.name):
+                    yield from self.walk(path, below / path.name, (*above, real))
+            elif path.name not in output and _is_audio(path):
+                yield Find(path, mirror, found_in_folder=True)
+
+
+def _is_excluded(below: Path, path: Path, patterns: Sequence[str]) -> bool:
+    """By its name, its path below the source folder, or its whole path; in any letter case."""
+    spellings = [Path(p).as_posix().casefold() for p in (below.name, below, os.path.abspath(path))]
+    return any(
+        spelling == plain or fnmatchcase(spelling, plain)
+        for plain in (Path(pattern).as_posix().casefold() for pattern in patterns)
+        for spelling in spellings
+    )
 
 
 def _is_audio(path: Path) -> bool:

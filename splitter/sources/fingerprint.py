@@ -9,6 +9,7 @@ from typing import BinaryIO
 from platformdirs import user_cache_path
 
 from splitter.audio.recording import check_file
+from splitter.values.broadcast import Reel, Slot
 from splitter.values.errors import RecordingError, os_errors_as
 from splitter.values.progress import Watch
 
@@ -90,7 +91,35 @@ class SourceSamples:
         return known == self.fingerprint
 
 
-Source = SourceFile | SourceSamples
+class SourceAiring:
+    """A programme's airing. It is known by its time, as its files come and go."""
+
+    modified_ns = 0
+
+    def __init__(self, slot: Slot) -> None:
+        self.path, self._reels = slot.reels[0].path, [*filter(slot.owns, slot.reels)]
+        sha256 = hashlib.sha256(ascii((slot.station, slot.programme, slot.start)).encode())
+        self.sampled = sha256.hexdigest()[:16]
+        self.fingerprint = Fingerprint(sha256.hexdigest(), 0, 0, self.sampled)
+
+    def has_changed(self) -> bool:
+        with os_errors_as(RecordingError, self.path, "cannot be read"):
+            return any(reel.path.stat().st_size != reel.size for reel in self._reels)
+
+    def matches(self, known: Fingerprint) -> bool:
+        return known == self.fingerprint
+
+
+Source = SourceFile | SourceSamples | SourceAiring
+
+
+def is_same(reel: Reel, known: Reel) -> bool:
+    """Whether it is that file still, though it may have been moved or copied."""
+    if reel.size != known.size or reel.modified_ns == known.modified_ns or not known.sampled:
+        return reel.size == known.size
+    with suppress(OSError), reel.path.open("rb") as file:
+        return _sampled(file, reel.size) == known.sampled
+    return False
 
 
 def _sampled(file: BinaryIO, size: int) -> str:

@@ -4,19 +4,25 @@ import errno
 import os
 import re
 import sys
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 
 from splitter.audio.probing import probe
 from splitter.audio.recording import Recording
+from splitter.sources.airtimes import start_of
 from splitter.sources.dates import stated_date
-from splitter.sources.fingerprint import Source, SourceFile, SourceSamples
+from splitter.sources.fingerprint import Source, SourceAiring, SourceFile, SourceSamples
 from splitter.sources.settling import has_writer
+from splitter.sources.splicing import spliced
+from splitter.sources.stamps import stamp_of
+from splitter.values.broadcast import Layout, Slot
 from splitter.values.errors import RecordingError, SettingsError, StillWrittenError
 from splitter.values.progress import Watch
-from splitter.values.settings import Input
+from splitter.values.results import Result
+from splitter.values.settings import Input, Station
+from splitter.values.timestamps import local_time, zone_named
 
 _LONGEST_STEM_BYTES = 220  # file systems allow 255, and our endings need the rest
 _NOT_ON_WINDOWS = re.compile(
@@ -25,36 +31,83 @@ _NOT_ON_WINDOWS = re.compile(
 
 
 @dataclass(frozen=True)
+class Twin:
+    """The manifest of a show whose recording has been renamed or retagged, or `has_grown`."""
+
+    manifest: Path
+    has_grown: bool = False
+
+
+@dataclass(frozen=True)
 class Show:
-    """`audio` is a file, or samples in memory. `stem` is the name that its output asks for."""
+    """`audio` is a file, or samples in memory. `stem` is the name that its output asks for.
+
+    With a `slot`, it is a part of a logger's broadcast, and the file is only the first of it.
+    """
 
     audio: Path | Recording
     stem: str
     source: Source
+    slot: Slot | None = None
+    twin: Twin | None = None
 
     @classmethod
-    def of(cls, audio: Path | Recording, name: str | None, watch: Watch) -> "Show":
+    def of(
+        cls, audio: Path | Recording, name: str | None, watch: Watch, slot: Slot | None = None
+    ) -> "Show":
         """This starts no process, and reads only a few pieces of a file."""
-        if isinstance(audio, Path):
-            return cls(audio, stem_of(audio, name), _source_file(audio, watch))
-        return cls(audio, stem_of(Path("show"), name), SourceSamples(audio.samples or b""))
+        if not isinstance(audio, Path):
+            return cls(audio, stem_of(Path("show"), name), SourceSamples(audio.samples or b""))
+        source = SourceAiring(slot) if slot and slot.programme else _source_file(audio, watch)
+        return cls(audio, stem_of(audio, name), source, slot)
 
     @property
     def path(self) -> Path | None:
         return self.source.path
 
-    def opened(self, wanted: Input, watch: Watch) -> Recording:
+    @property
+    def programme(self) -> str | None:
+        return self.slot.programme if self.slot else None
+
+    def check_readable(self, wanted: Input, watch: Watch) -> Recording | None:
+        """Its file, opened. A programme has none of its own, and survives a bad one."""
+        return None if self.programme else self.opened(wanted, None, watch)
+
+    def opened(self, wanted: Input, layout: Layout | None, watch: Watch) -> Recording:
+        if layout and (self.programme or len(layout.splices) > 1):
+            return spliced(layout, wanted, watch)
         return probe(self.audio, watch, wanted) if isinstance(self.audio, Path) else self.audio
 
     def check_unchanged(self) -> None:
         if self.source.has_changed():
             raise StillWrittenError(self.path)
 
-    def day(self, tags: Mapping[str, str], known: str | None) -> str:
-        """A file's time changes when it is copied, so a day that is `known` is preferred to it."""
-        stated = stated_date(f"{self.path.name if self.path else ''} / {self.stem}", tags)
-        written = date.fromtimestamp(self.source.modified_ns / 1e9) if self.path else date.today()
-        return stated or known or written.isoformat()
+    def airtime(
+        self, tags: Mapping[str, str], known: Result | None, settings: Station, watch: Watch
+    ) -> tuple[str, str | None]:
+        """Its day, and its start if that is known.
+
+        A file's time changes when it is copied, so a day that is `known` is preferred to it. And
+        a show that has a day but no start keeps that day, whatever a later release can read.
+        """
+        zone, path = zone_named(settings.timezone), self.path
+        stamp = stamp_of(path, settings) if path else None
+        start = self.slot.start if self.slot else None
+        if not start and path and stamp and stamp.time:
+            start = start_of(path, stamp.time, zone, watch)
+        aired = local_time(start, zone).isoformat(timespec="seconds") if start else None
+        names = f"{path.name if path else ''} / {self.stem}"
+        stated = stated_date(names, tags)
+        if known and known.date and not known.aired:
+            day = stated or known.date
+            return day, aired if aired and aired.startswith(day) else None
+        if aired:
+            return aired[:10], aired
+        stamped = stamp.day.isoformat() if stamp else None
+        written = local_time(self.source.modified_ns / 1e9 if path else time.time(), zone).date()
+        told = stamped if settings.time_pattern else None
+        days = (told, stated, known.date if known else None, stamped)
+        return next(filter(None, days), written.isoformat()), None
 
 
 def _source_file(path: Path, watch: Watch) -> SourceFile:

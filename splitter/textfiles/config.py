@@ -13,9 +13,7 @@ from platformdirs import user_config_path
 from splitter.textfiles.codepages import doubt_about
 from splitter.textfiles.encodings import read_text, reading_of
 from splitter.values.errors import SettingsError
-from splitter.values.settings import DEFAULTS, PATHS, Settings, by_field
-
-_THRESHOLDS = ("threshold", "paper_threshold")
+from splitter.values.settings import PATHS, Settings, by_field, overridden
 
 
 def default_file() -> Path | None:
@@ -31,12 +29,8 @@ def load_settings(
     """The settings in `file`, or else in the user's own file if there is one; then `overrides`."""
     file = file or default_file()
     values = _read(file, overrides.get("language"), warn) if file else {}
-    detector = values.get("detector", DEFAULTS["detector"])
-    # A threshold means nothing to another detector, and the two ways to give it exclude each other.
-    if overrides.get("detector", detector) != detector or {*overrides} & {*_THRESHOLDS}:
-        values = {name: value for name, value in values.items() if name not in _THRESHOLDS}
     try:
-        return Settings(**values | overrides)
+        return Settings(**overridden(values, overrides))
     except SettingsError as error:
         with suppress(SettingsError):
             Settings(**overrides)
@@ -60,9 +54,21 @@ def _read(file: Path, language: str | None, warn: Callable[[str], object] | None
         raise SettingsError(f"{file}: {error}") from None
     if warn and is_guess and not str(values).isascii():
         warn(doubt_about(f"{file} is"))
-    # Paths are relative to the file, as cron's working folder is anybody's guess.
-    for name in {*PATHS} & {*values}:
-        path = os.path.abspath(file.parent / os.path.expanduser(values[name]))
-        if name != "model" or os.path.isdir(path):
-            values[name] = path
-    return values
+    if "programmes" in values:
+        values["programmes"] = [_anchored(table, file) for table in values["programmes"]]
+    return dict(_anchored(values, file))
+
+
+def _anchored(table: Any, file: Path) -> Any:
+    """Paths are relative to the file, as cron's working folder is anybody's guess."""
+
+    def anchored(name: str, value: object) -> object:
+        if name not in PATHS or not isinstance(value, str):
+            return value
+        path = os.path.abspath(file.parent / os.path.expanduser(value))
+        return path if name != "model" or os.path.isdir(path) else value
+
+    is_table = isinstance(table, dict)
+    return (
+        {key: anchored(key.lower(), value) for key, value in table.items()} if is_table else table
+    )

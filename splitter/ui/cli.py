@@ -8,7 +8,14 @@ from typing import Annotated, NoReturn
 import typer
 
 from splitter import __version__
-from splitter.ui import evaluate_commands, hook, podcast_commands, split_command, staff_commands
+from splitter.ui import (
+    evaluate_commands,
+    hook,
+    podcast_commands,
+    release_commands,
+    split_command,
+    staff_commands,
+)
 from splitter.ui.console import complain
 from splitter.ui.options import Command
 from splitter.ui.signals import stop
@@ -21,6 +28,8 @@ COMMANDS: dict[str, Command] = {
     "shortcut": staff_commands.shortcut,
     "transcribe": podcast_commands.transcribe,
     "publish": podcast_commands.publish,
+    "withdraw": release_commands.withdraw,
+    "approve": release_commands.approve,
     "detectors": evaluate_commands.detectors,
     "evaluate": evaluate_commands.evaluate,
     "calibrate": evaluate_commands.calibrate,

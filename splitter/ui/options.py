@@ -16,8 +16,10 @@ from splitter.values.settings import (
     Feed,
     Files,
     Finding,
+    Holding,
     Input,
     Running,
+    Station,
     Tags,
     Transcripts,
     names_in,
@@ -38,11 +40,13 @@ _FIRST = (
 )
 FINDING, FILES, RUNNING = "Finding the talk", "Writing the files", "Running"
 _HEADINGS = {
+    Station: "Folders, the clock and programmes",
     Input: "Reading the recording",
     Finding: FINDING,
     Files: FILES,
     Tags: "Tags",
     Transcripts: "Transcripts",
+    Holding: FILES,
     Feed: "The feed",
     Running: RUNNING,
 }
@@ -64,12 +68,12 @@ def _flag(name: str) -> inspect.Parameter:
     flag = typer.Option(
         f"--{option.key}/--no-{option.key}" if kind is bool else f"--{option.key}",
         help=option.help
-        if default is None or kind is bool
+        if default is None or kind in (bool, tuple)
         else f"{option.help} Default: {default}.",
         show_default=False,
         rich_help_panel=None if name in _FIRST else _PANELS[name],
     )
-    return _optional(name, Annotated[kind | None, flag])
+    return _optional(name, Annotated[(list[str] if kind is tuple else kind) | None, flag])
 
 
 def _optional(name: str, annotation: object) -> inspect.Parameter:
@@ -84,7 +88,8 @@ def with_settings(names: Collection[str]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         @wraps(command)
         def run(config: Path | None, **arguments: Any) -> int:
-            given = {name: value for name in names if (value := arguments.pop(name)) is not None}
+            given = {name: arguments.pop(name) for name in names}
+            given = {name: value for name, value in given.items() if value not in (None, [])}
             return command(settings=load_settings(config, warn, **given), **arguments)
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "settings"]

@@ -10,7 +10,9 @@ from splitter.archive.manifest import manifests_in
 from splitter.audio.pool import Cores
 from splitter.pipeline import words
 from splitter.publishing import publisher
-from splitter.publishing.feed import missing_for_apple
+from splitter.publishing.apple import missing_for_apple
+from splitter.publishing.feed import FEED
+from splitter.publishing.page import PAGE
 from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.options import Quiet, with_settings
 from splitter.ui.signals import stop
@@ -62,8 +64,10 @@ def publish(
     if not catalogue.shows:
         warn(f"{out}: holds no shows with talk.")
     if not quiet:
-        files = f"{out / publisher.PAGE} and {out / publisher.FEED}"
+        files = f"{out / PAGE} and {out / FEED}"
         say(plain(f"Wrote {files}. Shows: {len(catalogue.shows)}."))
+        if odd := next((show.place for show in catalogue.shows if "%" in show.place), None):
+            say(f"Some services refuse an address like {odd}. Name new folders in plain letters.")
         if missing := missing_for_apple(settings):
             say(f"To submit the feed to Apple Podcasts, also set: --{', --'.join(missing)}.")
     return 0

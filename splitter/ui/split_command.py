@@ -15,23 +15,28 @@ from splitter.sources.discovery import AUDIO_SUFFIXES
 from splitter.ui.console import complain, progress_bar, say, table, warn
 from splitter.ui.options import FILES, FINDING, RUNNING, Json, Quiet, with_settings
 from splitter.ui.signals import stop
+from splitter.values.cutlist import WAITING
 from splitter.values.errors import SettingsError
 from splitter.values.intervals import total
 from splitter.values.results import Result, playing_seconds
 from splitter.values.settings import (
     Files,
     Finding,
+    Holding,
     Input,
     Running,
     Settings,
+    Station,
     Tags,
     Transcripts,
     names_in,
 )
 from splitter.values.text import clock_time, plain
 
+_FLAGS = names_in(Station, Input, Finding, Files, Holding, Tags, Transcripts, Running)
 
-@with_settings(names_in(Input, Finding, Files, Tags, Transcripts, Running))
+
+@with_settings([name for name in _FLAGS if name != "programmes"])
 def split(
     paths: Annotated[
         list[str],
@@ -130,8 +135,11 @@ def report(result: Result, settings: Settings, *, as_json: bool, quiet: bool) ->
 
 def _summary(result: Result, settings: Settings) -> str:
     source = plain(str(result.source))
+    if result.aired and (settings.programmes or settings.schedule):
+        source = plain(f"{result.title}, {result.aired[:16].replace('T', ' ')}")
     if result.status == "skipped":
-        return f"{source}: skipped. {'Already done.' if result.manifest else result.warnings[0]}"
+        why = "It waits to be approved." if result.held else "Already done."
+        return f"{source}: skipped. {why if result.manifest else result.warnings[0]}"
     kept, duration = clock_time(playing_seconds(*result.segments)), clock_time(result.duration)
     heading = f"{source}: {kept} of {settings.keep} in {duration}"
     rows = [
@@ -144,8 +152,13 @@ def _summary(result: Result, settings: Settings) -> str:
     ]
     header = ["#", "start", "end", "length", "file"]
     extras = (plain(f"Also: {path}") for path in (result.episode, result.labels) if path)
+    waiting = (
+        f"The talk from {clock_time(note.start)} on waits for the next file."
+        for note in result.dropped
+        if note.reason == WAITING
+    )
     listing = [table([header, *rows], ">>>><")] if rows else []
-    return "\n".join([heading, *listing, *extras, *_about_beds(result, settings)])
+    return "\n".join([heading, *listing, *extras, *waiting, *_about_beds(result, settings)])
 
 
 def _about_beds(result: Result, settings: Settings) -> Iterator[str]:

@@ -1,19 +1,27 @@
 """What the analyser decides for a show, and all that the later stages know of its content."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from splitter.values.intervals import Interval, within, without
+from splitter.values.broadcast import Share
+from splitter.values.intervals import Interval, merged, within, without
 from splitter.values.results import Note, Segment
+
+WAITING, WITHDRAWN = "waiting", "withdrawn"  # reasons for dropping that later stages look for
+_SLIVER_SECONDS = 5
 
 
 @dataclass(frozen=True)
 class Overview:
-    """Base64 of one byte for every `step` seconds, each scaled to the show's own range."""
+    """Base64 of one byte for every `step` seconds, each scaled to the show's own range.
+
+    The `landmarks` let a player find any place at once.
+    """
 
     step: float
     peaks: str
     score: str
+    landmarks: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +43,7 @@ class CutList:
     warnings: tuple[str, ...] = ()
     corrected: bool = False
     weights: str | None = None
+    share: Share | None = None
 
     def keeping(self, segments: Iterable[Segment]) -> "CutList":
         """With these segments, each of which gets its share of the holes and the beds."""
@@ -45,3 +54,16 @@ class CutList:
             return replace(segment, holes=holes, cleaned=cleaned)
 
         return replace(self, segments=tuple(map(edited, segments)))
+
+    def less(self, withdrawn: Sequence[Interval], shortest: float) -> "CutList":
+        """Without what was withdrawn, and without the slivers that other cuts leave beside it."""
+        gone = within(merged(withdrawn), Interval(0, self.duration))
+        left = (
+            replace(segment, start=part.start, end=part.end)
+            for segment in self.segments
+            for part in without([segment], gone)
+            if part.duration >= min(max(shortest, _SLIVER_SECONDS), segment.duration / 2)
+        )
+        notes = [note for note in self.dropped if note.reason != WITHDRAWN]
+        notes += [Note(part.start, part.end, WITHDRAWN) for part in gone]
+        return replace(self.keeping(left), dropped=tuple(sorted(notes)))

@@ -57,3 +57,14 @@ def without(intervals: Iterable[Interval], holes: Iterable[Interval]) -> list[In
     edges = [-math.inf, *(edge for hole in holes for edge in (hole.start, hole.end)), math.inf]
     between = [Interval(*pair) for pair in zip(edges[::2], edges[1::2], strict=True)]
     return [part for interval in intervals for part in within(between, interval)]
+
+
+def merged(intervals: Iterable[Interval]) -> list[Interval]:
+    """In order of time and apart."""
+    joined: list[Interval] = []
+    for start, end in sorted((interval.start, interval.end) for interval in intervals):
+        if joined and start <= joined[-1].end:
+            joined[-1] = Interval(joined[-1].start, max(end, joined[-1].end))
+        else:
+            joined.append(Interval(start, end))
+    return joined

@@ -2,15 +2,17 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from functools import cache
 from types import NoneType
-from typing import get_args, get_type_hints
+from typing import get_args, get_origin, get_type_hints
 
 from splitter.values.errors import SettingsError
 
-_KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+_KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text",
+               tuple: "a list"}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ def options_of(group: type) -> dict[str, tuple[Option, type]]:
 
     def described(hint: object) -> tuple[Option, type]:
         kind, option = get_args(hint)
+        if get_origin(kind) is Sequence:
+            return option, tuple
         return option, next((part for part in get_args(kind) if part is not NoneType), kind)
 
     hints = get_type_hints(group, include_extras=True)
@@ -55,7 +59,8 @@ def listed(values: tuple[object, ...]) -> str:
 
 
 def check(value: object, option: Option, kind: type) -> None:
-    fits = isinstance(value, (int, float) if kind is float else kind)
+    accepted: dict[type, tuple[type, ...]] = {float: (int, float), tuple: (list, tuple)}
+    fits = isinstance(value, accepted.get(kind, kind))
     if not fits or isinstance(value, bool) != (kind is bool):
         raise SettingsError(f"{option.key} must be {_KIND_NAMES[kind]}, not {value!r}.")
     if option.choices and value not in option.choices:

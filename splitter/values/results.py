@@ -1,10 +1,12 @@
 """What a run found and wrote."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
+from splitter.values.broadcast import Handover
 from splitter.values.errors import RecordingError
 from splitter.values.intervals import Interval, total
 
@@ -30,10 +32,12 @@ class Note(Interval):
 class Segment(Interval):
     """A stretch that is kept. `path` is its MP3, unless nothing was written.
 
-    Its audio leaves out the `holes`, and has the music taken out where it is `cleaned`.
+    Its audio leaves out the `holes`, and has the music taken out where it is `cleaned`. Its
+    `number` stays with it through every recut, and is never given to other talk.
     """
 
     path: Path | None = None
+    number: int | None = None
     confidence: float | None = None
     title: str | None = None
     holes: tuple[Interval, ...] = ()
@@ -67,13 +71,16 @@ class Result:
     doubtful: tuple[Note, ...] = ()
     dropped: tuple[Note, ...] = ()
     corrected: bool = False
+    held: bool = False
     title: str | None = None
     date: str | None = None
+    aired: str | None = None
     episode: Path | None = None
     episode_transcript: Path | None = None
     labels: Path | None = None
     manifest: Path | None = None
     error: str | None = None
+    _handover: Handover | None = field(default=None, repr=False, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -96,21 +103,24 @@ def as_json(result: Result, spell: Callable[[Path], str]) -> dict[str, Any]:
         if isinstance(item, tuple):
             return [value(part) for part in item]
         if isinstance(item, Interval):
-            return {key: value(part) for key, part in vars(item).items() if key != "_load"}
+            return table(item)
         return item
 
-    report = {"format": FORMAT} | {key: value(item) for key, item in vars(result).items()}
+    def table(item: object) -> dict[str, Any]:
+        return {key: value(part) for key, part in vars(item).items() if key[0] != "_"}
+
+    report = {"format": FORMAT} | table(result)
     if result.error is None:
         del report["error"]
     return report
 
 
-def moved(result: Result, folder: Path) -> Result:
-    """The same result, with its output files spelled as being in `folder`."""
+def moved(result: Result, now: Path, folder: Path) -> Result:
+    """The same result, with the output files that are under `now` spelled as under `folder`."""
 
     def respelled(item: T) -> T:
         paths = {
-            k: folder / v.name
+            k: folder / os.path.relpath(v, now)
             for k, v in vars(item).items()
             if isinstance(v, Path) and k != "source"
         }

@@ -4,12 +4,16 @@ Each stage has a class of its own, and names only that in its signatures. `Setti
 """
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from typing import Annotated, Any
 
 from splitter.values.errors import SettingsError
 from splitter.values.options import Group, Option, check, listed, options_of, suggestion
+from splitter.values.programmes import Programme, check_apart
+from splitter.values.timestamps import TimePattern, zone_named
 
 _MPEG_1 = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
 _MPEG_2 = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
@@ -21,6 +25,42 @@ BITRATES_BY_RATE = {
 LONGEST_HOURS = 48
 _LENGTH = (0, LONGEST_HOURS * 3600)
 _LANGUAGE = r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})*"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Station(Group):
+    """Which files are recordings, when they were on air, and which shows they make."""
+
+    exclude: Annotated[
+        Sequence[str], Option("exclude", "Pass over folders and files like this. Repeatable.")
+    ] = ()
+    since: Annotated[
+        str | None, Option("since", "Pass over shows from before this day, as 2024-03-09.")
+    ] = None
+    timezone: Annotated[
+        str | None, Option("timezone", "The station's, as Europe/London, if not this machine's.")
+    ] = None
+    time_pattern: Annotated[
+        str | None, Option("time-pattern", "How names give the time, as fm_%d%m%y_%Hh.")
+    ] = None
+    continuous: Annotated[
+        bool, Option("continuous", "Files that follow each other on the clock are one broadcast.")
+    ] = False
+    schedule: Annotated[
+        str | None, Option("schedule", "An .ics calendar: each event becomes a show.")
+    ] = None
+    programmes: Annotated[Sequence[Any], Option("programme", "The weekly schedule.")] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check_date("since", self.since)
+        zone_named(self.timezone)
+        if self.time_pattern is not None:
+            TimePattern.of(self.time_pattern)
+        if not all(isinstance(pattern, str) and pattern for pattern in self.exclude):
+            raise SettingsError(f"exclude must be names or patterns, not {[*self.exclude]!r}.")
+        object.__setattr__(self, "programmes", tuple(map(Programme.of, self.programmes)))
+        check_apart(self.programmes)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,8 +166,7 @@ class Tags(Group):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.date is not None and not _is_date(self.date):
-            raise SettingsError(f"date must be a real day, as 2024-03-09, not {self.date!r}.")
+        _check_date("date", self.date)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,6 +190,20 @@ class Transcripts(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Holding(Group):
+    """Whether a show is released at once."""
+
+    hold: Annotated[
+        str,
+        Option(
+            "hold",
+            "Keep shows back until they are approved: none, doubtful or all.",
+            choices=("none", "doubtful", "all"),
+        ),
+    ] = "none"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Feed(Group):
     """What only the feed and the web page need."""
 
@@ -169,6 +222,9 @@ class Feed(Group):
     ] = None
     explicit: Annotated[bool | None, Option("explicit", "Whether it is for adults.")] = None
     email: Annotated[str | None, Option("email", "The owner's address. It is public.")] = None
+    feed_items: Annotated[
+        int | None, Option("feed-items", "Keep each feed to this many newest items.", (1, 10**6))
+    ] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -194,18 +250,25 @@ class Podcast(Feed, Transcripts, Tags):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Running, Podcast, Files, Finding, Input):
+class Settings(Running, Podcast, Holding, Files, Finding, Input, Station):
     """What to look for and how to write it. Raises `SettingsError` for a senseless value."""
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for programme in self.programmes:
+            if not programme.days and not self.schedule:
+                raise SettingsError(f"programme {programme.name}: it needs a start and an end.")
+            for_programme(self, programme)
 
-def _is_date(text: str) -> bool:
-    try:
-        return datetime.date.fromisoformat(text).isoformat() == text
-    except ValueError:
-        return False
+
+def _check_date(key: str, text: str | None) -> None:
+    with suppress(ValueError):
+        if text is None or datetime.date.fromisoformat(text).isoformat() == text:
+            return
+    raise SettingsError(f"{key} must be a real day, as 2024-03-09, not {text!r}.")
 
 
-PATHS = ("cover", "classifier", "model")  # though a model may also be a name
+PATHS = ("cover", "classifier", "model", "schedule")  # though a model may also be a name
 OPTIONS = options_of(Settings)
 DEFAULTS = {field.name: field.default for field in fields(Settings)}
 _NAMES = {option.key: name for name, (option, _) in OPTIONS.items()}
@@ -220,20 +283,50 @@ def by_field(values: Mapping[str, Any]) -> dict[str, Any]:
     named = {}
     for written, value in values.items():
         key = written.lower().replace("_", "-")
+        key = "programme" if key in ("program", "programs", "programmes") else key
         if key not in _NAMES:
             raise SettingsError(f"unknown setting {written}.{suggestion(key, list(_NAMES))}")
         if _NAMES[key] in named:
             raise SettingsError(f"{key} is given twice.")
-        named[_NAMES[key]] = _as_text(key, value)
+        named[_NAMES[key]] = _as_meant(key, value)
         check(named[_NAMES[key]], *OPTIONS[_NAMES[key]])
     return named
 
 
-def _as_text(key: str, value: object) -> object:
-    """What a file may well write as a date, a number or a list, though the setting is text."""
+def _as_meant(key: str, value: object) -> object:
+    """A file may well write a date or a number for text, or one item for a list."""
+    if OPTIONS[_NAMES[key]][1] is tuple and isinstance(value, str | Mapping):
+        return [value]
     if key == "channels" and isinstance(value, int | list):
         return ",".join(map(str, value)) if isinstance(value, list) else str(value)
     return str(value) if isinstance(value, datetime.date) else value
+
+
+def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Both are arguments of `Settings`. An override also ends the values that it rules out."""
+    thresholds, detector = (
+        {"threshold", "paper_threshold"},
+        values.get("detector", Finding.detector),
+    )
+    void = set()
+    # A threshold means nothing to another detector, and the two ways to give it exclude each other.
+    if overrides.get("detector", detector) != detector or thresholds & {*overrides}:
+        void |= thresholds
+    if overrides.get("keep_beds") or overrides.get("remove_beds"):
+        void |= {"keep_beds", "remove_beds"}
+    return {name: value for name, value in values.items() if name not in void} | {**overrides}
+
+
+def for_programme(settings: Settings, programme: Programme) -> Settings:
+    """The station's settings, overridden by the programme's own."""
+    try:
+        own = by_field(dict(programme.settings))
+        if shared := sorted({*own} & {*names_in(Station, Running), "base_url"}):
+            raise SettingsError(f"{OPTIONS[shared[0]][0].key} is for the whole station.")
+        general = vars(settings) | {"programmes": (), "show": programme.name}
+        return Settings(**overridden(general, own))
+    except SettingsError as error:
+        raise SettingsError(f"programme {programme.name}: {error}") from None
 
 
 def recorded(settings: Settings) -> dict[str, Any]:
@@ -252,4 +345,9 @@ def adopting(settings: Settings, source: Group, group: type[Group]) -> Settings:
 
 def restored(values: Mapping[str, Any]) -> Settings:
     """The inverse of `recorded`. A setting that is newer than the manifest has its default."""
-    return Settings(**{_NAMES[key]: value for key, value in values.items() if key in _NAMES})
+    return _checked(*((_NAMES[key], value) for key, value in values.items() if key in _NAMES))
+
+
+@lru_cache(maxsize=64)  # most of an archive's manifests have the same
+def _checked(*values: tuple[str, Any]) -> Settings:
+    return Settings(**dict(values))

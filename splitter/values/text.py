@@ -1,6 +1,8 @@
 """Users' text, as we show it back."""
 
 import re
+import shlex
+import sys
 
 UNDECODED = "[\udc80-\udcff]"
 
@@ -26,3 +28,22 @@ def clock_time(seconds: float) -> str:
     minutes, second = divmod(round(seconds), 60)
     hours, minute = divmod(minutes, 60)
     return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
+
+
+def address_safe(name: str) -> str:
+    """In the letters that every podcast service accepts in an address."""
+    if re.fullmatch(r"[A-Za-z0-9_][\w.-]*", name, re.ASCII):
+        return name
+    from anyascii import anyascii
+
+    words = re.findall(
+        r"[A-Za-z0-9_]+(?:[.-][A-Za-z0-9_]+)*", anyascii(plain(name)).replace("'", "")
+    )
+    safe = "-".join(words) or "show"
+    return safe if len(safe) <= 220 else f"{safe[:190]}-{safe[-29:]}"  # the end tells names apart
+
+
+def quoted(path: object) -> str:
+    """For a command that the user may paste into a shell."""
+    text = plain(str(path))
+    return f'"{text}"' if sys.platform == "win32" else shlex.quote(text)

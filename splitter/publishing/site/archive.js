@@ -55,7 +55,7 @@ async function showView([show, found], words) {
   const whole = show.episode && !words.length && element("section", {},
     element("button", { className: "play", onclick: () => play(show.title, show.episode) }, "The whole show"));
   return element("article", {},
-    element("h2", {}, show.title), element("time", { dateTime: show.date }, day), whole || "",
+    element("h2", {}, show.title), element("time", { dateTime: show.date }, day, show.time ? `, ${show.time}` : ""), whole || "",
     ...found.map((part) => partView(part, words, said[part.index] ?? [])));
 }
 

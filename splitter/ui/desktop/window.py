@@ -127,6 +127,7 @@ class Window:
         self._notes += [f"{name}: {warning}" for warning in result.warnings]
         self._notes += [result.error] if result.error else []
         text = f"{name} (done before)" if result.status == "skipped" and result.manifest else name
+        text += " (held until you review it)" * result.held
         length = "failed" if result.error else clock_time(playing_seconds(*result.segments))
         row = table.insert("", "end", text=text, values=("", length), open=True)
         self._results[row] = result
@@ -175,16 +176,18 @@ class Window:
         return next(filter(None, (self._results[row].manifest for row in rows)), None)
 
     def _review(self) -> None:
-        def serve(manifest: Path) -> None:
+        def serve(place: Path) -> None:
             try:
-                with serving(manifest) as address:
+                with serving(place) as address:
                     if not open_page(address):
                         self._review_errors.put(f"Open this address in a browser: {address}")
                     self._closing.wait()
             except SplitterError as error:
                 self._review_errors.put(str(error))
 
-        self._reviews.append(threading.Thread(target=serve, args=(self._manifest(),)))
+        is_one = len(self._results) == 1 or self.view.segments.selection()
+        place = self._manifest() if is_one else self._out
+        self._reviews.append(threading.Thread(target=serve, args=(place,)))
         self._reviews[-1].start()
         self.view.status.configure(text="Keep this window open while you review in the browser.")
 

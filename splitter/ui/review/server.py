@@ -1,4 +1,4 @@
-"""Serve one session to this machine's browser, and to nobody else."""
+"""Serve the review pages to this machine's browser, and to nobody else."""
 
 import json
 import secrets
@@ -10,14 +10,16 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import parse_qsl
 
-from splitter.ui.review.session import Session
+from splitter.archive.manifest import manifest_at
+from splitter.ui.review.desk import Desk
 from splitter.values.errors import SplitterError, os_errors_as
 
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _HEADERS = {
     "Cache-Control": "no-store",
-    "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
+    "Content-Security-Policy": "default-src 'self'; img-src data:; media-src blob:; "
+    "frame-ancestors 'none'",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
@@ -27,9 +29,9 @@ Answer = tuple[str, bytes]
 
 
 class _Server(ThreadingHTTPServer):
-    def __init__(self, session: Session, port: int) -> None:
+    def __init__(self, desk: Desk, port: int) -> None:
         super().__init__(("127.0.0.1", port), _Handler)
-        self.session, self.token = session, secrets.token_urlsafe(24)
+        self.desk, self.token = desk, secrets.token_urlsafe(24)
         self.hosts = [f"{name}:{self.server_port}" for name in ("127.0.0.1", "localhost")]
 
 
@@ -46,28 +48,41 @@ class _Handler(BaseHTTPRequestHandler):
     def log_message(self, *_: object) -> None:
         """Say nothing: each address holds the token."""
 
-    def _get(self, name: str, query: dict[str, str]) -> Answer:
-        session = self.server.session
+    def _get(self, address: str, query: dict[str, str]) -> Answer:
+        desk = self.server.desk
+        if desk.inbox and address in ("", "inbox"):
+            return _json(desk.inbox.listing()) if address else _file("inbox.html")
+        name = address.rpartition("/")[2]
         if name == "show":
-            return _json(session.show())
+            return _json(self._show(address))
         if name == "progress":
-            return _json(session.saved_fraction)
-        if name == "audio":
-            start, end = (float(query.get(key, "")) for key in ("start", "end"))
-            return "application/octet-stream", session.audio(start, end, cleaned="cleaned" in query)
-        file = {file.name: file for file in _PAGE.iterdir()}.get(name or "index.html")
-        if file is None:
-            raise FileNotFoundError
-        return f"{_TYPES[file.suffix]}; charset=utf-8", file.read_bytes()
+            return _json(desk.session(self._manifest(address)).saved_fraction)
+        if name not in ("audio", "doubt"):
+            return _file(name or "index.html")
+        start, end = (float(query.get(key, "")) for key in ("start", "end"))
+        if name == "doubt":
+            return "audio/wav", desk.doubt(self._manifest(address), start, end)
+        session = desk.session(self._manifest(address))
+        return "application/octet-stream", session.audio(start, end, cleaned="cleaned" in query)
 
-    def _post(self, name: str, _query: dict[str, str]) -> Answer:
-        if name != "save":
-            raise FileNotFoundError
+    def _post(self, address: str, query: dict[str, str]) -> Answer:
+        desk, manifest = self.server.desk, self._manifest(address)
         length = int(self.headers.get("Content-Length", ""))
         if not 0 < length <= _LARGEST_REQUEST_BYTES:
             raise ValueError("too long")
-        self.server.session.save(json.loads(self.rfile.read(length))["segments"])
-        return _json(self.server.session.show())
+        desk.act(address.rpartition("/")[2], manifest, json.loads(self.rfile.read(length)))
+        if desk.inbox and "row" in query:
+            return _json(desk.inbox.row(manifest_at(manifest)))
+        return _json(self._show(address))
+
+    def _manifest(self, address: str) -> Path:
+        """In an inbox, all that concerns one show lies under its key."""
+        desk = self.server.desk
+        return desk.inbox.path_of(address.rpartition("/")[0]) if desk.inbox else desk.place
+
+    def _show(self, address: str) -> dict[str, object]:
+        desk = self.server.desk
+        return desk.session(self._manifest(address)).show() | {"has_inbox": bool(desk.inbox)}
 
     def _respond(self, route: Callable[[str, dict[str, str]], Answer]) -> None:
         path, _, query = self.path.partition("?")
@@ -108,16 +123,22 @@ class _Handler(BaseHTTPRequestHandler):
             self.wfile.write(body)
 
 
+def _file(name: str) -> Answer:
+    if not (file := {file.name: file for file in _PAGE.iterdir()}.get(name)):
+        raise FileNotFoundError
+    return f"{_TYPES[file.suffix]}; charset=utf-8", file.read_bytes()
+
+
 def _json(value: object) -> Answer:
     return "application/json", json.dumps(value).encode()
 
 
 @contextmanager
-def serving(manifest: Path, source: Path | None = None, port: int = 0) -> Iterator[str]:
-    """Gives the page's address."""
-    with Session(manifest, source) as session:
+def serving(place: Path, source: Path | None = None, port: int = 0) -> Iterator[str]:
+    """Gives the address of a manifest's page, or of a folder's inbox."""
+    with Desk(place, source) as desk:
         with os_errors_as(SplitterError, f"port {port}", "cannot be used"):
-            server = _Server(session, port)
+            server = _Server(desk, port)
         with server:
             threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
             try:

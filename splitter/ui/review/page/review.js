@@ -1,28 +1,14 @@
-// Joins the controls to the cuts, the timeline and the player. Text never goes in as markup.
+// Joins the controls to the cuts, the timeline and the player.
 
 import { Cuts } from "./cuts.js";
 import { Player } from "./player.js";
+import { byId, element, post, request, say } from "./shared.js";
 import { Timeline, clock } from "./timeline.js";
 
 const NUDGE_SECONDS = 0.1;
 const AUDITION_SECONDS = 3;
 const LEAD_SECONDS = 2;
 const NEW_SEGMENT_SECONDS = 20;
-const byId = (id) => document.getElementById(id);
-
-function say(text, isError = false) {
-  Object.assign(byId("status"), { textContent: text, className: isError ? "error" : "" });
-}
-
-async function request(address, options) {
-  const response = await fetch(address, options).catch(() => {
-    throw new Error("splitter has been closed. Open the review again.");
-  });
-  if (!response.ok) throw new Error((await response.json()).error);
-  return response;
-}
-
-addEventListener("unhandledrejection", (event) => say(event.reason.message, true));
 
 const show = await (await request("show")).json();
 const cuts = new Cuts(show);
@@ -34,12 +20,6 @@ let playhead = 0;
 let doubtIndex = -1;
 let saving = false;
 let dragged = null;
-
-function element(tag, properties, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
 
 function edit(change) {
   cuts.remember();
@@ -92,8 +72,7 @@ async function save() {
     if (saving) say(`Saving… ${Math.round(100 * fraction)}%`);
   }, 500);
   try {
-    const saved = await request("save", { method: "POST", body: JSON.stringify({ segments }) });
-    drawWarnings(await saved.json());
+    drawWarnings(await post("save", { segments }));
     cuts.markSaved(segments);
     say("Saved. The MP3 files are up to date.");
   } finally {
@@ -101,6 +80,13 @@ async function save() {
     clearInterval(poll);
     drawTimeline();
   }
+}
+
+async function approve() {
+  if (cuts.changed) await save();
+  drawWarnings(await post("approve"));
+  say("Approved.");
+  if (show.has_inbox) byId("back").click();
 }
 
 function edgeCell(cut, edge) {
@@ -133,11 +119,13 @@ function row(cut, number) {
     element("td", {}, cut.kept ? number : ""),
     element("td", {}, cut.kept ? title : `Dropped${cut.reason ? `: ${cut.reason}` : ""}`),
     edgeCell(cut, "start"), edgeCell(cut, "end"), element("td", {}, clock(cuts.length(cut))),
-    element("td", {}, element("button", { onclick: toggle }, cut.kept ? "Drop" : "Restore")));
+    element("td", {}, element("button", { onclick: toggle, disabled: cut.reason === "withdrawn" }, cut.kept ? "Drop" : "Restore")));
 }
 
-function drawWarnings({ warnings }) {
-  byId("warnings").replaceChildren(...warnings.map((text) => element("li", {}, text)));
+function drawWarnings({ warnings, held }) {
+  const all = held ? ["This show is held until you approve it.", ...warnings] : warnings;
+  byId("approve").hidden = !held && !show.has_inbox;
+  byId("warnings").replaceChildren(...all.map((text) => element("li", {}, text)));
 }
 
 function drawTimeline() {
@@ -150,7 +138,8 @@ function drawTimeline() {
   Object.assign(byId("scroll"), { max: room, value: timeline.start });
   const usable = {
     undo: cuts.canUndo, save: cuts.changed && !saving, doubt: doubts.length > 0, scroll: room > 0,
-    split: cuts.canSplit(playhead), add: cuts.canAdd(playhead),
+    split: cuts.canSplit(playhead), add: cuts.canAdd(playhead), approve: !saving,
+    drop: Boolean(cuts.at(playhead)) && cuts.at(playhead).reason !== "withdrawn",
   };
   for (const [id, can] of Object.entries(usable)) byId(id).disabled = !can;
 }
@@ -170,8 +159,11 @@ const actions = {
   doubt: nextDoubt,
   split: () => edit(() => cuts.split(playhead)),
   add: () => edit(() => cuts.add(playhead, NEW_SEGMENT_SECONDS)),
+  drop: () => edit(() => { cuts.at(playhead).kept = !cuts.at(playhead).kept; }),
   undo: () => { cuts.undo(); say(""); drawAll(); },
   save,
+  approve,
+  back: () => { location.href = `../#${location.pathname.split("/").at(-2)}`; },
   sound: switchSound,
   "zoom-in": zoom(0.5),
   "zoom-out": zoom(2),
@@ -179,7 +171,10 @@ const actions = {
 };
 for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
 
-const KEYS = { " ": "play", n: "doubt", s: "split", k: "add", b: "sound", "+": "zoom-in", "=": "zoom-in", "-": "zoom-out" };
+const KEYS = {
+  " ": "play", n: "doubt", s: "split", k: "add", d: "drop", b: "sound", a: "approve", Escape: "back",
+  "+": "zoom-in", "=": "zoom-in", "-": "zoom-out",
+};
 onkeydown = (event) => {
   const { key, target } = event;
   const command = event.ctrlKey || event.metaKey;
@@ -218,5 +213,7 @@ onbeforeunload = (event) => { if (cuts.changed) event.preventDefault(); };
 document.title = `Review: ${byId("title").textContent = show.title}`;
 player.cleaned = show.beds.length > 0;
 for (const node of document.querySelectorAll("#sound, .cleaned")) node.hidden = !player.cleaned;
+byId("back").hidden = !show.has_inbox;
+matchMedia("(prefers-color-scheme: dark)").onchange = drawTimeline;
 drawWarnings(show);
 drawAll();

@@ -57,8 +57,8 @@ export class Timeline {
     const [keptColour, cleanedColour, cutColour, scoreColour] = ["kept", "cleaned", "cut", "score"].map(this.colour);
     const covers = (stretches, time) => stretches.some(({ start, end }) => start <= time && time < end);
 
-    fill("#f1f2f3", 0, RULER, width, tall);
-    for (const cut of sounding) band("#d9f0e6", cut, RULER, tall);
+    fill(this.colour("well"), 0, RULER, width, tall);
+    for (const cut of sounding) band(this.colour("tint"), cut, RULER, tall);
     for (let x = 0; x < width; x += 1) {
       const time = this.time(x + 0.5);
       const level = Math.max(1, this.#mean(this.peaks, x) * (tall - 16));
@@ -74,7 +74,7 @@ export class Timeline {
     const tick = TICKS.find((seconds) => seconds / this.span * width > 70) ?? TICKS.at(-1);
     pen.font = "12px system-ui, sans-serif";
     for (let time = Math.ceil(this.start / tick) * tick; this.x(time) < width; time += tick) {
-      fill("#566167", this.x(time), 4, 1, RULER - 4);
+      fill(this.colour("faint"), this.x(time), 4, 1, RULER - 4);
       pen.fillText(clock(time), this.x(time) + 4, 15);
     }
     fill("#d6332a", this.x(playhead) - 1, 0, 2, height);

@@ -1,0 +1,173 @@
+"""Where one show of a broadcast ends and the next begins, so that no talk is lost or doubled.
+
+A show listens on past its own time, and notes how much it took. The next begins from there.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from splitter.analysis import detectors
+from splitter.analysis.detection import Detection
+from splitter.analysis.fences import bridge
+from splitter.analysis.selection import Selection, select, wanted_in
+from splitter.audio.clock import PEAKS_PER_SECOND, Clock
+from splitter.audio.decode import Decoder
+from splitter.audio.recording import Recording
+from splitter.values.broadcast import Handover, Layout, Share, Slot
+from splitter.values.cutlist import WAITING
+from splitter.values.intervals import Interval, flags_of, runs, within, without
+from splitter.values.progress import Watch
+from splitter.values.results import Note, Segment
+from splitter.values.settings import Finding
+
+_PAUSE_WITHIN_SECONDS = 10
+_PAUSE_SECONDS = 0.3
+_DB_PER_SECOND = 1.5  # a later pause must be this much quieter to be preferred
+_QUIET_ENOUGH = 0.02  # of the talk's median peak
+_CONTEXT_SECONDS = 20
+
+
+class Scout:
+    """Tells how far past its own time a show must be heard. It is given each reel in turn."""
+
+    def __init__(self, slot: Slot, settings: Finding, watch: Watch) -> None:
+        self._slot, self._settings, self._watch = slot, settings, watch
+        self._seconds_left = _PAUSE_WITHIN_SECONDS + settings.min_segment_seconds + _CONTEXT_SECONDS
+
+    def __call__(self, reel: Recording, stretch: Interval) -> float | None:
+        if not self._slot.programme:
+            return self._past_a_break(reel, stretch)
+        self._seconds_left -= stretch.duration
+        return stretch.end + self._seconds_left if self._seconds_left <= 0 else None
+
+    def _past_a_break(self, reel: Recording, stretch: Interval) -> float | None:
+        settings, start = self._settings, stretch.start
+        window = round(3 * max(_CONTEXT_SECONDS, settings.min_music_seconds))
+        with Decoder(reel, self._watch, start, exact=True) as decoder:
+            blocks = iter(decoder)
+            while start < stretch.end:
+                detector, end = detectors.build(settings, reel.rate), start + window
+                for block in islice(blocks, window):
+                    detector.feed(block)
+                heard = Interval(0, min(end, stretch.end) - start)
+                breaks = without([heard], _going_on(detector.finish(), settings))
+                if any(gap.duration > 2 * settings.min_music_seconds for gap in breaks):
+                    return min(end, stretch.end)
+                start = end
+        return None
+
+
+def shared_out(
+    detection: Detection,
+    heard: float,
+    layout: Layout,
+    clock: Clock,
+    settings: Finding,
+    beds: Sequence[Interval],
+) -> tuple[Selection, Share]:
+    """The show's part of all that was `heard`. The share's layout ends where that part does."""
+    slot, own = layout.slot, min(layout.own_seconds, heard)
+    detection = _muted(detection, [Interval(0, slot.claimed), *layout.gaps], settings)
+    resumes = bool(slot.claimed and slot.after and slot.after.divided)
+    found = select(
+        detection, heard, settings, beds, resumes * (slot.claimed + settings.min_music_seconds)
+    )
+    segments = [
+        replace(segment, start=part.start, end=part.end)
+        for segment in found.segments
+        for part in without([segment], layout.gaps)
+        if part.start < own
+    ]
+    last = _going_on(detection, settings)[-1:]
+    is_open = (
+        bool(last) and last[0].start < own and heard - last[0].end < settings.min_music_seconds
+    )
+    if is_open and layout.at_front and slot.expects_more:
+        settled = tuple(segment for segment in segments if segment.end <= last[0].start)
+        found = _until(replace(found, segments=settled, warnings=()), last[0].start)
+        waiting = Note(last[0].start, own, WAITING)
+        share = share_of(layout, heard, front=layout.instant(heard), waits=True)
+        found = replace(found, dropped=(*found.dropped, waiting))
+        return found, replace(share, layout=layout.until(own))
+
+    end = segments[-1].end if segments else 0
+    pause = end
+    if end > own and slot.programme:
+        pause = _pause_after(own, clock)
+        pause = end if end - pause < settings.min_segment_seconds else pause
+    elif end > own and is_open and not layout.ran_out:
+        pause = _pause_after(max(own, end - _CONTEXT_SECONDS), clock)
+    if pause < end:
+        segments[-1] = _ending_by(segments[-1], pause, detection, settings)
+    found = _until(replace(found, segments=tuple(segments)), max(own, pause))
+    front = layout.instant(heard) if is_open and layout.ran_out else None
+    share = share_of(layout, pause, front=front, divided=pause < end)
+    is_taken = slot.claimed > own / 2  # then it is no news that little talk is left
+    return replace(found, warnings=() if is_taken else found.warnings), share
+
+
+def share_of(
+    layout: Layout,
+    reach: float,
+    *,
+    front: float | None = None,
+    waits: bool = False,
+    divided: bool = False,
+) -> Share:
+    """That of a show whose talk ends at `reach`."""
+    handover = Handover(layout.instant(reach), divided)
+    return Share(
+        layout=layout.until(max(layout.own_seconds, reach)),
+        handover=max(handover, layout.slot.after or handover),
+        open_at=front,
+        waits=waits,
+    )
+
+
+def _going_on(detection: Detection, settings: Finding) -> list[Interval]:
+    """All that may become a segment, however short it is so far."""
+    flags = wanted_in(detection, settings)
+    if settings.remove_beds and detection.bed is not None:
+        flags = flags | detection.bed
+    return bridge(runs(flags, detection.step), min_run=0, min_gap=settings.min_music_seconds)
+
+
+def _muted(detection: Detection, stretches: Sequence[Interval], settings: Finding) -> Detection:
+    heard = ~flags_of(stretches, detection.step, len(detection.talk))
+    music = wanted_in(detection, settings) if settings.keep == "music" else detection.music
+    return replace(
+        detection,
+        talk=detection.talk & heard,
+        music=None if music is None else music & heard,
+        bed=None if detection.bed is None else detection.bed & heard,
+        belief=None if detection.belief is None else detection.belief * heard,
+    )
+
+
+def _pause_after(start: float, clock: Clock) -> float:
+    start = float(np.ceil(start * PEAKS_PER_SECOND)) / PEAKS_PER_SECOND
+    peaks = clock.peaks(Interval(start, start + _PAUSE_WITHIN_SECONDS))
+    width = round(_PAUSE_SECONDS * PEAKS_PER_SECOND)
+    if len(peaks) < width:
+        return start
+    levels = sliding_window_view(peaks, width).max(axis=1) + _QUIET_ENOUGH * np.median(peaks)
+    delays = np.arange(len(levels)) / PEAKS_PER_SECOND
+    best = (20 * np.log10(levels + 1e-9) + _DB_PER_SECOND * delays).argmin()
+    return round(start + float(delays[best]) + _PAUSE_SECONDS / 2, 3)
+
+
+def _ending_by(segment: Segment, end: float, detection: Detection, settings: Finding) -> Segment:
+    """Not within a short break that it bridges, as that may be music."""
+    wanted = runs(wanted_in(detection, settings), detection.step)
+    return replace(segment, end=within(wanted, Interval(segment.start, end))[-1].end)
+
+
+def _until(found: Selection, end: float) -> Selection:
+    def notes(all_notes: Sequence[Note]) -> tuple[Note, ...]:
+        return tuple(replace(n, end=min(n.end, end)) for n in all_notes if n.start < end)
+
+    return replace(found, dropped=notes(found.dropped), doubtful=notes(found.doubtful))

@@ -1,0 +1,55 @@
+"""Remember why recordings failed: for the inbox, and so that cron reports a bad one only once."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from splitter.values.settings import Input
+
+_FOLDER = ".splitter-failed"
+
+
+class Verdict:
+    """On a show's files as they are now, when read in this way. It is kept in `folder`."""
+
+    def __init__(self, files: Sequence[Path], folder: Path, settings: Input) -> None:
+        self._source = files[0]
+        self._file = folder / _FOLDER / hashlib.sha256(os.fsencode(files[0].name)).hexdigest()[:16]
+        self._facts = ""
+        with suppress(OSError):
+            states = [(status.st_size, status.st_mtime_ns) for status in map(os.stat, files)]
+            program = os.environ.get("SPLITTER_FFMPEG")
+            self._facts = ascii((states, settings.track, settings.channels, program))
+
+    def is_final(self) -> bool:
+        """Whether trying again is known to be of no use."""
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            return bool(json.loads(self._file.read_bytes())["final_while"] == self._facts)
+        return False
+
+    def note(self, error: str, *, is_final: bool) -> None:
+        note = {
+            "source": os.path.abspath(self._source),
+            "error": error,
+            "final_while": self._facts if is_final else None,
+        }
+        with suppress(OSError):  # then it is reported again, which is the safe side
+            self._file.parent.mkdir(parents=True, exist_ok=True)
+            self._file.write_text(json.dumps(note))
+
+    def forget(self) -> None:
+        with suppress(OSError):
+            self._file.unlink()
+            self._file.parent.rmdir()
+
+
+def failures_in(folder: Path) -> Iterator[tuple[Path, str]]:
+    """Each recording that failed when it was last tried, and is still there; with the reason."""
+    for file in sorted(folder.glob(f"**/{_FOLDER}/*")):
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            note = json.loads(file.read_bytes())
+            if os.path.lexists(note["source"]):
+                yield Path(note["source"]), str(note["error"])

@@ -1,0 +1,57 @@
+"""The files that the web page loads. Named after its content, each can be cached for ever."""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+
+from splitter.archive.workspace import workspace
+from splitter.values.progress import Watch
+
+ASSETS = "site-data"
+
+
+def _name_of(data: bytes, suffix: str) -> str:
+    return hashlib.sha256(data).hexdigest()[:20] + suffix
+
+
+def safe_json(value: object) -> str:
+    """Without a `<`, it cannot end the script element that holds it."""
+    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
+
+
+class Assets:
+    """Addresses are relative to the page."""
+
+    def __init__(self, archive: Path) -> None:
+        self._folder = archive / ASSETS
+        self._present = {*os.listdir(self._folder)} if self._folder.is_dir() else set()
+        self._needed: set[str] = set()
+        self._new: dict[str, bytes] = {}
+
+    def add(self, data: bytes, suffix: str) -> str:
+        self._needed.add(name := _name_of(data, suffix))
+        if name not in self._present:
+            self._new[name] = data
+        return f"{ASSETS}/{name}"
+
+    def add_data(self, value: object) -> str:
+        """As a script, which unlike JSON also loads in a page that is opened from disk."""
+        return self.add(f"document.currentScript.data={safe_json(value)}".encode(), ".js")
+
+    def keep(self, address: str) -> bool:
+        """False if it is not there any more."""
+        self._needed.add(name := address.removeprefix(f"{ASSETS}/"))
+        return name in self._present
+
+    def write(self, watch: Watch) -> None:
+        with workspace(self._folder, "/publish", watch) as space:
+            for name, data in self._new.items():
+                space.stage(name).write_bytes(data)
+            space.commit()
+
+    def clear_stale(self) -> None:
+        """A file is known to be ours by its name."""
+        for path in (self._folder / name for name in self._present - self._needed):
+            if path.is_file() and path.name == _name_of(path.read_bytes(), path.suffix):
+                path.unlink()

@@ -1,0 +1,71 @@
+"""Give each item of a feed a time and a title of its own, or podcast apps merge and hide them."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+
+from splitter.publishing.catalogue import Item, Show
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`time` is in Unix seconds."""
+
+    show: Show
+    item: Item
+    title: str
+    time: int
+
+
+def entries_of(shows: Sequence[Show], now: float) -> list[Entry]:
+    """Newest first."""
+    entries = [entry for show in shows for entry in _timed(show, now)]
+    entries.sort(key=lambda entry: (entry.time, entry.item.made, entry.item.guid), reverse=True)
+    for place in range(1, len(entries)):
+        if entries[place].time >= (later := entries[place - 1].time):
+            entries[place] = replace(entries[place], time=later - 1)
+    for mark in (_day, _hour, _length, lambda entry: entry.item.guid[:4]):
+        entries = _told_apart(entries, mark)
+    return entries
+
+
+def _timed(show: Show, now: float) -> list[Entry]:
+    items = [show.episode] if show.episode else show.parts
+    if show.aired:
+        times = [show.aired.timestamp() + item.offset for item in items]
+    else:  # noon is the same day nearly everywhere; a minute apart, the parts keep their order
+        noon = datetime.fromisoformat(show.date).replace(hour=12, tzinfo=UTC).timestamp()
+        times = [noon + 60 * index for index in range(len(items))]
+    # Nothing was on air after its file was made. That time, unlike `now`, is the same next time.
+    made = min(now, max(item.made for item in items))
+    is_early = times[-1] > now or 0 < times[-1] - made < 24 * 3600
+    shift = made - times[-1] if is_early else 0
+    entries = [Entry(show, i, i.title, int(t + shift)) for i, t in zip(items, times, strict=True)]
+    return [_marked(entry, _day) for entry in entries] if show.programme else entries
+
+
+def _told_apart(entries: list[Entry], mark: Callable[[Entry], str]) -> list[Entry]:
+    """With the mark added to titles that are alike, if it tells any of them apart."""
+    counts = Counter(entry.title.casefold() for entry in entries)
+    alike = [entry for entry in entries if counts[entry.title.casefold()] > 1]
+    kinds = Counter(title for title, _ in {(e.title.casefold(), mark(e)) for e in alike})
+    return [_marked(e, mark) if kinds[e.title.casefold()] > 1 else e for e in entries]
+
+
+def _marked(entry: Entry, mark: Callable[[Entry], str]) -> Entry:
+    text = mark(entry)
+    return entry if text in entry.title else replace(entry, title=f"{entry.title}, {text}")
+
+
+def _day(entry: Entry) -> str:
+    return entry.show.date
+
+
+def _hour(entry: Entry) -> str:
+    aired = entry.show.aired
+    return f"{aired + timedelta(seconds=entry.item.offset):%H:%M}" if aired else ""
+
+
+def _length(entry: Entry) -> str:
+    return f"{entry.item.duration // 60:.0f} min {entry.item.duration % 60 // 1:.0f} s"

@@ -1,0 +1,58 @@
+"""Tell whether a recording is one that was cut before, by the waveform that its manifest keeps.
+
+That outlives new tags, another container and another decoder, as a hash would not.
+"""
+
+from itertools import islice
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from splitter.audio.clock import PEAKS_PER_SECOND
+from splitter.audio.decode import Decoder
+from splitter.audio.recording import Recording
+from splitter.values.arrays import Floats
+from splitter.values.progress import Watch
+
+_CELLS = 5  # of our own to each of the manifest's peaks
+_SHIFT = 3  # cells: a new header moves an MP3's first sample by up to 50 ms
+_FULL, _ROUNDING, _SHARE = 255, 3, 0.05
+_LEAST_EVIDENCE = 5 * PEAKS_PER_SECOND
+
+
+class Envelope:
+    """The highest sample in every 20 ms of a recording, or of its first `seconds`."""
+
+    def __init__(self, recording: Recording, watch: Watch, seconds: int | None = None) -> None:
+        size = 2 * recording.rate // (PEAKS_PER_SECOND * _CELLS)
+        with Decoder(recording, watch) as decoder:
+            blocks = (block.reshape(-1) for block in islice(decoder, seconds))
+            peaks = [np.maximum.reduceat(b, np.arange(0, len(b), size)) for b in blocks]
+        self.seconds = decoder.samples / recording.rate
+        cells = np.pad(np.maximum(np.concatenate([[], *peaks]), 0), (_SHIFT, 3 * _CELLS))
+        windows = sliding_window_view(cells, _CELLS + 2 * _SHIFT)[::_CELLS]
+        # What a tenth of a second's peak is, and what it can be at the most and least if shifted.
+        self._plain: Floats = windows[:, _SHIFT:-_SHIFT].max(axis=1)
+        self._most: Floats = windows.max(axis=1)
+        self._least: Floats = sliding_window_view(windows, _CELLS - 1, 1).max(axis=2).min(axis=1)
+
+    def may_be(self, peaks: bytes) -> bool:
+        """Whether nothing speaks against it, for as long as both last."""
+        return self._evidence(peaks) is not None
+
+    def begins_with(self, peaks: bytes) -> bool:
+        is_as_long = self.seconds + 1 > len(peaks) / PEAKS_PER_SECOND
+        return is_as_long and (self._evidence(peaks) or 0) >= _LEAST_EVIDENCE
+
+    def _evidence(self, peaks: bytes) -> int | None:
+        """How many peaks that are neither silent nor clipped agree. None if any peak differs."""
+        count = min(len(peaks), int(self.seconds * PEAKS_PER_SECOND)) - 2  # a last frame may be cut
+        known = np.frombuffer(peaks, np.uint8)[: max(0, count)].astype(np.float32)
+        plain, most, least = (each[: len(known)] for each in (self._plain, self._most, self._least))
+        telling = (known > _FULL / 16) & (known < _FULL)
+        if not telling.any():
+            return 0
+        scale = float(np.median(known[telling] / (plain[telling] + 1e-9)))
+        too_high = known > most * scale * (1 + _SHARE) + _ROUNDING
+        too_low = known < np.minimum(least * scale * (1 - _SHARE), _FULL) - _ROUNDING
+        return None if (too_high | too_low)[1:].any() else int(telling.sum())

@@ -1,0 +1,103 @@
+"""Divide one logger's files into shows: one for each file, or one for each airing."""
+
+import time
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+
+from splitter.sources.airtimes import stated_length
+from splitter.sources.schedule import Airing
+from splitter.sources.settling import has_settled
+from splitter.values.broadcast import SLACK_SECONDS, Reel, Slot
+from splitter.values.progress import Watch
+from splitter.values.settings import LONGEST_HOURS
+
+LONGEST_OVERRUN_SECONDS = 3 * 3600  # or a station that only talks would never have a segment
+_HOUR = 3600
+_GRACE_SECONDS = 900
+_NEWEST = 3  # of the reels: a logger has no older one open
+
+
+@dataclass(frozen=True)
+class Booking:
+    """A slot, unless it is not `ready`: still on air, or still being written."""
+
+    slot: Slot
+    ready: bool
+
+
+class Broadcast:
+    """Reads no audio, and few headers, so that a rerun over years of files is quick."""
+
+    def __init__(
+        self, station: str, reels: Sequence[Reel], settle_seconds: float, watch: Watch
+    ) -> None:
+        self._station, self._reels, self._now = station, reels, time.time()
+        self._starts = [reel.start for reel in reels]
+        self._length = cache(partial(stated_length, watch=watch))
+        self._unsettled = {
+            reel
+            for index, reel in enumerate(reels)
+            if index >= len(reels) - _NEWEST or self._now - reel.modified_ns / 1e9 < settle_seconds
+            if not has_settled(reel.path, settle_seconds, watch)
+        }
+
+    def files(self) -> Iterator[Booking]:
+        for index, reel in enumerate(self._reels):
+            slot = Slot(station=self._station, start=reel.start, reels=(reel,))
+            yield Booking(self._running_on(slot, index + 1), reel not in self._unsettled)
+
+    def booking(self, airing: Airing, *, runs_on: bool) -> Booking | None:
+        """None if nothing of it was recorded."""
+        first = max(0, bisect_right(self._starts, airing.start) - 1)
+        last = bisect_left(self._starts, airing.end)
+        if first < last and not self._reaches(first, airing.start):
+            first += 1
+        if not (own := tuple(self._reels[first:last])):
+            return None
+        slot = Slot(
+            station=self._station,
+            start=airing.start,
+            end=airing.end,
+            programme=airing.name,
+            reels=own,
+            runs_on=runs_on,
+        )
+        is_over = (
+            last < len(self._reels)
+            or not self._is_awaited
+            or self._reaches(last - 1, airing.end - SLACK_SECONDS)
+        )
+        is_ready = is_over and self._unsettled.isdisjoint(own)
+        return Booking(self._running_on(slot, last) if runs_on else slot, is_ready)
+
+    def _reaches(self, index: int, instant: float) -> bool:
+        """An hourly file is taken to last until the next begins."""
+        reel, following = self._reels[index], self._starts[index + 1 : index + 2]
+        if reel.start >= instant or (following and following[0] - reel.start < _HOUR + 60):
+            return True
+        is_near = instant - reel.start < LONGEST_HOURS * _HOUR
+        return is_near and reel.start + self._length(reel.path) > instant + SLACK_SECONDS / 3
+
+    def _running_on(self, slot: Slot, index: int) -> Slot:
+        """With the reels from `index` on, as far as they have settled."""
+        for reel in self._reels[index : self._beyond_overrun(index)]:
+            if reel in self._unsettled:
+                return replace(slot, expects_more=True)
+            slot = replace(slot, reels=(*slot.reels, reel))
+        return replace(slot, expects_more=slot.reels[-1] is self._reels[-1] and self._is_awaited)
+
+    def _beyond_overrun(self, index: int) -> int:
+        if index == len(self._starts):
+            return index
+        return bisect_left(self._starts, self._starts[index] + LONGEST_OVERRUN_SECONDS)
+
+    @cached_property
+    def _is_awaited(self) -> bool:
+        """Whether the next file may still come. Some loggers show one only when it is whole."""
+        newest = self._reels[-1]
+        if self._now - newest.start > 3 * LONGEST_HOURS * _HOUR:
+            return False
+        length = self._length(newest.path)
+        return self._now < newest.start + length + max(length, _HOUR) + _GRACE_SECONDS

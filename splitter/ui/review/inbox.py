@@ -1,0 +1,74 @@
+"""An archive under review: its shows, with those first that most need a person."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from splitter.archive.failures import failures_in
+from splitter.archive.manifest import Manifest, manifests_in
+from splitter.values.intervals import Interval, merged, total, within
+from splitter.values.results import playing_seconds
+from splitter.values.text import plain
+
+_LEAD_SECONDS = 1.5
+
+
+class Inbox:
+    """The page knows a show by a key, and never names a file."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._paths = folder, dict[str, Path]()
+
+    def listing(self) -> dict[str, Any]:
+        shows = sorted(map(self.row, manifests_in(self._folder)), key=_day, reverse=True)
+        shows.sort(key=lambda show: (show["state"] != "held", -show["doubt"]))
+        failed = [
+            {"name": plain(source.name), "error": plain(error)}
+            for source, error in failures_in(self._folder)
+        ]
+        return {"title": plain(self._folder.resolve().name), "shows": shows, "failed": failed}
+
+    def path_of(self, key: str) -> Path:
+        if key not in self._paths:
+            raise FileNotFoundError
+        return self._paths[key]
+
+    def row(self, manifest: Manifest) -> dict[str, Any]:
+        result, share = manifest.result, manifest.share
+        key = hashlib.sha256(os.fsencode(manifest.path)).hexdigest()[:16]
+        self._paths[key], state = manifest.path, _state(manifest)
+        # Doubts about what is published come first, as that may be music.
+        kept = sum(total(within(result.doubtful, segment)) for segment in result.segments)
+        return {
+            "key": key,
+            "title": plain(result.title or ""),
+            "programme": share.layout.slot.programme if share else manifest.settings.show,
+            "date": result.date,
+            "time": result.aired[11:16] if result.aired else None,
+            "state": state,
+            "seconds": playing_seconds(*result.segments),
+            "doubts": [[doubt.start, doubt.end] for doubt in _doubts(manifest)],
+            "doubt": (kept + total(result.doubtful) / 10) * (state in ("held", "published")),
+        }
+
+
+def _day(show: dict[str, Any]) -> str:
+    return f"{show['date']} {show['time'] or ''}"
+
+
+def _state(manifest: Manifest) -> str:
+    result = manifest.result
+    if not result.segments:
+        return "withdrawn" if manifest.taken_down else "no talk"
+    if result.held:
+        return "held"
+    return "approved" if manifest.is_approved or result.corrected else "published"
+
+
+def _doubts(manifest: Manifest) -> Iterator[Interval]:
+    """With a moment before and after each."""
+    result = manifest.result
+    wider = (Interval(n.start - _LEAD_SECONDS, n.end + _LEAD_SECONDS) for n in result.doubtful)
+    yield from within(merged(wider), Interval(0, result.duration))

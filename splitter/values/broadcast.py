@@ -1,0 +1,120 @@
+"""A show's place in a broadcast that a logger has written as many files. Times are Unix seconds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from splitter.values.intervals import Interval
+
+SLACK_SECONDS = 3.0  # names give whole seconds, and a logger takes a moment to open a file
+
+
+@dataclass(frozen=True)
+class Reel:
+    """One of the logger's files."""
+
+    path: Path
+    start: float
+    size: int
+    modified_ns: int
+    sampled: str = ""  # read only for those that a show is cut from
+
+
+@dataclass(frozen=True)
+class Splice:
+    """From `at` on the show's clock, the reel plays for `length` seconds, less its first `skip`."""
+
+    reel: Reel
+    at: float
+    skip: float
+    length: float
+
+    @property
+    def zero(self) -> float:
+        """Where on the show's clock the reel begins."""
+        return self.at - self.skip
+
+    @property
+    def end(self) -> float:
+        return self.at + self.length
+
+
+def splices_until(splices: Iterable[Splice], end: float) -> list[Splice]:
+    return [replace(s, length=min(s.length, end - s.at)) for s in splices if s.at < end]
+
+
+@dataclass(frozen=True, order=True)
+class Handover:
+    """Earlier shows have the talk up to `until`. If they `divided` some, the rest must be kept."""
+
+    until: float
+    divided: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slot:
+    """A programme's airing; or else one file, which has no `end` until it is decoded.
+
+    `reels` are its own, and then those into which its talk may run if it `runs_on`. The logger may
+    be writing the next, and then it `expects_more`.
+    """
+
+    station: str
+    start: float
+    end: float | None = None
+    programme: str | None = None
+    reels: tuple[Reel, ...]
+    runs_on: bool = True
+    expects_more: bool = False
+    after: Handover | None = None
+
+    def owns(self, reel: Reel) -> bool:
+        return reel.start < self.end if self.end else reel.start <= self.start
+
+    @property
+    def claimed(self) -> float:
+        """How many of its first seconds belong to earlier shows."""
+        return max(0.0, self.after.until - self.start) if self.after else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """A slot's reels on one clock. Its own time ends at `own_seconds`, and the rest is overrun.
+
+    It `ran_out` if the reels ended before the overrun did: at a gap, or else `at_front`.
+    """
+
+    slot: Slot
+    splices: tuple[Splice, ...]
+    own_seconds: float
+    ran_out: bool = False
+    at_front: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def gaps(self) -> list[Interval]:
+        ends = [0.0, *(splice.end for splice in self.splices)]
+        pairs = zip(ends, self.splices, strict=False)
+        return [Interval(end, s.at) for end, s in pairs if s.at - end > SLACK_SECONDS]
+
+    def until(self, seconds: float) -> "Layout":
+        return replace(self, splices=tuple(splices_until(self.splices, seconds)))
+
+    def instant(self, seconds: float) -> float:
+        """By the reel that plays then, so that the next show finds the very same place."""
+        splice = next((s for s in reversed(self.splices) if s.zero <= seconds), self.splices[0])
+        return round(splice.reel.start + seconds - splice.zero, 3)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Share:
+    """What a show has taken of the broadcast.
+
+    If talk was going on where the reels ended, that instant is `open_at`. The talk then `waits`
+    for the next reel, unless that is overdue.
+    """
+
+    layout: Layout
+    handover: Handover
+    open_at: float | None = None
+    waits: bool = False
