@@ -1,11 +1,13 @@
 """Real audio and real processes for the tests, independent of the code under test."""
 
+import io
 import json
 import os
 import shutil
 import subprocess
 import sys
 import time
+from datetime import timedelta
 from functools import cache
 from pathlib import Path
 
@@ -14,12 +16,14 @@ import psutil
 import pytest
 from imageio_ffmpeg import get_ffmpeg_exe
 
+import splitter
 from splitter import Settings
 from splitter.analysis import detectors
 
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "fixtures" / "demo-show.mp3"
 RATE = 44_100
+BASE = "https://radio.example/talk"
 COMMAND = [sys.executable, "-m", "splitter"]
 SHORT = Settings(min_segment_seconds=5, settle_seconds=0)
 SHORT_FLAGS = ["--min-segment", "5", "--settle", "0"]
@@ -197,3 +201,46 @@ def screenshot_path(name):
 def photograph(page, name, **options):
     if path := screenshot_path(name):
         page.screenshot(path=path, **options)
+
+
+def logged(folder, audio, start, seconds, overlap=0, name="%Y-%m-%d-%H%M%S.flac"):
+    """The audio as a logger writes it, with a new file every so many seconds."""
+    return [
+        write(
+            folder / (start + timedelta(seconds=at)).strftime(name),
+            audio[at * RATE : round((at + seconds + overlap) * RATE)],
+        )
+        for at in range(0, len(audio) // RATE, seconds)
+    ]
+
+
+def cut_all(sources, out, settings, **options):
+    results = [*splitter.split_all(sources, out, settings, **options)]
+    assert [result.error for result in results if result.error] == []
+    return sorted(results, key=lambda result: result.aired or "")
+
+
+def publish(out, *options):
+    return run("publish", out, "--base-url", BASE, "--title", "Harbour Talk", *options)
+
+
+def parsed(folder):
+    """The folder's feed, as a podcast app reads it."""
+    import podcastparser
+
+    return podcastparser.parse(BASE, io.BytesIO((folder / "feed.xml").read_bytes()))
+
+
+def offered(folder):
+    """The file name that each GUID in the feed stands for."""
+    episodes = parsed(folder)["episodes"]
+    return {e["guid"]: e["enclosures"][0]["url"].rpartition("/")[2] for e in episodes}
+
+
+def say(manifest, text):
+    """Give a show's first segment a transcript, with `text` at 0:03."""
+    data, file = json.loads(manifest.read_text()), manifest.with_suffix(".vtt")
+    escaped = text.replace("&", "&amp;").replace("<", "&lt;")
+    file.write_text(f"WEBVTT\n\n00:03.000 --> 00:04.000\n{escaped}\n", "utf-8")
+    data["segments"][0] |= {"transcript": file.name, "keywords": [text]}
+    manifest.write_text(json.dumps(data))

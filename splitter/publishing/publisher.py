@@ -12,11 +12,11 @@ from splitter.archive.workspace import workspace
 from splitter.audio.cover import read_cover
 from splitter.publishing.apple import faults_for_apple
 from splitter.publishing.assets import ASSETS, Assets
-from splitter.publishing.catalogue import Catalogue, Programme
+from splitter.publishing.catalogue import Catalogue, Programme, Show
 from splitter.publishing.entries import entries_of
 from splitter.publishing.feed import FEED, GENERATOR, Channel, channel_in, feed
 from splitter.publishing.page import PAGE, page
-from splitter.publishing.wording import MEMORY, Wordings
+from splitter.publishing.wording import MEMORY, Wording, Wordings
 from splitter.values.errors import OutputError, SettingsError
 from splitter.values.progress import Watch
 from splitter.values.settings import Podcast, Settings, for_programme
@@ -104,7 +104,7 @@ def _write(folder: Path, describe: Describe, watch: Watch) -> Catalogue:
         for path in (folder / FEED, folder / PAGE, *programmes):
             if path.exists() and not _is_ours(path):
                 raise OutputError(f"{path}: in the way, and not splitter's file. Move it.")
-        wordings, shows = Wordings(folder, assets), []
+        wordings, shows = Wordings(folder, assets), list[tuple[Show, Wording]]()
         for show in catalogue.shows:
             watch.check()
             watch.report(len(shows) / len(catalogue.shows))

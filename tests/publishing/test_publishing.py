@@ -1,49 +1,36 @@
-import io
 import json
 import re
 import shutil
 import threading
+import time
 from dataclasses import replace
+from datetime import UTC, datetime
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
-import podcastparser
 import pytest
 
 import splitter
 from splitter.publishing.search import terms
 from tests.support import (
+    BASE,
     DEMO,
     SHORT,
     assert_one_line,
     contents,
     ffmpeg,
     needs_whisper,
+    offered,
+    parsed,
     photograph,
+    publish,
     run,
+    say,
 )
 
-BASE = "https://radio.example/talk"
 MARKUP = '</script><img src=x onerror=alert(1)> & "$title" ]]>'
-
-
-def publish(out, *options):
-    return run("publish", out, "--base-url", BASE, "--title", "Harbour Talk", *options)
-
-
-def parsed(out):
-    return podcastparser.parse(BASE, io.BytesIO((out / "feed.xml").read_bytes()))
-
-
-def say(manifest, text):
-    """Give a show's first segment a transcript, with `text` at 0:03."""
-    data, file = json.loads(manifest.read_text()), manifest.with_suffix(".vtt")
-    escaped = text.replace("&", "&amp;").replace("<", "&lt;")
-    file.write_text(f"WEBVTT\n\n00:03.000 --> 00:04.000\n{escaped}\n", "utf-8")
-    data["segments"][0] |= {"transcript": file.name, "keywords": [text]}
-    manifest.write_text(json.dumps(data))
 
 
 @pytest.fixture
@@ -57,7 +44,7 @@ def archive(show, other, out):
 
 
 def test_a_podcast_parser_reads_the_whole_feed(archive, tmp_path):
-    ffmpeg("-f", "lavfi", "-i", "color=red:64x64", "-frames:v", 1, tmp_path / "cover.png")
+    ffmpeg("-f", "lavfi", "-i", "color=red:1400x1400", "-frames:v", 1, tmp_path / "cover.png")
     assert "--description, --cover, --category, --explicit, --language" in publish(archive).stdout
     options = ["--description", MARKUP, "--cover", tmp_path / "cover.png", "--no-explicit"]
     done = publish(
@@ -134,7 +121,7 @@ def test_a_large_archive_draws_and_fetches_little(other, out, page):
     for number in range(1, 60):
         copy = shutil.copytree(out / "0", out / str(number)) / f"{number}.json"
         (copy.parent / "other.json").unlink()
-        copy.write_text(json.dumps(data))
+        copy.write_text(json.dumps(data | {"identity": number}))
         say(copy, " ".join(f"{chr(97 + n % 26)}{n}x{number}" for n in range(600)))
     publish(out)
     fetched = []
@@ -181,3 +168,32 @@ def test_two_commands_give_a_site_that_plays_a_word_on_a_phone(tmp_path, out, pa
         assert page.evaluate("document.documentElement.scrollWidth") == 375
         photograph(page, "archive")
         server.shutdown()
+
+
+def test_items_of_one_day_differ_in_title_and_time_and_none_is_in_the_future(show, other, out):
+    today = datetime.now(UTC).date().isoformat()
+    for source in (show, other):
+        splitter.split(source, out, replace(SHORT, show="Breakfast", date=today, join=True))
+    timed = show.rename(show.with_name("2024-03-09-070000.mp3"))
+    start = splitter.split(timed, out / "old", replace(SHORT, timezone="UTC")).segments[0].start
+    publish(out)
+    episodes = parsed(out)["episodes"]
+    assert len({e["title"] for e in episodes}) == len({e["published"] for e in episodes}) == 4
+    assert episodes[0]["published"] <= time.time()
+    assert episodes[-1]["published"] == int(datetime(2024, 3, 9, 7, tzinfo=UTC).timestamp() + start)
+
+
+def test_a_limit_on_the_feed_leaves_the_page_whole_and_outlives_a_takedown(archive):
+    publish(archive, "--feed-items", 1)
+    assert [*offered(archive).values()] == ["other-episode.mp3"]
+    assert "a-b-02.mp3" in (archive / "index.html").read_text()
+    run("withdraw", archive / "other.json")
+    assert [*offered(archive).values()] == ["a-b-02.mp3"]
+
+
+@pytest.mark.parametrize("kind", ["png", "jpg"])
+def test_what_apple_would_refuse_is_named(archive, tmp_path, kind):
+    ffmpeg("-f", "lavfi", "-i", "color=red:640x480", "-frames:v", 1, tmp_path / f"cover.{kind}")
+    done = publish(archive, "--cover", tmp_path / f"cover.{kind}", "--category", "Documentary")
+    assert "640 by 480" in done.stderr
+    assert "Society & Culture/Documentary" in done.stderr

@@ -1,0 +1,93 @@
+from dataclasses import replace
+
+import pytest
+from mutagen.mp3 import MP3
+
+import splitter
+from tests.support import (
+    SHORT,
+    SHORT_FLAGS,
+    SHOW_TALK,
+    assert_cuts,
+    assert_holds,
+    assert_one_line,
+    contents,
+    decode,
+    music,
+    offered,
+    programme,
+    publish,
+    reports,
+    run,
+    say,
+    talk,
+    write,
+)
+
+JOINED = replace(SHORT, join=True)
+
+
+def public(out):
+    return {name: data for name, data in contents(out).items() if not name.startswith(".")}
+
+
+def test_a_withdrawn_segment_leaves_no_trace_even_without_the_recording(show, out):
+    result, whole = splitter.split(show, out, JOINED), decode(show, 8000)
+    say(result.manifest, "slanderous")
+    publish(out)
+    show.unlink()
+    assert run("withdraw", out / "show-01.mp3", "--quiet").returncode == 0
+    assert sorted(path.name for path in out.glob("*.mp3")) == ["show-02.mp3", "show-episode.mp3"]
+    assert_holds(result.episode, whole, result.segments[1].start, result.segments[1].end)
+    assert not [name for name, data in contents(out).items() if b"slanderous" in data]
+    assert f'length="{result.episode.stat().st_size}"' in (out / "feed.xml").read_text()
+
+
+def test_only_undo_brings_it_back(show, out):
+    splitter.split(show, out, SHORT)
+    publish(out)
+    before = offered(out)
+    run("withdraw", out / "show-01.mp3")
+    assert [*offered(out).values()] == ["show-02.mp3"]
+    for flags in ([], ["--force", "--redetect"], ["--detector", "channel-diff", "--join"]):
+        assert_cuts(reports(show, out, *flags)[0]["segments"], SHOW_TALK[1:], within=1)
+    reports(show, out)
+    assert run("withdraw", "--undo", out / "show-01.mp3").returncode == 0
+    assert offered(out) == before
+    assert MP3(out / "show-01.mp3").info.length == pytest.approx(11.8, abs=0.6)
+
+
+def test_a_whole_show_is_withdrawn_by_its_manifest(show, out):
+    splitter.split(show, out, JOINED)
+    assert run("withdraw", out / "show.json").returncode == 0
+    assert splitter.split(show, out, replace(JOINED, keep="music"), force=True).segments == ()
+    assert [*contents(out)] == ["show.json"]
+    assert_one_line(run("withdraw", show), 1, "show.mp3", "neither a segment nor a manifest")
+    assert show.exists()
+
+
+def test_deleting_an_mp3_is_explained(show, out):
+    splitter.split(show, out, SHORT).segments[0].path.unlink()
+    assert_one_line(publish(out), 0, "show-01.mp3", "splitter withdraw")
+    assert [*offered(out).values()] == ["show-02.mp3"]
+    assert_one_line(run(show, out, *SHORT_FLAGS), 0, "made again", "splitter withdraw")
+
+
+def test_a_held_show_is_hidden_and_reported_once_until_it_is_approved(show, out):
+    flags = [*SHORT_FLAGS, "--hold", "all", "--quiet"]
+    assert_one_line(run(show, out, *flags), 0, "splitter approve")
+    assert run(show, out, *flags).stderr == ""
+    assert reports(show, out, "--force")[0]["held"]
+    assert [*public(out)] == ["show.json"]
+    publish(out)
+    assert offered(out) == {}
+    assert run("approve", out / "show.json").returncode == 0
+    assert sorted(offered(out).values()) == ["show-01.mp3", "show-02.mp3"]
+    assert not (out / ".splitter-held").exists()
+    assert not reports(show, out, "--hold", "all", "--force")[0]["held"]
+
+
+def test_only_a_show_with_doubts_is_held_for_them(other, tmp_path, out):
+    sting = write(tmp_path / "sting.flac", programme(talk(8), music(3), talk(8, 1)))
+    results = [splitter.split(f, out, replace(SHORT, hold="doubtful")) for f in (other, sting)]
+    assert [result.held for result in results] == [False, True]

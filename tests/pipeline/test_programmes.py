@@ -1,0 +1,169 @@
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+import pytest
+from mutagen.mp3 import MP3
+
+from splitter import Settings, SettingsError
+from splitter.pipeline.takedown import Target, withdraw
+from splitter.ui.review.session import Session
+from splitter.values.progress import Watch
+from tests.support import (
+    RATE,
+    SHORT,
+    assert_cuts,
+    assert_one_line,
+    contents,
+    cut_all,
+    logged,
+    music,
+    offered,
+    parsed,
+    programme,
+    publish,
+    reports,
+    run,
+    talk,
+)
+
+LATE = {"name": "Late Shift", "days": ["sat"], "start": "23:59:30", "end": "00:00:10"}
+DAWN = {"name": "Café Dawn", "days": ["sun"], "start": "00:00:10", "end": "00:01", "mono": True}
+STATION = replace(SHORT, timezone="UTC", programmes=[LATE, DAWN])
+CALENDAR = """BEGIN:VCALENDAR
+BEGIN:VEVENT
+UID:1
+SUMMARY:Late Shift
+DTSTART;TZID=Europe/London:20240224T235930
+DURATION:PT40S
+RRULE:FREQ=WEEKLY
+END:VEVENT
+BEGIN:VEVENT
+UID:2
+SUMMARY:Off this week
+DTSTART:20240303T000010Z
+DURATION:PT50S
+RRULE:FREQ=WEEKLY
+EXDATE:20240310T000010Z
+END:VEVENT
+BEGIN:VEVENT
+UID:3
+SUMMARY:Élection special
+DTSTART:20240310T000010
+DTEND:20240310T000100
+END:VEVENT
+END:VCALENDAR
+"""
+
+
+@pytest.fixture(scope="module")
+def broadcast():
+    """From 23:59:00. Talk from 5.4 to 15.4, which is in no programme, and from 50.2 to 90.6."""
+    last = (talk(20), talk(20, 1), music(29, 2))
+    return programme(music(5), talk(10), music(34, 1), *last)
+
+
+@pytest.fixture
+def log(broadcast, tmp_path):
+    logged(tmp_path / "log", broadcast, datetime(2024, 3, 9, 23, 59), 20)
+    return tmp_path / "log"
+
+
+def test_each_airing_is_a_show_and_talk_is_divided_at_a_pause(broadcast, log, out):
+    late, dawn = cut_all(log, out, STATION)
+    assert (late.title, late.aired) == ("Late Shift", "2024-03-09T23:59:30+00:00")
+    assert late.manifest == out / "late-shift" / "2024-03-09.json"
+    assert dawn.manifest == out / "cafe-dawn" / "2024-03-10.json"
+    (before,), (after,) = late.segments, dawn.segments
+    border = 30 + before.end
+    assert 70 <= border <= 80
+    assert 70 + after.start == pytest.approx(border, abs=0.05)
+    assert (30 + before.start, 70 + after.end) == pytest.approx((50.2, 90.6), abs=0.5)
+    assert np.abs(broadcast[round(border * RATE) - 400 :][:800]).max() < 0.02
+    assert [MP3(s.path).info.channels for s in (before, after)] == [2, 1]
+    assert {result.status for result in cut_all(log, out, STATION)} == {"skipped"}
+
+
+def test_time_in_no_programme_is_not_read(log, out):
+    (log / "2024-03-09-235900.flac").write_bytes(b"not audio")
+    assert [result.warnings for result in cut_all(log, out, STATION, dry_run=True)] == [(), ()]
+    assert not out.exists()
+
+
+def test_a_missing_file_is_a_warning_and_is_made_good(log, out):
+    aside = (log / "2024-03-09-235940.flac").rename(log.parent / "aside")
+    late, _ = cut_all(log, out, STATION)
+    assert "no recording from 0:10 to 0:30" in late.warnings[0]
+    assert late.segments[0].start == pytest.approx(30, abs=0.5)
+    aside.rename(log / "2024-03-09-235940.flac")
+    late, _ = cut_all(log, out, STATION)
+    assert (late.warnings, late.segments[0].start) == ((), pytest.approx(20.2, abs=0.5))
+
+
+def test_nothing_is_lost_when_the_logger_deletes_a_part(log, out):
+    cut_all(log, out, STATION)
+    before = contents(out / "late-shift")
+    for file in sorted(log.iterdir())[:3]:
+        file.unlink()
+    cut_all(log, out, STATION, force=True)
+    assert contents(out / "late-shift") == before
+
+
+def test_a_programme_can_be_heard_corrected_and_withdrawn(broadcast, log, out):
+    late, _ = cut_all(log, out, STATION)
+    session = Session(late.manifest)
+    heard = np.frombuffer(session.audio(28, 32, cleaned=False), "<i2").reshape(-1, 2)
+    assert np.abs(heard / 32768 - broadcast[58 * RATE : 62 * RATE]).max() < 1e-3
+    session.save([{"start": 22, "end": 35, "title": "Tides"}])
+    session.close()
+    late, dawn = cut_all(log, out, STATION, force=True)
+    assert_cuts(late.segments, [(22, 35)], within=0)
+    withdraw(Target(dawn.manifest), Watch())
+    renamed = replace(STATION, programmes=[LATE, DAWN | {"name": "Sunrise"}])
+    assert cut_all(log, out, renamed)[1].segments == ()
+
+
+def test_each_programme_has_a_feed_of_its_own(log, out, tmp_path):
+    config = tmp_path / "splitter.toml"
+    config.write_text(
+        'timezone = "UTC"\n[[programme]]\nname = "Late Shift"\nstart = "23:59:30"\n'
+        'end = "00:00:10"\ndescription = "After dark"\n'
+        '[[programme]]\nname = "Dawn"\nstart = "00:00:10"\nend = "00:01"\n'
+    )
+    reports(log, out, "--config", config)
+    assert publish(out, "--config", config).stderr == ""
+    late = parsed(out / "late-shift")
+    assert (late["title"], late["description"]) == ("Late Shift", "After dark")
+    assert offered(out) == offered(out / "late-shift") | offered(out / "dawn")
+    assert 'href="dawn/feed.xml"' in (out / "index.html").read_text()
+    assert run("withdraw", out / "late-shift" / "2024-03-09-01.mp3").returncode == 0
+    late = parsed(out / "late-shift")
+    assert (late["description"], late["episodes"]) == ("After dark", [])
+
+
+@pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\n")])
+def test_a_calendar_gives_repeats_exceptions_and_one_offs(log, out, tmp_path, encoding, newline):
+    (tmp_path / "grid.ics").write_text(CALENDAR, encoding, newline=newline)
+    settings = replace(STATION, programmes=(), schedule=str(tmp_path / "grid.ics"))
+    results = cut_all(log, out, settings, dry_run=True)
+    assert [result.title for result in results] == ["Late Shift", "Élection special"]
+
+
+def test_a_broken_calendar_is_named(log, out, tmp_path):
+    (tmp_path / "grid.ics").write_text(CALENDAR.replace("20240310T000100", "soon"))
+    assert_one_line(run(log, out, "--schedule", tmp_path / "grid.ics"), 2, "grid.ics", "special")
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"start": "00:00:05"}, "overlaps Late Shift"),
+        ({"days": ["someday"]}, "not a day"),
+        ({"end": "25:00"}, "a time of day"),
+        ({"bitrate": 7}, "bitrate"),
+        ({"jobs": 2}, "whole station"),
+    ],
+)
+def test_a_bad_programme_is_refused_by_its_name(change, words):
+    with pytest.raises(SettingsError, match=f"Café Dawn.*{words}"):
+        Settings(programmes=[LATE, DAWN | change])

@@ -1,0 +1,69 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+import splitter
+from splitter.ui.review.server import serving
+from tests.support import SHORT, music, offered, photograph, programme, publish, talk, write
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture
+def inbox(show, other, tmp_path, out, page):
+    """A held show with a doubt, two that are published, and a recording that failed."""
+    sting = write(tmp_path / "in" / "sting.flac", programme(talk(8), music(3), talk(8, 1)))
+    (tmp_path / "in" / "restart.mp3").touch()
+    held = replace(SHORT, hold="doubtful", show="Harbour Breakfast", date="2024-03-07")
+    assert len([*splitter.split_all(sting.parent, out, held)]) == 2
+    splitter.split(show, out, replace(SHORT, show="The Late Shift", date="2024-03-09"))
+    splitter.split(other, out, replace(SHORT, show=MARKUP, date="2024-03-08"))
+    publish(out)
+    with serving(out) as address:
+        page.goto(address)
+        page.locator("#shows li").first.wait_for()
+        yield page
+
+
+def titles(page):
+    return page.locator("#shows b").all_inner_texts()
+
+
+def test_what_waits_comes_first_and_filters_narrow_the_list(inbox):
+    assert titles(inbox) == ["Harbour Breakfast", "The Late Shift", MARKUP]
+    assert "the file is empty" in inbox.inner_text("#failed")
+    inbox.fill("#from", "2024-03-08")
+    assert titles(inbox) == ["The Late Shift", MARKUP]
+    inbox.select_option("#programme", MARKUP)
+    assert titles(inbox) == [MARKUP]
+
+
+def test_the_keyboard_hears_approves_withdraws_and_fixes(inbox, out):
+    inbox.keyboard.press("Space")
+    inbox.wait_for_function("() => sound.currentTime > 0")
+    assert 5 < inbox.evaluate("sound.duration") < 9
+    inbox.keyboard.press("a")
+    inbox.get_by_text("Harbour Breakfast: approved.").wait_for()
+    inbox.keyboard.press("w")
+    inbox.keyboard.press("w")
+    inbox.get_by_text("The Late Shift: withdrawn.").wait_for()
+    assert sorted(offered(out).values()) == ["other-01.mp3", "sting-01.mp3"]
+    inbox.keyboard.press("Enter")
+    inbox.get_by_label("Title").fill("Tides")
+    inbox.click("#approve")
+    inbox.locator("#shows .approved").nth(1).wait_for()
+    assert json.loads((out / "other.json").read_text())["segments"][0]["title"] == "Tides"
+    assert "Tides" in (out / "feed.xml").read_text()
+
+
+def test_both_pages_fit_a_phone_in_dark_mode(inbox):
+    inbox.set_viewport_size({"width": 375, "height": 700})
+    inbox.emulate_media(color_scheme="dark")
+    inbox.fill("#to", "2024-03-07")
+    assert inbox.evaluate("document.documentElement.scrollWidth") == 375
+    assert inbox.evaluate("getComputedStyle(document.body).backgroundColor") == "rgb(20, 24, 26)"
+    photograph(inbox, "inbox")
+    inbox.get_by_role("button", name="Fix").click()
+    inbox.get_by_label("Title").wait_for()
+    assert inbox.evaluate("document.documentElement.scrollWidth") == 375
