@@ -7,7 +7,7 @@ from itertools import count
 from splitter.archive.manifest import Manifest
 from splitter.values.results import Segment
 
-_OF_THE_SHORTER, _OF_THE_LONGER = 1 / 2, 1 / 3  # how much the two must share
+_OF_THE_SHORTER, _OF_THE_LONGER = 1 / 2, 1 / 5  # how much the two must share
 
 
 def numbered(

@@ -4,6 +4,7 @@ Dask runs a dead worker's task again. The show's lock and manifest make that har
 attempt clears what the first left, or finds the show done.
 """
 
+import logging
 import threading
 import time
 import uuid
@@ -53,6 +54,7 @@ def on_cluster(
 ) -> Generator[T]:
     """Like `in_parallel`, heaviest first. `lost` gives the result of a task that could not run."""
     distributed = import_extra("distributed", "cluster")
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its faults are raised here too
     parts, topic = watch.divide(weights), f"splitter-{uuid.uuid4().hex}"
 
     def relay(event: tuple[float, Any]) -> None:

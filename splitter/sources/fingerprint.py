@@ -46,6 +46,9 @@ class SourceFile:
         with os_errors_as(RecordingError, path, "cannot be read"), path.open("rb") as file:
             self.sampled = _sampled(file, self.size)
 
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_watch": Watch()}  # a cluster's worker sends it back with its result
+
     @property
     def fingerprint(self) -> Fingerprint:
         with os_errors_as(RecordingError, self.path, "cannot be read"):

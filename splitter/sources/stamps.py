@@ -21,7 +21,7 @@ _TIME = re.compile(
           | /(?:[^/]*?[^\d/](?=\d{4}|\d\d[:.h_-]\d\d))? )  # a name's own beginning
     (?P<time> (?P<hour>\d\d|\d(?=[:.]\d\d|\ ?[ap]m\b))
       (?: (?P<mark>[-_.:h/]?) (?P<minute>[0-5]\d)
-          (?: (?:(?P=mark)|m) (?P<second>[0-5]\d)
+          (?: (?:(?P=mark)|m|(?<=/\d\d)[-_.]?) (?P<second>[0-5]\d)
               (?: (?:[.,]|(?<=-\d\d)-) (?P<part>\d{2,3}) )? )? )?
       (?!\d) (?:\ ?(?P<half>[ap])m(?![a-z]))?
       (?: (?P<offset>[-_ ]?(?:Z|UTC|GMT)(?![a-z])

@@ -51,6 +51,7 @@ def mp3s(folder):
 def test_a_kill_at_any_step_of_replacing_a_show_is_repaired(show, tmp_path):
     old, new = tmp_path / "old", tmp_path / "new"
     splitter.split(show, old, splitter.Settings(min_segment_seconds=5, mono=True))
+    shutil.copytree(old, new)
     splitter.split(show, new, splitter.Settings(min_segment_seconds=10))
     for step in range(1, 30):
         out = shutil.copytree(old, tmp_path / f"out{step}")

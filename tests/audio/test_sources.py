@@ -172,7 +172,7 @@ def test_accents_survive_the_c_locale(other, tmp_path, out):
     source = write(tmp_path / "été.mp3", decode(other), "-metadata", "title=Café")
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     reports(source, out, "--station", "Rádio", env=ascii_only)
-    tags = MP3(out / "été-01.mp3")
+    tags = MP3(out / "ete-01.mp3")
     assert (tags["TIT2"], tags["TPE1"]) == ("Café, part 1", "Rádio")
     assert reports(source, out, "--station", "Rádio")[0]["status"] == "skipped"
     feed = ["--base-url", "https://radio.example", "--title", "Talk"]

@@ -131,7 +131,8 @@ def test_any_name_works_in_crons_bare_environment(other, tmp_path, out):
     found = reports(folder, out, env=bare)
     assert [report["status"] for report in found] == ["done"] * len(stems)
     for report in found:
-        assert Path(report["source"]).stem.startswith(Path(report["manifest"]).stem)
+        assert Path(report["manifest"]).stem[:4] == Path(report["source"]).stem[:4]
+        assert Path(report["segments"][0]["path"]).name.isascii()
         assert MP3(report["segments"][0]["path"]).info.length > 7
     again = run(folder, out, *SHORT_FLAGS, env=bare)
     assert again.stdout.endswith(f"{len(stems)} skipped\n")

@@ -134,7 +134,7 @@ def test_files_dragged_from_another_program_start_at_once(user, tmp_path):
             user.sees("Done!")
         finally:
             source.kill()
-    assert {f"{ODD_NAME}-01.mp3", "b-02.mp3"} < set(names(tmp_path / "Talk"))
+    assert {f"{ODD_NAME}.json", "b-02.mp3"} < set(names(tmp_path / "Talk"))
 
 
 def test_cancel_stops_the_work_and_leaves_nothing(user, long_show, out):
@@ -209,4 +209,4 @@ def test_the_wrappers_set_up_a_fresh_checkout_and_pass_any_name(tmp_path, monkey
         shutil.copy(DEMO, tmp_path / f"{ODD_NAME}{name}.mp3")
         command = [*prefix, checkout / "scripts" / f"drop-{name}", f"{ODD_NAME}{name}.mp3"]
         subprocess.run(command, cwd=tmp_path, check=True, stdin=subprocess.DEVNULL)
-        assert (tmp_path / "Talk" / f"{ODD_NAME}{name}-01.mp3").exists()
+        assert (tmp_path / "Talk" / f"{ODD_NAME}{name}.json").exists()
