@@ -31,7 +31,7 @@ def numbered(
             heirs[-place] = earlier[-old_place]
     fresh = count(issued + 1)
     return tuple(
-        replace(segment, number=old.number, path=old.path)
+        replace(segment, number=old.number, path=old.path, copied=old.copied)
         if (old := heirs.get(place))
         else replace(segment, number=next(fresh), path=None)
         for place, segment in enumerate(segments)

@@ -27,8 +27,14 @@ class Draft:
     space: Workspace
     replacing: bool
 
-    def commit(self) -> Manifest:
-        return self.manifest.commit(self.space, replacing=self.replacing)
+    def commit(self, copied: Container[Path]) -> Manifest:
+        """`copied` has those of the new MP3 files that were not encoded."""
+        result, staged = self.manifest.result, self.space.staged
+        segments = tuple(
+            replace(s, copied=s.path in copied) if s.path in staged else s for s in result.segments
+        )
+        manifest = replace(self.manifest, result=replace(result, segments=segments))
+        return manifest.commit(self.space, replacing=self.replacing)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,7 @@ from base64 import b64decode, b64encode
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from splitter.audio.levels import Levels
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.intervals import Interval
 
@@ -35,13 +36,13 @@ def peaks_of(audio: Pcm, rate: int) -> Floats:
 
 
 class Clock:
-    """A landmark is a few samples, spread evenly over a second. The peaks are noted too."""
+    """A landmark is a few samples, spread evenly over a second. Peaks and levels are noted too."""
 
     def __init__(self, rate: int) -> None:
         self.rate = rate
         self._stride = rate // _POINTS
         self._landmarks, self._peaks = bytearray(), bytearray()
-        self._every = 1
+        self._every, self.levels = 1, Levels(rate)
 
     def sparse(self) -> str:
         """Enough of the landmarks to find any place again, as text for a manifest."""
@@ -63,6 +64,7 @@ class Clock:
     def note(self, block: Pcm) -> None:
         """Take the recording's next second."""
         self._peaks += peaks_of(block, self.rate).astype(np.float16).tobytes()
+        self.levels.note(block)
         if len(block) == self.rate:
             self._landmarks += self._points(block).astype(np.float16).tobytes()
 

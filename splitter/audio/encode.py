@@ -31,14 +31,7 @@ class Target:
     chapters: Sequence[tuple[Interval, str]] = ()
 
 
-def encode(
-    blocks: Iterable[Pcm],
-    rate: int,
-    target: Target,
-    settings: Files,
-    watch: Watch,
-    filters: str = "anull",
-) -> None:
+def encode(blocks: Iterable[Pcm], rate: int, target: Target, settings: Files, watch: Watch) -> None:
     """The blocks have as many channels as the settings ask for."""
     channels = 1 if settings.mono else 2
     streams = [ffmpeg.input("pipe:", format="f32le", ar=rate, ac=channels, probesize=32)["a"]]
@@ -61,7 +54,7 @@ def encode(
         acodec="libmp3lame",
         audio_bitrate=f"{settings.bitrate_kbps}k",
         ar=settings.sample_rate,
-        af=filters,
+        af="anull",
         id3v2_version=3,  # the version that Windows and car radios read
         loglevel="error",
         filter_threads=1,

@@ -3,22 +3,14 @@
 import re
 from collections.abc import Callable
 
-from splitter.values.settings import BITRATES_BY_RATE
+from splitter.audio.mp3 import header_of
 
 HEAD_BYTES = 2**16  # enough for a run of the longest frames
 _RUN = 6  # so many frames in a row are no accident
-_LAYER_2_KBPS = (32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384)
 
 
-def _mpeg_frame_bytes(header: bytes) -> int:
-    version, layer = header[1] >> 3 & 3, 4 - (header[1] >> 1 & 3)
-    kbps_index, rate_index, padding = header[2] >> 4, header[2] >> 2 & 3, header[2] >> 1 & 1
-    if version == 1 or layer not in (2, 3) or kbps_index in (0, 15) or rate_index == 3:
-        return 0
-    rate = (44_100, 48_000, 32_000)[rate_index] // {3: 1, 2: 2, 0: 4}[version]
-    table = _LAYER_2_KBPS if (version, layer) == (3, 2) else BITRATES_BY_RATE[max(rate, 16_000)]
-    samples = 576 if layer == 3 and version != 3 else 1152
-    return samples * 125 * table[kbps_index - 1] // rate + padding
+def _mpeg_frame_bytes(data: bytes) -> int:
+    return header.size if (header := header_of(data)) else 0
 
 
 def _adts_frame_bytes(header: bytes) -> int:

@@ -1,16 +1,12 @@
 """How long some audio is and how loud, moment by moment."""
 
+from array import array
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from splitter.audio.encode import Target
-from splitter.audio.process import Ffmpeg
-from splitter.audio.recording import file_input
 from splitter.values.arrays import Pcm
-from splitter.values.errors import OutputError
-from splitter.values.progress import Watch
-from splitter.values.settings import Files
+from splitter.values.intervals import Interval, steps_of
 
 LEVELS_PER_SECOND = 5
 
@@ -20,7 +16,7 @@ class Levels:
 
     def __init__(self, rate: int) -> None:
         self._rate, self._samples, self._sum = rate, 0, 0.0
-        self.powers: list[float] = []
+        self.powers = array("f")
 
     @property
     def seconds(self) -> float:
@@ -41,19 +37,9 @@ class Levels:
             self.note(block)
             yield block
 
-
-def levels_in(target: Target, settings: Files, watch: Watch) -> Levels:
-    """Those of the MP3 that was written, decoded in full."""
-    rate, channels = settings.sample_rate, 1 if settings.mono else 2
-    command = file_input(target.staged, format="mp3")["a:0"].output(
-        "pipe:", format="f32le", ar=rate, ac=channels, af="asetnsamples=32768:p=0", loglevel="error"
-    )
-    levels = Levels(rate)
-    with Ffmpeg(command.get_args(), str(target.final), watch) as process:
-        process.keep_to_one_core()
-        while data := process.read(4 * channels * rate):
-            samples = np.frombuffer(data, "<f4", len(data) // (4 * channels) * channels)
-            levels.note(samples.reshape(-1, channels))
-        if not process.finish() or process.log:
-            raise OutputError(f"{target.final}: cannot be read back: {process.complaint}.")
-    return levels
+    def within(self, interval: Interval) -> "Levels":
+        """To the nearest fifth of a second."""
+        part = Levels(self._rate)
+        part._samples = round(interval.duration * self._rate)
+        part.powers = self.powers[steps_of(interval, 1 / LEVELS_PER_SECOND)]
+        return part

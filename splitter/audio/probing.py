@@ -71,6 +71,7 @@ def probe(path: Path, watch: Watch, wanted: Input = _AS_IT_COMES) -> Recording:
         stated_exactly=not is_ogg and "Estimating duration" not in header.log,
         cut_short=cut_short,
         seeks_exactly=header.container in _COUNTS_SAMPLES,
+        is_plain_mp3=header.container == stream.codec[:3] == "mp3" and not wanted.channels,
         tags=_titled(header.tags, slates),
     )
     limit = LONGEST_HOURS * 3600

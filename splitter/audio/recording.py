@@ -46,6 +46,7 @@ class Recording:
     stated_exactly: bool = False
     cut_short: bool = False
     seeks_exactly: bool = False
+    is_plain_mp3: bool = False  # bare frames, with all their channels wanted
     parts: tuple[tuple[Splice, "Recording"], ...] = ()
     tags: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()

@@ -19,7 +19,7 @@ from splitter.pipeline.due import Due
 from splitter.pipeline.order import Order, Plan
 from splitter.pipeline.places import Place, already_relinked, recognised, relinked
 from splitter.pipeline.words import with_words
-from splitter.rendering.cutter import Cutter
+from splitter.rendering.cutter import Cutter, Made
 from splitter.rendering.excerpt import excerpt
 from splitter.rendering.pieces import pieces_of
 from splitter.sources.show import Show
@@ -61,10 +61,10 @@ def run(show: Show, place: Place, order: Order, cores: Cores, watch: Watch) -> R
             return _reported(show, result, plan.input, plan.earlier.share)
         heard = _analysed(show, recording, plan, place, cores, analysing)
         drafted = draft(show, heard.result, heard.cut_list, plan.filing, space)
-        warnings = _news(plan.earlier, drafted.manifest)
-        warnings += _rendered(show, heard, drafted, plan, cores, cutting)
-        result = with_words(drafted.commit(), plan, space, cores, transcribing)
-    return _reported(show, result, plan.input, heard.cut_list.share, heard, warnings)
+        news = _news(plan.earlier, drafted.manifest)
+        made = _rendered(show, heard, drafted, plan, cores, cutting)
+        result = with_words(drafted.commit(made.copied), plan, space, cores, transcribing)
+    return _reported(show, result, plan.input, heard.cut_list.share, heard, news + made.warnings)
 
 
 def finished(show: Show, place: Place, order: Order, register: Register) -> Result | None:
@@ -139,17 +139,15 @@ def _news(earlier: Manifest | None, new: Manifest) -> list[str]:
 
 def _rendered(
     show: Show, heard: _Heard, drafted: Draft, plan: Plan, cores: Cores, watch: Watch
-) -> list[str]:
-    """Make and check the draft's MP3 files. Returns the warnings."""
+) -> Made:
+    """Make and check the draft's MP3 files."""
     result, recording, staged = drafted.manifest.result, heard.recording, drafted.space.staged
-    pieces = pieces_of(result, staged, recording.tags, plan.settings, may_grow=bool(plan.slot))
+    files = pieces_of(result, staged, recording.tags, plan.settings, may_grow=bool(plan.slot))
     show.check_unchanged()
-    warnings = Cutter(recording, heard.clock, plan.settings, cores).cut(
-        pieces, watch.doing("cutting")
-    )
+    made = Cutter(recording, heard.clock, plan.settings, cores).cut(*files, watch.doing("cutting"))
     show.check_unchanged()
     watch.check()
-    return warnings
+    return made
 
 
 def _skipped(show: Show, manifest: Manifest) -> Result:

@@ -5,20 +5,19 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from splitter.analysis.scan import scan
+from splitter.archive.journal import is_unchanged
 from splitter.archive.manifest import Manifest, manifest_at, read_manifest
 from splitter.archive.naming import locked
 from splitter.archive.outputs import with_labels
 from splitter.archive.transcripts import stage_episode_words, words_in
 from splitter.archive.workspace import HELD, Workspace
-from splitter.audio.pool import Cores
 from splitter.audio.probing import probe
 from splitter.pipeline.revisiting import recut, show_of
-from splitter.rendering.cutter import Cutter
+from splitter.rendering.episode import clips_of, join
 from splitter.rendering.pieces import as_episode, pieces_of
 from splitter.values.errors import OutputError
 from splitter.values.progress import Watch
-from splitter.values.results import Result, Segment, playing_seconds
+from splitter.values.results import Result, Segment
 
 
 @dataclass(frozen=True)
@@ -51,12 +50,12 @@ def withdraw(target: Target, watch: Watch) -> None:
         was, numbers = manifest.result, target.numbers
         gone = [s for s in was.segments if numbers is None or s.number in numbers]
         stale = [file for segment in gone for file in (segment.path, segment.transcript)]
-        if gone:
-            stays_listed = was.episode in manifest.missing() and len(gone) < len(was.segments)
-            stale += [None if stays_listed else was.episode, was.episode_transcript]
+        stale += [was.episode, was.episode_transcript] * bool(gone)
         names = {space.name_of(file) for file in stale if file}
         for name in names:
             space.seize(name)  # also if somebody has edited it, as that is what is asked
+        if was.episode and len(gone) < len(was.segments):
+            names.discard(space.name_of(was.episode))  # it is made again, now or by the next run
         withdrawn = (*manifest.withdrawn, *map(_bare, gone))
         revised = replace(
             manifest,
@@ -96,22 +95,22 @@ def _with_episode(result: Result, manifest: Manifest, space: Workspace, watch: W
     old = result.episode
     if not old or not result.segments:
         return replace(result, episode=None, episode_transcript=None)
-    if old in manifest.missing():  # it stays listed, so that the next run makes it
-        return replace(result, segments=as_episode(result.segments), episode_transcript=None)
-    recording = probe(old, watch)
-    heard = scan(recording, [], watch)
-    stretches = tuple(
-        Segment(start, min(heard.duration, start + playing_seconds(segment)))
-        for segment in result.segments
-        for start in [segment.episode_start or 0]
-    )
-    result = replace(result, segments=as_episode(result.segments))
+    shorter = replace(result, segments=as_episode(result.segments))
+    if not _has_episode(manifest, space):  # it stays listed, so that the next run makes it
+        return replace(shorter, episode_transcript=None)
     has_cover = manifest.settings.cover and os.path.isfile(manifest.settings.cover)
-    settings = replace(
-        manifest.settings, loudness_lufs=None, cover=manifest.settings.cover if has_cover else None
-    )
+    settings = replace(manifest.settings, cover=manifest.settings.cover if has_cover else None)
     space.stage(space.name_of(old))
-    (piece,) = pieces_of(result, space.staged, recording.tags, settings)
-    cutter = Cutter(recording, heard.clock, settings, Cores(1))
-    cutter.cut([replace(piece, segments=stretches)], watch)
-    return stage_episode_words(result, words_in(result), space)
+    _, episode = pieces_of(shorter, space.staged, probe(old, watch).tags, settings)
+    assert episode
+    clips, rate = clips_of(old, result.segments, watch)
+    join(clips, shorter.segments, rate, episode.target, watch)
+    return stage_episode_words(shorter, words_in(shorter), space)
+
+
+def _has_episode(manifest: Manifest, space: Workspace) -> bool:
+    """As it was written. In one that somebody has edited, the segments may lie anywhere."""
+    path = manifest.result.episode
+    if not path or path in manifest.missing():
+        return False
+    return is_unchanged(path, manifest.files.get(space.name_of(path)))

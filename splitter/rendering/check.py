@@ -1,9 +1,13 @@
 """Hold a finished MP3 against the audio that went into it."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from splitter.audio.encode import Target
-from splitter.audio.levels import LEVELS_PER_SECOND, Levels, levels_in
+from splitter.audio.levels import LEVELS_PER_SECOND, Levels
+from splitter.audio.readback import read_back
+from splitter.values.arrays import Pcm
 from splitter.values.errors import OutputError
 from splitter.values.intervals import spans
 from splitter.values.progress import Watch
@@ -16,16 +20,25 @@ _INAUDIBLE_DB = -70
 _PAUSE_DB = 25  # below the mean, where a starved encoder may give up
 
 
-def check(target: Target, sent: Levels, settings: Files, watch: Watch) -> None:
+def check(
+    target: Target,
+    sent: Levels,
+    settings: Files,
+    watch: Watch,
+    listeners: Sequence[Callable[[Pcm], None]] = (),
+) -> None:
     """Raises unless it has the length and the levels of what was `sent` to the encoder."""
-    any_gain = settings.loudness_lufs is not None
-    if fault := fault_in(levels_in(target, settings, watch), sent, any_gain=any_gain):
+    made = Levels(settings.sample_rate)
+    for block in read_back(target, settings, watch):
+        for listen in (made.note, *listeners):
+            listen(block)
+    if fault := fault_in(made, sent):
         raise OutputError(
             f"{target.final}: came out wrong: {fault}. The show is not saved. Try another ffmpeg."
         )
 
 
-def fault_in(made: Levels, sent: Levels, *, any_gain: bool) -> str | None:
+def fault_in(made: Levels, sent: Levels) -> str | None:
     if abs(made.seconds - sent.seconds) > _LENGTH_SECONDS:
         return f"it lasts {made.seconds:.1f} s, and not {sent.seconds:.1f} s"
     count = min(len(made.powers), len(sent.powers))
@@ -38,7 +51,7 @@ def fault_in(made: Levels, sent: Levels, *, any_gain: bool) -> str | None:
     gain = float(np.median((made_db - sent_db)[audible]))
     if np.median(made_db[audible]) < _INAUDIBLE_DB - _OFF_DB:
         return "it is silent"
-    if abs(gain) > _OFF_DB and not any_gain:
+    if abs(gain) > _OFF_DB:
         return f"it is {abs(gain):.0f} dB too {'loud' if gain > 0 else 'quiet'}"
     places = np.flatnonzero(audible)
     for first, last in spans((made_db - sent_db - gain)[audible] < -_DROPOUT_DB):

@@ -1,28 +1,28 @@
-"""Encode a show's pieces, one queue to a core."""
+"""Make a show's MP3 files: copy what may be copied, encode the rest, and join them."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
+from pathlib import Path
 
-import numpy as np
-
+from splitter.audio.clips import clip_in, format_of
 from splitter.audio.clock import Clock
-from splitter.audio.encode import encode
-from splitter.audio.levels import Levels
-from splitter.audio.loudness import normalise
-from splitter.audio.mixing import Mono
 from splitter.audio.pool import Cores, in_parallel
-from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
-from splitter.rendering.check import check
-from splitter.rendering.pieces import PAUSE_SECONDS, Piece
-from splitter.rendering.schedule import longest_job_first
-from splitter.rendering.sound import Sound, headroom
-from splitter.values.arrays import Pcm
-from splitter.values.intervals import without
+from splitter.rendering.copying import Copier
+from splitter.rendering.encoding import Encoder
+from splitter.rendering.episode import join
+from splitter.rendering.pieces import Episode, Piece
 from splitter.values.progress import Watch
 from splitter.values.settings import Files
+
+
+@dataclass(frozen=True)
+class Made:
+    """`copied` has the final paths of the pieces that were not encoded."""
+
+    copied: set[Path]
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -32,50 +32,40 @@ class Cutter:
     settings: Files
     cores: Cores
 
-    def cut(self, pieces: Sequence[Piece], watch: Watch) -> list[str]:
-        """Write and check every piece. Returns the warnings."""
-        queues = longest_job_first(pieces, self.cores.count)
-        tasks = [partial(self._work_through, queue) for queue in queues]
-        loads = [sum(piece.duration for piece in queue) for queue in queues]
-        return sorted(chain(*in_parallel(tasks, loads, self.cores.count, watch)))
+    def cut(self, pieces: Sequence[Piece], episode: Episode | None, watch: Watch) -> Made:
+        """Write and check every piece, and then the episode."""
+        copying, encoding = watch.divide([self.settings.copy, 1])
+        copied = self._copied(pieces, copying) if self.settings.copy else set()
+        rest = [piece for piece in pieces if piece.target.final not in copied]
+        warnings = self._encoder.make(rest, encoding)
+        if episode:
+            files = self._in_one_format(episode, encoding)
+            segments = [part.segment for part in episode.parts]
+            join([*map(clip_in, files)], segments, format_of(files[0])[0], episode.target, watch)
+        return Made(copied, sorted(warnings))
 
-    def _work_through(self, queue: list[Piece], watch: Watch) -> list[str]:
-        queue = sorted(queue, key=lambda piece: piece.segments[0].start)  # read only forwards
-        parts, warnings = watch.divide([piece.duration for piece in queue]), []
-        with watch.holding(self.cores), Reader(self.recording, self.clock, watch) as reader:
-            sound = Sound(reader)
-            for piece, part in zip(queue, parts, strict=True):
-                warnings += reader.attempt(partial(self._make, piece, sound, part))
-        return warnings
+    @property
+    def _encoder(self) -> Encoder:
+        return Encoder(self.recording, self.clock, self.settings, self.cores)
 
-    def _make(self, piece: Piece, sound: Sound, watch: Watch) -> list[str]:
-        rate, lufs, warnings = self.recording.rate, self.settings.loudness_lufs, []
-        sent = Levels(rate)
+    def _copied(self, pieces: Sequence[Piece], watch: Watch) -> set[Path]:
+        copier = Copier(self.recording, self.clock, self.settings)
 
-        def write(filters: str) -> None:
-            nonlocal sent
-            sent = Levels(rate)
-            audio = sent.noting(self._audio(piece, sound, watch))
-            encode(audio, rate, piece.target, self.settings, watch, filters)
+        def copy(piece: Piece, watch: Watch) -> Path | None:
+            with watch.holding(self.cores):
+                return piece.target.final if copier.copy(piece, watch) else None
 
-        if lufs is None:
-            write("anull")
-        else:
-            warnings = normalise(write, piece.target, lufs, watch)
-        # The reader has held what was sent against the analyser's landmarks, second by second.
-        check(piece.target, sent, self.settings, watch)
-        return warnings
+        tasks, weights = [partial(copy, p) for p in pieces], [p.duration for p in pieces]
+        return {*filter(None, in_parallel(tasks, weights, self.cores.count, watch))}
 
-    def _audio(self, piece: Piece, sound: Sound, watch: Watch) -> Iterator[Pcm]:
-        done, duration, rate = 0.0, piece.duration, self.recording.rate
-        mono = Mono(rate) if self.settings.mono else None
-        for segment in piece.segments:
-            if done:
-                yield np.zeros((round(PAUSE_SECONDS * rate), 1 if mono else 2), np.float32)
-            parts = without([segment], segment.holes)
-            gain = headroom(np.concatenate([self.clock.peaks(part) for part in parts]))
-            for block in sound.of(segment):
-                lowered = block if gain == 1 else block * gain
-                yield mono(lowered)[:, None] if mono else lowered
-                done += len(block) / rate
-                watch.report(done / duration)
+    def _in_one_format(self, episode: Episode, watch: Watch) -> list[Path]:
+        """The files of its parts. Copies that do not fit the others are encoded, for it alone."""
+        files = [part.target.staged for part in episode.parts]
+        formats = [*map(format_of, files)]
+        wanted, misfits = (self.settings.sample_rate, 1 if self.settings.mono else 2), []
+        for number, part in enumerate(episode.parts):
+            if formats[number] != wanted and len({*formats}) > 1:
+                files[number] = episode.target.staged.with_suffix(f".part{number}.part")
+                misfits.append(replace(part, target=replace(part.target, staged=files[number])))
+        self._encoder.make(misfits, watch)
+        return files

@@ -16,14 +16,22 @@ PAUSE_SECONDS = 0.7
 
 @dataclass(frozen=True)
 class Piece:
-    """One MP3 to make. Its segments are joined with a pause."""
+    """One segment's MP3."""
 
-    segments: tuple[Segment, ...]
+    segment: Segment
     target: Target
 
     @property
     def duration(self) -> float:
-        return playing_seconds(*self.segments)
+        return playing_seconds(self.segment)
+
+
+@dataclass(frozen=True)
+class Episode:
+    """One MP3 of all the `parts`, with a pause between them."""
+
+    parts: Sequence[Piece]
+    target: Target
 
 
 def as_episode(segments: Sequence[Segment]) -> tuple[Segment, ...]:
@@ -41,24 +49,24 @@ def pieces_of(
     settings: Tags,
     *,
     may_grow: bool = False,
-) -> list[Piece]:
+) -> tuple[list[Piece], Episode | None]:
     """`staged` says where to write each of the result's files that is to be made."""
     shared, cover = _shared_tags(source_tags, result, settings), read_cover(settings.cover)
 
     def target(final: Path | None, **tags: str) -> Target:
         assert final
-        return Target(staged=staged[final], final=final, tags=shared | tags, cover=cover)
+        return Target(staged=staged.get(final, final), final=final, tags=shared | tags, cover=cover)
 
     of_all = "" if may_grow else f"/{len(result.segments)}"
-    pieces = [
-        Piece((segment,), target(segment.path, title=part_title(result, n), track=f"{n}{of_all}"))
+    parts = [
+        Piece(segment, target(segment.path, title=part_title(result, n), track=f"{n}{of_all}"))
         for n, segment in enumerate(result.segments, 1)
-        if segment.path in staged
     ]
-    if result.episode:
-        episode = target(result.episode, title=result.title or "")
-        pieces.append(Piece(result.segments, replace(episode, chapters=_chapters(result.segments))))
-    return pieces
+    pieces = [part for part in parts if part.target.final in staged]
+    if not result.episode:
+        return pieces, None
+    whole = target(result.episode, title=result.title or "")
+    return pieces, Episode(parts, replace(whole, chapters=_chapters(result.segments)))
 
 
 def _chapters(segments: Sequence[Segment]) -> list[tuple[Interval, str]]:

@@ -32,6 +32,7 @@ _FIRST = (
     "remove_beds",
     "strict",
     "min_segment_seconds",
+    "copy",
     "join",
     "loudness_lufs",
     "transcribe",

@@ -151,12 +151,15 @@ def _summary(result: Result, settings: Settings) -> str:
         for number, part in enumerate(result.segments, 1)
     ]
     header = ["#", "start", "end", "length", "file"]
-    extras = (plain(f"Also: {path}") for path in (result.episode, result.labels) if path)
+    extras = [plain(f"Also: {path}") for path in (result.episode, result.labels) if path]
     waiting = (
         f"The talk from {clock_time(note.start)} on waits for the next file."
         for note in result.dropped
         if note.reason == WAITING
     )
+    encoded = [str(n) for n, part in enumerate(result.segments, 1) if part.path and not part.copied]
+    if settings.copy and encoded:
+        extras.append(f"Encoded, as they cannot be copied: {', '.join(encoded)}.")
     listing = [table([header, *rows], ">>>><")] if rows else []
     return "\n".join([heading, *listing, *extras, *waiting, *_about_beds(result, settings)])
 

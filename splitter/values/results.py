@@ -33,7 +33,8 @@ class Segment(Interval):
     """A stretch that is kept. `path` is its MP3, unless nothing was written.
 
     Its audio leaves out the `holes`, and has the music taken out where it is `cleaned`. Its
-    `number` stays with it through every recut, and is never given to other talk.
+    `number` stays with it through every recut, and is never given to other talk. It is `copied` if
+    its MP3 has the recording's own frames.
     """
 
     path: Path | None = None
@@ -42,6 +43,7 @@ class Segment(Interval):
     title: str | None = None
     holes: tuple[Interval, ...] = ()
     cleaned: tuple[Interval, ...] = ()
+    copied: bool = False
     episode_start: float | None = None
     transcript: Path | None = None
     language: str | None = None

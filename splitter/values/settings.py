@@ -135,6 +135,7 @@ class Finding(Group):
 class Files(Group):
     """Which files a show becomes, and how they sound."""
 
+    copy: Annotated[bool, Option("copy", "Cut MP3 recordings with no new encoding.")] = False
     bitrate_kbps: Annotated[int, Option("bitrate", "Constant bitrate in kbit/s.")] = 128
     sample_rate: Annotated[
         int, Option("sample-rate", "Sample rate in Hz.", choices=tuple(BITRATES_BY_RATE))

@@ -57,17 +57,12 @@ def test_a_wrong_file_fails_the_show_and_the_earlier_output_stays(
     assert contents(out) == before
 
 
-def test_a_meter_that_fails_fails_the_show(other, out, faulty):
-    summary = "I: -16.0 LUFS Peak: -3.0 dBFS"
-    faulty(f"if 'ebur128' in str(arguments): sys.exit({summary!r})")
-    with pytest.raises(splitter.OutputError, match="loudness cannot be measured"):
-        splitter.split(other, out, replace(SHORT, loudness_lufs=-16), cuts=CUTS)
-
-
-def test_a_loudness_that_is_not_reached_gives_a_warning(other, out, faulty):
-    faulty(encoding_through("anull"))
-    result = splitter.split(other, out, replace(SHORT, loudness_lufs=-35), cuts=CUTS)
-    assert "could not be brought to -35 LUFS" in result.warnings[0]
+def test_a_loudness_that_is_not_reached_gives_a_warning(tmp_path, out):
+    clicks = silence(15)
+    clicks[:: RATE // 4] = 0.9
+    source = write(tmp_path / "a.wav", clicks)
+    result = splitter.split(source, out, replace(SHORT, loudness_lufs=-10), cuts=CUTS)
+    assert "could not be brought to -10 LUFS" in result.warnings[0]
 
 
 @pytest.mark.parametrize(

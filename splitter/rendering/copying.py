@@ -1,0 +1,125 @@
+"""Cut an MP3 recording between its frames, so that a segment loses nothing."""
+
+import io
+import math
+import threading
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from splitter.audio.clips import SETTLING_SAMPLES, save_clip, tags_for, write_clip
+from splitter.audio.clock import Clock
+from splitter.audio.decode import Decoder
+from splitter.audio.index import Index, Run
+from splitter.audio.levels import Levels
+from splitter.audio.recording import Recording
+from splitter.rendering.check import fault_in
+from splitter.rendering.pieces import Piece
+from splitter.values.errors import UnreadableError
+from splitter.values.intervals import Interval
+from splitter.values.progress import Watch
+from splitter.values.results import Segment
+from splitter.values.settings import Files
+
+# A frame's sound begins this many samples into its own output, and ends so far into the next's.
+_ONSET_SAMPLES, _TAIL_SAMPLES = 241, 576
+_MARGINS_SECONDS = (0.25, 3, 30)  # decoders lose a frame or so at each piece of junk
+_LANDMARKS_TRIED = 3
+_OFF_SECONDS = 0.15
+
+
+class Copier:
+    """Counting frames says where to look for an edge, and the analyser's landmarks prove it."""
+
+    def __init__(self, recording: Recording, clock: Clock, settings: Files) -> None:
+        self._recording, self._clock, self._settings = recording, clock, settings
+        self._indices: dict[str, Index] = {}
+        self._indexing = threading.Lock()
+
+    def copy(self, piece: Piece, watch: Watch) -> bool:
+        """False if it has to be encoded."""
+        segment = piece.segment
+        if not (found := self._file_of(segment)):
+            return False
+        file, zero = found
+        index = self._index_of(file, watch)
+        run = index.run_at((segment.start + segment.end) / 2 - zero)
+        if not run or (self._settings.mono and run.header.channels > 1):
+            return False
+        whole = range(math.ceil(segment.start), math.floor(segment.end))
+        start = self._frame_at(segment.start, whole, index, run, zero, watch)
+        end = self._frame_at(segment.end, reversed(whole), index, run, zero, watch)
+        if start is None or end is None:
+            return False
+        first = math.ceil(start - _ONSET_SAMPLES / run.header.samples)
+        last = math.floor(end - _TAIL_SAMPLES / run.header.samples)
+        slack = _OFF_SECONDS * run.header.rate / run.header.samples
+        if first < run.first - slack or last > run.last + slack:  # the format changes within it
+            return False
+        if not (clip := index.clip(first := max(first, run.first), last := min(last, run.last))):
+            return False
+        save_clip(clip, tags_for(piece.target, watch), piece.target)
+        skipped = ((first - start) * run.header.samples + SETTLING_SAMPLES) / run.header.rate
+        spared = (end - last) * run.header.samples / run.header.rate
+        return self._is_sound(piece, Interval(segment.start + skipped, segment.end - spared), watch)
+
+    def _file_of(self, segment: Segment) -> tuple[Recording, float] | None:
+        """The MP3 file that has all of it as it is wanted, and where that begins in the show."""
+        if segment.holes or segment.cleaned or self._settings.loudness_lufs is not None:
+            return None
+        parts = [(self._recording, 0.0)] * (not self._recording.parts) + [
+            (file, splice.zero)
+            for splice, file in self._recording.parts
+            if splice.at <= segment.start and segment.end <= splice.end + 0.001
+        ]
+        return next((part for part in parts if part[0].is_plain_mp3), None)
+
+    def _index_of(self, file: Recording, watch: Watch) -> Index:
+        assert file.path
+        with self._indexing:
+            if file.name not in self._indices:
+                self._indices[file.name] = Index(file.path, watch)
+            return self._indices[file.name]
+
+    def _frame_at(
+        self, edge: float, seconds: Iterable[int], index: Index, run: Run, zero: float, watch: Watch
+    ) -> float | None:
+        """The frame that is being played at `edge`, from the first of the `seconds` to be found."""
+        per_second = run.header.rate / run.header.samples
+        landmarks = [*islice(filter(self._clock.is_audible, seconds), _LANDMARKS_TRIED)]
+        for margin, second in ((margin, s) for margin in _MARGINS_SECONDS for s in landmarks):
+            first = max(run.first, math.floor(run.frame_at(second - zero - margin)))
+            last = min(run.last, math.ceil(run.frame_at(second - zero + 1 + margin)))
+            clip, data = index.clip(first, last), io.BytesIO()
+            if clip and write_clip(clip, data):
+                with Decoder(self._as_recording(samples=data.getvalue()), watch) as decoder:
+                    audio = np.concatenate([np.zeros((0, 2), np.float32), *decoder])
+                if (place := self._clock.find(second, audio)) is not None:
+                    since = place / self._recording.rate + SETTLING_SAMPLES / run.header.rate
+                    return first + (since + edge - second) * per_second
+        return None
+
+    def _as_recording(self, **source: object) -> Recording:
+        plain = Recording(
+            name=self._recording.name,
+            rate=self._recording.rate,
+            to_stereo=self._recording.to_stereo,
+            input_options={"format": "mp3"},
+        )
+        return replace(plain, **source)  # type: ignore[arg-type]
+
+    def _is_sound(self, piece: Piece, expected: Interval, watch: Watch) -> bool:
+        """Whether the copy decodes with no complaint, and to what the analyser heard."""
+        made = Levels(self._recording.rate)
+        copy = self._as_recording(path=piece.target.staged)
+        try:
+            with Decoder(replace(copy, starts_in_stereo=False), watch) as decoder:
+                for block in decoder:
+                    made.note(block)
+                    watch.report(made.seconds / expected.duration)
+                complaints = decoder.warnings()
+        except UnreadableError:
+            return False
+        return not complaints and not fault_in(made, self._clock.levels.within(expected))
