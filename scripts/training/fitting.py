@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import torch
@@ -78,7 +78,8 @@ class Lesson(Generic[Sources]):
         rounds = range(4 if options.steps > 100 else 1)
         tuning = [batch for n in rounds for batch in self.batches(aside, np.random.default_rng(n))]
         torch.manual_seed(options.seed)
-        network = self.network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        layout: dict[str, Any] = {"memory_format": torch.channels_last}
+        network = self.network().to(**layout)
         for done in _fitted(network, partial(self.batches, sources), self.loss, options):
             with torch.no_grad():
                 self.export(network.eval(), options.out)

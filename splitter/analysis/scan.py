@@ -9,6 +9,8 @@ from splitter.audio.recording import Recording
 from splitter.values.arrays import Pcm
 from splitter.values.progress import Watch
 
+Listeners = Sequence[Callable[[Pcm], None]]
+
 
 @dataclass(frozen=True)
 class Scan:
@@ -17,7 +19,7 @@ class Scan:
     warnings: tuple[str, ...]
 
 
-def scan(recording: Recording, listeners: Sequence[Callable[[Pcm], None]], watch: Watch) -> Scan:
+def scan(recording: Recording, listeners: Listeners, watch: Watch) -> Scan:
     clock = Clock(recording.rate)
     with Decoder(recording, watch) as decoder:
         for block in decoder:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 
 from splitter.archive.manifest import Manifest, json_files_in, read_manifest
@@ -37,8 +37,21 @@ class _Card:
     has_takedowns: bool
 
 
-@lru_cache(maxsize=2**17)
-def _card(path: Path, _modified_ns: int, _size: int) -> _Card | None:
+_CARDS: dict[Path, tuple[tuple[int, int], _Card | None]] = {}  # with each file's time and size
+
+
+def _current_card(path: Path) -> _Card | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    state, known = (status.st_mtime_ns, status.st_size), _CARDS.get(path)
+    if not known or known[0] != state:
+        known = _CARDS[path] = state, _card(path)
+    return known[1]
+
+
+def _card(path: Path) -> _Card | None:
     with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         data = json.loads(path.read_bytes())
         peaks = data["overview"]["peaks"][: _OPENING_SECONDS * PEAKS_PER_SECOND // 3 * 4]
@@ -60,12 +73,8 @@ class Register:
 
     @cached_property
     def _cards(self) -> list[_Card]:
-        cards = []
-        for path in json_files_in(self._folder) if self._deep else self._folder.glob("*.json"):
-            with suppress(OSError):
-                status = path.stat()
-                cards.append(_card(path, status.st_mtime_ns, status.st_size))
-        return [*filter(None, cards)]
+        paths = json_files_in(self._folder) if self._deep else self._folder.glob("*.json")
+        return [*filter(None, map(_current_card, paths))]
 
     @cached_property
     def _by_sample(self) -> dict[str, list[_Card]]:

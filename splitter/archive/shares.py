@@ -103,12 +103,17 @@ def has_news(share: Share, slot: Slot) -> bool:
     was, own = share.layout.slot, share.layout.own_seconds
     claims = [min(own, each.claimed) for each in (was, slot)]
     known = {reel.start: reel for reel in was.reels}
+
+    def is_as_heard(reel: Reel, old: Reel) -> bool:
+        is_ample = reel.size > old.size and not share.open_at and not was.owns(reel)
+        return is_ample or is_same(reel, old)
+
     return (
         (was.start, was.end) != (slot.start, slot.end)
         or (slot.after is not None and abs(claims[0] - claims[1]) > _SAME_SECONDS)
         or (share.waits and not slot.expects_more)
         or any(
-            reel.start not in known or not is_same(reel, known[reel.start])
+            reel.start not in known or not is_as_heard(reel, known[reel.start])
             for reel in _of_concern(slot.reels, share)
         )
     )

@@ -1,5 +1,6 @@
 """One ffmpeg process, which ends when it is cancelled, hangs, or is no longer needed."""
 
+import math
 import os
 import re
 import signal
@@ -92,7 +93,10 @@ def ffmpeg_version(subject: str = "ffmpeg", watch: Watch | None = None) -> str:
 
 
 class Ffmpeg:
-    """A context manager. `subject` is the file that errors name; `feed` is sent to stdin."""
+    """A context manager. `subject` is the file that errors name; `feed` is sent to stdin.
+
+    A `patient` one is never taken for hung, as it waits for a live source.
+    """
 
     def __init__(
         self,
@@ -100,9 +104,15 @@ class Ffmpeg:
         subject: str,
         watch: Watch,
         feed: bytes | None = None,
+        *,
+        patient: bool = False,
     ) -> None:
         watch.check()
-        self._subject, self._watch, self._patience = subject, watch, _patience_seconds()
+        self._subject, self._watch, self._patience = (
+            subject,
+            watch,
+            math.inf if patient else _patience_seconds(),
+        )
         self._log = b""
         self._idle_seconds: float | None = None  # None while we are not waiting for ffmpeg
         self._hung = False
@@ -129,7 +139,7 @@ class Ffmpeg:
 
     def close(self) -> None:
         self._closed.set()
-        self._kill()
+        self.kill()
         self._process.wait()
         self._logger.join()
         for stream in (self._stdin, self._stdout, self._stderr):
@@ -148,10 +158,17 @@ class Ffmpeg:
         with self._waiting():
             return self._stdout.read(size)
 
-    def write(self, data: bytes) -> bool:
+    def read_some(self) -> bytes:
+        """What output there is, as soon as there is any."""
+        with self._waiting():
+            return self._stdout.read1(_PIPE_BYTES)
+
+    def write(self, data: bytes, *, flush: bool = False) -> bool:
         """False if ffmpeg has stopped listening; `finish` and `log` then tell why."""
         with self._waiting(), suppress(OSError):
             self._stdin.write(data)
+            if flush:
+                self._stdin.flush()
             return True
         return False
 
@@ -201,10 +218,10 @@ class Ffmpeg:
                 self._idle_seconds = idle + POLL_SECONDS
                 self._hung = idle > self._patience
             if self._hung or self._watch.cancelled:
-                self._kill()
+                self.kill()
                 return
 
-    def _kill(self) -> None:
+    def kill(self) -> None:
         if self._process.poll() is None:
             with suppress(OSError):
                 if sys.platform == "win32":

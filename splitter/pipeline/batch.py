@@ -57,8 +57,13 @@ class _Queue:
 def run_all(sources: Sequence[Path], out: Path, order: Order, watch: Watch) -> Iterator[Result]:
     if not order.dry_run:
         clear_leftovers(out)  # first, or a dead run's segments could pass for recordings
-    finds = discover(sources, out, our_files, order.settings.exclude)
-    queues = _queues(series_in(finds, out, order.settings, watch), out, order)
+    settings = order.settings
+    spots = {
+        each.spots
+        for each in (settings, *(order.of_programme(p).settings for p in settings.programmes))
+    }
+    finds = discover(sources, out, our_files, [*settings.exclude, *filter(None, spots)])
+    queues = _queues(series_in(finds, out, settings, watch, order.is_on_air), out, order)
     register, worked = Register(out, deep=any(f.found_in_folder for f in finds)), set()
     # Finished shows are sifted out first, so that they burden neither the pool nor the bar.
     for queue in queues:

@@ -6,7 +6,16 @@ from enum import Enum, auto
 
 from splitter.textfiles.times import Label
 from splitter.values.cutlist import CutList
-from splitter.values.settings import Files, Finding, Input, Settings, Tags, Transcripts, alike
+from splitter.values.settings import (
+    Files,
+    Finding,
+    Input,
+    Settings,
+    Spots,
+    Tags,
+    Transcripts,
+    alike,
+)
 
 
 class Due(Enum):
@@ -54,7 +63,7 @@ def due(asked: Asked, held: Held | None) -> Due:
         asked.force
         or not held.has_audio
         or held.is_retagged
-        or not alike(asked.settings, held.settings, Input, Files, Tags)
+        or not alike(asked.settings, held.settings, Input, Spots, Files, Tags)
     ):
         return Due.FILES
     return Due.WORDS if needs_words(asked.settings, held) else Due.NOTHING
@@ -77,7 +86,8 @@ def _needs_analysis(asked: Asked, held: Held | None) -> bool:
         return asked.redetect
     # New weights alone are no reason, or an upgrade would recut every archive.
     other_weights = asked.redetect and asked.weights != held.cut_list.weights
-    return asked.force or other_weights or not alike(asked.settings, held.settings, Input, Finding)
+    is_alike = alike(asked.settings, held.settings, Input, Finding, Spots)
+    return asked.force or other_weights or not is_alike
 
 
 def _follows(cut_list: CutList, cuts: Sequence[Label]) -> bool:

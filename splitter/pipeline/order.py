@@ -8,6 +8,7 @@ from pathlib import Path
 from splitter.analysis import detectors
 from splitter.analysis.analyser import Brief
 from splitter.analysis.detection import DetectorFactory
+from splitter.analysis.spots.library import check_folder
 from splitter.archive import shares
 from splitter.archive.identity import restored, shifted
 from splitter.archive.manifest import Manifest
@@ -27,6 +28,7 @@ from splitter.values.settings import (
     Finding,
     Input,
     Settings,
+    Spots,
     Tags,
     adopting,
     alike,
@@ -58,7 +60,8 @@ class Plan:
 class Order(Asked):
     """`own` is the caller's detector. `home` is their working folder, on a cluster.
 
-    It `restores` the withdrawn segments that have these numbers.
+    It `restores` the withdrawn segments that have these numbers. Only a caller who is the logger
+    knows whether the station `is_on_air`, and so whether the newest file is still growing.
     """
 
     name: str | None = None
@@ -66,6 +69,7 @@ class Order(Asked):
     own: DetectorFactory | None = None
     home: Path | None = None
     restores: Collection[int | None] | None = None
+    is_on_air: bool | None = None
 
     @classmethod
     def of(
@@ -80,7 +84,7 @@ class Order(Asked):
         own: DetectorFactory | None = None,
     ) -> "Order":
         """Refuses, before any work is done, settings that name something that is not there."""
-        settings = settings or Settings()
+        settings = _with_spots_checked(settings or Settings())
         read_cover(settings.cover)
         if own:
             settings = replace(settings, detector=getattr(own, "__name__", type(own).__name__))
@@ -100,7 +104,7 @@ class Order(Asked):
         )
 
     def of_programme(self, programme: Programme) -> "Order":
-        settings = for_programme(self.settings, programme)
+        settings = _with_spots_checked(for_programme(self.settings, programme))
         weights = detectors.weights(settings) if self.redetect else None
         return replace(self, settings=settings, weights=weights)
 
@@ -137,9 +141,12 @@ class Order(Asked):
             known=known,
             extends=detects and bool(known and known.corrected) and not self.redetect,
             cuts=self.cuts,
+            spots=settings.spots,
             withdrawn=earlier.taken_down if earlier else (),
         )
-        same = bool(earlier and alike(recorded, earlier.settings, Input, Finding, Files, Tags))
+        same = bool(
+            earlier and alike(recorded, earlier.settings, Input, Finding, Spots, Files, Tags)
+        )
         keeps_audio = same and bool(share) and detects and not self.force
         filing = Filing(
             settings=recorded, earlier=earlier, detected=detects, keeps_audio=keeps_audio
@@ -152,10 +159,18 @@ class Order(Asked):
         return replace(settings, **found)  # type: ignore[arg-type]
 
 
+def _with_spots_checked(settings: Settings) -> Settings:
+    """By their whole path, so that another spelling of it is no reason to cut again."""
+    if settings.spots is None:
+        return settings
+    check_folder(settings.spots)
+    return replace(settings, spots=os.path.abspath(settings.spots))
+
+
 def _check_programme(settings: Settings, programme: Programme) -> None:
     own = for_programme(settings, programme)
     try:
-        read_cover(own.cover)
+        read_cover(_with_spots_checked(own).cover)
         detectors.threshold(own)
     except SettingsError as error:
         raise SettingsError(f"programme {programme.name}: {error}") from None

@@ -10,7 +10,8 @@ from splitter.archive.recognition import Register
 from splitter.archive.workspace import Workspace
 from splitter.audio.recording import Recording
 from splitter.pipeline.order import Order
-from splitter.sources.show import Show
+from splitter.sources.fingerprint import SourceFile
+from splitter.sources.show import Show, Twin
 from splitter.values.progress import Watch
 
 
@@ -31,13 +32,25 @@ def recognised(
     if show.twin or find_manifest(place.folder, show):
         return show, place
     register, named = place.register(), order.name is not None
-    twin = register.renamed(show, place.folder, order.settings, named=named)
+    twin = _grown(show, place) or register.renamed(show, place.folder, order.settings, named=named)
     if recording and not twin:
         twin = register.changed(show, recording, order.settings, watch, named=named)
     if not twin or not (manifest := read_manifest(twin.manifest)):
         return show, place
     known = replace(show, stem=stem_asked_for(manifest), twin=twin)
     return known, replace(place, folder=manifest.path.parent)
+
+
+def _grown(show: Show, place: Place) -> Twin | None:
+    """A logger's file that has only been appended to is known without decoding it."""
+    manifest = read_manifest(place.folder / f"{show.stem}.json") if show.slot else None
+    if (
+        manifest
+        and isinstance(show.source, SourceFile)
+        and show.source.continues(manifest.fingerprint)
+    ):
+        return Twin(manifest.path, has_grown=True)
+    return None
 
 
 def already_relinked(show: Show, place: Place, order: Order, register: Register) -> Manifest | None:

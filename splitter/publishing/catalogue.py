@@ -98,7 +98,12 @@ class Catalogue:
                 self._warn(found.path, f"left out, as its files are half replaced. {error}")
                 continue
             source = manifest.result.source
-            if source and os.path.isfile(source) and source.resolve().is_relative_to(real):
+            is_at_hand = (
+                source
+                and not source.parent.name.startswith(".splitter-")
+                and os.path.isfile(source)
+            )
+            if source and is_at_hand and source.resolve().is_relative_to(real):
                 self._warn(source, "a recording lies in the folder. Do not upload it.")
             if manifest.settings.keep == "talk":
                 yield manifest

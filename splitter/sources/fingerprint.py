@@ -59,6 +59,12 @@ class SourceFile:
         status = check_file(self.path)
         return (status.st_size, status.st_mtime_ns) != (self.size, self.modified_ns)
 
+    def continues(self, known: Fingerprint) -> bool:
+        """Whether it is that file with more at its end."""
+        with suppress(OSError), self.path.open("rb") as file:
+            return self.size > known.size and _sampled(file, known.size) == known.sampled
+        return False
+
     def matches(self, known: Fingerprint) -> bool:
         if (known.size, known.sampled) != (self.size, self.sampled):
             return False
@@ -129,5 +135,5 @@ def _sampled(file: BinaryIO, size: int) -> str:
     hasher = hashlib.sha256(str(size).encode())
     for index in range(_SAMPLES):
         file.seek(max(0, size - _SAMPLE_BYTES) * index // (_SAMPLES - 1))
-        hasher.update(file.read(_SAMPLE_BYTES))
+        hasher.update(file.read(min(size, _SAMPLE_BYTES)))
     return hasher.hexdigest()[:16]

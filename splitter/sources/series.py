@@ -28,7 +28,9 @@ Series = list[Find]
 """Shows of which each must be cut after the one before it."""
 
 
-def series_in(finds: Sequence[Find], out: Path, settings: Settings, watch: Watch) -> list[Series]:
+def series_in(
+    finds: Sequence[Find], out: Path, settings: Settings, watch: Watch, is_on_air: bool | None
+) -> list[Series]:
     pointers = pointers_among((find.source for find in finds), settings)
     finds = [find for find in finds if find.source not in pointers]
     has_schedule = bool(settings.programmes or settings.schedule)
@@ -44,7 +46,7 @@ def series_in(finds: Sequence[Find], out: Path, settings: Settings, watch: Watch
             raise SettingsError(f"{stray.source}: {_NO_TIME}")
     series, by_path = [[find] for find in loose], {find.source: find for find in finds}
     for station, reels in reels_by_station(timed, zone_named(settings.timezone), watch).items():
-        broadcast = Broadcast(station, reels, settings.settle_seconds, watch)
+        broadcast = Broadcast(station, reels, settings.settle_seconds, watch, is_on_air)
         if has_schedule:
             series += _programmes(broadcast, reels, out, settings)
         else:

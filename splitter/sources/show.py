@@ -74,12 +74,12 @@ class Show:
         return None if self.programme else self.opened(wanted, None, watch)
 
     def opened(self, wanted: Input, layout: Layout | None, watch: Watch) -> Recording:
-        if layout and (self.programme or len(layout.splices) > 1):
+        if layout and (self.programme or layout.slot.may_grow or len(layout.splices) > 1):
             return spliced(layout, wanted, watch)
         return probe(self.audio, watch, wanted) if isinstance(self.audio, Path) else self.audio
 
     def check_unchanged(self) -> None:
-        if self.source.has_changed():
+        if not (self.slot and self.slot.may_grow) and self.source.has_changed():
             raise StillWrittenError(self.path)
 
     def airtime(

@@ -31,8 +31,14 @@ class Broadcast:
     """Reads no audio, and few headers, so that a rerun over years of files is quick."""
 
     def __init__(
-        self, station: str, reels: Sequence[Reel], settle_seconds: float, watch: Watch
+        self,
+        station: str,
+        reels: Sequence[Reel],
+        settle_seconds: float,
+        watch: Watch,
+        is_on_air: bool | None,
     ) -> None:
+        self._is_on_air = is_on_air
         self._station, self._reels, self._now = station, reels, time.time()
         self._starts = [reel.start for reel in reels]
         self._length = cache(partial(stated_length, watch=watch))
@@ -45,7 +51,12 @@ class Broadcast:
 
     def files(self) -> Iterator[Booking]:
         for index, reel in enumerate(self._reels):
-            slot = Slot(station=self._station, start=reel.start, reels=(reel,))
+            slot = Slot(
+                station=self._station,
+                start=reel.start,
+                reels=(reel,),
+                may_grow=bool(self._is_on_air),
+            )
             yield Booking(self._running_on(slot, index + 1), reel not in self._unsettled)
 
     def booking(self, airing: Airing, *, runs_on: bool) -> Booking | None:
@@ -96,6 +107,8 @@ class Broadcast:
     @cached_property
     def _is_awaited(self) -> bool:
         """Whether the next file may still come. Some loggers show one only when it is whole."""
+        if self._is_on_air is not None:
+            return self._is_on_air
         newest = self._reels[-1]
         if self._now - newest.start > 3 * LONGEST_HOURS * _HOUR:
             return False

@@ -11,6 +11,7 @@ from splitter import __version__
 from splitter.ui import (
     evaluate_commands,
     hook,
+    live_command,
     podcast_commands,
     release_commands,
     split_command,
@@ -23,6 +24,7 @@ from splitter.values.errors import Cancelled, SettingsError, SplitterError
 
 COMMANDS: dict[str, Command] = {
     "split": split_command.split,
+    "live": live_command.live,
     "window": staff_commands.window,
     "review": staff_commands.review,
     "shortcut": staff_commands.shortcut,

@@ -26,6 +26,7 @@ from splitter.values.settings import (
     Input,
     Running,
     Settings,
+    Spots,
     Station,
     Tags,
     Transcripts,
@@ -33,10 +34,11 @@ from splitter.values.settings import (
 )
 from splitter.values.text import clock_time, plain
 
-_FLAGS = names_in(Station, Input, Finding, Files, Holding, Tags, Transcripts, Running)
+_GROUPS = (Station, Input, Finding, Spots, Files, Holding, Tags, Transcripts, Running)
+FLAGS = [name for name in names_in(*_GROUPS) if name != "programmes"]
 
 
-@with_settings([name for name in _FLAGS if name != "programmes"])
+@with_settings(FLAGS)
 def split(
     paths: Annotated[
         list[str],
@@ -160,6 +162,8 @@ def _summary(result: Result, settings: Settings) -> str:
     encoded = [str(n) for n, part in enumerate(result.segments, 1) if part.path and not part.copied]
     if settings.copy and encoded:
         extras.append(f"Encoded, as they cannot be copied: {', '.join(encoded)}.")
+    if spots := [plain(note.name) for note in result.dropped if note.name]:
+        extras.append(f"Spots that were cut: {', '.join(dict.fromkeys(spots))}.")
     listing = [table([header, *rows], ">>>><")] if rows else []
     return "\n".join([heading, *listing, *extras, *waiting, *_about_beds(result, settings)])
 

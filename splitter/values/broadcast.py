@@ -56,7 +56,8 @@ class Slot:
     """A programme's airing; or else one file, which has no `end` until it is decoded.
 
     `reels` are its own, and then those into which its talk may run if it `runs_on`. The logger may
-    be writing the next, and then it `expects_more`.
+    be writing the next, and then it `expects_more`. Our own recorder's last reel `may_grow` while
+    it is being cut.
     """
 
     station: str
@@ -66,6 +67,7 @@ class Slot:
     reels: tuple[Reel, ...]
     runs_on: bool = True
     expects_more: bool = False
+    may_grow: bool = False
     after: Handover | None = None
 
     def owns(self, reel: Reel) -> bool:

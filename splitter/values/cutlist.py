@@ -7,7 +7,7 @@ from splitter.values.broadcast import Share
 from splitter.values.intervals import Interval, merged, within, without
 from splitter.values.results import Note, Segment
 
-WAITING, WITHDRAWN = "waiting", "withdrawn"  # reasons for dropping that later stages look for
+SPOT, WAITING, WITHDRAWN = "spot", "waiting", "withdrawn"  # reasons that later stages look for
 _SLIVER_SECONDS = 5
 
 

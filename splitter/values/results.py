@@ -23,9 +23,10 @@ T = TypeVar("T", "Result", "Segment")
 
 @dataclass(frozen=True)
 class Note(Interval):
-    """A stretch that was dropped or is in doubt, and why."""
+    """A stretch that was dropped or is in doubt, and why. A spot also has its file's `name`."""
 
     reason: str
+    name: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +105,8 @@ def as_json(result: Result, spell: Callable[[Path], str]) -> dict[str, Any]:
             return spell(item)
         if isinstance(item, tuple):
             return [value(part) for part in item]
+        if isinstance(item, Note):
+            return {key: part for key, part in table(item).items() if part is not None}
         if isinstance(item, Interval):
             return table(item)
         return item

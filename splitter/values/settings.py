@@ -132,6 +132,15 @@ class Finding(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Spots(Group):
+    """What is cut wherever it airs, even from a person's cuts."""
+
+    spots: Annotated[
+        str | None, Option("spots", "A folder of adverts, jingles and trails to cut.")
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Files(Group):
     """Which files a show becomes, and how they sound."""
 
@@ -251,7 +260,7 @@ class Podcast(Feed, Transcripts, Tags):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Running, Podcast, Holding, Files, Finding, Input, Station):
+class Settings(Running, Podcast, Holding, Files, Spots, Finding, Input, Station):
     """What to look for and how to write it. Raises `SettingsError` for a senseless value."""
 
     def __post_init__(self) -> None:
@@ -269,7 +278,7 @@ def _check_date(key: str, text: str | None) -> None:
     raise SettingsError(f"{key} must be a real day, as 2024-03-09, not {text!r}.")
 
 
-PATHS = ("cover", "classifier", "model", "schedule")  # though a model may also be a name
+PATHS = ("cover", "classifier", "model", "schedule", "spots")  # though a model may also be a name
 OPTIONS = options_of(Settings)
 DEFAULTS = {field.name: field.default for field in fields(Settings)}
 _NAMES = {option.key: name for name, (option, _) in OPTIONS.items()}
@@ -332,7 +341,7 @@ def for_programme(settings: Settings, programme: Programme) -> Settings:
 
 def recorded(settings: Settings) -> dict[str, Any]:
     """The settings that shape the output, by key, as a manifest stores them."""
-    names = names_in(Input, Finding, Files, Tags, Transcripts)
+    names = names_in(Input, Finding, Spots, Files, Tags, Transcripts)
     return {OPTIONS[name][0].key: getattr(settings, name) for name in names}
 
 

@@ -21,9 +21,7 @@ def interview(tmp_path_factory):
     return write(tmp_path_factory.mktemp("long") / "a.wav", audio, "-ar", 48_000)
 
 
-@pytest.mark.parametrize(
-    "options", [{}, {"sample_rate": 22_050, "bitrate_kbps": 32, "mono": True}]
-)
+@pytest.mark.parametrize("options", [{}, {"sample_rate": 22_050, "bitrate_kbps": 32, "mono": True}])
 def test_slices_on_three_cores_sound_like_one_encoding(interview, tmp_path, options):
     files = [
         splitter.split(interview, tmp_path / str(n), replace(SHORT, jobs=n, **options), cuts=WHOLE)

@@ -180,3 +180,19 @@ def test_a_cleaned_bed_is_shown_heard_both_ways_and_stays_cleaned(page, with_bed
         page.get_by_label("Move the start later").first.click()
         (segment,) = save(page, manifest)
     assert segment["cleaned"][0]["start"] == segment["start"]
+
+
+def test_a_stretch_that_is_never_to_be_published_is_cut_from_later_shows(show, out, tmp_path, page):
+    (tmp_path / "spots").mkdir()
+    settings = replace(SHORT, spots=str(tmp_path / "spots"))
+    with serving(splitter.split(show, out, settings).manifest) as address:
+        page.goto(address)
+        page.get_by_label("Title").first.wait_for()
+        page.mouse.click(*x_of(page, 35))
+        page.get_by_role("button", name="Never publish this").click()
+        page.get_by_text("Saved among the spots").wait_for()
+        page.reload()
+        page.get_by_text("Dropped: spot: show-at-0-30.wav").wait_for()
+    assert not (out / "show-02.mp3").exists()
+    later = write(tmp_path / "later.flac", programme(music(6), talk(9, 1), music(6)))
+    assert splitter.split(later, out, settings).segments == ()

@@ -58,6 +58,8 @@ class Desk:
     def act(self, action: str, manifest: Path, request: Any) -> None:
         if action == "save":
             self.session(manifest).save(request["segments"])
+        elif action == "spot":
+            self.session(manifest).add_spot(float(request["start"]), float(request["end"]))
         elif action == "approve":
             holds.approve(manifest, self._watch)
         elif action == "withdraw":

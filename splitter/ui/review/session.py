@@ -1,13 +1,16 @@
 """One show under review: what the page is told, its audio, and saving."""
 
 import threading
+import wave
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from splitter.analysis.scan import scan
+from splitter.analysis.spots.library import check_folder
 from splitter.archive.manifest import manifest_at
+from splitter.archive.workspace import workspace
 from splitter.audio.clock import Clock
 from splitter.audio.reader import Reader
 from splitter.networks.separator import CONTEXT_SECONDS
@@ -18,6 +21,7 @@ from splitter.values.errors import SplitterError
 from splitter.values.intervals import Interval, within
 from splitter.values.progress import POLL_SECONDS, Progress, Watch
 from splitter.values.results import Segment, as_json
+from splitter.values.text import clock_time
 
 LONGEST_EXCERPT_SECONDS = 20
 _BYTES_PER_SAMPLE = 4
@@ -60,6 +64,7 @@ class Session:
             "holes": [*map(asdict, manifest.holes)],
             "beds": [*map(asdict, manifest.beds)],
             "rate": self.rate,
+            "has_spots": bool(manifest.settings.spots),
         }
 
     def audio(self, start: float, end: float, *, cleaned: bool) -> bytes:
@@ -85,6 +90,22 @@ class Session:
             self.saved_fraction, manifest = 0.0, manifest_at(self._path)
             watch = Watch.of(self._note, self._closed)
             recut(manifest, show_of(manifest, self._source, watch), watch, cuts=segments)
+
+    def add_spot(self, start: float, end: float) -> None:
+        """Save that stretch of the broadcast in the folder of spots."""
+        manifest = manifest_at(self._path)
+        if not manifest.settings.spots or not 0 <= start < end <= manifest.result.duration:
+            raise ValueError("not a spot")
+        check_folder(manifest.settings.spots)
+        stem = f"{self._path.stem[:200]}-at-{clock_time(start).replace(':', '-')}"
+        with workspace(Path(manifest.settings.spots), stem, self._watch) as space:
+            with wave.open(str(space.stage(space.free_name(stem, ".wav"))), "wb") as file:
+                file.setparams((2, 2, self.rate, 0, "NONE", ""))
+                while start < end:
+                    until = min(end, start + LONGEST_EXCERPT_SECONDS)
+                    file.writeframes(self.audio(start, until, cleaned=False))
+                    start = until
+            space.commit()
 
     def _note(self, progress: Progress) -> None:
         self.saved_fraction = progress.fraction

@@ -13,9 +13,9 @@ export class Cuts {
     this.all = show.segments.map(({ start, end, title, suggested_title: hint }) => (
       { start, end, title: title ?? "", hint, kept: true }
     ));
-    for (const { start, end, reason } of show.dropped) {
+    for (const { start, end, reason, name } of show.dropped) {
       if (!this.all.some((other) => other.start < end && start < other.end)) {
-        this.all.push({ start, end: Math.min(end, this.duration), title: "", reason, kept: false });
+        this.all.push({ start, end: Math.min(end, this.duration), title: "", reason, name, kept: false });
       }
     }
     this.#sort();

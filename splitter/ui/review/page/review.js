@@ -15,11 +15,13 @@ const cuts = new Cuts(show);
 const canvas = byId("timeline");
 const timeline = new Timeline(canvas, show);
 const player = new Player(show.rate, request);
-const doubts = [...show.doubtful, ...show.dropped].sort((a, b) => a.start - b.start);
+const doubts = [...show.doubtful, ...show.dropped.filter((note) => !note.name)].sort((a, b) => a.start - b.start);
 let playhead = 0;
 let doubtIndex = -1;
 let saving = false;
 let dragged = null;
+
+const isBarred = (cut) => ["spot", "withdrawn"].includes(cut.reason);
 
 function edit(change) {
   cuts.remember();
@@ -82,6 +84,15 @@ async function save() {
   }
 }
 
+// Saves the stretch under the playhead among the spots, so that later shows lose it by themselves.
+async function neverPublish() {
+  const cut = cuts.at(playhead);
+  await post("spot", { start: cut.start, end: cut.end });
+  edit(() => Object.assign(cut, { kept: false, reason: "spot" }));
+  if (cuts.changed) await save();
+  say("Saved among the spots. It is cut from this show, and from all new ones.");
+}
+
 async function approve() {
   if (cuts.changed) await save();
   drawWarnings(await post("approve"));
@@ -117,9 +128,9 @@ function row(cut, number) {
   const toggle = () => edit(() => { cut.kept = !cut.kept; });
   return element("tr", { className: cut.kept ? "kept" : "dropped" },
     element("td", {}, cut.kept ? number : ""),
-    element("td", {}, cut.kept ? title : `Dropped${cut.reason ? `: ${cut.reason}` : ""}`),
+    element("td", {}, cut.kept ? title : ["Dropped", cut.reason, cut.name].filter(Boolean).join(": ")),
     edgeCell(cut, "start"), edgeCell(cut, "end"), element("td", {}, clock(cuts.length(cut))),
-    element("td", {}, element("button", { onclick: toggle, disabled: cut.reason === "withdrawn" }, cut.kept ? "Drop" : "Restore")));
+    element("td", {}, element("button", { onclick: toggle, disabled: isBarred(cut) }, cut.kept ? "Drop" : "Restore")));
 }
 
 function drawWarnings({ warnings, held }) {
@@ -136,10 +147,11 @@ function drawTimeline() {
   byId("play").textContent = player.playing ? "Pause" : "Play";
   const room = show.duration - timeline.span;
   Object.assign(byId("scroll"), { max: room, value: timeline.start });
+  const isFree = Boolean(cuts.at(playhead)) && !isBarred(cuts.at(playhead));
   const usable = {
     undo: cuts.canUndo, save: cuts.changed && !saving, doubt: doubts.length > 0, scroll: room > 0,
     split: cuts.canSplit(playhead), add: cuts.canAdd(playhead), approve: !saving,
-    drop: Boolean(cuts.at(playhead)) && cuts.at(playhead).reason !== "withdrawn",
+    drop: isFree, spot: isFree && !saving,
   };
   for (const [id, can] of Object.entries(usable)) byId(id).disabled = !can;
 }
@@ -163,6 +175,7 @@ const actions = {
   undo: () => { cuts.undo(); say(""); drawAll(); },
   save,
   approve,
+  spot: neverPublish,
   back: () => { location.href = `../#${location.pathname.split("/").at(-2)}`; },
   sound: switchSound,
   "zoom-in": zoom(0.5),
@@ -213,6 +226,7 @@ onbeforeunload = (event) => { if (cuts.changed) event.preventDefault(); };
 document.title = `Review: ${byId("title").textContent = show.title}`;
 player.cleaned = show.beds.length > 0;
 for (const node of document.querySelectorAll("#sound, .cleaned")) node.hidden = !player.cleaned;
+byId("spot").hidden = !show.has_spots;
 byId("back").hidden = !show.has_inbox;
 matchMedia("(prefers-color-scheme: dark)").onchange = drawTimeline;
 drawWarnings(show);

@@ -1,0 +1,74 @@
+"""Hold the show against a spot, frame by frame, to see where that spot is what is heard.
+
+Only the fine structure of the spectra counts: the partials, less their envelope. A processor's
+equaliser and compressor change the envelope alone.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from splitter.analysis.framing import FRAMES_PER_SECOND, moving_sum
+from splitter.analysis.guard.viterbi import likeliest
+from splitter.analysis.spots.landmarks import BINS
+from splitter.values.arrays import Floats
+from splitter.values.intervals import spans
+
+_ENVELOPE_BINS = 14
+_DISTANCES = np.abs(np.subtract.outer(np.arange(BINS), np.arange(BINS))) / _ENVELOPE_BINS
+_SMOOTHING = np.asarray(np.exp(-(_DISTANCES**2)) / np.exp(-(_DISTANCES**2)).sum(0), np.float32)
+_ALIKE = 0.55  # a correlation. One voice saying other words stays far under it for most of a second
+_PRICE = 2.0  # of a change, in correlation times frames
+_QUIET_SPOT_DB, _QUIET_SHOW_DB = 25, 12  # below the level of what matches
+_LEAST_MEAN = 0.68
+_UNDERNEATH = 0.2
+_BESIDE_FRAMES = 2 * FRAMES_PER_SECOND
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """In frames, of which so many are `telling`. A bed goes on beside it, under a voice."""
+
+    first: int
+    last: int
+    telling: int
+    is_bed: bool
+
+
+def stretches_alike(show: Floats, spot: Floats) -> list[Stretch]:
+    """Both are magnitudes for the same frames."""
+    likeness, presence = _likeness(show, spot)
+    if not (alike := likeness > _ALIKE).any():
+        return []
+    show_db, spot_db = (10 * np.log10(np.square(each).sum(axis=1) + 1e-20) for each in (show, spot))
+    show_db, spot_db = (each - np.quantile(each[alike], 0.7) for each in (show_db, spot_db))
+    # A pause in the spot holds only the station's noise, and says nothing either way.
+    is_pause = (spot_db < -_QUIET_SPOT_DB) & (show_db < -_QUIET_SHOW_DB)
+    stretches = []
+    for first, last in spans(likeliest(np.where(is_pause, 0.01, likeness - _ALIKE), _PRICE)):
+        telling = likeness[first:last][~is_pause[first:last]]
+        if len(telling) and telling.mean() > _LEAST_MEAN:
+            sides = (
+                presence[max(0, first - _BESIDE_FRAMES) : first],
+                presence[last:][:_BESIDE_FRAMES],
+            )
+            is_bed = any(side.sum() > _UNDERNEATH * _BESIDE_FRAMES for side in sides)
+            stretches.append(Stretch(first, last, len(telling), is_bed))
+    return stretches
+
+
+def _likeness(show: Floats, spot: Floats) -> tuple[Floats, Floats]:
+    """For each frame: how alike they are where the show is loudest, and over all frequencies."""
+    envelope, other = (np.einsum("ij,jk->ik", each, _SMOOTHING) + 1e-9 for each in (show, spot))
+    fine = show / envelope - 1, spot / other - 1
+    weights = envelope / envelope.sum(axis=1, keepdims=True)
+    return _correlation(*fine, weights), _correlation(*fine, np.ones_like(weights))
+
+
+def _correlation(one: Floats, other: Floats, weights: Floats) -> Floats:
+    """Over three frames."""
+    both, first, second = (
+        moving_sum(np.einsum("ij,ij,ij->i", a, b, weights), 3)
+        for a, b in ((one, other), (one, one), (other, other))
+    )
+    return np.asarray(both / np.sqrt(first * second + 1e-12))

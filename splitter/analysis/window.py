@@ -1,0 +1,33 @@
+"""Judge the last seconds of a stream, with any detector and no file."""
+
+from dataclasses import dataclass, replace
+
+from splitter.analysis import detectors
+from splitter.analysis.selection import select
+from splitter.analysis.spots.library import Library
+from splitter.analysis.spots.spotter import Spotter
+from splitter.values.arrays import Pcm
+from splitter.values.intervals import Interval, merged, without
+from splitter.values.progress import Watch
+from splitter.values.settings import Finding
+
+
+@dataclass(frozen=True)
+class Judge:
+    """`min-segment` does not apply, as nobody knows yet how long the talk will be."""
+
+    rate: int
+    settings: Finding
+    spots: Library | None = None
+
+    def kept_in(self, audio: Pcm) -> list[Interval]:
+        detector = detectors.build(self.settings, self.rate)
+        spotter = Spotter(self.spots, self.rate, Watch()) if self.spots else None
+        for first in range(0, len(audio), self.rate):
+            for listener in filter(None, (detector, spotter)):
+                listener.feed(audio[first : first + self.rate])
+        settings = replace(self.settings, min_segment_seconds=0)
+        found = select(detector.finish(), len(audio) / self.rate, settings)
+        return without(
+            found.segments, merged([*found.holes, *(spotter.finish() if spotter else ())])
+        )

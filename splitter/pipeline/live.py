@@ -1,0 +1,144 @@
+"""Record a stream, and cut the recordings as a logger's while they grow."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from splitter.archive.lock import Lock
+from splitter.audio.probing import probe
+from splitter.audio.seams import ending_of
+from splitter.pipeline import batch
+from splitter.pipeline.lookout import Lookout
+from splitter.pipeline.order import Order
+from splitter.pipeline.retention import Retention
+from splitter.sources.live.receiver import Drop, Receiver
+from splitter.sources.live.recorder import Recorder, Tapes, start_of
+from splitter.values.errors import OutputError, RecordingError, os_errors_as
+from splitter.values.progress import Watch
+from splitter.values.results import Result
+from splitter.values.settings import LONGEST_HOURS, Settings
+from splitter.values.timestamps import local_time, zone_named
+
+RECORDINGS = ".splitter-recordings"
+_LOOK_SECONDS = 10
+_BRIEF_DROP_SECONDS = 5  # after a longer one, the talk in hand is over
+_REACH_SECONDS = (LONGEST_HOURS + 24) * 3600  # no show that is still open began earlier
+
+
+@dataclass(frozen=True)
+class Outlets:
+    """`report` gets all the results of each cut, and whether more is to come of the newest."""
+
+    out: Path
+    recordings: Path
+    keep_days: float | None
+    report: Callable[[list[Result], bool], object]
+
+
+def record(receiver: Receiver, settings: Settings, outlets: Outlets, stop: threading.Event) -> None:
+    """Until the source ends or `stop` is set. All that was recorded is then cut."""
+    settings = replace(settings, continuous=True, settle_seconds=0, time_pattern=None, date=None)
+    order = Order.of(settings, name=None, force=False, dry_run=False, cuts=None, redetect=False)
+    with (
+        _locked(outlets.recordings) as tapes,
+        closing(Recorder(tapes, _end_of(tapes))) as recorder,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        editor = _Editor(tapes, recorder, order, outlets, Lookout(settings, receiver.name))
+        editing = pool.submit(editor.work)
+        try:
+            for event in receiver.events(stop):
+                if editing.done():
+                    break
+                if isinstance(event, Drop):
+                    recorder.pause()
+                else:
+                    recorder.write(event)
+                    editor.lookout.note(event)
+            recorder.pause()
+        finally:
+            recorder.close()
+            editor.over.set()
+        editing.result()
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[Tapes]:
+    tapes = Tapes(folder)
+    with os_errors_as(OutputError, folder, "cannot be written"):
+        tapes.ledger.mkdir(parents=True, exist_ok=True)
+        if not (lock := Lock(tapes.ledger / "lock")).try_acquire():
+            raise OutputError(f"{folder}: another splitter live is recording there.")
+    try:
+        yield tapes
+    finally:
+        lock.release()
+
+
+def _end_of(tapes: Tapes) -> float:
+    """That of the newest recording. It lies ahead if audio came faster than real time."""
+    for newest in tapes.all()[-1:]:
+        with suppress(RecordingError):
+            return start_of(newest) + ending_of(probe(newest, Watch()), Watch()).length
+        return start_of(newest)
+    return 0
+
+
+@dataclass
+class _Editor:
+    """Works in a thread of its own, so that the recording never waits."""
+
+    tapes: Tapes
+    recorder: Recorder
+    order: Order
+    outlets: Outlets
+    lookout: Lookout
+
+    def __post_init__(self) -> None:
+        self.over = threading.Event()
+        settings = self.order.settings
+        self._has_schedule = bool(settings.programmes or settings.schedule)
+        self._retention = Retention(self.tapes, self.outlets.keep_days, settings)
+        self._cut_at: float | None = None  # on the recorder's clock
+
+    def work(self) -> None:
+        state, looked, heard = None, time.monotonic(), time.monotonic()
+        while not self.over.wait(0.5):
+            growing, now = self.recorder.growing, time.monotonic()
+            heard = now if growing else heard
+            is_on_air = self._has_schedule or now - heard < _BRIEF_DROP_SECONDS
+            is_due = state != (growing[:1], is_on_air)  # a file is whole, or the stream is gone
+            state = growing[:1], is_on_air
+            if not is_due and growing and not self._has_schedule and now - looked > _LOOK_SECONDS:
+                looked, is_due = now, self._has_news()
+            if is_due:
+                self._cut(is_on_air=is_on_air)
+        self._cut(is_on_air=False)
+
+    def _has_news(self) -> bool:
+        try:
+            return self.lookout.has_news(self.recorder.clock - (self._cut_at or 0))
+        except RecordingError:  # the cut reports what is wrong with the audio
+            return True
+
+    def _cut(self, *, is_on_air: bool) -> None:
+        clock, settings, tapes = self.recorder.clock, self.order.settings, self.tapes.all()
+        growing = self.recorder.growing
+        closed = [tape for tape in tapes if tape not in growing]
+        is_young = bool(growing) and clock - start_of(growing[-1]) < _LOOK_SECONDS
+        files = (
+            closed if self._has_schedule else [t for t in tapes if t not in growing[-1:] * is_young]
+        )
+        if self._cut_at:  # only the first cut looks at the whole past
+            day = local_time(self._cut_at - _REACH_SECONDS, zone_named(settings.timezone)).date()
+            settings = replace(settings, since=max(day.isoformat(), settings.since or ""))
+            files = [file for file in files if start_of(file) > self._cut_at - 2 * _REACH_SECONDS]
+        order = replace(self.order, settings=settings, is_on_air=is_on_air)
+        results = [*batch.run_all(files, self.outlets.out, order, Watch())] if files else []
+        self._cut_at = clock or time.time()
+        self.outlets.report(results, is_on_air)
+        self._retention.apply(results, closed, max(clock, time.time()))

@@ -1,0 +1,54 @@
+"""Say when a live recording is worth cutting again: soon after some talk has ended."""
+
+from collections import deque
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from splitter.analysis.window import Judge
+from splitter.audio.conduits import PacketDecoder
+from splitter.audio.packets import Packet
+from splitter.values.arrays import Pcm
+from splitter.values.settings import Settings
+
+_RATE = 16_000
+_WINDOW_SECONDS = 45
+_CERTAIN_SECONDS = 8  # beyond the fence: the detector has then heard all that bears on the edge
+_LONGEST_WAIT_SECONDS = 600  # in case the detector hears more in the whole than in a window
+
+
+class Lookout:
+    """`note` and `has_news` may be called from two threads."""
+
+    def __init__(self, settings: Settings, name: str) -> None:
+        # What may become a segment once it is cleaned counts too.
+        beds = settings.keep_beds or settings.remove_beds
+        finding = replace(settings, keep_beds=beds, remove_beds=False, strict=False, programmes=())
+        self._judge, self._settings, self._name = Judge(_RATE, finding), settings, name
+        self._settled = settings.min_music_seconds + _CERTAIN_SECONDS
+        self._recent: deque[Packet] = deque()
+        self._seconds = 0.0
+
+    def note(self, packets: Sequence[Packet]) -> None:
+        self._recent.extend(packets)
+        self._seconds += sum(packet.seconds for packet in packets)
+        while self._seconds > _WINDOW_SECONDS + self._settled:
+            self._seconds -= self._recent.popleft().seconds
+
+    def has_news(self, uncut_seconds: float) -> bool:
+        """`uncut_seconds` have been recorded since the last cut began."""
+        packets = self._recent.copy()
+        if uncut_seconds > _LONGEST_WAIT_SECONDS or not packets:
+            return bool(packets)
+        audio = self._decoded([*packets])
+        ages = (len(audio) / _RATE - kept.end for kept in self._judge.kept_in(audio))
+        return any(self._settled < age < self._settled + uncut_seconds + 2 for age in ages)
+
+    def _decoded(self, packets: Sequence[Packet]) -> Pcm:
+        blocks: list[Pcm] = [np.zeros((0, 2), np.float32)]
+        with closing(PacketDecoder(self._settings, _RATE, self._name, blocks.append)) as decoder:
+            decoder.write(packets)
+            decoder.finish()
+        return np.concatenate(blocks)

@@ -1,0 +1,1 @@
+"""A station's live stream: the only code that opens the network for audio."""
