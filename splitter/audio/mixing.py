@@ -6,6 +6,7 @@ from splitter.values.arrays import Floats, Pcm
 
 _FRAMES_PER_SECOND = 50
 _MEMORY = 0.8  # of the balance up to the last frame, so that it spans a tenth of a second
+_REMEMBERED_FRAMES = 10
 _INVERTED = 4  # how much more power the difference must have than the sum
 _PLAIN = 100  # a frame with so much more of one than of the other speaks for itself
 
@@ -23,8 +24,10 @@ class Mono:
     def __call__(self, block: Pcm) -> Floats:
         mid, side = (block[:, 0] + block[:, 1]) / 2, (block[:, 0] - block[:, 1]) / 2
         starts = np.arange(0, len(block), self._frame)
-        powers = (np.add.reduceat(np.square(part), starts).tolist() for part in (mid, side))
-        signs = [self._sign, *map(self._judged, *powers)]
+        added, opposed = (np.add.reduceat(np.square(part), starts) for part in (mid, side))
+        is_plain = self._sign > 0 and self._added >= self._opposed and (added >= opposed).all()
+        judged = slice(-_REMEMBERED_FRAMES if is_plain else 0, None)  # the rest can change nothing
+        signs = [self._sign, *map(self._judged, added[judged].tolist(), opposed[judged].tolist())]
         if min(signs) > 0:
             return mid
         # A change is a short crossfade at the start of its frame.

@@ -29,7 +29,7 @@ class DelayLine:
     def __init__(self, judge: Judge, delay: float, sink: Callable[[Pcm], object]) -> None:
         self._judge, self._sink, self._rate = judge, sink, judge.rate
         self._delay = round(delay * self._rate)
-        self._hop = round(min(2, max(0.25, delay / 8)) * self._rate)
+        self._hop = round(min(2, max(0.5, delay / 4)) * self._rate)
         self._blocks: list[Pcm] = []  # which end with the samples that are `_waiting`
         self._waiting, self._gain = 0, 0.0
         self._ready: Pcm = np.zeros((0, 2), np.float32)

@@ -164,8 +164,9 @@ def _reported(
     warnings: Sequence[str] = (),
 ) -> Result:
     """As the caller gets it: with this run's warnings, and with segments that can be heard."""
-    clock = heard.clock if heard else None
-    load = partial(excerpt, partial(opened_as_cut, show, wanted, share), clock)
+    load = partial(excerpt, partial(opened_as_cut, show, wanted, share), None)
+    if heard:
+        load = partial(excerpt, heard.recording, heard.clock)
     return replace(
         result,
         source=show.path,

@@ -27,12 +27,12 @@ def as_16_bit(reader: Reader, segment: Segment) -> bytes:
 
 
 def excerpt(
-    opened: Callable[[Watch], Recording], clock: Clock | None, segment: Segment
+    source: Recording | Callable[[Watch], Recording], clock: Clock | None, segment: Segment
 ) -> "AudioSegment":
     with warnings.catch_warnings(action="ignore"):  # pydub looks for ffmpeg only on PATH
         from pydub import AudioSegment
 
-    recording = opened(Watch())
+    recording = source if isinstance(source, Recording) else source(Watch())
     with Reader(recording, clock or Clock(recording.rate), Watch()) as reader:
         data = as_16_bit(reader, segment)
     audio = AudioSegment(data, sample_width=2, frame_rate=recording.rate, channels=2)

@@ -10,29 +10,27 @@ import numpy as np
 
 from splitter.analysis.framing import FRAMES_PER_SECOND, moving_sum
 from splitter.analysis.guard.viterbi import likeliest
-from splitter.analysis.spots.landmarks import BINS
 from splitter.values.arrays import Floats
 from splitter.values.intervals import spans
 
-_ENVELOPE_BINS = 14
-_DISTANCES = np.abs(np.subtract.outer(np.arange(BINS), np.arange(BINS))) / _ENVELOPE_BINS
-_SMOOTHING = np.asarray(np.exp(-(_DISTANCES**2)) / np.exp(-(_DISTANCES**2)).sum(0), np.float32)
+_ENVELOPE_BINS = 31  # about 500 Hz
 _ALIKE = 0.55  # a correlation. One voice saying other words stays far under it for most of a second
 _PRICE = 2.0  # of a change, in correlation times frames
 _QUIET_SPOT_DB, _QUIET_SHOW_DB = 25, 12  # below the level of what matches
-_LEAST_MEAN = 0.68
+# The least length in frames and the least mean likeness, of which a stretch needs any one pair.
+_PROOFS = ((35, 0.85), (100, 0.72))
+_PROOFS_OF_A_BED = ((125, 0.85),)  # as it is heard alone in every pause of the voice over it
 _UNDERNEATH = 0.2
 _BESIDE_FRAMES = 2 * FRAMES_PER_SECOND
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """In frames, of which so many are `telling`. A bed goes on beside it, under a voice."""
+    """In frames. `evidence` grows with its length and its likeness."""
 
     first: int
     last: int
-    telling: int
-    is_bed: bool
+    evidence: float
 
 
 def stretches_alike(show: Floats, spot: Floats) -> list[Stretch]:
@@ -47,22 +45,29 @@ def stretches_alike(show: Floats, spot: Floats) -> list[Stretch]:
     stretches = []
     for first, last in spans(likeliest(np.where(is_pause, 0.01, likeness - _ALIKE), _PRICE)):
         telling = likeness[first:last][~is_pause[first:last]]
-        if len(telling) and telling.mean() > _LEAST_MEAN:
-            sides = (
-                presence[max(0, first - _BESIDE_FRAMES) : first],
-                presence[last:][:_BESIDE_FRAMES],
-            )
-            is_bed = any(side.sum() > _UNDERNEATH * _BESIDE_FRAMES for side in sides)
-            stretches.append(Stretch(first, last, len(telling), is_bed))
+        sides = presence[:first][-_BESIDE_FRAMES:], presence[last:][:_BESIDE_FRAMES]
+        is_bed = any(side.sum() > _UNDERNEATH * _BESIDE_FRAMES for side in sides)
+        proofs = _PROOFS_OF_A_BED if is_bed else _PROOFS
+        if any(len(telling) >= frames and telling.mean() > least for frames, least in proofs):
+            stretches.append(Stretch(first, last, float(telling.sum())))
     return stretches
 
 
 def _likeness(show: Floats, spot: Floats) -> tuple[Floats, Floats]:
     """For each frame: how alike they are where the show is loudest, and over all frequencies."""
-    envelope, other = (np.einsum("ij,jk->ik", each, _SMOOTHING) + 1e-9 for each in (show, spot))
+    envelope, other = _envelope(show), _envelope(spot)
     fine = show / envelope - 1, spot / other - 1
     weights = envelope / envelope.sum(axis=1, keepdims=True)
     return _correlation(*fine, weights), _correlation(*fine, np.ones_like(weights))
+
+
+def _envelope(magnitudes: Floats) -> Floats:
+    half = _ENVELOPE_BINS // 2
+    sums = np.cumsum(np.pad(magnitudes, ((0, 0), (half + 1, half)), "reflect"), axis=1)
+    return (
+        np.asarray(np.maximum(sums[:, _ENVELOPE_BINS:] - sums[:, :-_ENVELOPE_BINS], 1e-8))
+        / _ENVELOPE_BINS
+    )
 
 
 def _correlation(one: Floats, other: Floats, weights: Floats) -> Floats:

@@ -23,7 +23,6 @@ _STEP, _CONTEXT = 8 * FRAMES_PER_SECOND, 3 * FRAMES_PER_SECOND
 _LEAST_VOTES = 6  # peaks that agree on one offset within two seconds or so
 _VOTING_FRAMES = 3 * FRAMES_PER_SECOND
 _MOST_LEADS = 6
-_SHORTEST_FRAMES, _SHORTEST_OF_BED_FRAMES = 35, 125
 _MARGIN_SECONDS = 0.1
 _PASSAGE = 60 * FRAMES_PER_SECOND
 
@@ -109,21 +108,16 @@ class Spotter:
                 yield _Lead(spot, self._first - offset + spot.zero)
 
     def _proven(self, lead: _Lead, window: Floats) -> list[Stretch]:
-        """At the best of the offsets near the lead's."""
-        tries = [self._compared(lead.spot, self._first - lead.zero + n, window) for n in (0, 1)]
-        return max(tries, key=lambda stretches: sum(stretch.telling for stretch in stretches))
-
-    def _compared(self, spot: Spot, offset: int, window: Floats) -> list[Stretch]:
-        """The window begins at frame `offset` of the spot."""
+        """At the best of the offsets near the lead's, to half a frame."""
+        offset = self._first - lead.zero
         skipped, start = max(0, -offset), max(0, offset)
-        theirs = self._passage(spot, start // _PASSAGE)[start % _PASSAGE :]
-        if (count := min(len(theirs), len(window) - skipped)) <= 0:
+        theirs = self._passage(lead.spot, start // _PASSAGE)[start % _PASSAGE :]
+        if (count := min(len(theirs) - 1, len(window) - skipped)) <= 0:
             return []
-        return [
-            replace(stretch, first=stretch.first + skipped, last=stretch.last + skipped)
-            for stretch in stretches_alike(window[skipped:][:count], theirs[:count])
-            if stretch.telling >= (_SHORTEST_OF_BED_FRAMES if stretch.is_bed else _SHORTEST_FRAMES)
-        ]
+        heard, early, late = window[skipped:][:count], theirs[:count], theirs[1 : count + 1]
+        tries = (stretches_alike(heard, spot) for spot in (early, (early + late) / 2, late))
+        best = max(tries, key=lambda stretches: sum(stretch.evidence for stretch in stretches))
+        return [replace(s, first=s.first + skipped, last=s.last + skipped) for s in best]
 
 
 def _passage_of(spot: Spot, number: int, watch: Watch) -> Floats:
