@@ -1,0 +1,1 @@
+"""The parts of `scripts.benchmark`. Each takes a show and a folder, and prints its figures."""
