@@ -1,6 +1,7 @@
 """Choose a detector's threshold on a station's own shows."""
 
 import json
+from functools import partial
 
 import numpy as np
 
@@ -44,10 +45,16 @@ def _rounded(threshold: float) -> float:
 
 def settings_text(settings: Settings) -> str:
     """TOML with the detector, and every other setting that is not at its default."""
-    lines = [
-        f"{option.key} = {json.dumps(getattr(settings, name), ensure_ascii=False)}"
+    values = {
+        option.key: getattr(settings, name)
         for name, (option, _) in OPTIONS.items()
         if name != "programmes"
         and (name == "detector" or getattr(settings, name) != DEFAULTS[name])
-    ]
-    return "\n".join([HEADING, *lines, ""])
+    }
+    tables = (f"\n[[programme]]\n{_as_toml(each.table())}" for each in settings.programmes)
+    return "".join([f"{HEADING}\n", _as_toml(values), *tables])
+
+
+def _as_toml(values: dict[str, object]) -> str:
+    as_text = partial(json.dumps, ensure_ascii=False, default=str)
+    return "".join(f"{key} = {as_text(value)}\n" for key, value in values.items())

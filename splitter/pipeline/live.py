@@ -106,18 +106,23 @@ class _Editor:
         self._cut_at: float | None = None  # on the recorder's clock
 
     def work(self) -> None:
-        state, looked, heard = None, time.monotonic(), time.monotonic()
+        last, looked, heard = None, time.monotonic(), time.monotonic()
         while not self.over.wait(0.5):
-            growing, now = self.recorder.growing, time.monotonic()
-            heard = now if growing else heard
+            now = time.monotonic()
+            heard = now if self.recorder.growing else heard
             is_on_air = self._has_schedule or now - heard < _BRIEF_DROP_SECONDS
-            is_due = state != (growing[:1], is_on_air)  # a file is whole, or the stream is gone
-            state = growing[:1], is_on_air
-            if not is_due and growing and not self._has_schedule and now - looked > _LOOK_SECONDS:
+            is_due = last != (state := (self._unripe(), self.recorder.growing[:1], is_on_air))
+            if not is_due and is_on_air and not self._has_schedule and now - looked > _LOOK_SECONDS:
                 looked, is_due = now, self._has_news()
             if is_due:
                 self._cut(is_on_air=is_on_air)
+            last = state
         self._cut(is_on_air=False)
+
+    def _unripe(self) -> list[Path]:
+        """Programmes wait for whole files. Otherwise a file only needs something to be heard."""
+        clock, growing = self.recorder.clock, self.recorder.growing
+        return [t for t in growing if self._has_schedule or clock - start_of(t) < _LOOK_SECONDS]
 
     def _has_news(self) -> bool:
         try:
@@ -127,12 +132,8 @@ class _Editor:
 
     def _cut(self, *, is_on_air: bool) -> None:
         clock, settings, tapes = self.recorder.clock, self.order.settings, self.tapes.all()
-        growing = self.recorder.growing
-        closed = [tape for tape in tapes if tape not in growing]
-        is_young = bool(growing) and clock - start_of(growing[-1]) < _LOOK_SECONDS
-        files = (
-            closed if self._has_schedule else [t for t in tapes if t not in growing[-1:] * is_young]
-        )
+        growing, unripe = self.recorder.growing, self._unripe()
+        closed, files = ([t for t in tapes if t not in others] for others in (growing, unripe))
         if self._cut_at:  # only the first cut looks at the whole past
             day = local_time(self._cut_at - _REACH_SECONDS, zone_named(settings.timezone)).date()
             settings = replace(settings, since=max(day.isoformat(), settings.since or ""))

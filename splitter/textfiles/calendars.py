@@ -1,5 +1,6 @@
 """A station's schedule as an iCalendar file."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -26,6 +27,7 @@ def events_in(path: Path, first: datetime, last: datetime, language: str | None)
     import recurring_ical_events
 
     text = reading_of(path, language).text.strip()
+    text = re.sub(r"[ \t]+(?=\r?\n\S)", "", text)  # but not where the next line goes on with it
     if not text.upper().startswith("BEGIN:VCALENDAR"):
         raise SettingsError(f"{path}: not a calendar. Export the schedule as an .ics file.")
     try:

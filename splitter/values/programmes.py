@@ -47,6 +47,14 @@ class Programme:
         except SettingsError as error:
             raise SettingsError(f"programme {name}: {error}") from None
 
+    def table(self) -> dict[str, object]:
+        """The inverse of `of`."""
+        length, start = self.end - self.start, self.start
+        end = self.end if length == _DAY_SECONDS else self.end % _DAY_SECONDS
+        times = (f"{t // 3600:02}:{t // 60 % 60:02}:{t % 60:02}" for t in (start, end))
+        airs = {"days": [_DAYS[day] for day in self.days], "start": next(times), "end": next(times)}
+        return {"name": self.name} | (airs if self.days else {}) | dict(self.settings)
+
 
 def _days(written: object) -> tuple[int, ...]:
     if written is None:

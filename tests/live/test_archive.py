@@ -195,3 +195,13 @@ def test_a_server_cannot_make_it_open_a_local_file(web, show, tmp_path, out, tex
 
 def test_a_file_is_no_source(show, out):
     assert_one_line(run("live", show, out), 2, "standard input")
+
+
+def test_a_file_on_the_web_is_recorded_once_and_makes_its_programme(web, show, tmp_path, out):
+    times = [time.strftime("%H:%M", time.gmtime(time.time() + later)) for later in (0, 600)]
+    table = 'timezone = "UTC"\n[[programme]]\nname = "Now"\nstart = "{}"\nend = "{}"'
+    (tmp_path / "a.toml").write_text(table.format(*times))
+    done = run("live", f"http://{web.host}/show.mp3", out, *FLAGS, "--config", tmp_path / "a.toml")
+    assert done.returncode == 0, done.stderr
+    kept = sum(s["end"] - s["start"] for s in segments(out / "now"))
+    assert kept == pytest.approx(20.8, abs=1)

@@ -6,7 +6,9 @@ import pytest
 from mutagen.mp3 import MP3
 
 from splitter import Settings, SettingsError
+from splitter.evaluation.calibration import settings_text
 from splitter.pipeline.takedown import Target, withdraw
+from splitter.textfiles.config import load_settings
 from splitter.ui.review.session import Session
 from splitter.values.progress import Watch
 from tests.support import (
@@ -35,7 +37,7 @@ BEGIN:VEVENT
 UID:1
 SUMMARY:Late Shift
 DTSTART;TZID=Europe/London:20240224T235930
-DURATION:PT40S
+DURATION:PT40S\x20
 RRULE:FREQ=WEEKLY
 END:VEVENT
 BEGIN:VEVENT
@@ -167,3 +169,8 @@ def test_a_broken_calendar_is_named(log, out, tmp_path):
 def test_a_bad_programme_is_refused_by_its_name(change, words):
     with pytest.raises(SettingsError, match=f"Café Dawn.*{words}"):
         Settings(programmes=[LATE, DAWN | change])
+
+
+def test_calibration_keeps_the_programmes(tmp_path):
+    (tmp_path / "a.toml").write_text(settings_text(STATION), "utf-8")
+    assert load_settings(tmp_path / "a.toml") == STATION

@@ -60,7 +60,8 @@ def test_the_keyboard_hears_approves_withdraws_and_fixes(inbox, out):
 def test_both_pages_fit_a_phone_in_dark_mode(inbox):
     inbox.set_viewport_size({"width": 375, "height": 700})
     inbox.emulate_media(color_scheme="dark")
-    inbox.fill("#to", "2024-03-07")
+    inbox.fill("#from", "2024-03-07")
+    inbox.select_option("#programme", "Harbour Breakfast")
     assert inbox.evaluate("document.documentElement.scrollWidth") == 375
     assert inbox.evaluate("getComputedStyle(document.body).backgroundColor") == "rgb(20, 24, 26)"
     photograph(inbox, "inbox")

@@ -17,23 +17,24 @@ _ENTRY = re.compile(r"^(?:File\d+=)?((?![#\[]|\w+=)\S.*?)\s*$", re.MULTILINE | r
 _BEHIND_SEGMENTS = 3  # where the standard has a player begin
 
 
-class EndOfProgrammeError(Exception):
-    """An HLS playlist says that nothing follows."""
-
-
 class Tuner:
-    """It remembers its place in an HLS stream, so that nothing comes twice after a drop."""
+    """It remembers its place in an HLS stream, so that nothing comes twice after a drop.
+
+    It `is_over` after a whole file, or a playlist that says that nothing follows.
+    """
 
     def __init__(self, site: Site, watch: Watch) -> None:
         self._site, self._watch = site, watch
         self._next: int | None = None
+        self.is_over = False
 
     def chunks(self, address: str | None = None, depth: int = 0) -> Iterator[bytes]:
         """Those of one connection."""
-        with self._site.opened(address or self._site.address) as (found, chunks):
+        with self._site.opened(address or self._site.address) as (found, chunks, has_length):
             first = next(chunks, b"")
             if not _PLAYLIST.match(first):
                 yield from chain([first], chunks)
+                self.is_over = has_length and bool(first)
                 return
             text = self._text(chain([first], chunks))
         if "#EXT-X-TARGETDURATION" in text:
@@ -63,19 +64,20 @@ class Tuner:
                     )
                 wanted = segment.init_section and segment.init_section.uri
                 for uri in (*[wanted] * bool(wanted and wanted != opening), segment.uri):
-                    with self._site.opened(urljoin(address, uri)) as (_, chunks):
-                        yield from chunks
+                    with self._site.opened(urljoin(address, uri)) as answer:
+                        yield from answer.chunks
                 opening, self._next, heard = wanted, number + 1, time.monotonic()
             if playlist.is_endlist:
-                raise EndOfProgrammeError
+                self.is_over = True
+                return
             length = min(60, max(1, playlist.target_duration or 1))
             if time.monotonic() - heard > max(STALL_SECONDS, 3 * length):
                 raise RecordingError(f"{self._site.name}: the playlist has stopped growing.")
             for _ in range(round(length / 2 / POLL_SECONDS)):
                 self._watch.check()
                 time.sleep(POLL_SECONDS)
-            with self._site.opened(address) as (_, chunks):
-                text = self._text(chunks)
+            with self._site.opened(address) as answer:
+                text = self._text(answer.chunks)
 
     def _new_in(self, playlist: Any) -> list[tuple[int, Any]]:
         first, count = playlist.media_sequence or 0, len(playlist.segments)

@@ -12,7 +12,7 @@ from queue import Empty, Full, Queue
 
 from splitter.audio import conduits
 from splitter.audio.packets import Packet, Packetiser
-from splitter.sources.live.playlists import EndOfProgrammeError, Tuner
+from splitter.sources.live.playlists import Tuner
 from splitter.sources.live.web import Site
 from splitter.values.errors import Cancelled, RecordingError, UnreadableError, os_errors_as
 from splitter.values.progress import POLL_SECONDS, Watch
@@ -84,8 +84,8 @@ class Receiver:
             tried, cause = time.monotonic(), f"{self.name}: the stream has ended."
             try:
                 self._play(tuner.chunks())
-            except EndOfProgrammeError:
-                return
+                if tuner.is_over:
+                    return
             except RecordingError as error:
                 is_late = time.monotonic() - began > _FIRST_PATIENCE_SECONDS
                 if not self._has_played and (is_late or isinstance(error, UnreadableError)):

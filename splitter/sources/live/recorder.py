@@ -29,9 +29,10 @@ class Tapes:
         self.folder, self.ledger = folder, folder / ".splitter-live"
 
     def all(self) -> list[Path]:
-        """In order of time."""
+        """In order of time, without any that a crash has left empty."""
         names = sorted(filter(_OURS.fullmatch, os.listdir(self.ledger)))
-        return [path for name in names if os.path.isfile(path := self.folder / name)]
+        paths = (self.folder / name for name in names)
+        return [path for path in paths if os.path.isfile(path) and os.path.getsize(path)]
 
     def create(self, start: int, suffix: str) -> tuple[Path, BinaryIO]:
         """A second later, if some file has the name."""

@@ -6,7 +6,7 @@ import urllib.request
 from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.error import URLError
 from urllib.parse import SplitResult, quote, unquote, urljoin, urlsplit
 
@@ -40,6 +40,14 @@ class _Plain(urllib.request.HTTPHandler):
         return self.do_open(_Connection, request)
 
 
+class Answer(NamedTuple):
+    """`address` is the one after any redirects. A stream, unlike a file, has no length."""
+
+    address: str
+    chunks: Iterator[bytes]
+    has_length: bool
+
+
 class Site:
     """The password in the `address` is sent to its own host alone."""
 
@@ -57,14 +65,13 @@ class Site:
             self._opener.add_handler(handler)
 
     @contextmanager
-    def opened(self, address: str) -> Iterator[tuple[str, Iterator[bytes]]]:
-        """Where it was found after any redirects, and its bytes as they arrive."""
+    def opened(self, address: str) -> Iterator[Answer]:
         for _ in range(_REDIRECTS):
             with self._as_errors():
                 response = self._opener.open(self._request(address), timeout=STALL_SECONDS)
             with response:
                 if response.status == http.HTTPStatus.OK:
-                    yield address, self._chunks(response)
+                    yield Answer(address, self._chunks(response), response.length is not None)
                     return
                 if not 300 <= response.status < 400 or not response.headers["Location"]:
                     kind = UnreadableError if response.status in (401, 403) else RecordingError
@@ -88,6 +95,8 @@ class Site:
         with self._as_errors():
             while chunk := response.read1(_CHUNK_BYTES):
                 yield chunk
+            if response.length:
+                raise http.client.IncompleteRead(b"")
 
     @contextmanager
     def _as_errors(self) -> Iterator[None]:

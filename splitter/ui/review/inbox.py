@@ -25,7 +25,7 @@ class Inbox:
         shows = sorted(map(self.row, manifests_in(self._folder)), key=_day, reverse=True)
         shows.sort(key=lambda show: (show["state"] != "held", -show["doubt"]))
         failed = [
-            {"name": plain(source.name), "error": plain(error)}
+            {"name": plain(str(Path(*source.parts[-2:]))), "error": plain(_cause(source, error))}
             for source, error in failures_in(self._folder)
         ]
         return {"title": plain(self._folder.resolve().name), "shows": shows, "failed": failed}
@@ -52,6 +52,10 @@ class Inbox:
             "doubts": [[doubt.start, doubt.end] for doubt in _doubts(manifest)],
             "doubt": (kept + total(result.doubtful) / 10) * (state in ("held", "published")),
         }
+
+
+def _cause(source: Path, error: str) -> str:
+    return error.partition(f"{source.name}: ")[2] or error
 
 
 def _day(show: dict[str, Any]) -> str:
