@@ -54,7 +54,8 @@ def on_cluster(
 ) -> Generator[T]:
     """Like `in_parallel`, heaviest first. `lost` gives the result of a task that could not run."""
     distributed = import_extra("distributed", "cluster")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its faults are raised here too
+    for printer in logging.getLogger("distributed").handlers:
+        printer.setLevel(logging.CRITICAL)  # what matters of its tracebacks is raised here
     parts, topic = watch.divide(weights), f"splitter-{uuid.uuid4().hex}"
 
     def relay(event: tuple[float, Any]) -> None:

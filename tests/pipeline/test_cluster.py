@@ -73,8 +73,8 @@ def test_a_scheduler_that_dies_gives_one_line(cluster, long_show, out):
     client = start(long_show, out, "--scheduler", address)
     wait_for(out.exists)
     scheduler.kill()
-    (line,) = client.communicate(timeout=120)[1].splitlines()
-    assert (client.returncode, "the scheduler has gone" in line) == (1, True)
+    said = client.communicate(timeout=120)[1]
+    assert (client.returncode, said.count("\n"), "scheduler has gone" in said) == (1, 1, True), said
 
 
 def test_a_scheduler_that_does_not_answer_gives_one_line(show, out):
