@@ -24,8 +24,9 @@ class Judge:
         detector = detectors.build(self.settings, self.rate)
         spotter = Spotter(self.spots, self.rate, Watch()) if self.spots else None
         for first in range(0, len(audio), self.rate):
-            for listener in filter(None, (detector, spotter)):
-                listener.feed(audio[first : first + self.rate])
+            detector.feed(block := audio[first : first + self.rate])
+            if spotter:
+                spotter.feed(block)
         settings = replace(self.settings, min_segment_seconds=0)
         found = select(detector.finish(), len(audio) / self.rate, settings)
         return without(

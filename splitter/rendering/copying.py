@@ -4,8 +4,8 @@ import io
 import math
 import threading
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 
@@ -101,21 +101,22 @@ class Copier:
                     return first + (since + edge - second) * per_second
         return None
 
-    def _as_recording(self, **source: object) -> Recording:
-        plain = Recording(
-            name=self._recording.name,
-            rate=self._recording.rate,
-            to_stereo=self._recording.to_stereo,
+    def _as_recording(self, *, path: Path | None = None, samples: bytes | None = None) -> Recording:
+        like = self._recording
+        return Recording(
+            name=like.name,
+            rate=like.rate,
+            path=path,
+            samples=samples,
+            to_stereo=like.to_stereo,
             input_options={"format": "mp3"},
         )
-        return replace(plain, **source)  # type: ignore[arg-type]
 
     def _is_sound(self, piece: Piece, expected: Interval, watch: Watch) -> bool:
         """Whether the copy decodes with no complaint, and to what the analyser heard."""
         made = Levels(self._recording.rate)
-        copy = self._as_recording(path=piece.target.staged)
         try:
-            with Decoder(replace(copy, starts_in_stereo=False), watch) as decoder:
+            with Decoder(self._as_recording(path=piece.target.staged), watch) as decoder:
                 for block in decoder:
                     made.note(block)
                     watch.report(made.seconds / expected.duration)

@@ -13,12 +13,15 @@ from splitter.analysis.guard.viterbi import likeliest
 from splitter.values.arrays import Floats
 from splitter.values.intervals import spans
 
+Proofs = tuple[tuple[int, float], ...]
+
 _ENVELOPE_BINS = 31  # about 500 Hz
 _ALIKE = 0.55  # a correlation. One voice saying other words stays far under it for most of a second
 _PRICE = 2.0  # of a change, in correlation times frames
 _QUIET_SPOT_DB, _QUIET_SHOW_DB = 25, 12  # below the level of what matches
 # The least length in frames and the least mean likeness, of which a stretch needs any one pair.
-_PROOFS = ((35, 0.85), (100, 0.72))
+_PROOFS: Proofs = ((35, 0.85), (100, 0.72))
+_PROOFS_OF_A_WHOLE = ((15, 0.88),)
 _PROOFS_OF_A_BED = ((125, 0.85),)  # as it is heard alone in every pause of the voice over it
 _UNDERNEATH = 0.2
 _BESIDE_FRAMES = 2 * FRAMES_PER_SECOND
@@ -48,6 +51,8 @@ def stretches_alike(show: Floats, spot: Floats) -> list[Stretch]:
         sides = presence[:first][-_BESIDE_FRAMES:], presence[last:][:_BESIDE_FRAMES]
         is_bed = any(side.sum() > _UNDERNEATH * _BESIDE_FRAMES for side in sides)
         proofs = _PROOFS_OF_A_BED if is_bed else _PROOFS
+        if len(telling) > 0.8 * len(spot):
+            proofs += _PROOFS_OF_A_WHOLE
         if any(len(telling) >= frames and telling.mean() > least for frames, least in proofs):
             stretches.append(Stretch(first, last, float(telling.sum())))
     return stretches
@@ -64,10 +69,8 @@ def _likeness(show: Floats, spot: Floats) -> tuple[Floats, Floats]:
 def _envelope(magnitudes: Floats) -> Floats:
     half = _ENVELOPE_BINS // 2
     sums = np.cumsum(np.pad(magnitudes, ((0, 0), (half + 1, half)), "reflect"), axis=1)
-    return (
-        np.asarray(np.maximum(sums[:, _ENVELOPE_BINS:] - sums[:, :-_ENVELOPE_BINS], 1e-8))
-        / _ENVELOPE_BINS
-    )
+    means = (sums[:, _ENVELOPE_BINS:] - sums[:, :-_ENVELOPE_BINS]) / _ENVELOPE_BINS
+    return np.asarray(np.maximum(means, 1e-9))
 
 
 def _correlation(one: Floats, other: Floats, weights: Floats) -> Floats:
