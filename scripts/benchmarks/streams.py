@@ -10,7 +10,7 @@ import psutil
 from scripts.benchmarks.measuring import FFMPEG, SPLITTER, megabytes_of, once
 
 _DAYS = 7
-_FLAGS = ("--copy", "--keep-days", "1", "--quiet")
+_FLAGS = ("--detector", "lef", "--copy", "--keep-days", "1", "--quiet")
 
 
 def week(show: Path, scratch: Path) -> None:

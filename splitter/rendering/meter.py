@@ -26,9 +26,19 @@ _WORTH_A_LOOK = 0.5  # no sample under this has a peak of -1 dB beside it
 @cache
 def _weights(rate: int, size: int) -> Floats:
     """What each bin of a block's spectrum adds to its K-weighted mean square."""
-    z = np.exp(2j * np.pi * np.minimum(np.fft.rfftfreq(size, 1 / rate), 24_000) / 48_000)
-    response = np.prod([np.polyval(b, z) / np.polyval(a, z) for b, a in _K_WEIGHTING], axis=0)
-    return np.asarray(2 * np.abs(response) ** 2, np.float32)
+    angles = 2 * np.pi * np.minimum(np.fft.rfftfreq(size, 1 / rate), 24_000) / 48_000
+
+    def power(a: float, b: float, c: float) -> Floats:
+        return (
+            a * a
+            + b * b
+            + c * c
+            + 2 * b * (a + c) * np.cos(angles)
+            + 2 * a * c * np.cos(2 * angles)
+        )
+
+    response = np.prod([power(*above) / power(*below) for above, below in _K_WEIGHTING], axis=0)
+    return np.asarray(2 * response, np.float32)
 
 
 class Meter:

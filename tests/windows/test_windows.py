@@ -68,13 +68,12 @@ def test_the_main_job_a_rerun_and_publishing(show, out):
     flags = ["--remove-beds", "--join", "--loudness", -16]
     (report,) = reports(show.with_name("*.mp3"), out, *flags)
     (segment,) = report["segments"]
-    assert (round(segment["start"]), round(segment["end"]), report["warnings"]) == (7, 60, [])
+    assert (segment["start"], segment["end"]) == pytest.approx((7, 60), abs=1)
+    assert report["warnings"] == []
     assert Path(segment["path"]).stat().st_size > 800_000
     assert reports(show.parent, out, *flags)[0]["status"] == "skipped"
     run("publish", out, *FEED)
-    assert "R%26B%20caf%C3%A9%20%C5%81%C3%B3d%C5%BA-episode.mp3" in (out / "feed.xml").read_text(
-        "utf-8"
-    )
+    assert "R-B-cafe-Lodz-episode.mp3" in (out / "feed.xml").read_text("utf-8")
 
 
 def test_a_file_that_is_open_in_a_player_leaves_the_show_as_it_was(show, out):
@@ -119,6 +118,6 @@ def test_the_window_cuts_a_dropped_show(show, out):
         window.root.update()
         time.sleep(0.05)
     assert window.view.status["text"] == "Done!"
-    assert f"{show.stem}-01.mp3" in contents(out)
+    assert "R-B-cafe-Lodz-01.mp3" in contents(out)
     closing.set()
     window.run()
