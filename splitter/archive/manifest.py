@@ -3,11 +3,12 @@
 import json
 import math
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -23,7 +24,8 @@ from splitter.values.results import FORMAT, Note, Result, Segment, as_json
 from splitter.values.settings import Input, Settings, recorded, restored
 from splitter.values.text import plain
 
-T = TypeVar("T", Fingerprint, Overview, Note, Segment, Result)
+_PLAIN_NAME = re.compile(r"(?!\.\.?$)" + (r"[^/\\:]+" if os.name == "nt" else "[^/]+"))
+T = TypeVar("T", Fingerprint, Overview, Result)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,17 +65,7 @@ class Manifest:
             duration=result.duration,
             detector=result.detector,
             overview=self.overview,
-            segments=tuple(
-                Segment(
-                    s.start,
-                    s.end,
-                    confidence=s.confidence,
-                    title=s.title,
-                    holes=s.holes,
-                    cleaned=s.cleaned,
-                )
-                for s in result.segments
-            ),
+            segments=result.segments,
             dropped=result.dropped,
             doubtful=result.doubtful,
             holes=self.holes,
@@ -195,28 +187,20 @@ def our_files(entries: Sequence[Path]) -> set[str]:
 
 
 def _parse(path: Path, data: dict[str, Any]) -> Manifest:
-    @cache
-    def beside(name: str) -> Path:
-        place = path.with_name(HELD) / "_" if name.startswith(f"{HELD}/") else path
-        return place.with_name(name.removeprefix(f"{HELD}/"))  # refuses one that leads elsewhere
-
-    def intervals(items: list[dict[str, Any]]) -> tuple[Interval, ...]:
-        return tuple(Interval(float(item["start"]), float(item["end"])) for item in items)
+    folder, beside = path.parent, cache(partial(_beside, path.parent))
 
     def notes(items: list[dict[str, Any]]) -> tuple[Note, ...]:
-        return tuple(_built(Note, item, start=float, end=float) for item in items)
+        return tuple(
+            Note(float(n["start"]), float(n["end"]), n["reason"], n.get("name")) for n in items
+        )
 
     def segments(items: list[dict[str, Any]]) -> tuple[Segment, ...]:
-        readers: dict[str, Callable[[Any], Any]] = {"path": beside, "transcript": beside}
-        readers |= {"keywords": tuple, "holes": intervals, "cleaned": intervals}
-        readers |= {"start": float, "end": float, "number": int}
-        # The first release knew a segment by its position.
-        return tuple(_built(Segment, {"number": n} | s, **readers) for n, s in enumerate(items, 1))
+        return tuple(_segment(item, position, beside) for position, item in enumerate(items, 1))
 
     result = _built(
         Result,
         data | {"manifest": path.name},
-        source=path.parent.joinpath,
+        source=folder.joinpath,
         duration=float,
         warnings=tuple,
         segments=segments,
@@ -238,15 +222,47 @@ def _parse(path: Path, data: dict[str, Any]) -> Manifest:
         overview=_built(Overview, data["overview"]),
         track=int(data.get("track", 1)),
         weights=data.get("weights"),
-        holes=intervals(data.get("holes", [])),
-        beds=intervals(data.get("beds", [])),
-        share=shares.restored(data["share"], path.parent) if data.get("share") else None,
+        holes=_intervals(data.get("holes", [])),
+        beds=_intervals(data.get("beds", [])),
+        share=shares.restored(data["share"], folder) if data.get("share") else None,
         identity=str(data.get("identity") or identity_of(fingerprint, path)),
         issued=int(data.get("issued", len(result.segments))),
         withdrawn=segments(data.get("withdrawn", [])),
         is_approved=bool(data.get("is_approved")),
         is_withdrawn=bool(data.get("is_withdrawn")),
         stem=str(data["stem"]) if data.get("stem") else None,
+    )
+
+
+def _beside(folder: Path, name: str) -> Path:
+    """Refuses a name that leads elsewhere."""
+    if not _PLAIN_NAME.fullmatch(name.removeprefix(f"{HELD}/")):
+        raise ValueError(name)
+    return folder / name
+
+
+def _intervals(items: list[dict[str, Any]]) -> tuple[Interval, ...]:
+    return tuple([Interval(float(item["start"]), float(item["end"])) for item in items])
+
+
+def _segment(item: dict[str, Any], position: int, beside: Callable[[str], Path]) -> Segment:
+    """Written out, as a large archive has a great many."""
+    get = item.get
+    return Segment(
+        float(item["start"]),
+        float(item["end"]),
+        path=get("path") and beside(item["path"]),
+        number=int(get("number") or position),  # by which the first release knew it
+        confidence=get("confidence"),
+        title=get("title"),
+        holes=_intervals(get("holes", [])),
+        cleaned=_intervals(get("cleaned", [])),
+        copied=bool(get("copied")),
+        episode_start=get("episode_start"),
+        transcript=get("transcript") and beside(item["transcript"]),
+        language=get("language"),
+        keywords=tuple(get("keywords", ())),
+        suggested_title=get("suggested_title"),
     )
 
 

@@ -132,7 +132,7 @@ class Order(Asked):
         slot = _completed(show.slot, layout)
         if earlier and layout and slot and slot.programme and work is Due.ANALYSIS:
             earlier = shifted(earlier, layout.slot.start - slot.start)
-        settings, known = self._located(recorded), earlier.cut_list if earlier else None
+        settings, known = self._located(recorded), earlier.cut_list.bare() if earlier else None
         detects = work is Due.ANALYSIS
         brief = Brief(
             settings=settings,

@@ -29,7 +29,7 @@ from splitter.values.broadcast import Layout, Share
 from splitter.values.cutlist import CutList
 from splitter.values.errors import RecordingError
 from splitter.values.progress import Watch
-from splitter.values.results import Result
+from splitter.values.results import Result, audible
 from splitter.values.settings import Input
 from splitter.values.text import quoted
 
@@ -170,7 +170,7 @@ def _reported(
     return replace(
         result,
         source=show.path,
-        segments=tuple(replace(segment, _load=load) for segment in result.segments),
+        segments=tuple(audible(segment, load) for segment in result.segments),
         warnings=(*result.warnings, *(heard.recording.warnings if heard else ()), *warnings),
         _handover=share.handover if share else None,
     )

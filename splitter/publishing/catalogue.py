@@ -3,6 +3,7 @@
 import os
 import uuid
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -116,7 +117,9 @@ class Catalogue:
             return None
 
         def item(audio: Path | None, name: object, title: str, **facts: Any) -> Item | None:
-            status = audio.stat() if audio and os.path.isfile(audio) else None
+            status = None
+            with suppress(OSError):
+                status = audio.stat() if audio else None
             if not audio or not status or not status.st_size:
                 self._warn(audio, _DELETED.format(quoted(audio)))
                 return None

@@ -2,17 +2,18 @@
 
 import html
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from pathlib import Path
 from string import Template
 
 from splitter.publishing.assets import Assets, safe_json
 from splitter.publishing.catalogue import Show
 from splitter.publishing.feed import FEED, GENERATOR, Channel
-from splitter.publishing.search import Index, terms
-from splitter.publishing.wording import Wording
+from splitter.publishing.wording import Wording, Wordings
 from splitter.values.text import plain
 
 PAGE = "index.html"
+_SHOWS_PER_VOLUME = 200
 _SOURCES = Path(__file__).with_name("site")
 
 
@@ -20,16 +21,16 @@ def page(
     station: Channel,
     programmes: Sequence[Channel],
     shows: Sequence[tuple[Show, Wording]],
+    wordings: Wordings,
     assets: Assets,
 ) -> bytes:
-    index = Index()
-    for show, wording in shows:
-        for part, said in zip(show.parts, wording.terms, strict=True):
-            about = " ".join([show.title, show.date, part.title, *part.keywords])
-            index.add([*terms(about), *said.split()])
+    # Counted from the oldest show, so that a new one changes only the first.
+    edges = sorted({0, *range(len(shows), 0, -_SHOWS_PER_VOLUME)})
+    volumes = [shows[first:last] for first, last in pairwise(edges)]
+    firsts = accumulate((sum(len(show.parts) for show, _ in each) for each in volumes), initial=0)
     archive = {
         "shows": [_listed(show, wording) for show, wording in shows],
-        "shards": [assets.add_data(shard) for shard in index.shards()],
+        "volumes": [*zip(firsts, map(wordings.shards_of, volumes), strict=False)],
     }
     script = b"".join((_SOURCES / name).read_bytes() for name in ("search.js", "archive.js"))
     fields = {

@@ -114,7 +114,7 @@ def _write(folder: Path, describe: Describe, watch: Watch) -> Catalogue:
         for path, channel in programmes.items():
             own = [e for e in entries if e.show.programme and e.show.place == channel.place]
             space.overwrite(space.name_of(path), feed(channel, own, wordings.broken))
-        space.overwrite(PAGE, page(station, [*programmes.values()], shows, assets))
+        space.overwrite(PAGE, page(station, [*programmes.values()], shows, wordings, assets))
         space.overwrite(MEMORY, wordings.memory())
         assets.write(watch)
         space.commit()

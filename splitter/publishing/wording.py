@@ -1,14 +1,17 @@
 """What the shows' transcripts say. Only those that have changed since the last time are read."""
 
+import hashlib
 import json
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from splitter.publishing.assets import Assets
 from splitter.publishing.catalogue import Show
-from splitter.publishing.search import terms
+from splitter.publishing.search import Index, terms
 from splitter.textfiles.webvtt import Cue, read_cues
 from splitter.values.errors import SettingsError
 
@@ -32,11 +35,18 @@ class Wordings:
     def __init__(self, archive: Path, assets: Assets) -> None:
         self._assets, self._earlier = assets, dict[str, Wording]()
         self._used: dict[str, Wording] = {}
+        self._earlier_volumes: dict[str, list[str]] = {}
+        self._volumes: dict[str, list[str]] = {}
         self.broken: set[Path] = set()
         self.warnings: list[str] = []
-        with suppress(OSError, ValueError, TypeError, AttributeError):  # then all are read
+        with suppress(
+            OSError, ValueError, KeyError, TypeError, AttributeError
+        ):  # then all are read
             stored = json.loads((archive / MEMORY).read_bytes())
-            self._earlier = {identity: Wording(**each) for identity, each in stored.items()}
+            self._earlier = {
+                identity: Wording(**each) for identity, each in stored["shows"].items()
+            }
+            self._earlier_volumes = dict(stored["volumes"])
 
     def of(self, show: Show) -> Wording:
         items = [*show.parts, *filter(None, [show.episode])]
@@ -56,8 +66,26 @@ class Wordings:
         self._used[show.identity] = known
         return known
 
+    def shards_of(self, volume: Sequence[tuple[Show, Wording]]) -> list[str]:
+        """The addresses of the search index for these shows."""
+        about = [
+            (f"{show.title} {show.date} {part.title} {' '.join(part.keywords)}", said)
+            for show, wording in volume
+            for part, said in zip(show.parts, wording.terms, strict=True)
+        ]
+        key = hashlib.sha256("\n".join(chain(*about)).encode(errors="replace")).hexdigest()
+        shards = self._earlier_volumes.get(key)
+        if not shards or not all(map(self._assets.keep, shards)):
+            index = Index()
+            for facts, said in about:
+                index.add([*terms(facts), *said.split()])
+            shards = [self._assets.add_data(shard) for shard in index.shards()]
+        self._volumes[key] = shards
+        return shards
+
     def memory(self) -> bytes:
-        return json.dumps({identity: vars(each) for identity, each in self._used.items()}).encode()
+        shows = {identity: vars(each) for identity, each in self._used.items()}
+        return json.dumps({"shows": shows, "volumes": self._volumes}).encode()
 
     def _read(self, show: Show, state: str) -> Wording:
         faults: dict[str, str | None] = {}

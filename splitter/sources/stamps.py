@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
+from functools import lru_cache
 from pathlib import Path
 
 from splitter.audio.containers import slates_in
@@ -60,6 +61,7 @@ def stamp_of(path: Path, settings: Station) -> Stamp | None:
     return slated if slated and (not named or named.day == slated.day) else named
 
 
+@lru_cache(maxsize=2**14)
 def _in_text(text: str) -> Stamp | None:
     """The name's first date, or else the nearest folder's; with the time that follows it."""
     name = text.rfind("/") + 1

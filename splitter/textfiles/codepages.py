@@ -42,7 +42,7 @@ def doubt_about(subject: str) -> str:
 def decoded(data: bytes, language: str | None) -> Reading:
     """As UTF-8 if it is that; else in the language's code page; else in the likeliest."""
     mixed = data.decode(errors="surrogateescape")
-    strays = len(re.findall(UNDECODED, mixed))
+    strays = 0 if mixed.isascii() else len(re.findall(UNDECODED, mixed))
     if not strays:
         return Reading(mixed)
     if language and (page := _code_page(language, data)):

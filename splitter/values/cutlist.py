@@ -55,6 +55,12 @@ class CutList:
 
         return replace(self, segments=tuple(map(edited, segments)))
 
+    def bare(self) -> "CutList":
+        """Without what later stages have added to its segments: files, numbers and words."""
+        return self.keeping(
+            Segment(s.start, s.end, confidence=s.confidence, title=s.title) for s in self.segments
+        )
+
     def less(self, withdrawn: Sequence[Interval], shortest: float) -> "CutList":
         """Without what was withdrawn, and without the slivers that other cuts leave beside it."""
         gone = within(merged(withdrawn), Interval(0, self.duration))

@@ -90,6 +90,13 @@ class Result:
         return as_json(self, str)
 
 
+def audible(segment: Segment, load: "Callable[[Segment], AudioSegment]") -> Segment:
+    """As `replace` would make it, which over a year of shows takes seconds."""
+    copy = object.__new__(Segment)
+    vars(copy).update(vars(segment), _load=load)
+    return copy
+
+
 def playing_seconds(*segments: Segment) -> float:
     """How long their audio is."""
     return sum(segment.duration - total(segment.holes) for segment in segments)

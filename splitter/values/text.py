@@ -14,6 +14,8 @@ def as_western(text: str) -> str:
 
 def plain(text: str) -> str:
     """One line that is safe in a terminal, a tag or XML: no controls, no undecodable bytes."""
+    if text.isprintable():
+        return text
     # Under the C locale, Python leaves even good UTF-8 undecoded.
     readable = as_western(re.sub(f"{UNDECODED}+", _as_utf_8, text))
     return re.sub("[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", readable)

@@ -118,20 +118,21 @@ def test_markup_stays_text_and_any_script_can_be_searched(archive, page):
 def test_a_large_archive_draws_and_fetches_little(other, out, page):
     manifest = splitter.split(other, out / "0", SHORT).manifest
     data = json.loads(manifest.read_text())
-    for number in range(1, 60):
+    for number in range(1, 210):
         copy = shutil.copytree(out / "0", out / str(number)) / f"{number}.json"
         (copy.parent / "other.json").unlink()
         copy.write_text(json.dumps(data | {"identity": number}))
-        say(copy, " ".join(f"{chr(97 + n % 26)}{n}x{number}" for n in range(600)))
+        say(copy, " ".join(f"{chr(97 + n % 26)}{n}x{number}" for n in range(200)))
     publish(out)
     fetched = []
     page.on("request", lambda request: fetched.append(request.url))
     page.goto((out / "index.html").as_uri())
     page.click("#more")
     page.locator("article").nth(39).wait_for()
-    page.fill("#query", "a26x59")
+    page.fill("#query", "a26x199")
     page.get_by_text("Found in 1 show").wait_for()
-    assert len(fetched) == 5  # the page, its style and script, one shard and one transcript
+    assert "a26x199" in page.inner_text(".moment")
+    assert len(fetched) == 6  # the page, style and script, a shard of each volume, a transcript
 
 
 class Ranges(SimpleHTTPRequestHandler):

@@ -3,7 +3,7 @@
 const PAGE = 20;
 const MOMENTS = 6;
 const byId = (id) => document.getElementById(id);
-const { shows, shards } = JSON.parse(byId("archive").textContent);
+const { shows, volumes } = JSON.parse(byId("archive").textContent);
 const parts = shows.flatMap((show) => {
   show.parts = show.parts.map(([title, address, seconds, keywords], index) => (
     { show, index, title, address, seconds, keywords }
@@ -70,7 +70,7 @@ async function draw(groups, words, first, turn) {
 async function update() {
   const turn = ++latest;
   const words = terms(byId("query").value);
-  const found = words.length ? (await find(words, shards)).map((number) => parts[number]) : parts;
+  const found = words.length ? (await find(words, volumes)).map((number) => parts[number]) : parts;
   const groups = new Map();
   for (const part of found) groups.set(part.show, [...(groups.get(part.show) ?? []), part]);
   await draw([...groups], words, 0, turn);

@@ -25,15 +25,19 @@ function load(address) {
   return loaded.get(address);
 }
 
-async function partsWith(wanted, shards) {
+// The index is in volumes, each of which counts its parts from its own first.
+async function partsWith(wanted, volumes) {
   const [first, second = 0] = [...wanted].map((character) => character.codePointAt(0));
-  const shard = await load(shards[(first * 131 + second) % shards.length]);
-  return new Set(shard.flatMap(([term, parts]) => (matches(term, wanted) ? parts : [])));
+  const found = await Promise.all(volumes.map(async ([zero, shards]) => {
+    const shard = await load(shards[(first * 131 + second) % shards.length]);
+    return shard.flatMap(([term, parts]) => (matches(term, wanted) ? parts.map((part) => zero + part) : []));
+  }));
+  return new Set(found.flat());
 }
 
 // The numbers of the parts that have all the words, in order.
-async function find(words, shards) {
-  const [first, ...others] = await Promise.all(words.map((word) => partsWith(word, shards)));
+async function find(words, volumes) {
+  const [first, ...others] = await Promise.all(words.map((word) => partsWith(word, volumes)));
   return [...first].filter((part) => others.every((set) => set.has(part))).sort((a, b) => a - b);
 }
 
