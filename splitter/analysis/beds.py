@@ -23,8 +23,8 @@ _MARGIN_SECONDS = 0.6  # so that the first and the last word are whole
 _CONTEXT_SECONDS = 2.0  # of the talk beside a bed
 # A host is held well above the bed, while a singer or a rapper is mixed level with the band.
 _LEAST_LEAD_DB, _LEAD_SECONDS = 3.0, 6.0
-_LONGEST_PAUSE_SECONDS, _BREATH_SECONDS = 2.5, 0.4
-_PAUSE = 0.003  # as a share of the voice's mean power
+_LONGEST_PAUSE_SECONDS, _BREATH_SECONDS = 2.5, 0.3
+_PAUSE, _WORD = 0.003, 0.05  # as shares of the voice's mean power
 
 
 def rescue(
@@ -87,7 +87,7 @@ def _talk_in(
             Interval(offset + first * STEP_SECONDS, offset + last * STEP_SECONDS),
             float(second.score[first:last].mean()),
         )
-        for first, last in spans(talk)
+        for first, last in spans(_voiced(talk, voice_power))
     ]
 
 
@@ -105,3 +105,13 @@ def _long_pauses(voice_power: Floats) -> Flags:
         if (last - first) * STEP_SECONDS > _LONGEST_PAUSE_SECONDS:
             long[first + breath : last - breath] = True
     return long
+
+
+def _voiced(talk: Flags, voice_power: Floats) -> Flags:
+    """Each stretch from a breath before its first word to one after its last."""
+    voiced, breath = np.zeros_like(talk), round(_BREATH_SECONDS / STEP_SECONDS)
+    for first, last in spans(talk):
+        words = first + np.flatnonzero(voice_power[first:last] > _WORD * voice_power[talk].mean())
+        if len(words):
+            voiced[max(first, words[0] - breath) : min(last, words[-1] + 1 + breath)] = True
+    return voiced
