@@ -29,19 +29,22 @@ class Lookout:
         self._judge, self._settings, self._name = Judge(_RATE, finding), settings, name
         self._settled = settings.min_music_seconds + _CERTAIN_SECONDS
         self._recent: deque[Packet] = deque()
-        self._seconds = 0.0
+        self._seconds = self._unseen = 0.0
 
     def note(self, packets: Sequence[Packet]) -> None:
         self._recent.extend(packets)
-        self._seconds += sum(packet.seconds for packet in packets)
+        seconds = sum(packet.seconds for packet in packets)
+        self._seconds, self._unseen = self._seconds + seconds, self._unseen + seconds
         while self._seconds > _WINDOW_SECONDS + self._settled:
             self._seconds -= self._recent.popleft().seconds
 
     def has_news(self, uncut_seconds: float) -> bool:
         """`uncut_seconds` have been recorded since the last cut began."""
-        packets = self._recent.copy()
-        if uncut_seconds > _LONGEST_WAIT_SECONDS or not packets:
-            return bool(packets)
+        packets, unseen, self._unseen = self._recent.copy(), self._unseen, 0.0
+        if not unseen:
+            return False
+        if uncut_seconds > _LONGEST_WAIT_SECONDS or unseen > _WINDOW_SECONDS - _CERTAIN_SECONDS:
+            return True
         audio = self._decoded([*packets])
         ages = (len(audio) / _RATE - kept.end for kept in self._judge.kept_in(audio))
         return any(self._settled < age < self._settled + uncut_seconds + 2 for age in ages)

@@ -239,7 +239,7 @@ class Feed(Group):
 
 @dataclass(frozen=True, kw_only=True)
 class Running(Group):
-    """How the work is done. It changes no output."""
+    """How the work is done. It changes nothing that can be heard."""
 
     jobs: Annotated[
         int | None, Option("jobs", "Cores to use, if not all usable ones.", (1, 1024))
