@@ -20,7 +20,7 @@ _BREATH = _steps(0.6)
 _MARGIN = _steps(0.04)
 # Shares of the talk's mean power. A word is louder than the echo of a record's last line.
 _WORD, _PAUSE = 0.15, 0.003
-_SURE_SPEECH, _SURE_CLEAN = 2.5, -2.0  # log-odds of speech, and of music
+_SURE_SPEECH, _SURE_CLEAN = 4.0, -2.0  # log-odds of speech, and of music
 
 
 @dataclass(frozen=True)
