@@ -18,9 +18,10 @@ from splitter.values.settings import Finding
 _STEPS_PER_CELL = width.CELL_FRAMES // FRAMES_PER_STEP
 _SURE = 3.0  # log-odds
 # The prices of a change, in log-odds times seconds.
-_MUSIC_PRICE, _SPEECH_PRICE = 3.0, 1.5
+_MUSIC_PRICE = _SPEECH_PRICE = 3.0
 _ROOM = 0.5  # log-odds: a faint trace of music behind a clear voice is more often the room
-_SUNG = 1.0  # log-odds: over music, a voice is taken for a singer's unless it clearly talks
+# Log-odds: a voice is taken for a singer's unless it clearly talks, and more so over music.
+_SUNG_ALONE, _SUNG_OVER_MUSIC = np.float32(0.5), np.float32(1.0)
 _LONGEST_PAUSE_SECONDS = 10
 _SILENCE = 1e-11  # about -100 dBFS
 
@@ -47,7 +48,8 @@ def judge(heard: Heard, threshold: float, settings: Finding) -> Detection:
     speech = np.where(heard.level > _SILENCE, heard.speech, np.minimum(heard.speech, 0))
     against_talk -= _ROOM * np.clip(speech / _SURE, 0, 1)
     has_music = likeliest((against_talk + caution) * STEP_SECONDS, _MUSIC_PRICE)
-    has_speech = likeliest((speech - _SUNG * has_music) * STEP_SECONDS, _SPEECH_PRICE)
+    sung = np.where(has_music, _SUNG_OVER_MUSIC, _SUNG_ALONE)
+    has_speech = likeliest((speech - sung) * STEP_SECONDS, _SPEECH_PRICE)
     bed = has_music & has_speech
     barred = has_music & ~bed if settings.keep_beds else has_music
     talk = _with_pauses(has_speech & ~barred, barred)
