@@ -135,7 +135,7 @@ def test_doubts_and_edges_can_be_heard(tmp_path, out, page):
         page.keyboard.press("n")
         page.get_by_text("Doubt 1 of").wait_for()
         assert page.is_enabled("#scroll")
-        page.goto("about:blank")  # or it would still be playing when the server closes
+        page.close()  # or it would still be playing when the server closes
 
 
 def test_a_recording_that_was_replaced_is_not_played(show, other, out, tmp_path):
