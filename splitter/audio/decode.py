@@ -161,7 +161,7 @@ class Decoder:
 def _tells_of_damage(log: str) -> bool:
     harmless = ["monotonically", "failed to create or replace stream"]  # both said of chained Ogg
     if "concatenated file" in log:  # the tags between joined MP3 files
-        harmless += ["Header missing", "Error submitting packet"]
+        harmless += ["Header missing", "Error submitting packet", "Error while decoding"]
     if "Ignoring maximum wav data size" in log:  # a WAV from a pipe ends where it ends
         harmless += ["Packet corrupt", "corrupt input packet"]
     errors = (line for line in log.splitlines() if "[error]" in line or "corrupt" in line)
