@@ -40,7 +40,12 @@ class Inbox:
         key = hashlib.sha256(os.fsencode(manifest.path)).hexdigest()[:16]
         self._paths[key], state = manifest.path, _state(manifest)
         # Doubts about what is published come first, as that may be music.
-        kept = sum(total(within(result.doubtful, segment)) for segment in result.segments)
+        kept = sum(
+            min(doubt.end, segment.end) - max(doubt.start, segment.start)
+            for doubt in result.doubtful
+            for segment in result.segments
+            if segment.start < doubt.end and doubt.start < segment.end
+        )
         return {
             "key": key,
             "title": plain(result.title or ""),
