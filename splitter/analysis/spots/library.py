@@ -27,7 +27,7 @@ _VERSION = 1  # of the landmarks
 _APART_FRAMES = 1000  # between two spots on the library's clock, so that no window spans both
 _PASSAGE_SECONDS = 120
 _FEWEST_LANDMARKS = 30
-_COMMONEST = 300  # a code that more landmarks have than this says nothing
+_COMMONEST = 100  # a code that more landmarks have than this says nothing
 _ONE_AT_A_TIME = threading.Semaphore()
 
 
@@ -58,7 +58,7 @@ class Library:
         """For each landmark with one of the codes, give or take a frame: which, and its frame."""
         firsts = np.searchsorted(self._codes, codes - np.int32(1))
         counts = np.searchsorted(self._codes, codes + np.int32(2)) - firsts
-        counts[counts > _COMMONEST + len(self._spots)] = 0
+        counts[counts > _COMMONEST + len(self._spots) // 20] = 0
         which = np.repeat(np.arange(len(codes), dtype=np.int32), counts)
         places = np.arange(len(which)) + (firsts - np.cumsum(counts) + counts)[which]
         return which, self._frames[places]

@@ -20,7 +20,7 @@ from splitter.values.results import Note
 
 # Over a window, a speed error of 0.1% is less than half a frame.
 _STEP, _CONTEXT = 8 * FRAMES_PER_SECOND, 3 * FRAMES_PER_SECOND
-_LEAST_VOTES = 6  # peaks that agree on one offset within two seconds or so
+_LEAST_VOTES = 10  # peaks that agree on an offset. Among 1,000 spots, chance often gives 8
 _VOTING_FRAMES = 3 * FRAMES_PER_SECOND
 _MOST_LEADS = 6
 _MARGIN_SECONDS = 0.1
@@ -93,7 +93,8 @@ class Spotter:
         which, theirs = self._library.lookup(codes)
         # Each of the show's peaks has one vote for an offset, and its neighbour shares in it.
         offsets, times = theirs.astype(np.int64) - frames[which], frames[which]
-        votes = np.unique(np.concatenate([(offsets - n) * len(window) + times for n in (0, 1)]))
+        votes = np.sort(np.concatenate([(offsets - n) * len(window) + times for n in (0, 1)]))
+        votes = votes[np.diff(votes, prepend=votes[:1] - 1) > 0]
         offsets, times = np.divmod(votes, max(1, len(window)))
         reach = _LEAST_VOTES - 1
         is_dense = (offsets[reach:] == offsets[:-reach]) & (
