@@ -29,13 +29,8 @@ def _weights(rate: int, size: int) -> Floats:
     angles = 2 * np.pi * np.minimum(np.fft.rfftfreq(size, 1 / rate), 24_000) / 48_000
 
     def power(a: float, b: float, c: float) -> Floats:
-        return (
-            a * a
-            + b * b
-            + c * c
-            + 2 * b * (a + c) * np.cos(angles)
-            + 2 * a * c * np.cos(2 * angles)
-        )
+        ripple = 2 * b * (a + c) * np.cos(angles) + 2 * a * c * np.cos(2 * angles)
+        return np.asarray(a * a + b * b + c * c + ripple)
 
     response = np.prod([power(*above) / power(*below) for above, below in _K_WEIGHTING], axis=0)
     return np.asarray(2 * response, np.float32)
