@@ -15,7 +15,7 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits
 
-from scripts.training import fitting, voices
+from scripts.training import fitting, voices, wear
 from scripts.training.fitting import STEPS_PER_ROUND, Batch, stacked
 from scripts.training.folders import RATE, Library
 from scripts.training.network import Network, export
@@ -24,36 +24,42 @@ from scripts.training.stems import Sources
 from splitter.values.arrays import Floats
 
 BATCH = 16
-STEPS = 8000
+STEPS = 12_000
 
 
 def read_sources(options: argparse.Namespace, *, held_aside: bool) -> Sources:
     read = partial(Library.read, held_aside=held_aside)
     rng = np.random.default_rng(options.seed)
-    speech, music = read(options.speech), read(options.music, stereo=True)
+    speech, music = read(options.speech), read(options.music, stereo=True, seconds=150)
+    songs = read(options.songs, stereo=True) if options.songs else music
+    noise = read(options.noise, stereo=True)
 
     def made(make: Callable[[Generator, Floats], Floats], of: Library, count: int) -> list[Floats]:
         count = min(options.steps, count // 10 if held_aside else count)
         return [make(rng, of.draw(rng)) for _ in range(count)]
 
-    restyled = made(partial(voices.restyled, tempo=(0.62, 1.25), liveliness=0.5), speech, 500)
-    sung = made(voices.sung, speech, 900)
+    def worn(rng: Generator, voice: Floats) -> Floats:
+        return wear.worn(rng, voice, noise.draw(rng)[0])
+
+    restyled = made(partial(voices.restyled, tempo=(0.62, 1.25), liveliness=0.5), speech, 700)
+    all_speech = speech.mixed_with(0.22, restyled + made(voices.drawled, speech, 400))
+    sung = made(voices.sung, speech, 1200)
     singing = read(options.singing) if options.singing else Library([[sung]])
-    hurried = made(partial(voices.restyled, tempo=(1, 2.2), liveliness=0), singing, 300)
+    hurried = made(partial(voices.restyled, tempo=(1, 2.2), liveliness=0), singing, 400)
+    all_singing = singing.mixed_with(0.55, sung + hurried)
     sixteenths = [int(RATE * 15 / tempo) for tempo in rng.uniform(76, 116, len(hurried))]
+    # Wear must say nothing of the class, so music has its share.
     return Sources(
-        speech=speech,
-        restyled_speech=Library([[restyled]]),
-        singing=singing,
-        made_singing=Library([[sung + hurried]]),
+        speech=all_speech.mixed_with(0.2, made(worn, all_speech, 900)),
+        singing=all_singing.mixed_with(0.2, made(worn, all_singing, 300)),
         raps=[
             (voices.rapped(rng, np.concatenate([speech.draw(rng) for _ in range(3)]), step), step)
             for step in sixteenths
         ],
-        songs=read(options.songs, stereo=True) if options.songs else music,
+        songs=songs.mixed_with(0.15, made(wear.worn, songs, 200)),
         music=music,
         solo=read(options.solo, stereo=True) if options.solo else music,
-        noise=read(options.noise, stereo=True),
+        noise=noise,
     )
 
 

@@ -32,6 +32,10 @@ MUSIC = {
     "fretsonfire-songs-sectoid": "*.ogg",
     "warzone2100-music": "*.opus",
     "fillets-ng-data": "music/rybky*.ogg",
+    "supertuxkart-data": "data/music/*.ogg",
+    "hedgewars-data": "Music/*.ogg",
+    "xmoto-data": "Musics/*.ogg",
+    "asterisk-moh-opsound-wav": "*.wav",
 }
 SOUNDS = {
     "music/loops": ("scratch", ["Sounds/Music Loops/*", "Sounds/Vocals/*"]),
@@ -45,6 +49,21 @@ SOUNDS = {
             for place in "Dirt Farm Green Harbor Industry Park Rail Sports Trafic Water".split()
         ],
     ),
+    "noise/outdoors": (
+        "supertuxkart-data",
+        [
+            f"sfx/{sound}*.ogg"
+            for sound in "river exotic airplane rain steam waterfall car_rev engine_ clock".split()
+        ],
+    ),
+    "noise/machines": (
+        "ufoai-sound",
+        [
+            *(f"ambience/{sound}*" for sound in "arctic fire hum minep steam water wind".split()),
+            "ugv/diesel*",
+        ],
+    ),
+    "noise/knocks": ("ufoai-sound", ["doors/*", "misc/break[gmw]*"]),
 }
 NOT_WORDS = re.compile("beep|2tone|monkeys|silence|confbridge-(join|leave)")
 
@@ -58,6 +77,8 @@ def unpacked(package: str, folder: Path) -> Path:
         (archive,) = target.parent.glob(f"{package}_*.deb")
         subprocess.run(["dpkg-deb", "-x", archive, target], check=True)
         archive.unlink()
+    for packed in target.rglob("*.pk3"):
+        shutil.unpack_archive(packed, target, "zip")
     return target
 
 

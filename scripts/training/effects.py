@@ -5,7 +5,6 @@ from numpy.random import Generator
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from scripts.training.folders import RATE
 from splitter.values.arrays import Floats
 
 
@@ -92,22 +91,6 @@ def distorted(rng: Generator, audio: Floats) -> Floats:
     steps = rng.uniform(3, 24)
     rounded = np.round(np.log1p(255 * np.abs(audio)) * steps) / steps
     return np.asarray(np.copysign(np.expm1(rounded), audio))
-
-
-def hum(rng: Generator, samples: int) -> Floats:
-    """Mains hum, the buzz of its harmonics, or a machine's whine."""
-    base = rng.choice([50, 60, 100, 120]) if rng.random() < 0.8 else rng.integers(70, 4000)
-    spectrum = np.zeros(RATE // 2 + 1, np.complex64)
-    partials = np.arange(base, RATE // 2, base)[: rng.choice([1, 3, 8, 60]) if base <= 120 else 2]
-    weights = rng.random(len(partials)) * (partials / base) ** -rng.uniform(0.3, 2)
-    spectrum[partials] = weights * np.exp(2j * np.pi * rng.random(len(partials)))
-    return np.resize(fft.irfft(spectrum), samples)
-
-
-def applause(rng: Generator, samples: int) -> Floats:
-    hands = (rng.random(samples, np.float32) < rng.uniform(8, 200) / RATE) * white(rng, samples)
-    clap = white(rng, 400) * np.geomspace(1, 0.01, 400, dtype=np.float32)
-    return convolved(hands, clap)
 
 
 def with_codec_holes(rng: Generator, power: Floats) -> Floats:

@@ -15,11 +15,12 @@ from splitter.analysis.guard.width import CELL_BANDS, CELL_BINS, CELL_FRAMES, LO
 from splitter.values.arrays import Floats
 
 BANDS = 64
-PLANES = 6
+PLANES = 8
 STEPS_PER_CELL = CELL_FRAMES // FRAMES_PER_STEP
 
 _HZ = np.arange(BINS, dtype=float) * BIN_HZ
 _PITCHES = 75 * 2 ** (np.arange(120) / 36)  # thirds of a semitone, up to 750 Hz
+_STEADY_CELLS = 51  # a tone that lasts for these eight seconds is more likely a machine's
 _PITCH_BINS = 3000 // BIN_HZ
 _GLIDES = range(-6, 7)  # from one step to the next, in thirds of a semitone
 _HOLDS = (2, 3, 5, 8)  # steps
@@ -106,6 +107,10 @@ class Features(nn.Module):
         partials = ripple / outline
         before, after = _lagged(partials, 2)
         lasting = _around(_pooled(partials, STEPS_PER_CELL), 3)
+        # What never goes away, and what is left of the lasting partials without it.
+        floor = 1 / _around(1 / _pooled(root, STEPS_PER_CELL) ** 4, _STEADY_CELLS)
+        above = _pooled(root, STEPS_PER_CELL) ** 4 / floor
+        news = lasting * torch.tanh(_around(torch.log(above), 3).relu() / 2)
         planes = [
             first,
             second,
@@ -113,6 +118,8 @@ class Features(nn.Module):
             torch.tanh(partials.square() @ self.mel_mean * 6),
             torch.tanh((before * after) @ self.mel_mean * 10),
             _by_step(torch.tanh(lasting.square() @ self.mel_mean * 20)),
+            _by_step(torch.tanh(news.square() @ self.mel_mean * 20)),
+            _by_step(torch.log(floor @ self.mel + 1e-6) / 4 + 1),
         ]
         return torch.stack(planes, 3), self._pitch(ripple)
 

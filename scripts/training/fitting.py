@@ -14,7 +14,7 @@ from torch import Tensor, nn
 Sources = TypeVar("Sources")
 Batch = list[Tensor]
 STEPS_PER_ROUND = 10  # the batches of one round are made together
-_REPORT_EVERY = 250
+_REPORT_EVERY = 500
 
 
 def add_options(parser: argparse.ArgumentParser, name: str, steps: int) -> None:

@@ -68,6 +68,11 @@ class Library:
             raise SystemExit(f"{empty[0]}: a training folder needs at least two recordings.")
         return cls([loaded[folder] for folder in folders])
 
+    def mixed_with(self, odds: float, clips: list[Floats]) -> "Library":
+        """One that draws from `clips` at about these odds, and otherwise as this one does."""
+        own = list(self._folders) * max(1, 20 // len(self._folders))
+        return Library([*own, *[[clips]] * round(len(own) * odds / (1 - odds))])
+
     def draw(self, rng: np.random.Generator) -> Floats:
         groups = self._folders[int(rng.integers(len(self._folders)))]
         files = groups[rng.integers(len(groups))]

@@ -1,5 +1,6 @@
 """The classifier: spectra in, the log-odds of speech and of music every 40 ms out."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import torch
@@ -40,12 +41,11 @@ class _Context(nn.Module):
         return state
 
 
-class Network(nn.Module):
+class Member(nn.Module):
     """2-D filters find partials and onsets; a quick path follows syllables, a slow one phrases."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.features = Features()
         self.local = nn.Sequential(
             _layer(PLANES, 24, (3, 5), stride=2),
             _layer(24, 32, (3, 3), stride=2),
@@ -66,15 +66,27 @@ class Network(nn.Module):
         )
         self.verdict = nn.Sequential(_Context(WIDTH, 2), nn.Conv2d(WIDTH, 2, 1))
 
-    def forward(self, spectra: Tensor, differences: Tensor) -> Tensor:
-        """(batch, frames, BINS) and (batch, cells, CELL_BANDS) to (batch, 2, steps)."""
-        with torch.autocast("cpu", enabled=False):
-            planes, pitch = self.features(spectra, differences)
+    def forward(self, planes: Tensor, pitch: Tensor) -> Tensor:
         found = self.local(planes.permute(0, 3, 1, 2))
         found = _as_channels(found.permute(0, 2, 3, 1).flatten(2))
         state = self.quick(torch.cat([found, self.pitch(_as_channels(pitch))], 1))
         logits: Tensor = self.verdict(state + self.slow(state))[:, :, 0]
         return logits
+
+
+class Network(nn.Module):
+    """The mean log-odds of its members. Each is trained alone, so their chance errors differ."""
+
+    def __init__(self, members: Sequence[Member] = ()) -> None:
+        super().__init__()
+        self.features = Features()
+        self.members = nn.ModuleList(members or [Member()])
+
+    def forward(self, spectra: Tensor, differences: Tensor) -> Tensor:
+        """(batch, frames, BINS) and (batch, cells, CELL_BANDS) to (batch, 2, steps)."""
+        with torch.autocast("cpu", enabled=False):
+            planes, pitch = self.features(spectra, differences)
+        return torch.stack([member(planes, pitch) for member in self.members]).mean(0)
 
 
 def export(network: nn.Module, target: Path) -> None:
@@ -91,4 +103,5 @@ def export(network: nn.Module, target: Path) -> None:
         },
         opset_version=17,
         dynamo=False,
+        do_constant_folding=False,  # so that training can go on from the file
     )

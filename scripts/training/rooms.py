@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 from scipy import fft
+from scipy.ndimage import uniform_filter1d
 
 from scripts.training.effects import convolved, gain, normalised, white
 from scripts.training.folders import RATE
@@ -12,13 +13,13 @@ _SOUND_SPEED = 343
 
 
 class Room:
-    """A size, a deadness, and a pair that is anything from coincident to a metre apart."""
+    """Anything from a booth to a hall, with a pair that is coincident or up to a metre apart."""
 
     def __init__(self, rng: Generator) -> None:
         self._rng = rng
-        self._seconds = np.exp(rng.uniform(np.log(0.15), np.log(1.5)))
+        self._seconds = np.exp(rng.uniform(np.log(0.15), np.log(2.4)))
         self._spacing = rng.choice([0.02, 0.17, rng.uniform(0.05, 1)])
-        self._reverb_db = rng.uniform(-22, 3)
+        self._reverb_db = rng.uniform(-20, 7)
 
     def heard(self, source: Floats) -> Floats:
         """The source from a new place in the room, of shape (2, samples)."""
@@ -33,10 +34,19 @@ class Room:
 
     def _response(self) -> Floats:
         rng, length = self._rng, fft.next_fast_len(int(self._seconds * RATE), real=True)
-        response = self.diffuse(length) * np.geomspace(1, 1e-3, length, dtype=np.float32)
+        decay = np.geomspace(1, 1e-3, length, dtype=np.float32)
+        bright = self.diffuse(length)
+        dull = np.asarray(uniform_filter1d(bright, rng.integers(2, 24)))  # bass rings the longest
+        response = dull * decay + (bright - dull) * decay ** rng.uniform(1, 3)
+        if rng.random() < 0.3:  # a bare room, or a loudspeaker near feedback, rings at a few notes
+            hz = np.exp(rng.uniform(np.log(90), np.log(1500), (rng.integers(1, 5), 1)))
+            ringing = np.sin(2 * np.pi / RATE * hz * np.arange(length)).sum(axis=0) * decay
+            response += ringing * dull.std() * rng.uniform(0, 0.2, (2, 1))
         response *= gain(self._reverb_db + rng.uniform(-3, 3)) / float(np.linalg.norm(response[0]))
         echoes = rng.uniform(-0.4, 0.4, 5) * gain(min(0, self._reverb_db + 10))
-        for delay, strength in zip([0, *rng.integers(30, 900, 5)], [1, *echoes], strict=True):
+        for delay, strength in zip(
+            [0, *rng.integers(30, length // 4, 5)], [1, *echoes], strict=True
+        ):
             side = rng.uniform(-1, 1)
             lead = round(side * self._spacing / _SOUND_SPEED * RATE / 2)
             response[0, 30 + delay - lead] += strength * (1 + 0.5 * side)

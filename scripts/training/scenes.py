@@ -11,19 +11,19 @@ from scipy.ndimage import uniform_filter1d
 
 from scripts.training import effects, stems
 from scripts.training.effects import gain
-from scripts.training.stems import FRAMES, HZ, SAMPLES, Sources, pick
+from scripts.training.stems import FRAMES, HZ, SAMPLES, Sources, Vocal, pick
 from splitter.analysis.guard import width
 from splitter.analysis.guard.classifier import FRAMES_PER_STEP
 from splitter.analysis.guard.spectrum import Spectra, power
 from splitter.values.arrays import Flags, Floats
 
 SCENES = {
-    "talk": 0.21,
-    "remark": 0.04,
-    "music": 0.24,
-    "bed": 0.16,
-    "change": 0.23,
-    "overlap": 0.1,
+    "talk": 0.26,
+    "remark": 0.03,
+    "music": 0.23,
+    "bed": 0.15,
+    "change": 0.22,
+    "overlap": 0.09,
     "noise": 0.02,
 }
 
@@ -91,8 +91,38 @@ def _faders(rng: Generator, scene: str, talk_power: Floats) -> tuple[Floats, Flo
     return (talk[::-1], music[::-1]) if backwards else (talk, music)
 
 
+def _with_band(rng: Generator, vocal: Vocal, fader: Floats) -> Spectra:
+    """Often the band drops out for a line: the last or the first, if the record ends or begins."""
+    if vocal.band is None:
+        return vocal.voice
+    playing, on_air = np.ones(FRAMES, np.float32), np.flatnonzero(fader > 0)
+    if rng.random() < 0.35 and len(on_air) > 200:
+        line = int(rng.integers(40, min(220, len(on_air) - 100)))
+        first = rng.integers(FRAMES - line)
+        if len(on_air) < FRAMES:
+            first = on_air[0] if on_air[0] else on_air[-1] + 1 - line
+        playing[first : first + line] = 0
+    return np.asarray(vocal.voice + vocal.band * uniform_filter1d(playing, 5)[:, None])
+
+
+def _faintest_db(music: Spectra, rest: Spectra, spoken: Flags) -> float:
+    """The gain at which the music comes out, in some band, above the lulls in all the rest.
+
+    Fainter music is not asked for, or the network would learn to suspect every noisy voice.
+    """
+    frames = np.flatnonzero(spoken) if spoken.any() else np.arange(FRAMES)
+    by_loudness = frames[np.argsort(_loudness(rest)[frames])]
+    lulls = by_loudness[len(frames) // 10 : len(frames) // 4 + 1]
+    floor, level = (
+        power(part).mean(axis=(0, 1)).reshape(-1, 20).sum(axis=1)
+        for part in (rest[:, lulls], music[:, ::4])
+    )
+    counts = level > 0.003 * level.sum()
+    return float(10 * np.log10((floor / (level + 1e-20))[counts].min(initial=1e3) + 1e-12))
+
+
 def _labels(
-    talk_power: Floats, talk_fader: Floats, music_power: Floats, music_fader: Floats, noise: float
+    talk_power: Floats, talk_fader: Floats, music_power: Floats, music_fader: Floats, floor: float
 ) -> tuple[Flags, Flags]:
     words, spoken = talk_power * talk_fader > gain(-30) ** 2, talk_fader > 0
     if talk_fader[0] == 0:  # the talk begins at its first word, not when the fader opens
@@ -101,7 +131,7 @@ def _labels(
         spoken &= np.cumsum(words[::-1])[::-1] > 0
     # A rest of a second or two does not end the music, so its level is judged over three.
     music_db = 10 * np.log10((uniform_filter1d(music_power, 151) * music_fader**2).clip(1e-12))
-    faintest = np.where(spoken, max(-33, noise - 3), max(-45, noise - 6))
+    faintest = np.where(spoken, max(-32, floor), max(-45, floor - 3))
     truth = np.stack([spoken, music_fader > 0])
     known = np.stack([~spoken | (music_db < -1), (music_fader == 0) | (music_db > faintest)])
     return truth[:, ::FRAMES_PER_STEP], known[:, ::FRAMES_PER_STEP]
@@ -129,15 +159,15 @@ class Stock:
     def __init__(self, rng: Generator, sources: Sources, scenes: int) -> None:
         self._talk = [stems.talk(rng, sources) for _ in range(scenes // 4)]
         self._beds = [stems.bed(rng, sources) for _ in range(scenes // 6)]
-        self._vocals = [stems.vocal(rng, sources) for _ in range(scenes // 9)]
-        self._noises = [stems.noise(rng, sources) for _ in range(scenes // 14)]
-        self._hums = [stems.spectra(effects.hum(rng, SAMPLES)) for _ in range(scenes // 32)]
+        self._vocals = [stems.vocal(rng, sources) for _ in range(scenes // 10)]
+        self._noises = [stems.noise(rng, sources) for _ in range(scenes // 16)]
+        self._machines = [stems.machine(rng) for _ in range(scenes // 16)]
         self._hiss = stems.spectra(effects.white(rng, 2 * SAMPLES).reshape(2, -1))
         self._hiss /= np.sqrt(_loudness(self._hiss).mean())
 
     def scene(self, rng: Generator) -> Scene:
         scene, mono = pick(rng, SCENES), rng.random() < 0.42
-        mix = self._hiss[: 1 if mono else 2] * gain(noise_db := rng.uniform(-90, -32))
+        mix = self._hiss[: 1 if mono else 2] * gain(rng.uniform(-90, -32))
 
         def drawn(stock: list[Spectra], narrow: float) -> Spectra:
             return _coloured(rng, stock[rng.integers(len(stock))], mono=mono, narrow=narrow)
@@ -147,22 +177,26 @@ class Stock:
         talk_fader, music_fader = (f.astype(np.float32) for f in _faders(rng, scene, talk_power))
         if talk_fader.any():
             mix += talk * talk_fader[:, None]
-        music_power = music_fader
-        is_vocal = rng.random() < {"music": 0.6, "change": 0.3}.get(scene, 0)
+        is_vocal = rng.random() < {"music": 0.62, "change": 0.38}.get(scene, 0)
+        # Noise must say nothing of the class, so a lone singer has as much of it as a speaker.
+        lone_voice = is_vocal or scene in ("talk", "remark", "change")
+        room = talk_fader[:, None] if scene == "change" and rng.random() < 0.7 else 1
+        if scene == "noise" or rng.random() < (0.55 if lone_voice else 0.3):
+            noise_db = rng.uniform(-40, -6 if lone_voice else -18)
+            mix += drawn(self._noises, 0.1) * (gain(noise_db) * room)
+        if rng.random() < (0.33 if lone_voice or scene == "noise" else 0.2):
+            mix += drawn(self._machines, 0) * (gain(rng.uniform(-42, -10)) * room)
+        music_power, floor = music_fader, 0.0
         if music_fader.any():
-            music = drawn(self._vocals, 0.2) if is_vocal else drawn(self._beds, 0.1)
+            if is_vocal:
+                vocal = self._vocals[rng.integers(len(self._vocals))]
+                music = drawn([_with_band(rng, vocal, music_fader)], 0.25)
+            else:
+                music = drawn(self._beds, 0.1)
             if not mono and rng.random() < 0.25:
                 music = _coloured(rng, _narrowed(rng, music), mono=rng.random() < 0.4, narrow=0)
             music_power = _loudness(music)
+            floor = _faintest_db(music, mix, talk_fader * music_fader > 0)
             mix += music * music_fader[:, None]
-        # Noise must say nothing of the class, so a lone singer has as much of it as a speaker.
-        lone_voice = is_vocal or scene in ("talk", "remark", "change")
-        if scene == "noise" or rng.random() < (0.55 if lone_voice else 0.3):
-            noise_db = rng.uniform(-40, -6 if lone_voice else -18)
-            in_the_room = scene == "change" and rng.random() < 0.7
-            fader = talk_fader[:, None] if in_the_room else 1
-            mix += drawn(self._noises, 0.1) * (gain(noise_db) * fader)
-        if rng.random() < 0.15:
-            mix += drawn(self._hums, 0) * gain(rng.uniform(-45, -12))
-        labels = _labels(talk_power, talk_fader, music_power, music_fader, noise_db)
+        labels = _labels(talk_power, talk_fader, music_power, music_fader, min(floor, -12))
         return Scene(*_broadcast(rng, mix), *labels)

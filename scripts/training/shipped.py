@@ -16,7 +16,7 @@ RECIPES = {
     "classifier": {
         "speech": "speech speech speech speech voices voices voices meetings debian/speech "
         "debian/speech",
-        "singing": "singing",
+        "singing": "singing singing singing singing chant",
         "songs": "records records songs",
         "music": "debian/music",
         "solo": "solo solo debian/solo",

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from scripts.training import effects, synthetic
-from scripts.training.effects import excerpt, gain, normalised
+from scripts.training import effects, noises, synthetic
+from scripts.training.effects import envelope, excerpt, gain, normalised
 from scripts.training.folders import RATE, Library
 from scripts.training.rooms import Room, traffic
 from splitter.analysis.guard.spectrum import BIN_HZ, BINS, Spectra, Spectrogram
@@ -19,8 +20,15 @@ SAMPLES = FRAMES * HOP
 HZ = np.arange(BINS, dtype=np.float32) * BIN_HZ
 
 BEDS = {"song": 0.5, "instrumental": 0.27, "solo": 0.11, "beat": 0.06, "tune": 0.06}
-VOCALS = {"singing": 0.42, "field song": 0.26, "crooning": 0.14, "rap": 0.18}
-_NOISES = {"recorded": 0.42, "hiss": 0.25, "traffic": 0.12, "applause": 0.07, "crowd": 0.14}
+VOCALS = {"singing": 0.33, "field song": 0.2, "crooning": 0.25, "rap": 0.22}
+_NOISES = {
+    "recorded": 0.4,
+    "hiss": 0.25,
+    "traffic": 0.09,
+    "applause": 0.06,
+    "crowd": 0.13,
+    "crackle": 0.07,
+}
 
 
 @dataclass(frozen=True)
@@ -28,14 +36,19 @@ class Sources:
     """Voices are mono, and the rest stereo. `raps` come with the length of their sixteenth."""
 
     speech: Library
-    restyled_speech: Library
     singing: Library
-    made_singing: Library
     raps: list[tuple[Floats, int]]
     songs: Library
     music: Library
     solo: Library
     noise: Library
+
+
+class Vocal(NamedTuple):
+    """A record's voice and its band, apart, so that the band can drop out."""
+
+    voice: Spectra
+    band: Spectra | None
 
 
 def pick(rng: Generator, odds: Mapping[str, float]) -> str:
@@ -63,11 +76,25 @@ def _in_turns(rng: Generator, library: Library, speeds: tuple[float, float]) -> 
     return tracks
 
 
+def _hesitant(rng: Generator, tracks: Floats) -> Floats:
+    """A few words at a time, with long pauses between them."""
+    loudness, slow = envelope(tracks.sum(axis=0), 4 * HOP), np.zeros_like(tracks)
+    longest_pause, first, position = rng.uniform(1, 3.5), 0, 0
+    while position < SAMPLES and first + 30 < len(loudness):
+        last = first + 5 + int(loudness[first + 5 : first + rng.integers(10, 30)].argmin())
+        words = tracks[:, first * 4 * HOP + 2 * HOP : last * 4 * HOP + 2 * HOP]
+        slow[:, position:][:, : words.shape[1]] = words[:, : SAMPLES - position]
+        first, position = last, position + words.shape[1]
+        position += int(rng.uniform(0.3, longest_pause) * RATE)
+    return slow if slow.any() else tracks
+
+
 def _recorded(rng: Generator, tracks: Floats, *, in_room: float) -> Floats:
     """Two voices as microphones give them: close and centred, panned, or in a room."""
     if rng.random() < in_room:
         room = Room(rng)
-        return room.heard(tracks[0]) + room.heard(tracks[1])
+        air = room.diffuse(SAMPLES) * float(tracks.std()) * gain(rng.uniform(-55, -22))
+        return room.heard(tracks[0]) + room.heard(tracks[1]) + air
     voice: Floats = tracks.sum(axis=0)
     if rng.random() < 0.3:
         voice = effects.compressed(rng, voice)
@@ -82,10 +109,14 @@ def _recorded(rng: Generator, tracks: Floats, *, in_room: float) -> Floats:
 
 def talk(rng: Generator, sources: Sources) -> Spectra:
     """Speakers in turn, with pauses, and now and then a laugh or a bang."""
-    library = sources.restyled_speech if rng.random() < 0.2 else sources.speech
-    tracks = _in_turns(rng, library, (0.82, 1.25))
-    if rng.random() < 0.08:  # people talk over each other
-        tracks[0] += normalised(excerpt(rng, library.draw(rng), SAMPLES), rng.uniform(-20, -3))
+    tracks = _in_turns(rng, sources.speech, (0.82, 1.25))
+    if (chance := rng.random()) < 0.08:  # people talk over each other
+        other = excerpt(rng, sources.speech.draw(rng), SAMPLES)
+        tracks[0] += normalised(other, rng.uniform(-20, -3))
+    elif chance < 0.26:
+        tracks = _hesitant(rng, tracks)
+    if rng.random() < 0.25:
+        tracks[1] += noises.knocks(rng, SAMPLES) * gain(rng.uniform(-22, 6))
     if rng.random() < 0.2:
         length = int(rng.uniform(0.5, 3) * RATE)
         event = excerpt(rng, sources.noise.draw(rng)[0], length, rng.uniform(0.8, 1.2))
@@ -93,7 +124,7 @@ def talk(rng: Generator, sources: Sources) -> Spectra:
         place = tracks[:, rng.integers(SAMPLES - length) :][:, :length]
         place *= 1 - fade * (rng.random() < 0.5)
         place[0] += normalised(event, rng.uniform(-15, 2)) * fade
-    return spectra(_recorded(rng, tracks, in_room=0.25))
+    return spectra(_recorded(rng, tracks, in_room=0.3))
 
 
 def _played(rng: Generator, library: Library) -> Floats:
@@ -119,36 +150,45 @@ def bed(rng: Generator, sources: Sources) -> Spectra:
     return spectra(_instruments(rng, sources, pick(rng, BEDS)))
 
 
-def _rap(rng: Generator, sources: Sources) -> Floats:
+def _rap(rng: Generator, sources: Sources) -> Vocal:
     verse, sixteenth = sources.raps[rng.integers(len(sources.raps))]
     voice = effects.compressed(rng, np.resize(verse, SAMPLES))
-    if rng.random() < 0.4:
+    if (chance := rng.random()) < 0.35:
         voice = voice + effects.chorus(rng, voice, 2) * rng.uniform(0.2, 1)
-    backing = np.zeros((2, SAMPLES), np.float32)
+    elif chance < 0.55:
+        voice = Room(rng).heard(voice)
+    band = np.zeros((2, SAMPLES), np.float32)
     if has_drums := rng.random() < 0.7:
-        backing += normalised(synthetic.beat(rng, SAMPLES, sixteenth))
+        band += normalised(synthetic.beat(rng, SAMPLES, sixteenth))
     if not has_drums or rng.random() < 0.5:
         library = sources.solo if rng.random() < 0.3 else sources.music
-        backing += _played(rng, library) * gain(rng.uniform(-12, 0))
-    return normalised(backing) + normalised(voice, rng.uniform(-7, 4))
+        band += _played(rng, library) * gain(rng.uniform(-12, 0))
+    return Vocal(spectra(normalised(voice)), spectra(normalised(band, rng.uniform(-5, 7))))
 
 
-def vocal(rng: Generator, sources: Sources) -> Spectra:
+def vocal(rng: Generator, sources: Sources) -> Vocal:
     """Music whose voice might pass for talk. It is recorded in all the ways that talk is."""
     kind = pick(rng, VOCALS)
     if kind == "rap":
-        return spectra(_rap(rng, sources))
-    library = sources.made_singing if rng.random() < 0.6 else sources.singing
-    tracks = _in_turns(rng, library, (0.72, 1.3))
+        return _rap(rng, sources)
+    tracks = _in_turns(rng, sources.singing, (0.72, 1.3))
     if kind == "field song" and rng.random() < 0.5:
         tracks = effects.chorus(rng, tracks.sum(axis=0), int(rng.integers(2, 5)))
     if kind == "field song" and rng.random() < 0.6:
         tracks[1] += normalised(synthetic.percussion(rng, SAMPLES), rng.uniform(-20, 0))
-    voice = normalised(_recorded(rng, tracks, in_room=0.25))
-    if kind == "crooning":
-        band = _instruments(rng, sources, "song" if rng.random() < 0.5 else "instrumental")
-        voice = voice + band * gain(rng.uniform(-22, 2))
-    return spectra(voice)
+    elif rng.random() < 0.15:
+        tracks[1] += noises.knocks(rng, SAMPLES) * gain(rng.uniform(-22, 6))
+    voice = spectra(normalised(_recorded(rng, tracks, in_room=0.3)))
+    if kind != "crooning":
+        return Vocal(voice, None)
+    band = _instruments(rng, sources, pick(rng, BEDS))
+    return Vocal(voice, spectra(band * gain(rng.uniform(-22, 2))))
+
+
+def machine(rng: Generator) -> Spectra:
+    """In the wiring, and so alike in both channels, or in the room."""
+    track = noises.machine(rng, SAMPLES)
+    return spectra(Room(rng).heard(track) if rng.random() < 0.4 else track)
 
 
 def noise(rng: Generator, sources: Sources) -> Spectra:
@@ -157,7 +197,9 @@ def noise(rng: Generator, sources: Sources) -> Spectra:
         track = _played(rng, sources.noise)
         return spectra(Room(rng).heard(track[0]) if rng.random() < 0.5 else track)
     if kind == "applause":
-        return spectra(Room(rng).heard(effects.applause(rng, SAMPLES)))
+        return spectra(Room(rng).heard(noises.applause(rng, SAMPLES)))
+    if kind == "crackle":
+        return spectra(noises.crackle(rng, SAMPLES))
     if kind == "crowd":
         room = Room(rng)
         voices = [normalised(excerpt(rng, sources.speech.draw(rng), SAMPLES)) for _ in range(9)]

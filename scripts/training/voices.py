@@ -66,6 +66,17 @@ def restyled(rng: Generator, clip: Floats, tempo: tuple[float, float], livelines
     return voice.remade(voice.usual + rng.uniform(-4, 5) + swing, stretch)
 
 
+def drawled(rng: Generator, clip: Floats) -> Floats:
+    """Speech that stalls on a few syllables, each held on a low, sinking tone, like "er"."""
+    voice = Utterance(rng, clip, 8)
+    stalls = (rng.random(voice.syllables) < rng.uniform(0.08, 0.25))[voice.syllable] & voice.voiced
+    sinking = np.cumsum(stalls) - np.maximum.accumulate(np.cumsum(stalls) * ~stalls)
+    held = voice.usual - rng.uniform(0, 3) - sinking * rng.uniform(0, 0.2)
+    held += rng.normal(0, rng.uniform(0.05, 0.3), len(held))
+    stretch = np.where(stalls, rng.uniform(2.5, 6), rng.uniform(0.9, 1.3))
+    return voice.remade(np.where(stalls, held, voice.pitch), stretch)
+
+
 def sung(rng: Generator, speech: Floats) -> Floats:
     """A note for each syllable: from a quick chant on a few tones to a slow air with vibrato."""
     voice = Utterance(rng, speech, 6)
