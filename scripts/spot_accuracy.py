@@ -28,17 +28,16 @@ _PROCESSOR = (
     + "|".join(f"0.005,0.1 6 -60/-45,-35/-17,0/-9 {edge}" for edge in _BANDS)
     + "',volume=5dB,asoftclip,lowpass=15000"
 )
-CHAINS = {
-    "clean": ["-b:a", "192k"],
-    "FM, 64 kbit/s, 0.1% fast": [
-        "-af",
-        f"{_PROCESSOR},asetrate=44144",
-        "-ar",
-        "44100",
-        "-b:a",
-        "64k",
-    ],
-    "mono, 25 dB down": ["-af", "volume=-25dB", "-ac", "1", "-ar", "22050", "-b:a", "48k"],
+_FM = ["-ar", "44100", "-b:a", "64k", "-af"]
+CHAINS = {  # the speed of each, and ffmpeg's options
+    "clean": (1, ["-b:a", "192k"]),
+    "FM, 64 kbit/s, 0.1% fast": (1.001, [*_FM, f"{_PROCESSOR},asetrate=44144"]),
+    "mono, 25 dB down": (1, ["-af", "volume=-25dB", "-ac", "1", "-ar", "22050", "-b:a", "48k"]),
+    "0.4% fast": (1.004, ["-af", "asetrate=44276", "-ar", "44100"]),
+    "1.2% fast": (1.012, ["-af", "asetrate=44629", "-ar", "44100"]),
+    "FM, 2% fast": (1.02, [*_FM, f"{_PROCESSOR},asetrate=44982"]),
+    "0.7% fast, at its pitch": (1.007, ["-af", "atempo=1.007"]),
+    "FM, 2% fast, at its pitch": (1.02, [*_FM, f"atempo=1.02,{_PROCESSOR}"]),
 }
 
 
@@ -111,9 +110,9 @@ if __name__ == "__main__":
     folder = options.work / "spots"
     broadcast, truth = rendered(options.speech, options.music, folder)
     rows = [["", "missed", "beds matched", "most left s", "most talk matched s", "usual loss s"]]
-    for number, (name, chain) in enumerate(CHAINS.items()):
+    for number, (name, (speed, chain)) in enumerate(CHAINS.items()):
         file = write(options.work / f"{number}.mp3", broadcast, *chain)
-        rows.append([name, *figures(file, 1.001 if "fast" in name else 1, truth, folder)])
+        rows.append([name, *figures(file, speed, truth, folder)])
     print(table(rows, "<>>>>>"))
     settings = splitter.Settings(spots=str(folder), settle_seconds=0, detector="amplitude")
     others = [*splitter.split_all(options.others, "", settings, dry_run=True)]

@@ -1,5 +1,6 @@
 """The functions that `splitter` exports."""
 
+import logging
 import os
 import threading
 from collections.abc import Iterable, Iterator
@@ -7,11 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from splitter.analysis.detection import DetectorFactory
+from splitter.archive.archive import Archive
 from splitter.audio.pool import Cores
 from splitter.audio.recording import in_memory
 from splitter.pipeline import batch, stages
-from splitter.pipeline.order import Cuts, Order, StrPath
-from splitter.pipeline.places import Place
+from splitter.pipeline.enforcing import enforce
+from splitter.pipeline.request import Cuts, Request, StrPath
 from splitter.sources.show import Show
 from splitter.values.progress import ProgressCallback, Watch
 from splitter.values.results import Result
@@ -19,6 +21,9 @@ from splitter.values.settings import Settings
 
 if TYPE_CHECKING:
     from pydub import AudioSegment
+
+_NOWHERE = os.path.join(os.sep, ".splitter-nowhere")
+_log = logging.getLogger(__name__)
 
 
 def analyse(
@@ -68,7 +73,7 @@ def split(
     `progress` is called from worker threads, one call at a time. Setting `cancel` from any thread
     raises `Cancelled` here, and leaves no partial file. Every failure is a `SplitterError`.
     """
-    order = Order.of(
+    request = Request.of(
         settings,
         name=name,
         force=force,
@@ -77,14 +82,19 @@ def split(
         redetect=redetect,
         own=detector,
     )
-    watch, place = Watch.of(progress, cancel), Place(Path(out))
+    # With no folder, a dry run looks at no archive, and least of all at the working folder.
+    watch, folder = Watch.of(progress, cancel), Path(out or (_NOWHERE if dry_run else ""))
     watch.check()
-    audio = (
-        Path(source) if isinstance(source, str | os.PathLike) else in_memory(source, order.settings)
-    )
-    show, cores = Show.of(audio, name, watch), Cores(order.settings.jobs)
-    result = stages.finished(show, place, order, place.register())
-    result = result or stages.run(show, place, order, cores, watch)
+    if isinstance(source, str | os.PathLike):
+        show = Show(Path(source), folder, name)
+    else:
+        show = Show(Path("show"), folder, name, samples=in_memory(source, request.settings))
+    archive = Archive(folder)
+    for fault in () if dry_run else enforce(archive, watch):
+        _log.warning("%s", fault)
+    archive.decisions().check()
+    result = stages.finished(show, archive, request, watch)
+    result = result or stages.run(show, archive, request, Cores(request.settings.jobs), watch)
     watch.doing("done").report(1)
     return result
 
@@ -107,8 +117,8 @@ def split_all(
     With `continuous` or programmes, the files are a logger's, and a show may span several.
     A recording that fails has the status `failed`. The other arguments are those of `split`.
     """
-    order = Order.of(
+    request = Request.of(
         settings, name=name, force=force, dry_run=dry_run, cuts=cuts, redetect=redetect
     )
     paths = [Path(sources)] if isinstance(sources, str | os.PathLike) else [*map(Path, sources)]
-    yield from batch.run_all(paths, Path(out), order, Watch.of(progress, cancel))
+    yield from batch.run_all(paths, Path(out), request, Watch.of(progress, cancel))

@@ -29,8 +29,8 @@ def week(show: Path, scratch: Path) -> None:
                 live = psutil.Process(process.pid)
                 while live.children():
                     time.sleep(0.1)
-                size, tapes = megabytes_of(process.pid), [*out.glob(".splitter-recordings/2*")]
-                figures = f"{size:.0f} MB, {live.num_fds()} open files, {len(tapes)} recordings"
+                size, files = megabytes_of(process.pid), [*out.glob(".splitter-recordings/2*")]
+                figures = f"{size:.0f} MB, {live.num_fds()} open files, {len(files)} recordings"
                 print(f"day {number // 24}: {figures}", flush=True)
     if process.returncode:
         sys.exit(f"failed: {command}")

@@ -24,7 +24,7 @@ from scripts.training.stems import Sources
 from splitter.values.arrays import Floats
 
 BATCH = 16
-STEPS = 12_000
+STEPS = 10_000
 
 
 def read_sources(options: argparse.Namespace, *, held_aside: bool) -> Sources:

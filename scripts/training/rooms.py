@@ -51,7 +51,7 @@ class Room:
             lead = round(side * self._spacing / _SOUND_SPEED * RATE / 2)
             response[0, 30 + delay - lead] += strength * (1 + 0.5 * side)
             response[1, 30 + delay + lead] += strength * (1 - 0.5 * side)
-        return response
+        return np.asarray(response)
 
 
 def traffic(rng: Generator, samples: int) -> Floats:

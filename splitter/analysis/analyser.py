@@ -1,85 +1,77 @@
 """From a recording to its cut list."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from splitter.analysis import detectors
 from splitter.analysis.beds import rescue
 from splitter.analysis.borders import share_of, shared_out
 from splitter.analysis.corrections import corrected, extended
 from splitter.analysis.detection import Detection, DetectorFactory
+from splitter.analysis.matching.matcher import Matcher
+from splitter.analysis.matching.removal import without_spots
+from splitter.analysis.matching.spots import library_of
 from splitter.analysis.overview import Waveform, overview
 from splitter.analysis.scan import Listeners, Scan, scan
 from splitter.analysis.selection import select
-from splitter.analysis.spots.library import library_of
-from splitter.analysis.spots.removal import without_spots
-from splitter.analysis.spots.spotter import Spotter
 from splitter.audio.clock import Clock
 from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
 from splitter.textfiles.times import Label
-from splitter.values.broadcast import Layout
+from splitter.values.broadcast import Timeline
 from splitter.values.cutlist import CutList
-from splitter.values.intervals import Interval, within
+from splitter.values.intervals import Interval
 from splitter.values.progress import Watch
-from splitter.values.settings import Finding
-
-_STAYS_WITHDRAWN = "What was withdrawn is left out of these cuts. See splitter withdraw --undo."
-
-
-@dataclass(frozen=True, kw_only=True)
-class Brief:
-    """What the analyser is to do.
-
-    It asks a detector if `detect` is set: `own`, or else the one that the settings name. Otherwise
-    it starts from the `known` cut list, whose corrections a detector only `extends`. A person's
-    `cuts` then have the last word, except on the `spots` and on what is `withdrawn`.
-    """
-
-    settings: Finding
-    detect: bool
-    own: DetectorFactory | None = None
-    known: CutList | None = None
-    extends: bool = False
-    cuts: Sequence[Label] | None = None
-    spots: str | None = None
-    withdrawn: Sequence[Interval] = ()
+from splitter.values.settings import Finding, Settings
 
 
 def analyse(
-    recording: Recording, layout: Layout | None, brief: Brief, watch: Watch
+    recording: Recording,
+    timeline: Timeline | None,
+    settings: Settings,
+    watch: Watch,
+    *,
+    detect: bool,
+    own: DetectorFactory | None = None,
+    known: CutList | None = None,
+    cuts: Sequence[Label] | None = None,
+    listeners: Listeners = (),
 ) -> tuple[CutList, Clock]:
-    """A recording is decoded even if its cuts are known, as only its clock can find them."""
-    library = library_of(brief.spots, replace(watch, callback=None)) if brief.spots else None
-    spotter = library and Spotter(library, recording.rate, watch)
-    listeners, detection = [spotter.feed] if spotter else [], None
-    if brief.detect:
-        found, scanned, detection = _detected(recording, layout, brief, listeners, watch)
-    elif brief.known:
-        found, scanned = brief.known, scan(recording, listeners, watch)
+    """The cut list, and the clock that finds its places again. The `listeners` hear all of it.
+
+    To `detect`, it asks the `own` detector, or else the one that the settings name, and that only
+    extends a `known` cut list. A person's `cuts` then have the last word, except on the spots.
+    """
+    library = library_of(settings.spots, replace(watch, callback=None)) if settings.spots else None
+    spots = library and Matcher(library, recording.rate, watch)
+    listeners, detection = [*listeners, *([spots.feed] if spots else [])], None
+    if detect:
+        found, scanned, detection = _detect(recording, timeline, settings, own, listeners, watch)
+        found = extended(known, found, settings) if known else found
+    elif known:
+        found, scanned = known, scan(recording, listeners, watch)
         found = replace(found, overview=replace(found.overview, landmarks=scanned.clock.sparse()))
     else:
-        found, scanned = _outlined(recording, layout, brief.settings, listeners, watch)
-    if layout and found.share and not brief.detect:  # its reels may have moved
-        found = replace(found, share=replace(found.share, layout=layout))
-    if brief.extends and brief.known:
-        found = extended(brief.known, found, brief.settings)
-    if brief.cuts is not None:
-        found = corrected(found, brief.cuts, (*scanned.warnings, *_gaps_in(layout)))
-    if any(within(brief.withdrawn, cut) for cut in brief.cuts or ()):
-        found = replace(found, warnings=(*found.warnings, _STAYS_WITHDRAWN))
-    if library and spotter:
+        found, scanned = _outline(recording, timeline, settings, listeners, watch)
+    if timeline and found.share and not detect:  # its files may have moved
+        found = replace(found, share=replace(found.share, timeline=timeline))
+    if cuts is not None:
+        found = corrected(found, cuts, (*scanned.warnings, *_gaps_in(timeline)))
+    if library and spots:
         found = replace(found, warnings=(*dict.fromkeys([*found.warnings, *library.warnings]),))
         detection = None if found.corrected else detection
-        found = without_spots(found, spotter.finish(), detection, brief.settings)
-    found = found.less(brief.withdrawn, brief.settings.min_segment_seconds)
+        found = without_spots(found, spots.finish(), detection, settings)
     return replace(found, track=recording.track), scanned.clock
 
 
-def _detected(
-    recording: Recording, layout: Layout | None, brief: Brief, listeners: Listeners, watch: Watch
+def _detect(
+    recording: Recording,
+    timeline: Timeline | None,
+    settings: Finding,
+    own: DetectorFactory | None,
+    listeners: Listeners,
+    watch: Watch,
 ) -> tuple[CutList, Scan, Detection]:
-    settings, own = brief.settings, brief.own
     detector = own(recording.rate) if own else detectors.build(settings, recording.rate)
     waveform = Waveform(recording.rate)
     cleans = settings.remove_beds and settings.keep == "talk"
@@ -92,9 +84,9 @@ def _detected(
     elif cleans:
         with Reader(recording, scanned.clock, watch) as reader:
             detection, beds = rescue(detection, reader, duration, settings, cleaning)
-    if layout:
-        selection, share = shared_out(detection, duration, layout, scanned.clock, settings, beds)
-        duration = min(duration, round(share.layout.splices[-1].end, 3))
+    if timeline:
+        selection, share = shared_out(detection, duration, timeline, scanned.clock, settings, beds)
+        duration = min(duration, round(share.timeline.splices[-1].end, 3))
     else:
         selection, share = select(detection, duration, settings, beds), None
     found = CutList(
@@ -107,7 +99,7 @@ def _detected(
         beds=beds,
         warnings=(
             *scanned.warnings,
-            *_gaps_in(layout),
+            *_gaps_in(timeline),
             *caution,
             *detection.warnings,
             *selection.warnings,
@@ -118,9 +110,9 @@ def _detected(
     return found.keeping(selection.segments), scanned, detection
 
 
-def _outlined(
+def _outline(
     recording: Recording,
-    layout: Layout | None,
+    timeline: Timeline | None,
     settings: Finding,
     listeners: Listeners,
     watch: Watch,
@@ -132,10 +124,10 @@ def _outlined(
         duration=scanned.duration,
         detector=settings.detector,
         overview=overview(waveform, None, scanned.clock, scanned.duration),
-        share=share_of(layout, 0) if layout else None,
+        share=share_of(timeline, 0) if timeline else None,
     )
     return found, scanned
 
 
-def _gaps_in(layout: Layout | None) -> tuple[str, ...]:
-    return layout.warnings if layout else ()
+def _gaps_in(timeline: Timeline | None) -> tuple[str, ...]:
+    return timeline.warnings if timeline else ()

@@ -17,7 +17,7 @@ from splitter.analysis.selection import Selection, select, wanted_in
 from splitter.audio.clock import PEAKS_PER_SECOND, Clock
 from splitter.audio.decode import Decoder
 from splitter.audio.recording import Recording
-from splitter.values.broadcast import Handover, Layout, Share, Slot
+from splitter.values.broadcast import Handover, Share, Slot, Timeline
 from splitter.values.cutlist import WAITING
 from splitter.values.intervals import Interval, flags_of, runs, within, without
 from splitter.values.progress import Watch
@@ -31,26 +31,26 @@ _QUIET_ENOUGH = 0.02  # of the talk's median peak
 _CONTEXT_SECONDS = 20
 
 
-class Scout:
-    """Tells how far past its own time a show must be heard. It is given each reel in turn."""
+class Overrun:
+    """Tells how far past its own time a show must be heard. It is given each file in turn."""
 
     def __init__(self, slot: Slot, settings: Finding, watch: Watch) -> None:
         self._slot, self._settings, self._watch = slot, settings, watch
         self._seconds_left = _PAUSE_WITHIN_SECONDS + settings.min_segment_seconds + _CONTEXT_SECONDS
 
-    def __call__(self, reel: Recording, stretch: Interval) -> float | None:
+    def __call__(self, file: Recording, stretch: Interval) -> float | None:
         if not self._slot.programme:
-            return self._past_a_break(reel, stretch)
+            return self._past_a_break(file, stretch)
         self._seconds_left -= stretch.duration
         return stretch.end + self._seconds_left if self._seconds_left <= 0 else None
 
-    def _past_a_break(self, reel: Recording, stretch: Interval) -> float | None:
+    def _past_a_break(self, file: Recording, stretch: Interval) -> float | None:
         settings, start = self._settings, stretch.start
         window = round(3 * max(_CONTEXT_SECONDS, settings.min_music_seconds))
-        with Decoder(reel, self._watch, start, exact=True) as decoder:
+        with Decoder(file, self._watch, start, exact=True) as decoder:
             blocks = iter(decoder)
             while start < stretch.end:
-                detector, end = detectors.build(settings, reel.rate), start + window
+                detector, end = detectors.build(settings, file.rate), start + window
                 for block in islice(blocks, window):
                     detector.feed(block)
                 heard = Interval(0, min(end, stretch.end) - start)
@@ -64,14 +64,14 @@ class Scout:
 def shared_out(
     detection: Detection,
     heard: float,
-    layout: Layout,
+    timeline: Timeline,
     clock: Clock,
     settings: Finding,
     beds: Sequence[Interval],
 ) -> tuple[Selection, Share]:
-    """The show's part of all that was `heard`. The share's layout ends where that part does."""
-    slot, own = layout.slot, min(layout.own_seconds, heard)
-    detection = _muted(detection, [Interval(0, slot.claimed), *layout.gaps], settings)
+    """The show's part of all that was `heard`. The share's timeline ends where that part does."""
+    slot, own = timeline.slot, min(timeline.own_seconds, heard)
+    detection = _muted(detection, [Interval(0, slot.claimed), *timeline.gaps], settings)
     resumes = bool(slot.claimed and slot.after and slot.after.divided)
     found = select(
         detection, heard, settings, beds, resumes * (slot.claimed + settings.min_music_seconds)
@@ -79,39 +79,40 @@ def shared_out(
     segments = [
         replace(segment, start=part.start, end=part.end)
         for segment in found.segments
-        for part in without([segment], layout.gaps)
+        for part in without([segment], timeline.gaps)
         if part.start < own
     ]
     last = _going_on(detection, settings)[-1:]
     is_open = (
         bool(last) and last[0].start < own and heard - last[0].end < settings.min_music_seconds
     )
-    if is_open and layout.at_front and slot.expects_more:
+    if is_open and timeline.at_front and slot.expects_more:
         settled = tuple(segment for segment in segments if segment.end <= last[0].start)
         found = _until(replace(found, segments=settled, warnings=()), last[0].start)
         waiting = Note(last[0].start, own, WAITING)
-        share = share_of(layout, heard, front=layout.instant(heard), waits=True)
+        share = share_of(timeline, heard, front=timeline.instant(heard), waits=True)
         found = replace(found, dropped=(*found.dropped, waiting))
-        return found, replace(share, layout=layout.until(own))
+        return found, replace(share, timeline=timeline.until(own))
 
     end = segments[-1].end if segments else 0
     pause = end
     if end > own and slot.programme:
         pause = _pause_after(own, clock)
         pause = end if end - pause < settings.min_segment_seconds else pause
-    elif end > own and is_open and not layout.ran_out:
+    elif end > own and is_open and not timeline.ran_out:
         pause = _pause_after(max(own, end - _CONTEXT_SECONDS), clock)
     if pause < end:
         segments[-1] = _ending_by(segments[-1], pause, detection, settings)
     found = _until(replace(found, segments=tuple(segments)), max(own, pause))
-    front = layout.instant(heard) if is_open and layout.ran_out else None
-    share = share_of(layout, pause, front=front, divided=pause < end)
-    is_taken = slot.claimed > own / 2  # then it is no news that little talk is left
-    return replace(found, warnings=() if is_taken else found.warnings), share
+    front = timeline.instant(heard) if is_open and timeline.ran_out else None
+    share = share_of(timeline, pause, front=front, divided=pause < end)
+    # It is no news that little talk is left of a show that is taken, or that is still growing.
+    is_partial = slot.claimed > own / 2 or (slot.may_grow and timeline.at_front)
+    return replace(found, warnings=() if is_partial else found.warnings), share
 
 
 def share_of(
-    layout: Layout,
+    timeline: Timeline,
     reach: float,
     *,
     front: float | None = None,
@@ -119,10 +120,10 @@ def share_of(
     divided: bool = False,
 ) -> Share:
     """That of a show whose talk ends at `reach`."""
-    handover = Handover(layout.instant(reach), divided)
+    handover = Handover(timeline.instant(reach), divided)
     return Share(
-        layout=layout.until(max(layout.own_seconds, reach)),
-        handover=max(handover, layout.slot.after or handover),
+        timeline=timeline.until(max(timeline.own_seconds, reach)),
+        handover=max(handover, timeline.slot.after or handover),
         open_at=front,
         waits=waits,
     )

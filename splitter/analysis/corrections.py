@@ -35,7 +35,7 @@ def corrected(found: CutList, cuts: Sequence[Label], warnings: Sequence[str]) ->
 def extended(known: CutList, found: CutList, settings: Finding) -> CutList:
     """A person's cuts where they could hear the show, and the detector's in what has come since."""
     unheard = [note for note in known.dropped if note.reason == WAITING]
-    gaps = known.share.layout.gaps if known.share else []
+    gaps = known.share.timeline.gaps if known.share else []
     seen = without([Interval(0, known.duration)], merged([*unheard, *gaps]))
     whole = Interval(0, found.duration)
     theirs = [
@@ -57,5 +57,5 @@ def _chosen(found: CutList, segments: Iterable[Segment], warnings: tuple[str, ..
     if not (share := found.share) or not chosen.segments:
         return chosen
     # What a person drops stays this show's, or the next one would publish it.
-    handover = max(share.handover, share_of(share.layout, chosen.segments[-1].end).handover)
+    handover = max(share.handover, share_of(share.timeline, chosen.segments[-1].end).handover)
     return replace(chosen, share=replace(share, handover=handover))

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 from splitter.analysis import detectors
+from splitter.analysis.matching.library import Library
+from splitter.analysis.matching.matcher import Matcher
 from splitter.analysis.selection import select
-from splitter.analysis.spots.library import Library
-from splitter.analysis.spots.spotter import Spotter
 from splitter.values.arrays import Pcm
 from splitter.values.intervals import Interval, merged, without
 from splitter.values.progress import Watch
@@ -22,7 +22,7 @@ class Judge:
 
     def kept_in(self, audio: Pcm) -> list[Interval]:
         detector = detectors.build(self.settings, self.rate)
-        spotter = Spotter(self.spots, self.rate, Watch()) if self.spots else None
+        spotter = Matcher(self.spots, self.rate, Watch()) if self.spots else None
         for first in range(0, len(audio), self.rate):
             detector.feed(block := audio[first : first + self.rate])
             if spotter:

@@ -12,8 +12,8 @@ from splitter.values.settings import Input
 _FOLDER = ".splitter-failed"
 
 
-class Verdict:
-    """On a show's files as they are now, when read in this way. It is kept in `folder`."""
+class Failure:
+    """Of a show's files as they are now, when read in this way. It is kept in `folder`."""
 
     def __init__(self, files: Sequence[Path], folder: Path, settings: Input) -> None:
         self._source = files[0]

@@ -1,13 +1,15 @@
 """Let a segment keep its number, and so its GUID and its address, through a recut."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
-from splitter.archive.manifest import Manifest
+from splitter.archive.manifest import Manifest, Places
+from splitter.values.intervals import shifted, total, within, without
 from splitter.values.results import Segment
 
 _OF_THE_SHORTER, _OF_THE_LONGER = 1 / 2, 1 / 5  # how much the two must share
+_WORTH_A_FILE_SECONDS = 5
 
 
 def numbered(
@@ -38,27 +40,46 @@ def numbered(
     )
 
 
-def shifted(manifest: Manifest, seconds: float) -> Manifest:
-    """On the clock of a programme that now begins so many seconds earlier."""
-
-    def moved(segments: Sequence[Segment]) -> tuple[Segment, ...]:
-        return tuple(
-            replace(s, start=round(s.start + seconds, 3), end=round(s.end + seconds, 3))
-            for s in segments
-        )
-
+def on_new_clock(manifest: Manifest, seconds: float) -> Manifest:
+    """That of a programme which now begins so many seconds earlier."""
     result = manifest.result
-    result = replace(result, segments=moved(result.segments), duration=result.duration + seconds)
-    return replace(manifest, result=result, withdrawn=moved(manifest.withdrawn))
-
-
-def restored(manifest: Manifest, numbers: Collection[int | None]) -> Manifest:
-    """With these withdrawn segments back in its cut list, under the names that they had."""
-    back = [segment for segment in manifest.withdrawn if segment.number in numbers]
-    segments = tuple(sorted([*manifest.result.segments, *back], key=lambda s: s.start))
+    segments, duration = shifted(result.segments, seconds), result.duration + seconds
     return replace(
         manifest,
-        result=replace(manifest.result, segments=segments),
+        result=replace(result, segments=segments, duration=duration),
+        withdrawn=shifted(manifest.withdrawn, seconds),
+        takedowns={id_: shifted(places, seconds) for id_, places in manifest.takedowns.items()},
+    )
+
+
+def to_restore(manifest: Manifest, places: Places) -> list[Segment]:
+    """The withdrawn segments of which some must come back, now that only these `places` hold."""
+    undone = [p for id_, each in manifest.takedowns.items() if id_ not in places for p in each]
+    gone = replace(manifest, takedowns=places).taken_down
+    return [
+        segment
+        for segment in manifest.withdrawn
+        if (free := total(without([segment], gone)))
+        # A file goes at once and whole, though a takedown may cover only a part of it.
+        if within(undone, segment) or (segment.path and free > _WORTH_A_FILE_SECONDS)
+    ]
+
+
+def restored(manifest: Manifest, places: Places) -> Manifest:
+    """With those back in its cut list. One that never had a file is a part of its neighbour."""
+    back, segments = to_restore(manifest, places), list[Segment]()
+    for segment in sorted([*manifest.result.segments, *back]):
+        last = segments[-1] if segments else Segment(-1, -1)
+        if segment.start < last.end or (
+            segment.start == last.end and None in (last.path, segment.path)
+        ):
+            whole = last if last.path else segment
+            segments[-1] = replace(whole, start=last.start, end=max(last.end, segment.end))
+        else:
+            segments.append(segment)
+    return replace(
+        manifest,
+        result=replace(manifest.result, segments=(*segments,)),
         withdrawn=tuple(segment for segment in manifest.withdrawn if segment not in back),
-        is_withdrawn=False,
+        takedowns=places,
     )

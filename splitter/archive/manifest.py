@@ -1,30 +1,40 @@
 """The record of one show. `docs/manifest.md` describes the format."""
 
+import hashlib
 import json
-import math
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from splitter.archive import shares
-from splitter.archive.workspace import HELD, Workspace
+from splitter.archive.workspace import HELD, Workspace, workspace
 from splitter.sources.fingerprint import Fingerprint, digest
+from splitter.sources.show import on_own_clock
 from splitter.textfiles.encodings import read_text
-from splitter.values.broadcast import Share
+from splitter.values.broadcast import LoggerFile, Share
 from splitter.values.cutlist import CutList, Overview
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
-from splitter.values.intervals import Interval
-from splitter.values.results import FORMAT, Note, Result, Segment, as_json
-from splitter.values.settings import Input, Settings, recorded, restored
-from splitter.values.text import plain
+from splitter.values.intervals import Interval, merged
+from splitter.values.progress import Watch
+from splitter.values.results import FORMAT, Note, Result, Segment, as_data, as_json
+from splitter.values.settings import Input, Settings
+from splitter.values.stored_settings import recorded, restored
+from splitter.values.text import address_safe, plain
 
-_PLAIN_NAME = re.compile(r"(?!\.\.?$)" + (r"[^/\\:]+" if os.name == "nt" else "[^/]+"))
+_PLAIN_NAME = re.compile(
+    rf"({re.escape(HELD)}/)?(?!\.\.?$)" + (r"[^/\\:]+" if os.name == "nt" else "[^/]+")
+)
+_ENDING = re.compile(r"(.+?)(\.json|-(\d{2,4}|episode(?:-\d+)?)(-v\d+)*\.(?:mp3|vtt))", re.I | re.S)
+_MARKS = re.compile(r'"(fingerprint|overview)"\s*:\s*\{|^\s*\{\s*"format": \d+,\s*"source"')
+ALL_OF_IT = Interval(-1e6, 1e6)  # of a show, however it may grow
+Places = Mapping[str, tuple[Interval, ...]]
+"""Where each takedown, by its id, holds in a show."""
 T = TypeVar("T", Fingerprint, Overview, Result)
 
 
@@ -33,6 +43,7 @@ class Manifest:
     """`files` has the SHA-256 of each file that we wrote: the proof that we may replace it.
 
     GUIDs are made from the `identity` and a segment's number, the highest of which is `issued`.
+    The `edition` rises when the show loses talk, and gives its episode a new address.
     """
 
     path: Path
@@ -50,13 +61,33 @@ class Manifest:
     issued: int = 0
     withdrawn: tuple[Segment, ...] = ()
     is_approved: bool = False
-    is_withdrawn: bool = False  # as a whole, whatever is found in it later
+    takedowns: Places = field(default_factory=dict)
+    was_held: bool = False
+    edition: int = 1
+    depth: int = 0  # of its folder below the archive's root
+    formerly: str | None = None  # its programme's name, which the schedule has given up
     stem: str | None = None  # the one asked for, once its recording has been renamed or changed
 
     @property
     def input(self) -> Input:
         """The very audio that its times refer to."""
         return Input(track=self.track, channels=self.settings.channels)
+
+    @property
+    def audio(self) -> tuple[int, str | None]:
+        return self.track, self.settings.channels
+
+    @property
+    def recordings(self) -> list[LoggerFile]:
+        """Each with its start on the show's clock."""
+        if not self.share:
+            return on_own_clock(self.result.source or Path(), self.fingerprint)
+        return [replace(each.file, start=each.zero) for each in self.share.timeline.splices]
+
+    @property
+    def stem_asked_for(self) -> str:
+        """That of its recording, though another show may have had the name."""
+        return self.stem or self.path.stem.rsplit(f"-{self.fingerprint.sampled[:8]}", 1)[0]
 
     @property
     def cut_list(self) -> CutList:
@@ -79,11 +110,12 @@ class Manifest:
 
     @property
     def taken_down(self) -> list[Interval]:
-        return [Interval(0, math.inf)] if self.is_withdrawn else [*self.withdrawn]
+        return merged(place for places in self.takedowns.values() for place in places)
 
-    def has_transcripts(self) -> bool:
-        """Whether every segment's is there."""
-        return all(s.transcript and s.transcript.exists() for s in self.result.segments)
+    @property
+    def is_withdrawn(self) -> bool:
+        """As a whole, whatever is found in it later."""
+        return any(place.duration > ALL_OF_IT.end for place in self.taken_down)
 
     def missing(self) -> list[Path]:
         """Those of its MP3 files that are gone or empty."""
@@ -91,10 +123,10 @@ class Manifest:
         names = (name for name in self.files if name.endswith(".mp3"))
         return [self.path.parent / name for name in names if not _has_content(folder + name)]
 
-    def commit(self, space: Workspace, *, replacing: bool) -> "Manifest":
+    def commit(self, space: Workspace, *, is_new: bool = False) -> "Manifest":
         """Put the files that are staged in `space` in place, and then this record of them."""
         whole = replace(self, files={**self.files, **space.digests()})
-        if replacing:
+        if not is_new:
             space.supersede({self.path.name: digest(self.path)})
         space.stage(self.path.name).write_bytes(whole._to_text().encode())
         space.commit()
@@ -103,19 +135,25 @@ class Manifest:
     def _to_text(self) -> str:
         report = as_json(self.result, self._relative)
         del report["manifest"]
-        withdrawn = as_json(replace(self.result, segments=self.withdrawn), self._relative)
         report |= {
             "settings": recorded(self.settings),
             "track": self.track,
             "weights": self.weights,
             "holes": [*map(asdict, self.holes)],
             "beds": [*map(asdict, self.beds)],
-            "share": self.share and shares.stored(self.share, self._relative),
+            "share": self.share and shares.to_data(self.share, self._relative),
             "identity": self.identity,
             "issued": self.issued,
-            "withdrawn": withdrawn["segments"],
+            "withdrawn": as_data(self.withdrawn, self._relative),
             "is_approved": self.is_approved,
             "is_withdrawn": self.is_withdrawn,
+            "takedowns": [
+                {"id": i, "stretches": as_data(s, str)} for i, s in self.takedowns.items()
+            ],
+            "was_held": self.was_held,
+            "edition": self.edition,
+            "depth": self.depth,
+            "formerly": self.formerly,
             "stem": self.stem,
             "fingerprint": asdict(self.fingerprint),
             "files": dict(self.files),
@@ -140,62 +178,86 @@ def _has_content(path: str) -> bool:
         return False
 
 
-def read_manifest(path: Path) -> Manifest | None:
-    """None if there is no such file, or it is not a manifest."""
+def read_stored(path: Path) -> tuple[Manifest, dict[str, Any]] | None:
+    """The manifest and its JSON. None if there is no such file, or it is somebody else's."""
     with os_errors_as(OutputError, path, "cannot be read"):
         if not path.is_file():
             return None
         path.open("rb").close()  # to take it for a stranger's file would redo its show
-    try:
-        data = json.loads(read_text(path))
+    text = data = None
+    with suppress(SettingsError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        data = json.loads(text := read_text(path))
         if "fingerprint" in data and data["format"] > FORMAT:
             raise OutputError(f"{path}: written by a newer splitter. Upgrade this one.")
-        return _parse(path, data)
-    except (SettingsError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        return None
+        return parse_manifest(path, data), data
+    if _MARKS.search(text or "") or (data is None and (not text or files_of(path))):
+        raise OutputError(
+            f"{path}: this manifest is damaged, so its show is left alone. Mend it, or put it back "
+            "from a backup. If you delete it, the show is cut again."
+        )
+    return None
 
 
 def manifest_at(path: Path) -> Manifest:
-    if manifest := read_manifest(path):
-        return manifest
+    if found := read_stored(path):
+        return found[0]
     raise OutputError(f"{path}: not a manifest. Give the .json file beside the MP3s.")
 
 
-def manifests_in(place: Path) -> Iterator[Manifest]:
-    """That one manifest, or all under a folder, in order of name."""
-    if not place.is_dir():
-        yield manifest_at(place)
-    yield from filter(None, map(read_manifest, json_files_in(place)))
+@contextmanager
+def locked(path: Path, watch: Watch) -> Iterator[tuple[Manifest, Workspace]]:
+    """The manifest at `path`, read again once its show's lock is held."""
+    with workspace(path.parent, manifest_at(path).stem_asked_for, watch) as space:
+        yield manifest_at(path), space
 
 
-def json_files_in(folder: Path) -> list[Path]:
-    found = []
-    for place, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if not name.startswith(".splitter-")]
-        found += [os.path.join(place, name) for name in names if name.endswith(".json")]
-    return [*map(Path, sorted(found))]
+def names_in(folder: Path) -> list[str]:
+    with suppress(OSError):
+        return os.listdir(folder)
+    return []
+
+
+def stems_in(folder: Path, near: str) -> set[str]:
+    """What the shows in a folder go by, in plain lower case: at least all that begin as `near`."""
+    start = address_safe(near).lower(), near.lower()
+    names = (n for n in map(str.lower, names_in(folder)) if n.startswith(start) or n[-1] == "n")
+    return {address_safe(found[1]).lower() for found in map(_ENDING.fullmatch, names) if found}
+
+
+def files_of(manifest: Path, names: Sequence[str] | None = None) -> dict[str, int | None]:
+    """The audio and transcripts that go by its name, with their numbers. An episode has none.
+
+    That is also those that it lists no more, because a person has edited them.
+    """
+    found, names = {}, names_in(manifest.parent) if names is None else names
+    for stem in {manifest.stem, address_safe(manifest.stem)}:
+        for name in names:
+            end = name.startswith(stem) and _ENDING.fullmatch(f"_{name[len(stem) :]}")
+            if end and end[1] == "_" and end[3]:
+                found[name] = int(end[3]) if end[3].isdigit() else None
+    return found
 
 
 def our_files(entries: Sequence[Path]) -> set[str]:
     """The names of those that are manifests, and of the files that these list."""
     names: set[str] = set()
-    for path in entries:
-        with suppress(OutputError):
-            if path.suffix == ".json" and (manifest := read_manifest(path)):
-                names |= {path.name, *manifest.files}
+    for path in (path for path in entries if path.name.endswith(".json")):
+        try:
+            found = read_stored(path)
+            names |= {path.name, *found[0].files} if found else set()
+        except OutputError:
+            names |= files_of(path).keys()
     return names
 
 
-def _parse(path: Path, data: dict[str, Any]) -> Manifest:
-    folder, beside = path.parent, cache(partial(_beside, path.parent))
+def parse_manifest(path: Path, data: dict[str, Any]) -> Manifest:
+    folder = path.parent
+    beside, segments = partial(_beside, folder), partial(parse_segments, folder=folder)
 
     def notes(items: list[dict[str, Any]]) -> tuple[Note, ...]:
         return tuple(
             Note(float(n["start"]), float(n["end"]), n["reason"], n.get("name")) for n in items
         )
-
-    def segments(items: list[dict[str, Any]]) -> tuple[Segment, ...]:
-        return tuple(_segment(item, position, beside) for position, item in enumerate(items, 1))
 
     result = _built(
         Result,
@@ -210,48 +272,67 @@ def _parse(path: Path, data: dict[str, Any]) -> Manifest:
         date=lambda text: date.fromisoformat(text).isoformat(),
         **dict.fromkeys(("episode", "episode_transcript", "labels", "manifest"), beside),
     )
-    for name in data["files"]:
-        beside(name)
     fingerprint = _built(Fingerprint, data["fingerprint"])
+    identity = str(data.get("identity") or identity_of(fingerprint, path))
+    withdrawn = segments(data.get("withdrawn", []))
+    takedowns = {str(t["id"]): _intervals(t["stretches"]) for t in data.get("takedowns", ())}
+    if "takedowns" not in data:  # from before the record of decisions, which then adopts them
+        each = {f"part{s.number}": Interval(s.start, s.end) for s in withdrawn}
+        places = {"all": ALL_OF_IT} if data.get("is_withdrawn") else each
+        takedowns = {id_prefix(identity) + name: (place,) for name, place in places.items()}
+    share = shares.from_data(data["share"], folder) if data.get("share") else None
     return Manifest(
         path=path,
         result=result,
         settings=restored(data["settings"]),
         fingerprint=fingerprint,
-        files=dict(data["files"].items()),
+        files=own_files(data["files"]),
         overview=_built(Overview, data["overview"]),
         track=int(data.get("track", 1)),
         weights=data.get("weights"),
         holes=_intervals(data.get("holes", [])),
         beds=_intervals(data.get("beds", [])),
-        share=shares.restored(data["share"], folder) if data.get("share") else None,
-        identity=str(data.get("identity") or identity_of(fingerprint, path)),
+        share=share,
+        identity=identity,
         issued=int(data.get("issued", len(result.segments))),
-        withdrawn=segments(data.get("withdrawn", [])),
+        withdrawn=withdrawn,
         is_approved=bool(data.get("is_approved")),
-        is_withdrawn=bool(data.get("is_withdrawn")),
+        takedowns=takedowns,
+        was_held=bool(data.get("was_held", result.held or data.get("is_approved"))),
+        edition=int(data.get("edition", 1)),
+        depth=int(data.get("depth", bool(share and share.timeline.slot.programme))),
+        formerly=str(data["formerly"]) if data.get("formerly") else None,
         stem=str(data["stem"]) if data.get("stem") else None,
     )
 
 
+def own_files(files: Mapping[str, str]) -> dict[str, str]:
+    """Without any name that leads elsewhere."""
+    return {name: sha for name, sha in files.items() if _PLAIN_NAME.fullmatch(name)}
+
+
 def _beside(folder: Path, name: str) -> Path:
     """Refuses a name that leads elsewhere."""
-    if not _PLAIN_NAME.fullmatch(name.removeprefix(f"{HELD}/")):
+    if not _PLAIN_NAME.fullmatch(name):
         raise ValueError(name)
     return folder / name
+
+
+def parse_segments(items: Iterable[dict[str, Any]], folder: Path) -> tuple[Segment, ...]:
+    return tuple([_segment(item, position, folder) for position, item in enumerate(items, 1)])
 
 
 def _intervals(items: list[dict[str, Any]]) -> tuple[Interval, ...]:
     return tuple([Interval(float(item["start"]), float(item["end"])) for item in items])
 
 
-def _segment(item: dict[str, Any], position: int, beside: Callable[[str], Path]) -> Segment:
+def _segment(item: dict[str, Any], position: int, folder: Path) -> Segment:
     """Written out, as a large archive has a great many."""
     get = item.get
     return Segment(
         float(item["start"]),
         float(item["end"]),
-        path=get("path") and beside(item["path"]),
+        path=get("path") and _beside(folder, item["path"]),
         number=int(get("number") or position),  # by which the first release knew it
         confidence=get("confidence"),
         title=get("title"),
@@ -259,11 +340,16 @@ def _segment(item: dict[str, Any], position: int, beside: Callable[[str], Path])
         cleaned=_intervals(get("cleaned", [])),
         copied=bool(get("copied")),
         episode_start=get("episode_start"),
-        transcript=get("transcript") and beside(item["transcript"]),
+        transcript=get("transcript") and _beside(folder, item["transcript"]),
         language=get("language"),
         keywords=tuple(get("keywords", ())),
         suggested_title=get("suggested_title"),
     )
+
+
+def id_prefix(identity: str) -> str:
+    """The ids of a show's own decisions begin so."""
+    return hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:8] + "-"
 
 
 def identity_of(fingerprint: Fingerprint, manifest: Path) -> str:

@@ -1,118 +1,68 @@
-"""Give a show's files their places in the archive, and put them there once they are made."""
+"""Give a show's files their numbers and their names."""
 
-from collections.abc import Container
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
-from splitter.archive import naming
 from splitter.archive.identity import numbered
-from splitter.archive.manifest import Manifest, identity_of
-from splitter.archive.transcripts import sound_of, stage_words, words_in
+from splitter.archive.manifest import Manifest
+from splitter.archive.transcripts import sound_of
 from splitter.archive.workspace import HELD, Workspace
 from splitter.rendering.pieces import as_episode
-from splitter.sources.show import Show
 from splitter.textfiles.labels import label_text
 from splitter.values.cutlist import CutList
-from splitter.values.intervals import merged, without
-from splitter.values.results import Result
-from splitter.values.settings import Settings, Transcripts, adopting
+from splitter.values.intervals import merged, total, within, without
+from splitter.values.results import Result, sounding
 from splitter.values.text import address_safe
 
-
-@dataclass(frozen=True)
-class Draft:
-    """A show whose text files are staged, and whose MP3 files have their names."""
-
-    manifest: Manifest
-    space: Workspace
-    replacing: bool
-
-    def commit(self, copied: Container[Path]) -> Manifest:
-        """`copied` has those of the new MP3 files that were not encoded."""
-        result, staged = self.manifest.result, self.space.staged
-        segments = tuple(
-            replace(s, copied=s.path in copied) if s.path in staged else s for s in result.segments
-        )
-        manifest = replace(self.manifest, result=replace(result, segments=segments))
-        return manifest.commit(self.space, replacing=self.replacing)
+_NOTICEABLE_SECONDS = 1
 
 
-@dataclass(frozen=True, kw_only=True)
-class Filing:
-    """How a show is to be filed. If it `keeps_audio`, an MP3 whose talk is the same may stay."""
-
-    settings: Settings
-    earlier: Manifest | None
-    detected: bool
-    keeps_audio: bool = False
-
-
-def draft(show: Show, found: Result, cut_list: CutList, filing: Filing, space: Workspace) -> Draft:
-    """It replaces the earlier output, whose words it keeps where the sound is the same."""
-    settings, earlier = filing.settings, filing.earlier
-    manifest = earlier or _blank(show, found, cut_list, settings, space)
-    space.supersede(manifest.files)
-    before = manifest.result.segments if earlier else ()
-    segments = numbered(found.segments, before, manifest.issued)
-    result = replace(found, segments=segments, manifest=manifest.path)
-    result = replace(result, held=_is_held(result, filing))
-    unchanged = _unchanged(result, manifest, space) if filing.keeps_audio else {}
-    joins = settings.join and not (cut_list.share and cut_list.share.waits)
-    result = _with_audio(result, manifest, unchanged, space, join=joins)
-    if settings.labels:
-        result = with_labels(result, manifest.path.stem, space, untitled=settings.keep)
-    if earlier and (words := words_in(earlier.result)):
-        result = stage_words(result, words, space)
-        settings = adopting(settings, earlier.settings, Transcripts)
-    manifest = replace(
+def with_cuts(manifest: Manifest, found: CutList, shortest: float) -> Manifest:
+    """With the cut list's segments in place of its own, numbered, and less its takedowns."""
+    was, gone = manifest.result, manifest.taken_down
+    kept = found.less(gone, shortest)
+    still = [segment for segment in manifest.withdrawn if within(gone, segment)]
+    taken = [
+        replace(segment, start=part.start, end=part.end)
+        for segment in found.segments
+        for part in without([segment], kept.segments)
+        if within(gone, part) and not within(still, part)
+    ]
+    every = numbered(sorted([*kept.segments, *taken]), was.segments, manifest.issued)
+    segments = tuple(segment for segment in every if not within(gone, segment))
+    still += (replace(segment, path=None) for segment in every if within(gone, segment))
+    result = replace(
+        was,
+        duration=kept.duration,
+        detector=kept.detector,
+        warnings=kept.warnings,
+        segments=segments,
+        doubtful=kept.doubtful,
+        dropped=kept.dropped,
+        corrected=kept.corrected,
+    )
+    return replace(
         manifest,
         result=result,
-        settings=settings,
-        fingerprint=show.source.fingerprint,
-        stem=show.stem if show.twin or show.programme else manifest.stem,
-        issued=max([manifest.issued, *(segment.number or 0 for segment in segments)]),
-        is_approved=manifest.is_approved and not _unheard(result, manifest.result),
-        files=unchanged,
-        overview=cut_list.overview,
-        track=cut_list.track,
-        weights=cut_list.weights,
-        holes=cut_list.holes,
-        beds=cut_list.beds,
-        share=cut_list.share,
-    )
-    return Draft(manifest, space, replacing=earlier is not None)
-
-
-def _blank(
-    show: Show, found: Result, cut_list: CutList, settings: Settings, space: Workspace
-) -> Manifest:
-    path = space.folder / f"{naming.free_stem(space.folder, show.stem, show.source)}.json"
-    return Manifest(
-        path=path,
-        result=replace(found, segments=()),
-        settings=settings,
-        fingerprint=show.source.fingerprint,
-        identity=identity_of(show.source.fingerprint, path),
-        files={},
-        overview=cut_list.overview,
+        withdrawn=(*still,),
+        issued=max([manifest.issued, *(segment.number or 0 for segment in every)]),
+        overview=kept.overview,
+        weights=kept.weights,
+        holes=kept.holes,
+        beds=kept.beds,
     )
 
 
-def _is_held(result: Result, filing: Filing) -> bool:
-    """Only a person ends a hold. A released show is held again if a detector adds sound."""
-    earlier = filing.earlier.result if filing.earlier else replace(result, segments=(), held=False)
-    if earlier.held:
-        return True
-    has_doubts = bool(result.doubtful) and filing.detected
-    is_wanted = filing.settings.hold == "all" or (filing.settings.hold == "doubtful" and has_doubts)
-    return is_wanted and _unheard(result, earlier) and (filing.detected or not filing.earlier)
+def next_edition(manifest: Manifest, earlier: Manifest) -> int:
+    """Some services keep their own copy of a file, and fetch it again only from a new address."""
+    was, now = earlier.result, manifest.result
+    lost = total(without(sounding(*was.segments), merged(sounding(*now.segments))))
+    has_changed = lost > _NOTICEABLE_SECONDS or now.held or earlier.withdrawn != manifest.withdrawn
+    was_public = not was.held and bool(was.segments or earlier.withdrawn)
+    return earlier.edition + (was_public and has_changed)
 
 
-def _unheard(result: Result, earlier: Result) -> bool:
-    return bool(without(result.segments, merged(earlier.segments)))
-
-
-def _unchanged(result: Result, earlier: Manifest, space: Workspace) -> dict[str, str]:
+def unchanged_audio(result: Result, earlier: Manifest, space: Workspace) -> dict[str, str]:
     """The MP3 files that would come out the same, with their hashes."""
     was = earlier.result
     if (was.held, was.title, was.date) != (result.held, result.title, result.date):
@@ -128,34 +78,44 @@ def _unchanged(result: Result, earlier: Manifest, space: Workspace) -> dict[str,
     }
 
 
-def _with_audio(
-    result: Result, earlier: Manifest, unchanged: Container[str], space: Workspace, *, join: bool
-) -> Result:
-    stem, place = address_safe(earlier.path.stem), f"{HELD}/" if result.held else ""
-
-    def reserved(known: Path | None, ending: str) -> Path:
-        name = place + (known.name if known else "")
-        if name in unchanged:
-            space.spare(name)
-            return space.folder / name
-        if not known or not space.can_write(name):
-            name = space.free_name(f"{place}{stem}-{ending}", ".mp3")
-        space.stage(name)
-        return space.folder / name
-
+def reserve_audio(manifest: Manifest, earlier: Manifest, space: Workspace, *, join: bool) -> Result:
+    """Stage a file for each segment and the episode, except those that the manifest still lists."""
+    result, gone = manifest.result, manifest.taken_down
+    edition = f"-v{manifest.edition}"
+    shortened = {s.path for s in earlier.result.segments if within(gone, s)}
     digits = max(2, len(str(len(result.segments))))
     segments = tuple(
-        replace(segment, path=reserved(segment.path, f"{segment.number:0{digits}}"))
-        for segment in result.segments
+        replace(s, path=_reserve(manifest, None if is_new else s.path, ending, space))
+        for s in result.segments
+        for is_new in [bool(s.path) and s.path in shortened]
+        for ending in [f"{s.number:0{digits}}{edition * is_new}"]
     )
-    if join and segments:
-        episode = reserved(earlier.result.episode, "episode")
-        return replace(result, segments=as_episode(segments), episode=episode)
-    return replace(result, segments=segments)
+    if not (join and segments):
+        return replace(result, segments=segments, episode=None)
+    episode = reserve_episode(manifest, earlier, space)
+    return replace(result, segments=as_episode(segments), episode=episode)
 
 
-def with_labels(result: Result, stem: str, space: Workspace, *, untitled: str) -> Result:
-    name = space.free_name(stem, ".txt")
-    text = label_text((segment, segment.title or untitled) for segment in result.segments)
+def reserve_episode(manifest: Manifest, earlier: Manifest, space: Workspace) -> Path:
+    known = earlier.result.episode if manifest.edition == earlier.edition else None
+    ending = "episode" if manifest.edition == 1 else f"episode-{manifest.edition}"
+    return _reserve(manifest, known, ending, space)
+
+
+def _reserve(manifest: Manifest, known: Path | None, ending: str, space: Workspace) -> Path:
+    place = f"{HELD}/" if manifest.result.held else ""
+    name = place + (known.name if known else "")
+    if name in manifest.files:
+        space.spare(name)
+        return space.folder / name
+    if not known or not space.can_write(name):
+        name = space.free_name(f"{place}{address_safe(manifest.path.stem)}-{ending}", ".mp3")
+    space.stage(name)
+    return space.folder / name
+
+
+def stage_labels(manifest: Manifest, space: Workspace) -> Path:
+    name, untitled = space.free_name(manifest.path.stem, ".txt"), manifest.settings.keep
+    text = label_text((segment, segment.title or untitled) for segment in manifest.result.segments)
     space.stage(name).write_bytes(text.encode())
-    return replace(result, labels=space.folder / name)
+    return space.folder / name

@@ -8,112 +8,146 @@ from pathlib import Path
 from typing import Any
 
 from splitter.sources.fingerprint import is_same
-from splitter.values.broadcast import SLACK_SECONDS, Handover, Layout, Reel, Share, Slot, Splice
+from splitter.values.broadcast import (
+    SLACK_SECONDS,
+    Handover,
+    LoggerFile,
+    Share,
+    Slot,
+    Splice,
+    Timeline,
+)
+from splitter.values.programmes import folder_name
 
 _SHRUNK = 0.9  # of its size: more than new tags could explain
 _SAME_SECONDS = 0.05
 
 
-def stored(share: Share, spell: Callable[[Path], str]) -> dict[str, Any]:
-    layout, slot = share.layout, share.layout.slot
+def to_data(share: Share, spell: Callable[[Path], str]) -> dict[str, Any]:
+    timeline, slot = share.timeline, share.timeline.slot
 
-    def reel(one: Reel) -> dict[str, Any]:
+    def file(one: LoggerFile) -> dict[str, Any]:
         return vars(one) | {"path": spell(one.path)}
 
-    used = {splice.reel.start for splice in layout.splices}
+    used = {splice.file.start for splice in timeline.splices}
     return {
         **{key: getattr(slot, key) for key in ("station", "programme", "start", "end", "runs_on")},
         "after": slot.after and asdict(slot.after),
-        "splices": [vars(splice) | {"reel": reel(splice.reel)} for splice in layout.splices],
-        "unused": [reel(r) for r in _of_concern(slot.reels, share) if r.start not in used],
-        "own_seconds": layout.own_seconds,
-        "warnings": layout.warnings,
+        "splices": [
+            {"reel": file(s.file), "at": s.at, "skip": s.skip, "length": s.length}
+            for s in timeline.splices
+        ],
+        "unused": [file(r) for r in _of_concern(slot.files, share) if r.start not in used],
+        "own_seconds": timeline.own_seconds,
+        "warnings": timeline.warnings,
         "handover": asdict(share.handover),
         "open_at": share.open_at,
         "waits": share.waits,
     }
 
 
-def restored(data: dict[str, Any], folder: Path) -> Share:
-    def reel(one: dict[str, Any]) -> Reel:
-        return Reel(**one | {"path": folder / one["path"]})
+def from_data(data: dict[str, Any], folder: Path) -> Share:
+    def file(one: dict[str, Any]) -> LoggerFile:
+        return LoggerFile(**one | {"path": folder / one["path"]})
 
-    splices = tuple(Splice(**one | {"reel": reel(one["reel"])}) for one in data["splices"])
-    reels = [*(splice.reel for splice in splices), *map(reel, data["unused"])]
+    splices = tuple(
+        Splice(file(s["reel"]), s["at"], s["skip"], s["length"]) for s in data["splices"]
+    )
+    files = [*(splice.file for splice in splices), *map(file, data["unused"])]
     slot = Slot(
         **{key: data[key] for key in ("station", "programme", "start", "end", "runs_on")},
-        reels=tuple(sorted(reels, key=lambda one: one.start)),
+        files=tuple(sorted(files, key=lambda one: one.start)),
         after=data["after"] and Handover(**data["after"]),
         expects_more=data["waits"],
     )
-    layout = Layout(
+    timeline = Timeline(
         slot=slot, splices=splices, own_seconds=data["own_seconds"], warnings=(*data["warnings"],)
     )
     handover = Handover(**data["handover"])
-    return Share(layout=layout, handover=handover, open_at=data["open_at"], waits=data["waits"])
+    return Share(timeline=timeline, handover=handover, open_at=data["open_at"], waits=data["waits"])
 
 
-def _of_concern(reels: Sequence[Reel], share: Share) -> list[Reel]:
+def _of_concern(files: Sequence[LoggerFile], share: Share) -> list[LoggerFile]:
     """Those that the show has, or that would have made it longer."""
-    layout = share.layout
-    last = share.open_at + SLACK_SECONDS if share.open_at else layout.splices[-1].reel.start
-    return [reel for reel in reels if layout.slot.owns(reel) or reel.start <= last]
+    timeline = share.timeline
+    last = share.open_at + SLACK_SECONDS if share.open_at else timeline.splices[-1].file.start
+    return [file for file in files if timeline.slot.owns(file) or file.start <= last]
+
+
+def clock_error(was: Slot, slot: Slot) -> float:
+    """How much later its files now begin than was thought, as when the time zone is corrected."""
+    for known in was.files:
+        for file in slot.files:
+            if file.path.name == known.path.name and (
+                file.start == known.start or file.path.resolve() == known.path.resolve()
+            ):
+                return file.start - known.start
+    return 0
 
 
 def is_same_airing(share: Share, slot: Slot) -> bool:
-    """Its times may have been mended since, and its files moved."""
-    was = share.layout.slot
-    if not (was.end and slot.end and was.start < slot.end and slot.start < was.end):
+    """Its times and its programme's name may have been mended since, and its files moved."""
+    was = share.timeline.slot
+    if not (was.end and was.programme and slot.end and slot.programme):
         return False
-    return was.station == slot.station or any(
-        reel.start == known.start and is_same(replace(reel, modified_ns=-1), known)
-        for reel in slot.reels
-        for known in was.reels
-        if known.sampled
+    error, name = clock_error(was, slot), folder_name(was.programme)
+    start, end = was.start + error, was.end + error
+    is_heir = start < slot.end and slot.start < end
+    if name != folder_name(slot.programme):
+        airs_then = any(n == name and a < end and start < b for n, a, b in slot.schedule.airings)
+        is_heir = not airs_then and slot.start <= (start + end) / 2 < slot.end
+    return is_heir and (
+        was.station == slot.station
+        or any(
+            file.start == known.start + error and is_same(replace(file, modified_ns=-1), known)
+            for file in slot.files
+            for known in was.files
+            if known.sampled
+        )
     )
 
 
-def located(share: Share, slot: Slot | None) -> Layout | None:
-    """Its layout, with the reels where they are now. None if the logger has deleted one."""
+def locate(share: Share, slot: Slot | None) -> Timeline | None:
+    """Its timeline, with the files where they are now. None if the logger has deleted one."""
     splices = []
-    for splice in share.layout.splices:
-        known = splice.reel
+    for splice in share.timeline.splices:
+        known = splice.file
         offered = [
-            reel
-            for reel in (slot.reels if slot else ())
-            if reel.start == known.start or _is_renamed(reel, known)
+            file
+            for file in (slot.files if slot else ())
+            if file.start == known.start or _is_renamed(file, known)
         ]
         with suppress(OSError):
             status = os.stat(known.path)
-            offered.append(Reel(known.path, known.start, status.st_size, status.st_mtime_ns))
-        if not (reel := next((r for r in offered if r.size >= _SHRUNK * known.size), None)):
+            offered.append(LoggerFile(known.path, known.start, status.st_size, status.st_mtime_ns))
+        if not (file := next((r for r in offered if r.size >= _SHRUNK * known.size), None)):
             return None
-        splices.append(replace(splice, reel=replace(known, path=reel.path)))
-    return replace(share.layout, splices=tuple(splices))
+        splices.append(replace(splice, file=replace(known, path=file.path)))
+    return replace(share.timeline, splices=tuple(splices))
 
 
-def _is_renamed(reel: Reel, known: Reel) -> bool:
-    return (reel.size, reel.modified_ns) == (known.size, known.modified_ns) and (
+def _is_renamed(file: LoggerFile, known: LoggerFile) -> bool:
+    return (file.size, file.modified_ns) == (known.size, known.modified_ns) and (
         not known.path.exists()
     )
 
 
 def has_news(share: Share, slot: Slot) -> bool:
     """Whether the show would come out otherwise, from what the logger has now."""
-    was, own = share.layout.slot, share.layout.own_seconds
+    was, own = share.timeline.slot, share.timeline.own_seconds
     claims = [min(own, each.claimed) for each in (was, slot)]
-    known = {reel.start: reel for reel in was.reels}
+    known = {file.start: file for file in was.files}
 
-    def is_as_heard(reel: Reel, old: Reel) -> bool:
-        is_ample = reel.size > old.size and not share.open_at and not was.owns(reel)
-        return is_ample or is_same(reel, old)
+    def is_as_heard(file: LoggerFile, old: LoggerFile) -> bool:
+        is_ample = file.size > old.size and not share.open_at and not was.owns(file)
+        return is_ample or is_same(file, old)
 
     return (
         (was.start, was.end) != (slot.start, slot.end)
         or (slot.after is not None and abs(claims[0] - claims[1]) > _SAME_SECONDS)
         or (share.waits and not slot.expects_more)
         or any(
-            reel.start not in known or not is_as_heard(reel, known[reel.start])
-            for reel in _of_concern(slot.reels, share)
+            file.start not in known or not is_as_heard(file, known[file.start])
+            for file in _of_concern(slot.files, share)
         )
     )

@@ -7,6 +7,7 @@ journal that was left, and throws away staged files that have none.
 
 import hashlib
 import os
+import re
 import secrets
 import time
 from collections.abc import Iterator, Mapping
@@ -23,7 +24,9 @@ from splitter.values.progress import POLL_SECONDS, Watch
 from splitter.values.text import address_safe
 
 _PREFIX, _LOCK = ".splitter-", "lock"
+_PLACE = re.compile(re.escape(_PREFIX) + "[0-9a-f]{16}")
 HELD = f"{_PREFIX}held"  # the subfolder in which a held show waits
+WITHDRAWN = f"{_PREFIX}withdrawn"  # and that for withdrawn files which a person has edited
 
 
 class Workspace:
@@ -57,6 +60,9 @@ class Workspace:
         self._staged[name] = self._place / f"{secrets.token_hex(8)}.part"
         return self._staged[name]
 
+    def unstage(self, name: str) -> None:
+        del self._staged[name]
+
     @property
     def staged(self) -> dict[Path, Path]:
         """Where each staged file is to be written, by its final path."""
@@ -81,8 +87,9 @@ class Workspace:
         journal = Journal(self._place)
         journal.write(self._staged, self._owned)
         journal.finish()
-        with suppress(OSError):
-            (self.folder / HELD).rmdir()
+        for name in (HELD, WITHDRAWN):
+            with suppress(OSError):
+                (self.folder / name).rmdir()
         self._staged, self._owned = {}, {}
 
 
@@ -126,7 +133,8 @@ def write_whole(path: Path, data: bytes) -> None:
 
 def clear_leftovers(folder: Path) -> None:
     """Finish or discard whatever dead runs left in `folder`."""
-    for place in folder.glob(_PREFIX + "[0-9a-f]" * 16):
+    names = os.listdir(folder) if os.path.isdir(folder) and os.access(folder, os.R_OK) else ()
+    for place in (folder / name for name in names if name[0] == "." and _PLACE.fullmatch(name)):
         with suppress(OSError, OutputError):  # the show's own next run reports what is wrong
             if not place.is_symlink() and (lock := _try_lock(place)):
                 with _held(lock, place):

@@ -10,6 +10,7 @@ from typing import BinaryIO
 import numpy as np
 
 from splitter.audio import mp3
+from splitter.audio.chapters import with_nested_contents
 from splitter.audio.encode import Target, encode
 from splitter.values.errors import OutputError
 from splitter.values.progress import Watch
@@ -85,7 +86,7 @@ def tags_for(target: Target, watch: Watch) -> bytes:
     """The ID3 tag, as ffmpeg writes it before a moment of silence."""
     settings = Files()
     encode([np.zeros((1152, 2), np.float32)], settings.sample_rate, target, settings, watch)
-    return tags_in(target.staged)
+    return with_nested_contents(tags_in(target.staged))
 
 
 def write_clip(clip: Clip, file: BinaryIO) -> bool:

@@ -13,14 +13,14 @@ def _mpeg_frame_bytes(data: bytes) -> int:
     return header.size if (header := header_of(data)) else 0
 
 
-def _adts_frame_bytes(header: bytes) -> int:
+def adts_frame_bytes(header: bytes) -> int:
     return int.from_bytes(header[3:6]) >> 5 & 0x1FFF
 
 
 # By ffmpeg's name for the format: how a frame begins, and how long it says that it is.
 _FORMATS: dict[str, tuple[re.Pattern[bytes], Callable[[bytes], int]]] = {
     "mp3": (re.compile(rb"\xff(?=[\xe0-\xff]....)", re.DOTALL), _mpeg_frame_bytes),
-    "aac": (re.compile(rb"\xff(?=[\xf0\xf1\xf8\xf9]....)", re.DOTALL), _adts_frame_bytes),
+    "aac": (re.compile(rb"\xff(?=[\xf0\xf1\xf8\xf9]....)", re.DOTALL), adts_frame_bytes),
     "mpegts": (re.compile(rb"G(?=[\0-\x1f\x40-\x5f].[\x10-\x3f]..)", re.DOTALL), lambda _: 188),
 }
 

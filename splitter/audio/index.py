@@ -16,7 +16,7 @@ _RESERVOIR_FRAMES = 32  # enough to hold a full reservoir, even at 8 kbit/s
 
 
 @dataclass(frozen=True)
-class Run:
+class FrameRun:
     """Frames in one format, from number `first` to before `last`. They begin at `seconds`."""
 
     first: int
@@ -28,7 +28,7 @@ class Run:
         return self.first + (seconds - self.seconds) * self.header.rate / self.header.samples
 
 
-class Index:
+class FrameIndex:
     def __init__(self, path: Path, watch: Watch) -> None:
         self._path, self._marks = path, array("Q")
         starts: list[tuple[int, mp3.Header]] = []
@@ -41,13 +41,13 @@ class Index:
                 header = mp3.header_in(head := frame[:4])
                 if not starts or header.format != starts[-1][1].format:
                     starts.append((count - 1, header))
-        self._runs: list[Run] = []
+        self._runs: list[FrameRun] = []
         seconds, lasts = 0.0, [*(first for first, _ in starts[1:]), count]
         for (first, header), last in zip(starts, lasts, strict=False):
-            self._runs.append(Run(first, last, seconds, header))
+            self._runs.append(FrameRun(first, last, seconds, header))
             seconds += (last - first) * header.samples / header.rate
 
-    def run_at(self, seconds: float) -> Run | None:
+    def run_at(self, seconds: float) -> FrameRun | None:
         place = bisect_right(self._runs, seconds, key=lambda run: run.seconds)
         return self._runs[max(0, place - 1)] if self._runs else None
 

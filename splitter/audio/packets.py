@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from splitter.audio import mp3
+from splitter.audio.frames import adts_frame_bytes
 
 _SYNC = re.compile(rb"\xff[\xe0-\xff]|OggS\0|RIFF....WAVE|ID3", re.DOTALL)
 _AAC_RATES = (96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000)
@@ -127,7 +128,7 @@ def _frame(head: bytes) -> tuple[int, float, str] | None:
     """The bytes, the seconds and the suffix of the MPEG or ADTS frame that begins so."""
     if header := mp3.header_of(head):
         return header.size, header.samples / header.rate, f".mp{header.layer}"
-    size, rate_index = int.from_bytes(head[3:6]) >> 5 & 0x1FFF, head[2] >> 2 & 15
+    size, rate_index = adts_frame_bytes(head), head[2] >> 2 & 15
     if head[0] == 0xFF and head[1] & 0xF6 == 0xF0 and size > 7 and rate_index < len(_AAC_RATES):
         return size, 1024 * (1 + (head[6] & 3)) / _AAC_RATES[rate_index], ".aac"
     return None

@@ -2,45 +2,53 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from functools import cache, partial
 from itertools import zip_longest
 from pathlib import Path
 
+from splitter.archive import lookup
+from splitter.archive.archive import Archive
 from splitter.archive.manifest import our_files
-from splitter.archive.recognition import Register
 from splitter.archive.workspace import clear_leftovers
 from splitter.audio.pool import Cores, in_parallel
+from splitter.pipeline import job
 from splitter.pipeline.cluster import on_cluster
-from splitter.pipeline.order import Order
-from splitter.pipeline.task import Task
+from splitter.pipeline.enforcing import enforce
+from splitter.pipeline.request import Request
 from splitter.sources.discovery import discover
 from splitter.sources.series import Series, is_before_since, series_in
-from splitter.sources.show import stem_of
+from splitter.sources.show import Show
 from splitter.values.broadcast import Handover
-from splitter.values.errors import (
-    SettingsError,
-)
+from splitter.values.errors import SettingsError, SplitterError
+from splitter.values.programmes import Programme
 from splitter.values.progress import Watch
 from splitter.values.results import Result
-from splitter.values.settings import Running
 from splitter.values.text import address_safe
+
+RequestFor = Callable[[Programme | None], Request]
 
 
 class _Queue:
     """Shows that go one after another. Each is told how much of the broadcast is taken."""
 
     def __init__(self) -> None:
-        self.tasks: deque[Task] = deque()
+        self.shows: deque[Show] = deque()
         self._handover: Handover | None = None
 
-    def sifted(self, register: Register, watch: Watch) -> Iterator[Result]:
+    def sift(self, archive: Archive, request_for: RequestFor, watch: Watch) -> Iterator[Result]:
         """The results of the first shows, for as long as those need no work."""
-        while self.tasks:
-            task = self.tasks[0] = self.tasks[0].following(self._handover)
-            if is_before_since(task.find, task.order.settings):
-                self._next(task.handover(watch))
-            elif result := task.without_work(register, watch):
+        while self.shows:
+            show, request = self.shows[0], request_for(self.shows[0].programme)
+            if show.slot:
+                show = self.shows[0] = replace(show, slot=replace(show.slot, after=self._handover))
+            if is_before_since(show, request.settings):
+                manifest = None
+                with suppress(SplitterError):
+                    manifest, _ = lookup.find(archive, show, request.settings, watch)
+                self._next(manifest.share.handover if manifest and manifest.share else None)
+            elif result := job.without_work(show, archive, request, watch):
                 yield self.done(result)
             else:
                 return
@@ -50,70 +58,75 @@ class _Queue:
         return result
 
     def _next(self, handover: Handover | None) -> None:
-        self.tasks.popleft()
+        self.shows.popleft()
         self._handover = max(filter(None, (self._handover, handover)), default=None)
 
 
-def run_all(sources: Sequence[Path], out: Path, order: Order, watch: Watch) -> Iterator[Result]:
-    if not order.dry_run:
+def run_all(sources: Sequence[Path], out: Path, request: Request, watch: Watch) -> Iterator[Result]:
+    archive, settings = Archive(out), request.settings
+    if not request.dry_run:
         clear_leftovers(out)  # first, or a dead run's segments could pass for recordings
-    settings = order.settings
-    spots = {
-        each.spots
-        for each in (settings, *(order.of_programme(p).settings for p in settings.programmes))
-    }
-    finds = discover(sources, out, our_files, [*settings.exclude, *filter(None, spots)])
-    queues = _queues(series_in(finds, out, settings, watch, order.is_on_air), out, order)
-    register, worked = Register(out, deep=any(f.found_in_folder for f in finds)), set()
+        yield from (job.failed(out, request, fault) for fault in enforce(archive, watch))
+    request_for = cache(lambda programme: request.of_programme(programme) if programme else request)
+    spots = {request_for(programme).settings.spots for programme in (None, *settings.programmes)}
+    shows = discover(sources, out, our_files, [*settings.exclude, *filter(None, spots)])
+    queues = _queues(series_in(shows, out, settings, watch, request.is_on_air), request)
     # Finished shows are sifted out first, so that they burden neither the pool nor the bar.
     for queue in queues:
-        yield from queue.sifted(register, watch)
-    rounds = zip_longest(*([task.size for task in q.tasks] for q in queues), fillvalue=0)
+        yield from queue.sift(archive, request_for, watch)
+    folders = {show.folder for show in (*shows, *(s for queue in queues for s in queue.shows))}
+    rounds = zip_longest(*([*map(job.size_of, queue.shows)] for queue in queues), fillvalue=0)
     for part in watch.divide([*map(sum, rounds)]):
-        if not (queues := [queue for queue in queues if queue.tasks]):
+        if not (queues := [queue for queue in queues if queue.shows]):
             break
-        worked |= {queue.tasks[0].find.folder for queue in queues}
-        with closing(_run_tasks([q.tasks[0] for q in queues], order.settings, part)) as finished:
+        firsts = [queue.shows[0] for queue in queues]
+        with closing(_run(firsts, archive, request_for, part)) as finished:
             for index, result in finished:
                 yield queues[index].done(result)
-                yield from queues[index].sifted(register, watch)
+                yield from queues[index].sift(archive, request_for, watch)
     watch.doing("done").report(1)
-    if not order.dry_run:
-        for folder in worked | {find.folder for find in finds}:
-            clear_leftovers(folder)
+    for folder in () if request.dry_run else folders:
+        clear_leftovers(folder)
 
 
-def _queues(all_series: Sequence[Series], out: Path, order: Order) -> list[_Queue]:
+def _queues(all_series: Sequence[Series], request: Request) -> list[_Queue]:
     """Namesakes share a queue, so that the first in order of name always gets the plain name."""
-    count = sum(not is_before_since(f, order.settings) for series in all_series for f in series)
-    if count > 1 and (order.name is not None or order.cuts is not None):
-        option = "cuts" if order.name is None else "name"
-        raise SettingsError(f"{option} is for one recording, and there are {count}.")
+    if request.name is not None or request.cuts is not None:
+        count = sum(not is_before_since(s, request.settings) for each in all_series for s in each)
+        if count > 1:
+            option = "cuts" if request.name is None else "name"
+            raise SettingsError(f"{option} is for one recording, and there are {count}.")
     queues: dict[object, _Queue] = defaultdict(_Queue)
-    order_for = cache(lambda programme: order.of_programme(programme) if programme else order)
     for number, series in enumerate(all_series):
-        for find in series:
-            name = find.folder, address_safe(stem_of(find.source, order.name)).lower()
-            task = Task(find, order_for(find.programme), out)
-            queues[number if find.slot else name].tasks.append(task)
+        for found in series:
+            show = found if request.name is None else replace(found, name=request.name)
+            stem = show.stem
+            key = number if show.slot else (show.folder, address_safe(stem).lower())
+            queues[key].shows.append(show)
     return [*queues.values()]
 
 
-def _run_tasks(
-    tasks: Sequence[Task], settings: Running, watch: Watch
+def _run(
+    shows: Sequence[Show], archive: Archive, request_for: RequestFor, watch: Watch
 ) -> Generator[tuple[int, Result]]:
-    sizes = [task.size for task in tasks]
-    if not settings.scheduler:
-        cores = Cores(settings.jobs)
-        jobs = [partial(_numbered, n, partial(task.attempt, cores)) for n, task in enumerate(tasks)]
-        return in_parallel(jobs, sizes, cores.count, watch)
+    sizes, general = [*map(job.size_of, shows)], request_for(None)
+    cores, scheduler = Cores(general.settings.jobs), general.settings.scheduler
+
+    def work(show: Show) -> Callable[[Watch], Result]:
+        request = request_for(show.programme)
+        if scheduler:
+            return partial(job.attempt_remotely, show, archive.folder, request, Path.cwd())
+        return partial(job.attempt, show, archive, request, cores)
 
     def lost(index: int, cause: str) -> tuple[int, Result]:
-        return index, tasks[index].failed(f"{tasks[index].find.source}: {cause}")
+        source = shows[index].source
+        return index, job.failed(source, general, f"{source}: {cause}")
 
-    jobs = [partial(_numbered, n, partial(t.remotely, Path.cwd())) for n, t in enumerate(tasks)]
-    return on_cluster(settings.scheduler, jobs, sizes, lost, watch)
+    jobs = [partial(_numbered, number, work(show)) for number, show in enumerate(shows)]
+    if scheduler:
+        return on_cluster(scheduler, jobs, sizes, lost, watch)
+    return in_parallel(jobs, sizes, cores.count, watch)
 
 
-def _numbered(index: int, job: Callable[[Watch], Result], watch: Watch) -> tuple[int, Result]:
-    return index, job(watch)
+def _numbered(index: int, work: Callable[[Watch], Result], watch: Watch) -> tuple[int, Result]:
+    return index, work(watch)

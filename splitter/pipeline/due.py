@@ -1,21 +1,14 @@
 """What is due for a show, from what is asked and what the archive holds. No file is touched."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum, Flag, auto
 
+from splitter.archive.manifest import Manifest
+from splitter.pipeline.request import Request
 from splitter.textfiles.times import Label
 from splitter.values.cutlist import CutList
-from splitter.values.settings import (
-    Files,
-    Finding,
-    Input,
-    Settings,
-    Spots,
-    Tags,
-    Transcripts,
-    alike,
-)
+from splitter.values.settings import Files, Finding, Input, Settings, Spots, Tags, Transcripts
+from splitter.values.stored_settings import alike
 
 
 class Due(Enum):
@@ -28,66 +21,59 @@ class Due(Enum):
     ANALYSIS = auto()  # a detector's
 
 
-@dataclass(frozen=True, kw_only=True)
-class Asked:
-    """`weights` names those that an analysis would use now."""
+class Change(Flag):
+    """What has become of a show's files, recordings and takedowns since it was cut."""
 
-    settings: Settings
-    force: bool = False
-    redetect: bool = False
-    cuts: Sequence[Label] | None = None
-    weights: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Held:
-    """What the archive holds of a show, and what has become of its recordings since."""
-
-    settings: Settings
-    cut_list: CutList
-    has_audio: bool = True
-    has_words: bool = False
-    has_recordings: bool = True
-    is_retagged: bool = False
-    has_grown: bool = False
+    NONE = 0
+    AUDIO_GONE = auto()
+    WORDS_GONE = auto()  # or never made
+    WORDS_EDITED = auto()
+    RECORDINGS_GONE = auto()
+    RETAGGED = auto()  # or its programme renamed
+    GROWN = auto()
+    TAKEDOWNS = auto()
 
 
-def due(asked: Asked, held: Held | None) -> Due:
-    if held and not held.has_recordings:  # to cut what is left of them would lose talk
-        return Due.WORDS if needs_words(asked.settings, held) else Due.NOTHING
-    if (held and held.has_grown) or _needs_analysis(asked, held):
-        return Due.ANALYSIS
-    if held is None or (asked.cuts is not None and not _follows(held.cut_list, asked.cuts)):
-        return Due.CORRECTIONS
-    if (
-        asked.force
-        or not held.has_audio
-        or held.is_retagged
-        or not alike(asked.settings, held.settings, Input, Spots, Files, Tags)
-    ):
-        return Due.FILES
-    return Due.WORDS if needs_words(asked.settings, held) else Due.NOTHING
+def due(request: Request, earlier: Manifest | None, changes: Change = Change.NONE) -> Due:
+    if not earlier:
+        return Due.ANALYSIS if _needs_analysis(request, None) else Due.CORRECTIONS
+    settings = request.settings
+    if Change.RECORDINGS_GONE not in changes:  # to cut what is left of them would lose talk
+        if Change.GROWN in changes or _needs_analysis(request, earlier):
+            return Due.ANALYSIS
+        if request.cuts is not None and not _follows(earlier.cut_list, request.cuts):
+            return Due.CORRECTIONS
+        if (
+            request.force
+            or changes & (Change.AUDIO_GONE | Change.RETAGGED | Change.TAKEDOWNS)
+            or not alike(settings, earlier.settings, Input, Spots, Files, Tags)
+        ):
+            return Due.FILES
+    return Due.WORDS if needs_words(settings, earlier, changes) else Due.NOTHING
 
 
-def needs_words(settings: Transcripts, held: Held) -> bool:
-    is_current = held.has_words and alike(settings, held.settings, Transcripts)
-    return settings.transcribe and bool(held.cut_list.segments) and not is_current
-
-
-def _needs_analysis(asked: Asked, held: Held | None) -> bool:
-    if asked.cuts is not None:
-        # A person's cuts need no detector, except to find, or to forget, the holes and the beds.
-        before = held.settings if held else Settings()
-        edits = any(each.strict or each.remove_beds for each in (asked.settings, before))
-        return edits and not alike(asked.settings, before, Input, Finding)
-    if held is None:
+def needs_words(settings: Transcripts, earlier: Manifest, changes: Change) -> bool:
+    if Change.WORDS_EDITED in changes:
         return True
-    if held.cut_list.corrected:  # a person's cuts hold, whatever the settings
-        return asked.redetect
+    if not (settings.transcribe and earlier.result.segments):
+        return False
+    return Change.WORDS_GONE in changes or not alike(settings, earlier.settings, Transcripts)
+
+
+def _needs_analysis(request: Request, earlier: Manifest | None) -> bool:
+    if request.cuts is not None:
+        # A person's cuts need no detector, except to find, or to forget, the holes and the beds.
+        before = earlier.settings if earlier else Settings()
+        edits = any(each.strict or each.remove_beds for each in (request.settings, before))
+        return edits and not alike(request.settings, before, Input, Finding)
+    if earlier is None:
+        return True
+    if earlier.result.corrected:  # a person's cuts hold, whatever the settings
+        return request.redetect
     # New weights alone are no reason, or an upgrade would recut every archive.
-    other_weights = asked.redetect and asked.weights != held.cut_list.weights
-    is_alike = alike(asked.settings, held.settings, Input, Finding, Spots)
-    return asked.force or other_weights or not is_alike
+    other_weights = request.redetect and request.weights != earlier.weights
+    is_alike = alike(request.settings, earlier.settings, Input, Finding, Spots)
+    return request.force or other_weights or not is_alike
 
 
 def _follows(cut_list: CutList, cuts: Sequence[Label]) -> bool:

@@ -12,15 +12,15 @@ from splitter.archive.lock import Lock
 from splitter.audio.probing import probe
 from splitter.audio.seams import ending_of
 from splitter.pipeline import batch
-from splitter.pipeline.lookout import Lookout
-from splitter.pipeline.order import Order
+from splitter.pipeline.request import Request
 from splitter.pipeline.retention import Retention
+from splitter.pipeline.talk_ends import TalkEnds
 from splitter.sources.live.receiver import Drop, Receiver
-from splitter.sources.live.recorder import Recorder, Tapes, start_of
+from splitter.sources.live.recorder import LoggerFolder, Recorder, start_of
 from splitter.values.errors import OutputError, RecordingError, os_errors_as
 from splitter.values.progress import Watch
 from splitter.values.results import Result
-from splitter.values.settings import LONGEST_HOURS, Settings
+from splitter.values.settings import LONGEST_HOURS, Settings, has_schedule
 from splitter.values.timestamps import local_time, zone_named
 
 RECORDINGS = ".splitter-recordings"
@@ -31,57 +31,57 @@ _REACH_SECONDS = (LONGEST_HOURS + 24) * 3600  # no show that is still open began
 
 @dataclass(frozen=True)
 class Outlets:
-    """`report` gets all the results of each cut, and whether more is to come of the newest."""
+    """`report` gets all the results of each cut."""
 
     out: Path
     recordings: Path
     keep_days: float | None
-    report: Callable[[list[Result], bool], object]
+    report: Callable[[list[Result]], object]
 
 
 def record(receiver: Receiver, settings: Settings, outlets: Outlets, stop: threading.Event) -> None:
     """Until the source ends or `stop` is set. All that was recorded is then cut."""
     settings = replace(settings, continuous=True, settle_seconds=0, time_pattern=None, date=None)
-    order = Order.of(settings, name=None, force=False, dry_run=False, cuts=None, redetect=False)
+    request = Request.of(settings)
     with (
-        _locked(outlets.recordings) as tapes,
-        closing(Recorder(tapes, _end_of(tapes))) as recorder,
+        _locked(outlets.recordings) as logged,
+        closing(Recorder(logged, _end_of(logged))) as recorder,
         ThreadPoolExecutor(1) as pool,
     ):
-        editor = _Editor(tapes, recorder, order, outlets, Lookout(settings, receiver.name))
-        editing = pool.submit(editor.work)
+        cutting = _Cutting(logged, recorder, request, outlets, TalkEnds(settings, receiver.name))
+        work = pool.submit(cutting.work)
         try:
             for event in receiver.events(stop):
-                if editing.done():
+                if work.done():
                     break
                 if isinstance(event, Drop):
                     recorder.pause()
                 else:
                     recorder.write(event)
-                    editor.lookout.note(event)
+                    cutting.talk_ends.note(event)
             recorder.pause()
         finally:
             recorder.close()
-            editor.over.set()
-        editing.result()
+            cutting.over.set()
+        work.result()
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[Tapes]:
-    tapes = Tapes(folder)
+def _locked(folder: Path) -> Iterator[LoggerFolder]:
+    logged = LoggerFolder(folder)
     with os_errors_as(OutputError, folder, "cannot be written"):
-        tapes.ledger.mkdir(parents=True, exist_ok=True)
-        if not (lock := Lock(tapes.ledger / "lock")).try_acquire():
+        logged.ledger.mkdir(parents=True, exist_ok=True)
+        if not (lock := Lock(logged.ledger / "lock")).try_acquire():
             raise OutputError(f"{folder}: another splitter live is recording there.")
     try:
-        yield tapes
+        yield logged
     finally:
         lock.release()
 
 
-def _end_of(tapes: Tapes) -> float:
+def _end_of(logged: LoggerFolder) -> float:
     """That of the newest recording. It lies ahead if audio came faster than real time."""
-    for newest in tapes.all()[-1:]:
+    for newest in logged.all()[-1:]:
         with suppress(RecordingError):
             return start_of(newest) + ending_of(probe(newest, Watch()), Watch()).length
         return start_of(newest)
@@ -89,20 +89,20 @@ def _end_of(tapes: Tapes) -> float:
 
 
 @dataclass
-class _Editor:
+class _Cutting:
     """Works in a thread of its own, so that the recording never waits."""
 
-    tapes: Tapes
+    logged: LoggerFolder
     recorder: Recorder
-    order: Order
+    request: Request
     outlets: Outlets
-    lookout: Lookout
+    talk_ends: TalkEnds
 
     def __post_init__(self) -> None:
         self.over = threading.Event()
-        settings = self.order.settings
-        self._has_schedule = bool(settings.programmes or settings.schedule)
-        self._retention = Retention(self.tapes, self.outlets.keep_days, settings)
+        settings = self.request.settings
+        self._has_schedule = has_schedule(settings)
+        self._retention = Retention(self.logged, self.outlets.keep_days, settings)
         self._cut_at: float | None = None  # on the recorder's clock
 
     def work(self) -> None:
@@ -126,20 +126,20 @@ class _Editor:
 
     def _has_news(self) -> bool:
         try:
-            return self.lookout.has_news(self.recorder.clock - (self._cut_at or 0))
+            return self.talk_ends.has_news(self.recorder.clock - (self._cut_at or 0))
         except RecordingError:  # the cut reports what is wrong with the audio
             return True
 
     def _cut(self, *, is_on_air: bool) -> None:
-        clock, settings, tapes = self.recorder.clock, self.order.settings, self.tapes.all()
+        clock, settings, logged = self.recorder.clock, self.request.settings, self.logged.all()
         growing, unripe = self.recorder.growing, self._unripe()
-        closed, files = ([t for t in tapes if t not in others] for others in (growing, unripe))
+        closed, files = ([t for t in logged if t not in others] for others in (growing, unripe))
         if self._cut_at:  # only the first cut looks at the whole past
             day = local_time(self._cut_at - _REACH_SECONDS, zone_named(settings.timezone)).date()
             settings = replace(settings, since=max(day.isoformat(), settings.since or ""))
             files = [file for file in files if start_of(file) > self._cut_at - 2 * _REACH_SECONDS]
-        order = replace(self.order, settings=settings, is_on_air=is_on_air)
-        results = [*batch.run_all(files, self.outlets.out, order, Watch())] if files else []
+        request = replace(self.request, settings=settings, is_on_air=is_on_air)
+        results = [*batch.run_all(files, self.outlets.out, request, Watch())] if files else []
         self._cut_at = clock or time.time()
-        self.outlets.report(results, is_on_air)
+        self.outlets.report(results)
         self._retention.apply(results, closed, max(clock, time.time()))

@@ -8,7 +8,7 @@ from contextlib import closing
 import numpy as np
 
 from splitter.analysis import detectors
-from splitter.analysis.spots.library import library_of
+from splitter.analysis.matching.spots import library_of
 from splitter.analysis.window import Judge
 from splitter.audio import conduits
 from splitter.audio.mixing import Mono

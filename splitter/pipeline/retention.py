@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from splitter.sources.live.recorder import Tapes, start_of
+from splitter.sources.live.recorder import LoggerFolder, start_of
 from splitter.sources.slots import LONGEST_OVERRUN_SECONDS
 from splitter.values.cutlist import WAITING
 from splitter.values.results import Result
-from splitter.values.settings import LONGEST_HOURS, Station
+from splitter.values.settings import LONGEST_HOURS, Station, has_schedule
 from splitter.values.timestamps import local_time, zone_named
 
 _HOUR, _DAY = 3600, 24 * 3600
@@ -18,10 +18,9 @@ _HOUR, _DAY = 3600, 24 * 3600
 class Retention:
     """A show that failed, is held or is not finished keeps the files that it may need."""
 
-    def __init__(self, tapes: Tapes, days: float | None, settings: Station) -> None:
-        self._tapes, self._days, self._settings = tapes, days, settings
-        has_schedule = settings.programmes or settings.schedule
-        self._longest = LONGEST_HOURS * _HOUR if has_schedule else _HOUR
+    def __init__(self, logged: LoggerFolder, days: float | None, settings: Station) -> None:
+        self._logged, self._days, self._settings = logged, days, settings
+        self._longest = LONGEST_HOURS * _HOUR if has_schedule(settings) else _HOUR
         self._needed: dict[Path, float] = {}  # from each such show's first file, for so long
 
     def apply(self, results: Sequence[Result], closed: Sequence[Path], now: float) -> None:
@@ -36,12 +35,12 @@ class Retention:
                 length = result.duration + _HOUR if result.manifest else self._longest
                 self._needed[result.source] = length + LONGEST_OVERRUN_SECONDS
         needed = [(start_of(file), seconds) for file, seconds in self._needed.items()]
-        for tape in closed:
-            start = start_of(tape)
-            age = max(now - start - _HOUR, time.time() - tape.stat().st_mtime)
+        for file in closed:
+            start = start_of(file)
+            age = max(now - start - _HOUR, time.time() - file.stat().st_mtime)
             is_needed = any(0 <= start - first <= seconds for first, seconds in needed)
             if age >= self._days * _DAY and not is_needed and self._was_offered(start):
-                self._tapes.remove(tape)
+                self._logged.remove(file)
 
     def _was_offered(self, start: float) -> bool:
         since, zone = self._settings.since, zone_named(self._settings.timezone)

@@ -1,38 +1,38 @@
 """Go back from a manifest to its recordings, to hear the show or to make its files again."""
 
 import os
-from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
+from splitter.archive.archive import Archive
+from splitter.archive.lookup import is_of
 from splitter.archive.manifest import Manifest
-from splitter.archive.naming import is_of, stem_asked_for
 from splitter.audio.pool import Cores
 from splitter.pipeline import stages
-from splitter.pipeline.order import Cuts, Order
-from splitter.pipeline.places import Place
+from splitter.pipeline.request import Cuts, Request
 from splitter.sources.fingerprint import is_same
-from splitter.sources.show import Show, Twin
-from splitter.values.broadcast import Reel
+from splitter.sources.show import Show
+from splitter.values.broadcast import LoggerFile
 from splitter.values.errors import RecordingError
 from splitter.values.progress import Watch
 from splitter.values.results import Result
 
 
-def show_of(manifest: Manifest, moved_to: Path | None, watch: Watch) -> Show:
+def find_show(manifest: Manifest, moved_to: Path | None, watch: Watch) -> Show:
     """`moved_to` is its recording, or the folder that has a logger's files now."""
     path, slot = moved_to or manifest.result.source, None
     if manifest.share:
-        layout = manifest.share.layout
-        reels = tuple(_found(splice.reel, moved_to, manifest) for splice in layout.splices)
-        path, slot = reels[0].path, replace(layout.slot, reels=reels)
-    show = Show.of(path, None, watch, slot) if path and path.is_file() else None
-    if not show or not is_of(manifest, show):
-        raise _gone(manifest, path)
-    return replace(show, stem=stem_asked_for(manifest), twin=Twin(manifest.path))
+        timeline = manifest.share.timeline
+        files = tuple(_find(splice.file, moved_to, manifest) for splice in timeline.splices)
+        path, slot = files[0].path, replace(timeline.slot, files=files)
+    if path and path.is_file():
+        show = Show(path, manifest.path.parent, slot=slot, manifest=manifest.path)
+        if is_of(Archive.around(manifest), manifest, show, watch):
+            return show
+    raise _gone(manifest, path)
 
 
-def _found(known: Reel, moved_to: Path | None, manifest: Manifest) -> Reel:
+def _find(known: LoggerFile, moved_to: Path | None, manifest: Manifest) -> LoggerFile:
     places = [known.path]
     if moved_to:
         folder = moved_to if moved_to.is_dir() else moved_to.parent
@@ -40,8 +40,10 @@ def _found(known: Reel, moved_to: Path | None, manifest: Manifest) -> Reel:
         places += [Path(place, name) for place, _, names in os.walk(folder) if name in names]
     for path in filter(os.path.isfile, places):
         status = path.stat()
-        if is_same(reel := Reel(path, known.start, status.st_size, status.st_mtime_ns), known):
-            return reel
+        if is_same(
+            file := LoggerFile(path, known.start, status.st_size, status.st_mtime_ns), known
+        ):
+            return file
     raise _gone(manifest, known.path)
 
 
@@ -52,17 +54,7 @@ def _gone(manifest: Manifest, path: Path | None) -> RecordingError:
     )
 
 
-def recut(
-    manifest: Manifest,
-    show: Show,
-    watch: Watch,
-    *,
-    cuts: Cuts | None = None,
-    restores: Collection[int | None] | None = None,
-) -> Result:
-    """With the settings that it was cut with."""
-    order = Order.of(
-        manifest.settings, name=None, force=False, dry_run=False, cuts=cuts, redetect=False
-    )
-    order = replace(order, restores=restores)
-    return stages.run(show, Place(manifest.path.parent), order, Cores(None), watch)
+def recut(manifest: Manifest, show: Show, watch: Watch, cuts: Cuts | None = None) -> Result:
+    """Do what is due, with the settings that it was cut with."""
+    request = Request.of(manifest.settings, cuts=cuts)
+    return stages.run(show, Archive.around(manifest), request, Cores(None), watch)

@@ -1,184 +1,326 @@
 """One show through the stages."""
 
+import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 from splitter.analysis.analyser import analyse
-from splitter.analysis.borders import Scout
-from splitter.archive.manifest import Manifest
-from splitter.archive.naming import find_manifest
-from splitter.archive.outputs import Draft, draft
-from splitter.archive.recognition import Register
-from splitter.archive.shares import located
-from splitter.archive.workspace import is_in_use, workspace
+from splitter.analysis.borders import Overrun
+from splitter.analysis.matching.signatures import Signature, SignatureMatcher
+from splitter.archive import holds, lookup, outputs, shares, transcripts
+from splitter.archive.archive import Archive
+from splitter.archive.manifest import Manifest, manifest_at
+from splitter.archive.workspace import Workspace, is_in_use, workspace
 from splitter.audio.clock import Clock
 from splitter.audio.pool import Cores
 from splitter.audio.recording import Recording
 from splitter.pipeline.due import Due
-from splitter.pipeline.order import Order, Plan
-from splitter.pipeline.places import Place, already_relinked, recognised, relinked
-from splitter.pipeline.words import with_words
-from splitter.rendering.cutter import Cutter, Made
+from splitter.pipeline.plan import Plan, due_for, make_plan
+from splitter.pipeline.request import Request
+from splitter.pipeline.words import add_words
+from splitter.rendering.cutter import Cutter
 from splitter.rendering.excerpt import excerpt
 from splitter.rendering.pieces import pieces_of
 from splitter.sources.show import Show
 from splitter.sources.splicing import Splicer
 from splitter.sources.tags import with_readable_tags
-from splitter.values.broadcast import Layout, Share
-from splitter.values.cutlist import CutList
+from splitter.values.broadcast import Share, Timeline
 from splitter.values.errors import RecordingError
+from splitter.values.intervals import merged, within
+from splitter.values.programmes import folder_name
 from splitter.values.progress import Watch
 from splitter.values.results import Result, audible
-from splitter.values.settings import Input
-from splitter.values.text import quoted
+from splitter.values.settings import Files, Finding, Input, Spots, Tags, Transcripts
+from splitter.values.stored_settings import adopting, alike
+from splitter.values.text import clock_time, quoted
 
 
-@dataclass(frozen=True)
-class _Heard:
-    """What the analyser pass leaves for the rest. The result has no files yet."""
-
-    recording: Recording
-    clock: Clock
-    cut_list: CutList
-    result: Result
-
-
-def run(show: Show, place: Place, order: Order, cores: Cores, watch: Watch) -> Result:
-    """Do what is due for the show."""
-    recording = show.check_readable(order.settings, watch)  # so that a bad one leaves no folder
-    show, place = recognised(show, recording, place, order, watch)
-    if order.dry_run:
-        return _dry_run(show, recording, place, order, cores, watch)
-    analysing, cutting, transcribing = watch.divide([1, 3, 40 * order.settings.transcribe])
-    with workspace(place.folder, show.stem, watch) as space:
-        # What is due is decided under the lock, as another run may have been first.
-        plan = order.plan(show, relinked(find_manifest(place.folder, show), show, space))
-        if plan.earlier and plan.due is Due.NOTHING:
-            return _skipped(show, plan.earlier)
-        if plan.earlier and plan.due is Due.WORDS:
-            result = with_words(plan.earlier, plan, space, cores, transcribing)
-            return _reported(show, result, plan.input, plan.earlier.share)
-        heard = _analysed(show, recording, plan, place, cores, analysing)
-        drafted = draft(show, heard.result, heard.cut_list, plan.filing, space)
-        news = _news(plan.earlier, drafted.manifest)
-        made = _rendered(show, heard, drafted, plan, cores, cutting)
-        result = with_words(drafted.commit(made.copied), plan, space, cores, transcribing)
-    return _reported(show, result, plan.input, heard.cut_list.share, heard, news + made.warnings)
-
-
-def finished(show: Show, place: Place, order: Order, register: Register) -> Result | None:
+def finished(show: Show, archive: Archive, request: Request, watch: Watch) -> Result | None:
     """The show's result, if nothing is due. This takes no lock and starts no process."""
-    if order.force or is_in_use(place.folder, show.stem):
+    if request.force:
         return None
-    manifest = find_manifest(place.folder, show) or already_relinked(show, place, order, register)
-    is_done = manifest and order.due(show, manifest) is Due.NOTHING
-    return _skipped(show, manifest) if manifest and is_done else None
+    manifest, has_grown = lookup.find(archive, show, request.settings, watch)
+    folder, stem = (manifest.path.parent, manifest.stem_asked_for) if manifest else (None, "")
+    if not manifest or not folder or is_in_use(folder, stem) or _is_renamed(show, manifest):
+        return None
+    is_done = due_for(show, manifest, has_grown, archive, request, watch) is Due.NOTHING
+    return _report(show, manifest, status="skipped") if is_done else None
 
 
-def _dry_run(
-    show: Show, opened: Recording | None, place: Place, order: Order, cores: Cores, watch: Watch
-) -> Result:
-    plan = order.plan(show, find_manifest(place.folder, show))
-    if plan.earlier and plan.due in (Due.NOTHING, Due.WORDS):
-        return _skipped(show, plan.earlier)
-    heard = _analysed(show, opened, plan, place, cores, watch)
-    return _reported(show, heard.result, plan.input, heard.cut_list.share, heard)
+def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Watch) -> Result:
+    """Do what is due for the show."""
+    heard = show.check_readable(request.settings, watch)  # so that a bad one leaves no folder
+    found, has_grown = lookup.find(archive, show, request.settings, watch, heard)
+    if request.dry_run:
+        plan = make_plan(
+            show, found and manifest_at(found.path), has_grown, archive, request, watch
+        )
+        if plan.stored and plan.due in (Due.NOTHING, Due.WORDS):
+            return _report(show, plan.stored, status="skipped")
+        manifest, heard, clock = _analyse(show, heard, plan, archive, cores, watch)
+        unfiled = [replace(s, number=None, path=None) for s in manifest.result.segments]
+        manifest = replace(
+            manifest, result=replace(manifest.result, segments=(*unfiled,), manifest=None)
+        )
+        return _report(show, manifest, _left_out(manifest, plan, archive), (heard, clock))
+    analysing, cutting, transcribing = watch.divide([1, 3, 40 * request.settings.transcribe])
+    folder, stem = (found.path.parent, found.stem_asked_for) if found else (show.folder, show.stem)
+    while True:
+        with workspace(folder, stem, watch) as space:
+            # What is due is decided under the lock, as another run may have been first.
+            found = found or lookup.find(archive, show, request.settings, watch)[0]
+            stored = found and _open(show, manifest_at(found.path), archive, space, watch)
+            (decisions := archive.decisions()).check()
+            plan = make_plan(show, stored, has_grown, archive, request, watch)
+            if stored and plan.due is Due.NOTHING:
+                return _report(show, stored, status="skipped")
+            if stored and plan.due is Due.WORDS:
+                return _report(show, *add_words(stored, plan, archive, space, cores, transcribing))
+            manifest, heard, clock = _analyse(show, heard, plan, archive, cores, analysing)
+            manifest = _stage(manifest, plan, archive, space)
+            news = _news(manifest, plan, archive)
+            manifest, warnings = _render(show, manifest, heard, clock, plan, space, cores, cutting)
+            if archive.decisions().takedowns != decisions.takedowns:
+                continue  # talk has been withdrawn meanwhile, and may be in these files
+            manifest = _commit(manifest, plan, archive, space)
+            manifest, unworded = add_words(manifest, plan, archive, space, cores, transcribing)
+        return _report(show, manifest, [*news, *warnings, *unworded], (heard, clock))
 
 
-def _analysed(
-    show: Show, opened: Recording | None, plan: Plan, place: Place, cores: Cores, watch: Watch
-) -> _Heard:
-    settings, earlier, watch = plan.settings, plan.earlier, watch.doing("analysing")
+def _is_renamed(show: Show, manifest: Manifest) -> bool:
+    old, new = manifest.result.source, show.path
+    if (
+        show.is_airing
+        or show.manifest
+        or not old
+        or not new
+        or (manifest.stem_asked_for == show.stem and manifest.path.parent == show.folder)
+    ):
+        return False
+    return not (os.path.exists(old) and old.samefile(new))
+
+
+def _open(
+    show: Show, stored: Manifest, archive: Archive, space: Workspace, watch: Watch
+) -> Manifest:
+    """With the new name of a recording that has only been renamed, for later runs and reviews."""
+    if not (_is_renamed(show, stored) and lookup.is_of(archive, stored, show, watch)):
+        return stored
+    result = replace(stored.result, source=show.path)
+    return replace(stored, result=result, stem=stored.stem_asked_for).commit(space)
+
+
+def _analyse(
+    show: Show,
+    heard: Recording | None,
+    plan: Plan,
+    archive: Archive,
+    cores: Cores,
+    watch: Watch,
+) -> tuple[Manifest, Recording, Clock]:
+    """The manifest has the new cuts, and no files yet."""
+    settings, base, watch = plan.local, plan.base, watch.doing("analysing")
+    detects, decisions = plan.due is Due.ANALYSIS, archive.decisions()
+    is_known = base.result.corrected and not plan.request.redetect if detects else bool(plan.stored)
+    signatures = [Signature(t.id, t.signature) for t in decisions.takedowns.values() if t.signature]
     with watch.holding(cores):
-        layout = _layout(plan, watch)
-        if not opened or layout or plan.input.track not in (None, opened.track):
-            opened = show.opened(plan.input, layout, watch)
-        recording = with_readable_tags(opened, settings.language)
-        others = place.register().takedowns(layout, earlier) if layout else []
-        brief = replace(plan.brief, withdrawn=[*plan.brief.withdrawn, *others])
-        cut_list, clock = analyse(recording, layout, brief, watch)
-    known = earlier.result if earlier and not earlier.settings.date else None
-    day, aired = replace(show, slot=plan.slot).airtime(recording.tags, known, settings, watch)
+        timeline = _timeline(plan, watch)
+        if not heard or timeline or plan.input.track not in (None, heard.track):
+            heard = show.open(plan.input, timeline, watch)
+        heard = with_readable_tags(heard, settings.language)
+        matcher = SignatureMatcher(signatures, heard.rate, watch) if signatures else None
+        found, clock = analyse(
+            heard,
+            timeline,
+            settings,
+            watch,
+            detect=detects,
+            own=plan.request.own,
+            known=base.cut_list.bare() if is_known else None,
+            cuts=plan.request.cuts,
+            listeners=[matcher.feed] if matcher else [],
+        )
+    known = base.result if plan.stored and not base.settings.date else None
+    day, aired = replace(show, slot=plan.slot).airtime(heard.tags, known, settings, watch)
     result = Result(
         source=show.path,
-        duration=cut_list.duration,
-        detector=cut_list.detector,
-        warnings=cut_list.warnings,
-        segments=cut_list.segments,
-        doubtful=cut_list.doubtful,
-        dropped=cut_list.dropped,
-        corrected=cut_list.corrected,
-        title=settings.show or recording.tags.get("title") or show.stem,
+        detector=found.detector,
+        segments=base.result.segments,
+        title=settings.show or heard.tags.get("title") or base.stem_asked_for,
         date=settings.date or day,
         aired=aired if settings.date in (None, day) else None,
+        manifest=base.path,
     )
-    return _Heard(recording, clock, cut_list, result)
+    fingerprint = show.read_whole(watch)
+    is_as_named = not (
+        show.is_airing or (plan.stored and fingerprint.sha256 != base.fingerprint.sha256)
+    )
+    manifest = replace(
+        base,
+        result=result,
+        settings=plan.settings,
+        fingerprint=fingerprint,
+        stem=base.stem if is_as_named else base.stem_asked_for,
+        track=found.track,
+        share=found.share,
+        formerly=_former_name(base, show) or base.formerly,
+    )
+    by_sound = {id_: (*at,) for id_, at in matcher.matches().items()} if matcher else {}
+    places = decisions.binding([by_sound, decisions.places_by_recording(manifest)], manifest)
+    manifest = replace(manifest, takedowns=places)
+    return outputs.with_cuts(manifest, found, settings.min_segment_seconds), heard, clock
 
 
-def _layout(plan: Plan, watch: Watch) -> Layout | None:
-    if plan.layout or not plan.slot:
-        return plan.layout
-    slot = plan.slot if plan.brief.detect else replace(plan.slot, runs_on=False)
-    return Splicer(slot, plan.input, watch).layout(Scout(slot, plan.settings, watch))
+def _timeline(plan: Plan, watch: Watch) -> Timeline | None:
+    if plan.timeline or not plan.slot:
+        return plan.timeline
+    slot = plan.slot if plan.due is Due.ANALYSIS else replace(plan.slot, runs_on=False)
+    return Splicer(slot, plan.input, watch).timeline(Overrun(slot, plan.local, watch))
 
 
-def _news(earlier: Manifest | None, new: Manifest) -> list[str]:
+def _former_name(earlier: Manifest, show: Show) -> str | None:
+    was = earlier.share.timeline.slot.programme if earlier.share else None
+    names = show.slot.schedule.names if show.slot else None
+    return was if was and names and folder_name(was) not in names else None
+
+
+def _stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -> Manifest:
+    """With its text files staged, and with names for its MP3 files."""
+    earlier, settings = plan.stored or plan.base, plan.settings
+    earlier = transcripts.record_corrections(archive, earlier, space)
+    space.supersede(earlier.files)
+    is_unheard = manifest.audio != earlier.audio and bool(plan.stored)
+    is_unheard |= holds.adds_sound(manifest.result.segments, replace(plan.base, withdrawn=()))
+    is_held = earlier.result.held or (is_unheard and _wants_hold(manifest, plan))
+    manifest = replace(
+        manifest,
+        result=replace(manifest.result, held=is_held),
+        is_approved=earlier.is_approved and not is_unheard,
+        was_held=earlier.was_held or is_held,
+        depth=archive.name_of(manifest.path).count("/"),
+    )
+    is_alike = alike(settings, earlier.settings, Input, Finding, Spots, Files, Tags)
+    may_stay = is_alike and earlier.share and plan.due is Due.ANALYSIS and not plan.request.force
+    manifest = replace(
+        manifest,
+        files=outputs.unchanged_audio(manifest.result, earlier, space) if may_stay else {},
+        edition=outputs.next_edition(manifest, replace(plan.base, withdrawn=earlier.withdrawn)),
+    )
+    joins = settings.join and not (manifest.share and manifest.share.waits)
+    manifest = replace(
+        manifest, result=outputs.reserve_audio(manifest, plan.base, space, join=joins)
+    )
+    result = manifest.result
+    if settings.labels:
+        result = replace(result, labels=outputs.stage_labels(manifest, space))
+    carried = transcripts.carry_words(plan.base.result, result.segments)
+    words = transcripts.with_corrections(
+        carried, manifest, archive, is_last=not settings.transcribe
+    )
+    if words:
+        result = transcripts.stage_words(result, words, space)
+        settings = adopting(settings, earlier.settings, Transcripts)
+    return replace(manifest, result=result, settings=settings)
+
+
+def _wants_hold(manifest: Manifest, plan: Plan) -> bool:
+    """For new sound. A person has heard their own cuts, and a hold outlasts a forgotten setting."""
+    if plan.stored and plan.due is Due.CORRECTIONS:
+        return False
+    has_doubts = bool(manifest.result.doubtful) and plan.due is Due.ANALYSIS
+    hold = plan.settings.hold
+    return plan.base.was_held or hold == "all" or (hold == "doubtful" and has_doubts)
+
+
+def _render(
+    show: Show,
+    manifest: Manifest,
+    heard: Recording,
+    clock: Clock,
+    plan: Plan,
+    space: Workspace,
+    cores: Cores,
+    watch: Watch,
+) -> tuple[Manifest, list[str]]:
+    """Make and check its MP3 files."""
+    result, staged = manifest.result, space.staged
+    files = pieces_of(result, staged, heard.tags, plan.local, may_grow=bool(plan.slot))
+    show.check_unchanged()
+    made = Cutter(heard, clock, plan.local, cores).cut(*files, watch.doing("cutting"))
+    show.check_unchanged()
+    watch.check()
+    segments = tuple(
+        replace(s, copied=s.path in made.copied) if s.path in staged else s for s in result.segments
+    )
+    return replace(manifest, result=replace(result, segments=segments)), made.warnings
+
+
+def _commit(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -> Manifest:
+    """A person's new cuts go on record first."""
+    was, now = (
+        (each.result.corrected, [(s.start, s.end, s.title) for s in each.result.segments])
+        for each in (plan.base, manifest)
+    )
+    is_chosen = plan.request.cuts is not None and was != now
+    if is_chosen or was[0] > now[0]:
+        files = {**manifest.files, **space.digests()}
+        archive.decide("cuts" if is_chosen else "redetect", replace(manifest, files=files))
+    return manifest.commit(space, is_new=not plan.stored)
+
+
+def _left_out(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
+    """What has newly been taken from it for a takedown."""
+    takedowns, known = archive.decisions().takedowns, plan.stored.takedowns if plan.stored else {}
+    return [
+        f"The talk from {clock_time(part.start)} to {clock_time(part.end)} is left out, as it was "
+        f"withdrawn from {archive.path_of(takedowns[id_].manifest)}."
+        for id_, places in manifest.takedowns.items()
+        if id_ in takedowns and (id_ not in known or plan.request.cuts is not None)
+        for place in places
+        for part in merged(within(manifest.withdrawn, place))
+    ]
+
+
+def _news(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
     """What a person must be told once."""
-    paths = {new.result.episode, *(segment.path for segment in new.result.segments)}
+    result, earlier = manifest.result, plan.stored
+    paths = {result.episode, *(segment.path for segment in result.segments)}
     news = [
         f"{path.name} had been deleted, and is made again. "
         f"To take it out for good, run: splitter withdraw {quoted(path)}"
         for path in (earlier.missing() if earlier else ())
         if path in paths
     ]
-    if new.result.held and not (earlier and earlier.result.held):
-        news.append(f"It is held. To release it, run: splitter approve {quoted(new.path)}")
-    return news
+    if result.held and not (earlier and earlier.result.held):
+        news.append(f"It is held. To release it, run: splitter approve {quoted(manifest.path)}")
+    return [*_left_out(manifest, plan, archive), *news]
 
 
-def _rendered(
-    show: Show, heard: _Heard, drafted: Draft, plan: Plan, cores: Cores, watch: Watch
-) -> Made:
-    """Make and check the draft's MP3 files."""
-    result, recording, staged = drafted.manifest.result, heard.recording, drafted.space.staged
-    files = pieces_of(result, staged, recording.tags, plan.settings, may_grow=bool(plan.slot))
-    show.check_unchanged()
-    made = Cutter(recording, heard.clock, plan.settings, cores).cut(*files, watch.doing("cutting"))
-    show.check_unchanged()
-    watch.check()
-    return made
-
-
-def _skipped(show: Show, manifest: Manifest) -> Result:
-    result = replace(manifest.result, status="skipped")
-    return _reported(show, result, manifest.input, manifest.share)
-
-
-def _reported(
+def _report(
     show: Show,
-    result: Result,
-    wanted: Input,
-    share: Share | None,
-    heard: _Heard | None = None,
+    manifest: Manifest,
     warnings: Sequence[str] = (),
+    heard: tuple[Recording, Clock] | None = None,
+    status: Literal["done", "skipped"] = "done",
 ) -> Result:
     """As the caller gets it: with this run's warnings, and with segments that can be heard."""
-    load = partial(excerpt, partial(opened_as_cut, show, wanted, share), None)
-    if heard:
-        load = partial(excerpt, heard.recording, heard.clock)
+    result, share = manifest.result, manifest.share
+    load = partial(excerpt, *heard or (partial(open_as_cut, show, manifest.input, share), None))
     return replace(
         result,
         source=show.path,
-        segments=tuple(audible(segment, load) for segment in result.segments),
-        warnings=(*result.warnings, *(heard.recording.warnings if heard else ()), *warnings),
+        status=status,
+        segments=tuple([audible(segment, load) for segment in result.segments]),
+        warnings=(*result.warnings, *(heard[0].warnings if heard else ()), *warnings),
         _handover=share.handover if share else None,
     )
 
 
-def opened_as_cut(show: Show, wanted: Input, share: Share | None, watch: Watch) -> Recording:
+def open_as_cut(show: Show, wanted: Input, share: Share | None, watch: Watch) -> Recording:
     """The very audio that a finished show's times refer to."""
-    layout = located(share, show.slot) if share else None
-    if share and not layout:
+    timeline = shares.locate(share, show.slot) if share else None
+    if share and not timeline:
         raise RecordingError(f"{show.path}: some of the show's recordings are gone.")
-    return show.opened(wanted, layout, watch)
+    return show.open(wanted, timeline, watch)

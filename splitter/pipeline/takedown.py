@@ -1,116 +1,151 @@
-"""Take talk out of the archive for good, with no need of its recording; or put it back."""
+"""Take talk out of the archive for good, or put it back."""
 
-import os
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from splitter.archive.journal import is_unchanged
-from splitter.archive.manifest import Manifest, manifest_at, read_manifest
-from splitter.archive.naming import locked
-from splitter.archive.outputs import with_labels
-from splitter.archive.transcripts import stage_episode_words, words_in
-from splitter.archive.workspace import HELD, Workspace
-from splitter.audio.probing import probe
-from splitter.pipeline.revisiting import recut, show_of
-from splitter.rendering.episode import clips_of, join
-from splitter.rendering.pieces import as_episode, pieces_of
-from splitter.values.errors import OutputError
+from splitter.archive import removal
+from splitter.archive.archive import Archive
+from splitter.archive.decisions import Decision, add, describe
+from splitter.archive.identity import to_restore
+from splitter.archive.manifest import ALL_OF_IT, Manifest, files_of, manifest_at, read_stored
+from splitter.archive.transcripts import sound_of
+from splitter.archive.workspace import HELD
+from splitter.pipeline.enforcing import enforce, screen, sign, take_out
+from splitter.pipeline.revisiting import find_show, recut
+from splitter.values.errors import OutputError, RecordingError, noting
+from splitter.values.intervals import Interval, within
 from splitter.values.progress import Watch
-from splitter.values.results import Result, Segment
+from splitter.values.results import Segment
+from splitter.values.text import address_safe, quoted
 
 
-@dataclass(frozen=True)
-class Target:
-    """A show's segments by their numbers, or else all of the show."""
-
-    manifest: Path
-    numbers: Collection[int | None] | None = None
-
-
-def target_of(file: Path) -> Target:
+def find_talk(file: Path) -> tuple[Manifest, Segment | None]:
     """A manifest or an episode stands for its whole show. An MP3 need not exist any more."""
     if file.suffix.lower() == ".json":
-        return Target(file)
+        return manifest_at(file), None
     folder = file.parent.parent if file.parent.name == HELD else file.parent
-    for manifest in filter(None, map(read_manifest, sorted(folder.glob("*.json")))):
-        result = manifest.result
-        for segment in (*result.segments, *manifest.withdrawn):
-            if file.name in (path.name for path in (segment.path, segment.transcript) if path):
-                return Target(manifest.path, [segment.number])
-        if result.episode and result.episode.name == file.name:
-            return Target(manifest.path)
-        if manifest.is_withdrawn and file.name == f"{manifest.path.stem}-episode.mp3":
-            return Target(manifest.path)
+    for path in sorted(folder.glob("*.json"), key=lambda path: -len(path.stem)):
+        is_named = file.name.startswith((path.stem, address_safe(path.stem)))
+        if is_named and (stored := read_stored(path)):
+            manifest, numbers = stored[0], files_of(path, names=[file.name])
+            for segment in (*manifest.result.segments, *manifest.withdrawn):
+                if numbers.get(file.name) == segment.number or file == segment.transcript:
+                    return manifest, segment
+            if file.name in numbers and numbers[file.name] is None:
+                return manifest, None
     raise OutputError(f"{file}: neither a segment nor a manifest that splitter wrote.")
 
 
-def withdraw(target: Target, watch: Watch) -> None:
-    with locked(target.manifest, watch) as (manifest, space):
-        was, numbers = manifest.result, target.numbers
-        gone = [s for s in was.segments if numbers is None or s.number in numbers]
-        stale = [file for segment in gone for file in (segment.path, segment.transcript)]
-        stale += [was.episode, was.episode_transcript] * bool(gone)
-        names = {space.name_of(file) for file in stale if file}
-        for name in names:
-            space.seize(name)  # also if somebody has edited it, as that is what is asked
-        if was.episode and len(gone) < len(was.segments):
-            names.discard(space.name_of(was.episode))  # it is made again, now or by the next run
-        withdrawn = (*manifest.withdrawn, *map(_bare, gone))
-        revised = replace(
-            manifest,
-            withdrawn=withdrawn,
-            is_withdrawn=manifest.is_withdrawn or numbers is None,
-            files={name: sha for name, sha in manifest.files.items() if name not in names},
-        )
-        dropped = revised.cut_list.less(revised.taken_down, 0).dropped
-        left = tuple(segment for segment in was.segments if segment not in gone)
-        result = replace(was, segments=left, dropped=dropped)
-        if gone:
-            result = _with_episode(result, manifest, space, watch)
-        if was.labels:
-            name = space.name_of(was.labels)
-            space.supersede({name: manifest.files.get(name, "")})
-            result = with_labels(result, manifest.path.stem, space, untitled=manifest.settings.keep)
-        replace(revised, result=result).commit(space, replacing=True)
+def withdraw(
+    manifest: Manifest,
+    segment: Segment | None,
+    source: Path | None,
+    watch: Watch,
+    *,
+    everywhere: bool = False,
+) -> list[str]:
+    """The segment, or else the whole show. Returns the ids of the takedowns that hold for it."""
+    archive, place = (
+        Archive.around(manifest),
+        Interval(segment.start, segment.end) if segment else ALL_OF_IT,
+    )
+    if segment in manifest.withdrawn or manifest.is_withdrawn:
+        ids = [id_ for id_, places in manifest.takedowns.items() if within(places, place)]
+    else:
+        ids = [_take_down(archive, manifest, place, watch)]
+    archive.summaries(afresh=True)
+    faults = enforce(archive, watch, source)
+    for id_ in ids if everywhere else ():
+        add(archive.root, Decision.now("everywhere", about=id_))
+    if faults:
+        raise OutputError(" ".join(faults))
+    return ids
 
 
-def restore(target: Target, source: Path | None, watch: Watch) -> Result:
-    manifest = manifest_at(target.manifest)
-    numbers = [
-        s.number for s in manifest.withdrawn if target.numbers is None or s.number in target.numbers
+def _take_down(archive: Archive, manifest: Manifest, place: Interval, watch: Watch) -> str:
+    takedown = describe("withdraw", manifest, archive.name_of(manifest.path), stretches=(place,))
+    places, late = {takedown.id: takedown.stretches}, [takedown]
+    try:
+        add(archive.root, takedown)
+        late = []
+        removal.hide(manifest, removal.files_holding(manifest, places))
+        take_out(archive, manifest.path, places, watch)
+    except OutputError:  # perhaps for want of room, which the talk itself can give
+        signed = sign(takedown, manifest, watch, None)
+        removal.make_room(manifest, places)
+        removal.hide(manifest, removal.files_holding(manifest, places))
+        add(archive.root, *late, *filter(None, [signed]))
+        take_out(archive, manifest.path, places, watch)
+    return takedown.id
+
+
+def search(archive: Archive, faults: list[str], watch: Watch) -> list[Path]:
+    """Go through the other shows. Returns those that lose talk, and adds to the `faults`."""
+    changed, troubles = screen(archive, watch)
+    faults += troubles
+    for path in changed:
+        with suppress(RecordingError):  # the next run that has the recording does it
+            manifest, quiet = manifest_at(path), replace(watch, callback=None)
+            if to_restore(manifest, manifest.takedowns):
+                recut(manifest, find_show(manifest, None, quiet), quiet)
+    return changed
+
+
+def spared_by(archive: Archive, id_: str) -> Iterator[Path]:
+    """The manifests of the shows that were spared by a takedown."""
+    takedown = archive.decisions().takedowns.get(id_)
+    for identity in takedown.spared or () if takedown and not takedown.is_everywhere else ():
+        yield from (archive.path_of(each.name) for each in archive.having(identity))
+
+
+def undo(
+    manifest: Manifest, segment: Segment | None, source: Path | None, watch: Watch
+) -> tuple[list[Path], list[str]]:
+    """One takedown: the segment's, or else the show's last. Returns the manifests, and warnings."""
+    archive = Archive.around(manifest)
+    if faults := enforce(archive, watch, source):
+        raise OutputError(" ".join(faults))
+    manifest = manifest_at(manifest.path)
+    takedown = _to_undo(archive, manifest, segment)
+    show = find_show(manifest, source, watch)
+    places = manifest.takedowns[takedown.id]
+    # The rest of a whole show stays down, as takedowns of their own.
+    rest = [s for s in manifest.withdrawn if segment and s != segment and within(places, s)]
+    earlier = [each for id_, at in manifest.takedowns.items() if id_ != takedown.id for each in at]
+    name = archive.name_of(manifest.path)
+    stay = [
+        describe("withdraw", manifest, name, stretches=(Interval(s.start, s.end),))
+        for s in rest
+        if not within(earlier, s)
     ]
-    if not numbers and not manifest.is_withdrawn:
-        raise OutputError(f"{target.manifest}: that is not withdrawn.")
-    return recut(manifest, show_of(manifest, source, watch), watch, restores=numbers)
+    add(archive.root, *stay, Decision.now("undo", about=takedown.id))
+    warnings = [*recut(manifest, show, watch).warnings]
+    after = manifest_at(manifest.path)
+    back = {sound_of(s): s.number for s in after.result.segments}
+    removal.put_back(after, {back.get(sound_of(s), 0) for s in manifest.withdrawn})
+    others = [archive.path_of(each.name) for each in archive.having(takedown.id)]
+    for path in (path for path in others if not path.samefile(manifest.path)):
+        with noting(warnings):  # the next run that has its recording does it
+            recut(other := manifest_at(path), find_show(other, None, watch), watch)
+    archive.summaries(afresh=True)
+    return [manifest.path, *others], [*warnings, *enforce(archive, watch, source)]
 
 
-def _bare(segment: Segment) -> Segment:
-    """Without any of its words."""
-    return replace(segment, transcript=None, language=None, keywords=(), suggested_title=None)
-
-
-def _with_episode(result: Result, manifest: Manifest, space: Workspace, watch: Watch) -> Result:
-    """The shorter episode is cut out of the longer one."""
-    old = result.episode
-    if not old or not result.segments:
-        return replace(result, episode=None, episode_transcript=None)
-    shorter = replace(result, segments=as_episode(result.segments))
-    if not _has_episode(manifest, space):  # it stays listed, so that the next run makes it
-        return replace(shorter, episode_transcript=None)
-    has_cover = manifest.settings.cover and os.path.isfile(manifest.settings.cover)
-    settings = replace(manifest.settings, cover=manifest.settings.cover if has_cover else None)
-    space.stage(space.name_of(old))
-    _, episode = pieces_of(shorter, space.staged, probe(old, watch).tags, settings)
-    assert episode
-    clips, rate = clips_of(old, result.segments, watch)
-    join(clips, shorter.segments, rate, episode.target, watch)
-    return stage_episode_words(shorter, words_in(shorter), space)
-
-
-def _has_episode(manifest: Manifest, space: Workspace) -> bool:
-    """As it was written. In one that somebody has edited, the segments may lie anywhere."""
-    path = manifest.result.episode
-    if not path or path in manifest.missing():
-        return False
-    return is_unchanged(path, manifest.files.get(space.name_of(path)))
+def _to_undo(archive: Archive, manifest: Manifest, segment: Segment | None) -> Decision:
+    takedowns, place = archive.decisions().takedowns, segment or ALL_OF_IT
+    ids = {id_ for id_, places in manifest.takedowns.items() if within(places, place)}
+    holding = [each for each in takedowns.values() if each.id in ids]
+    own = [each for each in holding if each.show == manifest.identity]
+    if segment and len(own) > 1:
+        raise OutputError(
+            f"{manifest.path}: the whole show has been withdrawn too. "
+            f"Undo that first: splitter withdraw --undo {quoted(manifest.path)}"
+        )
+    if own:
+        return own[-1]
+    if holding:
+        origin = archive.path_of(holding[-1].manifest)
+        raise OutputError(f"{manifest.path}: that talk was withdrawn from {origin}. Undo it there.")
+    raise OutputError(f"{manifest.path}: that is not withdrawn.")

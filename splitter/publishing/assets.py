@@ -5,10 +5,9 @@ import json
 import os
 from pathlib import Path
 
-from splitter.archive.workspace import workspace
+from splitter.archive.archive import SITE_DATA
+from splitter.archive.workspace import clear_leftovers, workspace
 from splitter.values.progress import Watch
-
-ASSETS = "site-data"
 
 
 def _name_of(data: bytes, suffix: str) -> str:
@@ -24,7 +23,8 @@ class Assets:
     """Addresses are relative to the page."""
 
     def __init__(self, archive: Path) -> None:
-        self._folder = archive / ASSETS
+        self._folder = archive / SITE_DATA
+        clear_leftovers(self._folder)  # first, as a dead run may have files to move in
         self._present = {*os.listdir(self._folder)} if self._folder.is_dir() else set()
         self._needed: set[str] = set()
         self._new: dict[str, bytes] = {}
@@ -33,7 +33,7 @@ class Assets:
         self._needed.add(name := _name_of(data, suffix))
         if name not in self._present:
             self._new[name] = data
-        return f"{ASSETS}/{name}"
+        return f"{SITE_DATA}/{name}"
 
     def add_data(self, value: object) -> str:
         """As a script, which unlike JSON also loads in a page that is opened from disk."""
@@ -41,7 +41,7 @@ class Assets:
 
     def keep(self, address: str) -> bool:
         """False if it is not there any more."""
-        self._needed.add(name := address.removeprefix(f"{ASSETS}/"))
+        self._needed.add(name := address.removeprefix(f"{SITE_DATA}/"))
         return name in self._present
 
     def write(self, watch: Watch) -> None:

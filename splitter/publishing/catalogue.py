@@ -2,18 +2,22 @@
 
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from splitter.archive.manifest import Manifest, manifests_in
-from splitter.archive.naming import locked, stem_asked_for
-from splitter.archive.workspace import is_half_written
+from splitter.archive.archive import Archive
+from splitter.archive.index import state_of
+from splitter.archive.manifest import Manifest, locked
+from splitter.archive.workspace import HELD, is_half_written
 from splitter.values.errors import OutputError
+from splitter.values.intervals import within
+from splitter.values.programmes import folder_name
 from splitter.values.progress import Watch
 from splitter.values.results import part_title, playing_seconds
 from splitter.values.text import plain, quoted
@@ -41,10 +45,11 @@ class Item:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Show:
+class Listing:
     """`place` is its folder's address. Like all addresses here, it is relative to the archive's."""
 
     identity: str
+    manifest: Path
     title: str
     date: str
     aired: datetime | None
@@ -53,15 +58,28 @@ class Show:
     parts: tuple[Item, ...]
     episode: Item | None
 
+    @property
+    def transcripts(self) -> list[Path | None]:
+        return [item.transcript for item in (*self.parts, self.episode) if item]
+
+    @cached_property
+    def state_of_words(self) -> str:
+        """It changes with any of its transcripts."""
+        return ascii([*map(_state_of, self.transcripts)])
+
     def address_of(self, file: Path) -> str:
         return self.place + quote(os.fsencode(file.name))
 
 
 @dataclass(frozen=True)
-class Programme:
+class ProgrammeFeed:
+    """One in `folder`, with the shows of these identities. It may have `moved_to` another."""
+
     name: str
     folder: Path
     place: str
+    shows: set[str]
+    moved_to: "ProgrammeFeed | None" = None
 
 
 @dataclass
@@ -69,32 +87,68 @@ class Catalogue:
     """The shows are newest first."""
 
     folder: Path
-    shows: list[Show] = field(default_factory=list)
-    programmes: list[Programme] = field(default_factory=list)
+    shows: list[Listing] = field(default_factory=list)
+    programmes: list[ProgrammeFeed] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, folder: Path, watch: Watch) -> "Catalogue":
-        catalogue, programmes, chosen = cls(folder), {}, dict[str, Manifest]()
-        for manifest in catalogue._manifests(watch):
-            slot = manifest.share.layout.slot if manifest.share else None
-            if slot and slot.programme and (home := manifest.path.parent) != folder:
-                programmes[home] = Programme(slot.programme, home, catalogue._place_of(home))
-            # A copy in another subfolder counts once, and cannot undo a takedown.
-            other = chosen.get(manifest.identity)
-            if not other or _takedowns(manifest) >= _takedowns(other):
-                chosen[manifest.identity] = manifest
-        shows = filter(None, map(catalogue._show, chosen.values()))
-        catalogue.shows = sorted(shows, key=_order, reverse=True)
-        catalogue.programmes = sorted(programmes.values(), key=lambda each: each.name.casefold())
+    def of(cls, archive: Archive, watch: Watch) -> "Catalogue":
+        catalogue = cls(archive.folder)
+        manifests = [*catalogue._read(archive, watch)]
+        chosen = {manifest.identity: manifest for manifest in manifests}  # a copy counts once
+        cleared = (m for m in chosen.values() if catalogue._may_be_public(m, archive))
+        catalogue.shows = sorted(filter(None, map(catalogue._show, cleared)), key=_order)[::-1]
+        catalogue.programmes = catalogue._feeds(manifests)
         return catalogue
 
-    def _manifests(self, watch: Watch) -> Iterator[Manifest]:
+    def _may_be_public(self, manifest: Manifest, archive: Archive) -> bool:
+        """The last gate. It trusts no step before it."""
+        result, places = manifest.result, archive.decisions().places_in(manifest).values()
+        if any(within(each, segment) for each in places for segment in result.segments):
+            self._warn(manifest.path, "left out, as it still holds talk that was withdrawn.")
+        elif not result.held and any(name.startswith(HELD) for name in manifest.files):
+            self._warn(manifest.path, "left out, as nobody has approved it.")
+        else:
+            return not result.held
+        return False
+
+    def _feeds(self, manifests: Sequence[Manifest]) -> list[ProgrammeFeed]:
+        """A programme that has been renamed has all its shows in its new feed, and in its old."""
+        slots = [(m.share.timeline.slot, m) for m in manifests if m.share]
+        feeds, moves, homes = dict[Path, ProgrammeFeed](), dict[Path, Path](), dict[Path, Path]()
+        for slot, manifest in sorted(slots, key=lambda each: each[0].start):
+            if slot.programme and (home := manifest.path.parent) != self.folder:
+                homes[home] = own = home.with_name(folder_name(slot.programme))
+                shows = feeds[own].shows if own in feeds else set()
+                feeds[own] = ProgrammeFeed(slot.programme, own, self._place_of(own), shows)
+                shows.add(manifest.identity)
+                moves.pop(own, None)
+                for old in (
+                    (home, home.with_name(folder_name(manifest.formerly)))
+                    if manifest.formerly
+                    else ()
+                ):
+                    moves |= {old: own} if old != own else {}
+        for old, new in moves.items():
+            for _ in moves:
+                new = moves.get(new, new)
+            feeds[new].shows.update(feeds[old].shows if old in feeds else ())
+            feeds[old] = ProgrammeFeed(
+                feeds[new].name, old, self._place_of(old), feeds[new].shows, feeds[new]
+            )
+        for home, own in homes.items():  # a folder that has been moved keeps its feed, too
+            feeds.setdefault(home, replace(feeds[own], folder=home, place=self._place_of(home)))
+        return sorted(feeds.values(), key=lambda each: each.name.casefold())
+
+    def _read(self, archive: Archive, watch: Watch) -> Iterator[Manifest]:
         real = self.folder.resolve()
-        for found in manifests_in(self.folder):
+        for found in archive.manifests():
             watch.check()
+            if isinstance(found, OutputError):
+                self.warnings.append(f"{found} It is left out.")
+                continue
             try:
-                manifest = _settled(found, watch)
+                manifest = _settle(found, watch)
             except OutputError as error:
                 self._warn(found.path, f"left out, as its files are half replaced. {error}")
                 continue
@@ -111,9 +165,9 @@ class Catalogue:
             else:
                 self._warn(manifest.path, "left out, as it holds music.")
 
-    def _show(self, manifest: Manifest) -> Show | None:
+    def _show(self, manifest: Manifest) -> Listing | None:
         result, share, place = manifest.result, manifest.share, self._place_of(manifest.path.parent)
-        if result.held or not result.segments or (share and share.waits and manifest.settings.join):
+        if not result.segments or (share and share.waits and manifest.settings.join):
             return None
 
         def item(audio: Path | None, name: object, title: str, **facts: Any) -> Item | None:
@@ -159,13 +213,14 @@ class Catalogue:
         # Without their episode, the parts would be new to subscribers.
         if not episode and (result.episode or not parts):
             return None
-        return Show(
+        return Listing(
             identity=manifest.identity,
+            manifest=manifest.path,
             title=title,
             date=str(result.date),
             aired=datetime.fromisoformat(result.aired) if result.aired else None,
             place=place,
-            programme=share.layout.slot.programme if share else None,
+            programme=share.timeline.slot.programme if share else None,
             parts=parts,
             episode=episode,
         )
@@ -177,17 +232,20 @@ class Catalogue:
         self.warnings.append(f"{file}: {text}")
 
 
-def _takedowns(manifest: Manifest) -> tuple[bool, int]:
-    return manifest.is_withdrawn, len(manifest.withdrawn)
+def _state_of(file: Path | None) -> object:
+    with suppress(OSError):
+        if file:
+            return file.name, state_of(os.stat(file))
+    return file and file.name
 
 
-def _order(show: Show) -> tuple[str, float, str]:
+def _order(show: Listing) -> tuple[str, float, str]:
     return show.date, show.aired.timestamp() if show.aired else 0, show.title
 
 
-def _settled(manifest: Manifest, watch: Watch) -> Manifest:
+def _settle(manifest: Manifest, watch: Watch) -> Manifest:
     """Once any recut of it that was under way is finished, so that no mixture is published."""
-    if not is_half_written(manifest.path.parent, stem_asked_for(manifest)):
+    if not is_half_written(manifest.path.parent, manifest.stem_asked_for):
         return manifest
     with locked(manifest.path, watch) as (settled, _):
         return settled

@@ -5,20 +5,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
-from splitter.publishing.catalogue import Item, Show
+from splitter.publishing.catalogue import Item, Listing
 
 
 @dataclass(frozen=True)
 class Entry:
     """`time` is in Unix seconds."""
 
-    show: Show
+    show: Listing
     item: Item
     title: str
     time: int
 
 
-def entries_of(shows: Sequence[Show], now: float) -> list[Entry]:
+def entries_of(shows: Sequence[Listing], now: float) -> list[Entry]:
     """Newest first."""
     entries = [entry for show in shows for entry in _timed(show, now)]
     entries.sort(key=lambda entry: (entry.time, entry.item.made, entry.item.guid), reverse=True)
@@ -30,7 +30,7 @@ def entries_of(shows: Sequence[Show], now: float) -> list[Entry]:
     return entries
 
 
-def _timed(show: Show, now: float) -> list[Entry]:
+def _timed(show: Listing, now: float) -> list[Entry]:
     items = [show.episode] if show.episode else show.parts
     if show.aired:
         times = [show.aired.timestamp() + item.offset for item in items]

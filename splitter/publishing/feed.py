@@ -25,7 +25,7 @@ _LONGEST_DESCRIPTION = 1000  # Apple allows 4000 bytes
 class Channel:
     """All that a feed says of itself, so that it can be brought up to date without the settings.
 
-    `base` is the archive's address with a final slash. `place` and `cover` are relative to it.
+    `base` is the archive's address with a final slash. The other addresses are relative to it.
     """
 
     base: str
@@ -39,6 +39,7 @@ class Channel:
     category: str | None
     email: str | None
     limit: int | None
+    moved_to: str | None = None
 
 
 def _stand_in(title: str) -> str:
@@ -60,6 +61,7 @@ def feed(channel: Channel, entries: Sequence[Entry], broken: Container[Path]) ->
         _tag("title", channel.title),
         _tag("link", base),
         _tag("atom:link", href=own, rel="self", type="application/rss+xml"),
+        channel.moved_to and _tag("itunes:new-feed-url", f"{base}{channel.moved_to}{FEED}"),
         _tag("description", _prose(channel.description or _stand_in(channel.title))),
         _tag("language", channel.language),
         _tag("itunes:author", channel.author),

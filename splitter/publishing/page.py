@@ -7,7 +7,7 @@ from pathlib import Path
 from string import Template
 
 from splitter.publishing.assets import Assets, safe_json
-from splitter.publishing.catalogue import Show
+from splitter.publishing.catalogue import Listing
 from splitter.publishing.feed import FEED, GENERATOR, Channel
 from splitter.publishing.wording import Wording, Wordings
 from splitter.values.text import plain
@@ -20,7 +20,7 @@ _SOURCES = Path(__file__).with_name("site")
 def page(
     station: Channel,
     programmes: Sequence[Channel],
-    shows: Sequence[tuple[Show, Wording]],
+    shows: Sequence[tuple[Listing, Wording]],
     wordings: Wordings,
     assets: Assets,
 ) -> bytes:
@@ -52,7 +52,7 @@ def page(
     return template.substitute(escaped, archive=safe_json(archive), programmes=links).encode()
 
 
-def _listed(show: Show, wording: Wording) -> dict[str, object]:
+def _listed(show: Listing, wording: Wording) -> dict[str, object]:
     return {
         "title": show.title,
         "date": show.date,

@@ -8,21 +8,29 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
+from splitter.archive.archive import SITE_DATA, Archive
+from splitter.archive.transcripts import edited_transcripts
 from splitter.archive.workspace import workspace
 from splitter.audio.cover import read_cover
+from splitter.audio.pool import Cores
+from splitter.pipeline.enforcing import adopt_cuts, enforce
+from splitter.pipeline.takedown import search, spared_by
+from splitter.pipeline.words import update_words
 from splitter.publishing.apple import faults_for_apple
-from splitter.publishing.assets import ASSETS, Assets
-from splitter.publishing.catalogue import Catalogue, Programme, Show
+from splitter.publishing.assets import Assets
+from splitter.publishing.catalogue import Catalogue, Listing, ProgrammeFeed
 from splitter.publishing.entries import entries_of
 from splitter.publishing.feed import FEED, GENERATOR, Channel, channel_in, feed
 from splitter.publishing.page import PAGE, page
-from splitter.publishing.wording import MEMORY, Wording, Wordings
-from splitter.values.errors import OutputError, SettingsError
+from splitter.publishing.wording import Wording, Wordings
+from splitter.values.errors import OutputError, SettingsError, noting
 from splitter.values.progress import Watch
-from splitter.values.settings import Podcast, Settings, for_programme
+from splitter.values.settings import Podcast, Settings, Transcripts, for_programme
 from splitter.values.text import plain
 
-Describe = Callable[[Programme | None, Assets], Channel]
+_OLD_INDEX = ".splitter-search"  # an earlier release kept the words of every show in it
+
+Describe = Callable[[ProgrammeFeed | None, Assets], Channel]
 """Gives a programme's channel, or the station's."""
 
 
@@ -35,7 +43,7 @@ def publish(folder: Path, settings: Settings, watch: Watch) -> Catalogue:
     general = replace(settings, title=None, description=None, station=_author(settings))
     scheduled = {programme.name.casefold(): programme for programme in settings.programmes}
 
-    def describe(programme: Programme | None, assets: Assets) -> Channel:
+    def describe(programme: ProgrammeFeed | None, assets: Assets) -> Channel:
         if not programme:
             return _channel(settings, "", assets)
         entry = scheduled.get(programme.name.casefold())
@@ -43,8 +51,25 @@ def publish(folder: Path, settings: Settings, watch: Watch) -> Catalogue:
         faults.update(dict.fromkeys(faults_for_apple(own)))
         return _channel(replace(own, title=own.title or programme.name), programme.place, assets)
 
-    catalogue = _write(folder, describe, watch)
-    catalogue.warnings += faults
+    archive = Archive(folder)
+    archive.decisions().check()
+    troubles = enforce(archive, watch)
+    with noting(troubles):
+        adopt_cuts(archive)
+    unsearched = [each for each in archive.decisions().takedowns.values() if each.spared is None]
+    changed = search(archive, troubles, replace(watch, callback=None))
+    troubles += (f"{path}: it held talk that was withdrawn, which is now gone." for path in changed)
+    troubles += (
+        f"{path}: has talk that was withdrawn from {archive.path_of(takedown.manifest)}, and keeps "
+        "it. See splitter withdraw --everywhere."
+        for takedown in unsearched
+        for path in spared_by(archive, takedown.id)
+    )
+    catalogue = _write(archive, describe, watch)
+    catalogue.warnings += [
+        *(t for t in troubles if not any(t in w for w in catalogue.warnings)),
+        *faults,
+    ]
     return catalogue
 
 
@@ -53,16 +78,16 @@ def refresh(folders: Iterable[Path], watch: Watch) -> list[Path]:
     above = {place for folder in map(Path.resolve, folders) for place in (folder, *folder.parents)}
     sites = [place for place in sorted(above) if _is_ours(place / FEED) and _is_site(place)]
     for site in sites:
-        _write(site, partial(_as_published, site), watch)
+        _write(Archive(site), partial(_as_published, site), watch)
     return sites
 
 
 def _is_site(folder: Path) -> bool:
     """A programme's feed has no page beside it."""
-    return _is_ours(folder / PAGE) or (folder / ASSETS).is_dir()
+    return _is_ours(folder / PAGE) or (folder / SITE_DATA).is_dir()
 
 
-def _as_published(site: Path, programme: Programme | None, assets: Assets) -> Channel:
+def _as_published(site: Path, programme: ProgrammeFeed | None, assets: Assets) -> Channel:
     channel = channel_in(site / FEED)
     if programme and _is_ours(programme.folder / FEED):
         channel = channel_in(programme.folder / FEED, programme.place)
@@ -95,31 +120,56 @@ def _channel(settings: Podcast, place: str, assets: Assets) -> Channel:
     )
 
 
-def _write(folder: Path, describe: Describe, watch: Watch) -> Catalogue:
+def _write(archive: Archive, describe: Describe, watch: Watch) -> Catalogue:
     """What the page needs is there before the page is, so a visitor never sees half of a site."""
+    folder = archive.folder
     with workspace(folder, "/publish", watch) as space:  # a name that no show can have
-        catalogue, assets = Catalogue.of(folder, watch), Assets(folder)
-        station = describe(None, assets)
-        programmes = {each.folder / FEED: describe(each, assets) for each in catalogue.programmes}
+        assets = Assets(folder)
+        wordings = Wordings(archive, assets)
+        catalogue = _gather(archive, wordings, watch)
+        station, programmes = describe(None, assets), {}
+        for each in catalogue.programmes:
+            new = each.moved_to
+            channel = replace(
+                describe(new or each, assets), place=each.place, moved_to=new.place if new else None
+            )
+            programmes[each.folder / FEED] = channel, each.shows
         for path in (folder / FEED, folder / PAGE, *programmes):
             if path.exists() and not _is_ours(path):
                 raise OutputError(f"{path}: in the way, and not splitter's file. Move it.")
-        wordings, shows = Wordings(folder, assets), list[tuple[Show, Wording]]()
+        shows = list[tuple[Listing, Wording]]()
         for show in catalogue.shows:
             watch.check()
             watch.report(len(shows) / len(catalogue.shows))
             shows.append((show, wordings.of(show)))
         entries = entries_of(catalogue.shows, time.time())
         space.overwrite(FEED, feed(station, entries, wordings.broken))
-        for path, channel in programmes.items():
-            own = [e for e in entries if e.show.programme and e.show.place == channel.place]
+        for path, (channel, identities) in programmes.items():
+            own = [e for e in entries if e.show.identity in identities]
             space.overwrite(space.name_of(path), feed(channel, own, wordings.broken))
-        space.overwrite(PAGE, page(station, [*programmes.values()], shows, wordings, assets))
-        space.overwrite(MEMORY, wordings.memory())
+        linked = [channel for channel, _ in programmes.values() if not channel.moved_to]
+        space.overwrite(PAGE, page(station, linked, shows, wordings, assets))
+        space.seize(_OLD_INDEX)
         assets.write(watch)
         space.commit()
         assets.clear_stale()
+        wordings.forget_the_rest()
     catalogue.warnings += wordings.warnings
+    return catalogue
+
+
+def _gather(archive: Archive, wordings: Wordings, watch: Watch) -> Catalogue:
+    """Transcripts that a person has corrected go on record first, and into their episodes'."""
+    catalogue, troubles = Catalogue.of(archive, watch), list[str]()
+    changed = (
+        s.manifest for s in catalogue.shows if any(s.transcripts) and wordings.has_changed(s)
+    )
+    edited = [m.path for m in map(archive.read, changed) if m and edited_transcripts(m)]
+    for path in edited:
+        with noting(troubles):
+            update_words(path, Transcripts(), archive, Cores(1), watch)
+    catalogue = Catalogue.of(archive, watch) if edited else catalogue
+    catalogue.warnings += troubles
     return catalogue
 
 

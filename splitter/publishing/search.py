@@ -24,7 +24,7 @@ def shard_of(term: str, shards: int) -> int:
     return (ord(term[0]) * 131 + (ord(term[1]) if len(term) > 1 else 0)) % shards
 
 
-class Index:
+class WordIndex:
     """From each term to the numbers of the parts that have it."""
 
     def __init__(self) -> None:

@@ -1,64 +1,51 @@
 """What the shows' transcripts say. Only those that have changed since the last time are read."""
 
 import hashlib
-import json
-import os
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from itertools import chain
 from pathlib import Path
 
+from splitter.archive.archive import SITE_DATA, Archive
 from splitter.publishing.assets import Assets
-from splitter.publishing.catalogue import Show
-from splitter.publishing.search import Index, terms
+from splitter.publishing.catalogue import Listing
+from splitter.publishing.search import WordIndex, terms
 from splitter.textfiles.webvtt import Cue, read_cues
 from splitter.values.errors import SettingsError
-
-MEMORY = ".splitter-search"
 
 
 @dataclass(frozen=True)
 class Wording:
-    """One show's. `state` changes with any of its transcripts, and `asset` has all their cues.
+    """One show's. `asset` has the cues of all its transcripts.
 
     There is a line of search `terms` for each part, and the `faults` are by file name.
     """
 
-    state: str
     asset: str | None
     terms: list[str]
     faults: dict[str, str | None]
 
 
 class Wordings:
-    def __init__(self, archive: Path, assets: Assets) -> None:
-        self._assets, self._earlier = assets, dict[str, Wording]()
+    def __init__(self, archive: Archive, assets: Assets) -> None:
+        self._index, self._assets = archive.index, assets
+        site = archive.name_of(archive.folder / SITE_DATA)
+        self._kinds = f"words in {site}", f"search in {site}"
+        self._earlier, self._earlier_volumes = map(self._index.all, self._kinds)
         self._used: dict[str, Wording] = {}
-        self._earlier_volumes: dict[str, list[str]] = {}
         self._volumes: dict[str, list[str]] = {}
         self.broken: set[Path] = set()
         self.warnings: list[str] = []
-        with suppress(
-            OSError, ValueError, KeyError, TypeError, AttributeError
-        ):  # then all are read
-            stored = json.loads((archive / MEMORY).read_bytes())
-            self._earlier = {
-                identity: Wording(**each) for identity, each in stored["shows"].items()
-            }
-            self._earlier_volumes = dict(stored["volumes"])
 
-    def of(self, show: Show) -> Wording:
-        items = [*show.parts, *filter(None, [show.episode])]
-        files = [item.transcript for item in items]
-        state, known = ascii([*map(_state_of, files)]), self._earlier.get(show.identity)
-        if (
-            not known
-            or known.state != state
-            or (known.asset and not self._assets.keep(known.asset))
-        ):
-            known = self._read(show, state)
-        for file in filter(None, files if known.faults else ()):
+    def has_changed(self, show: Listing) -> bool:
+        return self._earlier.get(show.identity, ("", None))[0] != show.state_of_words
+
+    def of(self, show: Listing) -> Wording:
+        known = None if self.has_changed(show) else Wording(*self._earlier[show.identity][1])
+        if not known or (known.asset and not self._assets.keep(known.asset)):
+            known = self._read(show)
+            self._index.put(self._kinds[0], [(show.identity, show.state_of_words, astuple(known))])
+        for file in filter(None, show.transcripts if known.faults else ()):
             if file.name in known.faults:
                 self.broken.add(file)
             if fault := known.faults.get(file.name):
@@ -66,7 +53,7 @@ class Wordings:
         self._used[show.identity] = known
         return known
 
-    def shards_of(self, volume: Sequence[tuple[Show, Wording]]) -> list[str]:
+    def shards_of(self, volume: Sequence[tuple[Listing, Wording]]) -> list[str]:
         """The addresses of the search index for these shows."""
         about = [
             (f"{show.title} {show.date} {part.title} {' '.join(part.keywords)}", said)
@@ -74,20 +61,21 @@ class Wordings:
             for part, said in zip(show.parts, wording.terms, strict=True)
         ]
         key = hashlib.sha256("\n".join(chain(*about)).encode(errors="replace")).hexdigest()
-        shards = self._earlier_volumes.get(key)
+        _, shards = self._earlier_volumes.get(key, ("", []))
         if not shards or not all(map(self._assets.keep, shards)):
-            index = Index()
+            index = WordIndex()
             for facts, said in about:
                 index.add([*terms(facts), *said.split()])
             shards = [self._assets.add_data(shard) for shard in index.shards()]
+            self._index.put(self._kinds[1], [(key, "", shards)])
         self._volumes[key] = shards
-        return shards
+        return [*shards]
 
-    def memory(self) -> bytes:
-        shows = {identity: vars(each) for identity, each in self._used.items()}
-        return json.dumps({"shows": shows, "volumes": self._volumes}).encode()
+    def forget_the_rest(self) -> None:
+        self._index.forget(self._earlier.keys() - self._used.keys(), self._kinds[0])
+        self._index.forget(self._earlier_volumes.keys() - self._volumes.keys(), self._kinds[1])
 
-    def _read(self, show: Show, state: str) -> Wording:
+    def _read(self, show: Listing) -> Wording:
         faults: dict[str, str | None] = {}
 
         def cues(file: Path | None) -> list[Cue]:
@@ -104,12 +92,4 @@ class Wordings:
         ]
         cues(show.episode.transcript if show.episode else None)
         lines = [" ".join(sorted({*terms(" ".join(cue[2] for cue in part))})) for part in said]
-        return Wording(state, self._assets.add_data(said) if any(said) else None, lines, faults)
-
-
-def _state_of(file: Path | None) -> object:
-    with suppress(OSError):
-        if file:
-            status = os.stat(file)
-            return file.name, status.st_size, status.st_mtime_ns
-    return file and file.name
+        return Wording(self._assets.add_data(said) if any(said) else None, lines, faults)

@@ -12,7 +12,7 @@ import numpy as np
 from splitter.audio.clips import SETTLING_SAMPLES, save_clip, tags_for, write_clip
 from splitter.audio.clock import Clock
 from splitter.audio.decode import Decoder
-from splitter.audio.index import Index, Run
+from splitter.audio.index import FrameIndex, FrameRun
 from splitter.audio.levels import Levels
 from splitter.audio.recording import Recording
 from splitter.rendering.check import fault_in
@@ -35,7 +35,7 @@ class Copier:
 
     def __init__(self, recording: Recording, clock: Clock, settings: Files) -> None:
         self._recording, self._clock, self._settings = recording, clock, settings
-        self._indices: dict[str, Index] = {}
+        self._indices: dict[str, FrameIndex] = {}
         self._indexing = threading.Lock()
 
     def copy(self, piece: Piece, watch: Watch) -> bool:
@@ -76,15 +76,21 @@ class Copier:
         ]
         return next((part for part in parts if part[0].is_plain_mp3), None)
 
-    def _index_of(self, file: Recording, watch: Watch) -> Index:
+    def _index_of(self, file: Recording, watch: Watch) -> FrameIndex:
         assert file.path
         with self._indexing:
             if file.name not in self._indices:
-                self._indices[file.name] = Index(file.path, watch)
+                self._indices[file.name] = FrameIndex(file.path, watch)
             return self._indices[file.name]
 
     def _frame_at(
-        self, edge: float, seconds: Iterable[int], index: Index, run: Run, zero: float, watch: Watch
+        self,
+        edge: float,
+        seconds: Iterable[int],
+        index: FrameIndex,
+        run: FrameRun,
+        zero: float,
+        watch: Watch,
     ) -> float | None:
         """The frame that is being played at `edge`, from the first of the `seconds` to be found."""
         per_second = run.header.rate / run.header.samples

@@ -9,7 +9,7 @@ from pathlib import Path
 from splitter.audio import mp3
 from splitter.audio.clips import SETTLING_SAMPLES, Clip, clip_in, save_clip, tags_for
 from splitter.audio.encode import Target
-from splitter.audio.index import Index
+from splitter.audio.index import FrameIndex
 from splitter.values.errors import OutputError
 from splitter.values.progress import Watch
 from splitter.values.results import Segment, playing_seconds
@@ -42,7 +42,7 @@ def join(
 
 def clips_of(episode: Path, segments: Sequence[Segment], watch: Watch) -> tuple[list[Clip], int]:
     """What an episode has of these segments, and its sample rate."""
-    index, clips, lead = Index(episode, watch), [], clip_in(episode).lead
+    index, clips, lead = FrameIndex(episode, watch), [], clip_in(episode).lead
     run = index.run_at(0)
     assert run
     rate, frame = run.header.rate, run.header.samples

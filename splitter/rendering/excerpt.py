@@ -1,8 +1,9 @@
 """Hand a segment to pydub, or to the review page."""
 
 import warnings
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+import wave
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
@@ -24,6 +25,14 @@ def as_16_bit(reader: Reader, segment: Segment) -> bytes:
     scale = 32768 * headroom(np.concatenate([[], *(peaks_of(b, reader.rate) for b in blocks)]))
     rounded = (np.clip(np.rint(block * scale), -32768, 32767).astype("<i2") for block in blocks)
     return b"".join(block.tobytes() for block in rounded)
+
+
+def write_wav(file: BinaryIO, rate: int, parts: Iterable[bytes]) -> None:
+    """From samples as `as_16_bit` gives them."""
+    with wave.open(file, "wb") as writer:
+        writer.setparams((2, 2, rate, 0, "NONE", ""))
+        for part in parts:
+            writer.writeframes(part)
 
 
 def excerpt(

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from splitter.audio.probing import probe
 from splitter.sources.stamps import Stamp
-from splitter.values.broadcast import SLACK_SECONDS, Reel
+from splitter.values.broadcast import SLACK_SECONDS, LoggerFile
 from splitter.values.errors import RecordingError
 from splitter.values.progress import Watch
 from splitter.values.timestamps import Zone, instant_of
@@ -35,52 +35,52 @@ def _readings(time: datetime, zone: Zone) -> tuple[float, ...]:
 
 def start_of(path: Path, time: datetime, zone: Zone, watch: Watch) -> float:
     """Of a file on its own."""
-    return _placed([_Timed(path, time, zone)], watch)[0].start
+    return _placed([_NamedTime(path, time, zone)], watch)[0].start
 
 
-def reels_by_station(
+def files_by_station(
     stamps: Mapping[Path, Stamp], zone: Zone, watch: Watch
-) -> dict[str, list[Reel]]:
+) -> dict[str, list[LoggerFile]]:
     """Each logger's files in order of time. All the stamps have a time."""
     stations, known = defaultdict(list), {stamp.station for stamp in stamps.values()}
     for path, stamp in stamps.items():
         assert stamp.time
-        file, plain = _Timed(path, stamp.time, zone), _COPY_MARK.sub("", stamp.station)
-        stations[plain if file.is_doubled and plain in known else stamp.station].append(file)
-    return {station: _placed(files, watch) for station, files in stations.items()}
+        each, plain = _NamedTime(path, stamp.time, zone), _COPY_MARK.sub("", stamp.station)
+        stations[plain if each.is_doubled and plain in known else stamp.station].append(each)
+    return {station: _placed(named, watch) for station, named in stations.items()}
 
 
-class _Timed:
+class _NamedTime:
     def __init__(self, path: Path, time: datetime, zone: Zone) -> None:
         self.starts = _readings(time, zone)
         self.is_doubled = len(self.starts) > 1
-        self.reel = Reel(path, self.starts[0], 0, 0)
+        self.file = LoggerFile(path, self.starts[0], 0, 0)
         with suppress(OSError):  # reported when it is opened
             status = path.stat()
-            self.reel = Reel(path, self.starts[0], status.st_size, status.st_mtime_ns)
+            self.file = LoggerFile(path, self.starts[0], status.st_size, status.st_mtime_ns)
 
 
-def _placed(files: Sequence[_Timed], watch: Watch) -> list[Reel]:
-    files = sorted(files, key=lambda file: (file.starts, file.reel.modified_ns))
-    reels = [file.reel for file in files]
-    for is_doubled, run in groupby(range(len(files)), lambda index: files[index].is_doubled):
+def _placed(named: Sequence[_NamedTime], watch: Watch) -> list[LoggerFile]:
+    named = sorted(named, key=lambda each: (each.starts, each.file.modified_ns))
+    files = [each.file for each in named]
+    for is_doubled, run in groupby(range(len(named)), lambda index: named[index].is_doubled):
         if is_doubled:
             first, *_, last = [*run] * 2
             around = slice(max(0, first - 1), last + 2)
-            reels[around] = _fitted(files[around], watch)
-    return sorted(reels, key=lambda reel: reel.start)
+            files[around] = _fitted(named[around], watch)
+    return sorted(files, key=lambda file: file.start)
 
 
-def _fitted(files: Sequence[_Timed], watch: Watch) -> list[Reel]:
+def _fitted(named: Sequence[_NamedTime], watch: Watch) -> list[LoggerFile]:
     """Of the ways to read the doubled times, the one in which most files follow each other.
 
     A file's own time says when it ended, unless it has been copied since.
     """
-    lengths = [stated_length(file.reel.path, watch) for file in files]
-    ends = [file.reel.modified_ns / 1e9 for file in files]
+    lengths = [stated_length(each.file.path, watch) for each in named]
+    ends = [each.file.modified_ns / 1e9 for each in named]
     choices = [
-        [s for s in file.starts if abs(s + length - end) < _NEAR_SECONDS] or [*file.starts]
-        for file, length, end in zip(files, lengths, ends, strict=True)
+        [s for s in each.starts if abs(s + length - end) < _NEAR_SECONDS] or [*each.starts]
+        for each, length, end in zip(named, lengths, ends, strict=True)
     ]
     if sum(len(starts) > 1 for starts in choices) > _MOST_GUESSES:
         choices = [starts[:1] for starts in choices]
@@ -91,4 +91,4 @@ def _fitted(files: Sequence[_Timed], watch: Watch) -> list[Reel]:
         return sum(gap > SLACK_SECONDS or 2 * (gap < -10 * SLACK_SECONDS) for gap in gaps)
 
     best = min(product(*choices), key=misfit)
-    return [replace(file.reel, start=start) for file, start in zip(files, best, strict=True)]
+    return [replace(each.file, start=start) for each, start in zip(named, best, strict=True)]

@@ -8,8 +8,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from splitter.audio import frames
-from splitter.values.broadcast import Slot
-from splitter.values.programmes import Programme
+from splitter.sources.show import Show
 
 AUDIO_SUFFIXES = frozenset(
     ".3gp .aac .ac3 .adts .aif .aifc .aiff .amr .ape .asf .au .avi .bwf .caf .flac .flv .m2a .m4a "
@@ -33,38 +32,20 @@ _AUDIO_START = re.compile(
 _OGG_PAGES = re.compile(rb"OggS\0[\0\1].{8}(....).+?OggS\0[\0\1].{8}\1", re.DOTALL)  # of one stream
 
 
-@dataclass(frozen=True)
-class Find:
-    """A recording and its output folder. `problem` is set for a folder that cannot be listed.
-
-    A part of a broadcast has a `slot`, and an airing also its `stem` and its `programme`.
-    `excuse` says why it is not to be cut now.
-    """
-
-    source: Path
-    folder: Path
-    found_in_folder: bool = False
-    problem: str | None = None
-    excuse: str | None = None
-    slot: Slot | None = None
-    stem: str | None = None
-    programme: Programme | None = None
-
-
 Ours = Callable[[Sequence[Path]], Container[str]]
 """Gives the names of those of a folder's files that are splitter's own output."""
 
 
 def discover(
     sources: Sequence[Path], out: Path, ours: Ours, exclude: Sequence[str] = ()
-) -> list[Find]:
+) -> list[Show]:
     """Each recording once, in order of name."""
-    walker, finds = _Walker(out, out.resolve(), ours, exclude), dict[str, Find]()
+    walker, shows = _Walker(out, out.resolve(), ours, exclude), dict[str, Show]()
     for source in sources:
         if not _is_excluded(Path(source.name), source, exclude):
-            for find in walker.walk(source) if os.path.isdir(source) else [Find(source, out)]:
-                finds.setdefault(os.path.abspath(find.source), find)
-    return list(finds.values())
+            for show in walker.walk(source) if os.path.isdir(source) else [Show(source, out)]:
+                shows.setdefault(os.path.abspath(show.source), show)
+    return list(shows.values())
 
 
 @dataclass(frozen=True)
@@ -76,14 +57,14 @@ class _Walker:
 
     def walk(
         self, folder: Path, below: Path = Path(), above: tuple[Path, ...] = ()
-    ) -> Iterator[Find]:
+    ) -> Iterator[Show]:
         real, mirror = folder.resolve(), self.out / below
         if real in above or (above and real == self.real_out):
             return
         try:
             entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
         except OSError as error:
-            yield Find(folder, mirror, problem=f"{folder}: cannot be read: {error.strerror}.")
+            yield Show(folder, mirror, problem=f"{folder}: cannot be read: {error.strerror}.")
             return
         output = self.ours(entries)
         for path in entries:
@@ -93,7 +74,7 @@ class _Walker:
                 if not _SYSTEM_FOLDERS.fullmatch(path.name):
                     yield from self.walk(path, below / path.name, (*above, real))
             elif path.name not in output and _is_audio(path):
-                yield Find(path, mirror, found_in_folder=True)
+                yield Show(path, mirror, found_in_folder=True)
 
 
 def _is_excluded(below: Path, path: Path, patterns: Sequence[str]) -> bool:

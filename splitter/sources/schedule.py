@@ -8,7 +8,7 @@ from pathlib import Path
 
 from splitter.textfiles.calendars import Event, events_in
 from splitter.values.errors import SettingsError
-from splitter.values.programmes import Programme
+from splitter.values.programmes import Programme, check_folders
 from splitter.values.settings import LONGEST_HOURS, Station
 from splitter.values.timestamps import first_instant_at, local_time, zone_named
 
@@ -42,6 +42,10 @@ def airings(settings: Station, first: float, last: float, language: str | None) 
         day = local_time(airing.start, zone).date()
         return SettingsError(f"{settings.schedule}: programme {airing.name} {fault} on {day}.")
 
+    try:
+        check_folders(dict.fromkeys(airing.name for airing in found))
+    except SettingsError as error:
+        raise SettingsError(f"{settings.schedule}: {error}") from None
     for airing in found:
         if airing.end - airing.start > margin.total_seconds():
             raise refusal(airing, f"is longer than the limit of {LONGEST_HOURS} hours")

@@ -6,55 +6,54 @@ from dataclasses import replace
 from datetime import date, datetime, time
 from pathlib import Path
 
-from splitter.sources.airtimes import reels_by_station
-from splitter.sources.discovery import Find
+from splitter.sources.airtimes import files_by_station
 from splitter.sources.links import pointers_among
 from splitter.sources.schedule import airings
+from splitter.sources.show import Show
 from splitter.sources.slots import Broadcast
 from splitter.sources.stamps import stamp_of
-from splitter.values.broadcast import Reel
+from splitter.values.broadcast import LoggerFile, Neighbours
 from splitter.values.errors import SettingsError
+from splitter.values.programmes import folder_name
 from splitter.values.progress import Watch
-from splitter.values.settings import LONGEST_HOURS, Settings, Station
-from splitter.values.text import address_safe
+from splitter.values.settings import LONGEST_HOURS, Settings, Station, has_schedule
 from splitter.values.timestamps import first_instant_at, instant_of, local_time, zone_named
 
 STILL_WRITTEN = "Still being written, so it is left for the next run."
 _STILL_ON_AIR = "{} is not all recorded yet, so it is left for a later run."
 _NO_TIME = "Its name gives no time, so it is in no programme. See --time-pattern."
-_TAKEN = {"site-data", "con", "prn", "aux", "nul"}  # by the web page, and by Windows
+_NEAR = 24  # airings on either side
 
-Series = list[Find]
+Series = list[Show]
 """Shows of which each must be cut after the one before it."""
 
 
 def series_in(
-    finds: Sequence[Find], out: Path, settings: Settings, watch: Watch, is_on_air: bool | None
+    shows: Sequence[Show], out: Path, settings: Settings, watch: Watch, is_on_air: bool | None
 ) -> list[Series]:
-    pointers = pointers_among((find.source for find in finds), settings)
-    finds = [find for find in finds if find.source not in pointers]
-    has_schedule = bool(settings.programmes or settings.schedule)
-    if not (has_schedule or settings.continuous):
-        return [[find] for find in finds if _is_recent(find, settings)]
+    pointers = pointers_among((show.source for show in shows), settings)
+    shows = [show for show in shows if show.source not in pointers]
+    if not (has_schedule(settings) or settings.continuous):
+        return [[show] for show in shows if _is_recent(show, settings)]
 
-    stamps = {find.source: stamp_of(find.source, settings) for find in finds if not find.problem}
+    stamps = {show.source: stamp_of(show.source, settings) for show in shows if not show.problem}
     timed = {p: stamp for p, stamp in stamps.items() if stamp and stamp.time and os.path.isfile(p)}
-    loose = [find for find in finds if find.source not in timed and _is_recent(find, settings)]
-    if has_schedule:
+    loose = [show for show in shows if show.source not in timed and _is_recent(show, settings)]
+    if has_schedule(settings):
         loose = [replace(f, excuse=_NO_TIME) if f.found_in_folder else f for f in loose]
         if not timed and (stray := next((f for f in loose if f.excuse and not f.problem), None)):
             raise SettingsError(f"{stray.source}: {_NO_TIME}")
-    series, by_path = [[find] for find in loose], {find.source: find for find in finds}
-    for station, reels in reels_by_station(timed, zone_named(settings.timezone), watch).items():
-        broadcast = Broadcast(station, reels, settings.settle_seconds, watch, is_on_air)
-        if has_schedule:
-            series += _programmes(broadcast, reels, out, settings)
+    series, by_path = [[show] for show in loose], {show.source: show for show in shows}
+    for station, files in files_by_station(timed, zone_named(settings.timezone), watch).items():
+        broadcast = Broadcast(station, files, settings.settle_seconds, watch, is_on_air)
+        if has_schedule(settings):
+            series += _programmes(broadcast, files, out, settings)
         else:
             series += _hours(broadcast, by_path)
     return series
 
 
-def _hours(broadcast: Broadcast, finds: Mapping[Path, Find]) -> Iterator[Series]:
+def _hours(broadcast: Broadcast, shows: Mapping[Path, Show]) -> Iterator[Series]:
     series: Series = []
     for booking in broadcast.files():
         slot = booking.slot
@@ -62,30 +61,33 @@ def _hours(broadcast: Broadcast, finds: Mapping[Path, Find]) -> Iterator[Series]
             yield series
             series = []
         excuse = None if booking.ready else STILL_WRITTEN
-        series.append(replace(finds[slot.reels[0].path], slot=slot, excuse=excuse))
+        series.append(replace(shows[slot.files[0].path], slot=slot, excuse=excuse))
     yield series
 
 
 def _programmes(
-    broadcast: Broadcast, reels: Sequence[Reel], out: Path, settings: Settings
+    broadcast: Broadcast, files: Sequence[LoggerFile], out: Path, settings: Settings
 ) -> Iterator[Series]:
-    zone, first = zone_named(settings.timezone), max(reels[0].start, _earliest(settings))
-    found = airings(settings, first, max(first, reels[-1].start), settings.language)
+    zone, first = zone_named(settings.timezone), max(files[0].start, _earliest(settings))
+    found = airings(settings, first, max(first, files[-1].start), settings.language)
     starts, taken, series = {airing.start for airing in found}, set(), Series()
-    for airing in found:
+    spans = [(folder_name(airing.name), airing.start, airing.end) for airing in found]
+    names = frozenset(folder_name(each.name) for each in (*found, *settings.programmes))
+    for index, airing in enumerate(found):
+        near = Neighbours(names, tuple(spans[max(0, index - _NEAR) : index + _NEAR + 1]))
         start, folder = local_time(airing.start, zone), out / folder_name(airing.name)
         stem = f"{start:%Y-%m-%d-%H%M}" if (folder, start.date()) in taken else f"{start:%Y-%m-%d}"
         taken.add((folder, start.date()))
         runs_on = airing.end in starts
         if booking := broadcast.booking(airing, runs_on=runs_on):
             series.append(
-                Find(
-                    booking.slot.reels[0].path,
+                Show(
+                    booking.slot.files[0].path,
                     folder,
                     found_in_folder=True,
                     excuse=None if booking.ready else _STILL_ON_AIR.format(airing.name),
-                    slot=booking.slot,
-                    stem=stem,
+                    slot=replace(booking.slot, schedule=near),
+                    name=stem,
                     programme=airing.programme,
                 )
             )
@@ -94,19 +96,14 @@ def _programmes(
             series = []
 
 
-def folder_name(programme: str) -> str:
-    name = address_safe(programme).lower().replace(".", "-")
-    return f"{name}-programme" if name in _TAKEN else name
-
-
-def is_before_since(find: Find, settings: Station) -> bool:
+def is_before_since(show: Show, settings: Station) -> bool:
     """Such a part of a broadcast is not cut, though the next may need to know what it took."""
-    return bool(find.slot) and _start(find) < _earliest(settings)
+    return bool(show.slot) and _start(show) < _earliest(settings)
 
 
-def _start(find: Find) -> float:
-    assert find.slot
-    return find.slot.start
+def _start(show: Show) -> float:
+    assert show.slot
+    return show.slot.start
 
 
 def _earliest(settings: Station) -> float:
@@ -114,12 +111,12 @@ def _earliest(settings: Station) -> float:
     return first_instant_at(day, zone_named(settings.timezone)) if day else 0
 
 
-def _is_recent(find: Find, settings: Station) -> bool:
-    if not settings.since or not os.path.isfile(find.source):
+def _is_recent(show: Show, settings: Station) -> bool:
+    if not settings.since or not os.path.isfile(show.source):
         return True
-    stamp = stamp_of(find.source, settings)
+    stamp = stamp_of(show.source, settings)
     if stamp and not stamp.time:
         return stamp.day.isoformat() >= settings.since
     zone = zone_named(settings.timezone)
-    start = instant_of(stamp.time, zone) if stamp and stamp.time else os.path.getmtime(find.source)
+    start = instant_of(stamp.time, zone) if stamp and stamp.time else os.path.getmtime(show.source)
     return start >= _earliest(settings)

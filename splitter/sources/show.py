@@ -6,19 +6,21 @@ import re
 import sys
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from splitter.audio.probing import probe
 from splitter.audio.recording import Recording
 from splitter.sources.airtimes import start_of
 from splitter.sources.dates import stated_date
-from splitter.sources.fingerprint import Source, SourceAiring, SourceFile, SourceSamples
+from splitter.sources.fingerprint import Fingerprint, digest, fingerprint_of, sample_file
 from splitter.sources.settling import has_writer
 from splitter.sources.splicing import spliced
 from splitter.sources.stamps import stamp_of
-from splitter.values.broadcast import Layout, Slot
-from splitter.values.errors import RecordingError, SettingsError, StillWrittenError
+from splitter.values.broadcast import LoggerFile, Slot, Timeline
+from splitter.values.errors import RecordingError, SettingsError, StillWrittenError, os_errors_as
+from splitter.values.programmes import Programme
 from splitter.values.progress import Watch
 from splitter.values.results import Result
 from splitter.values.settings import Input, Station
@@ -31,56 +33,89 @@ _NOT_ON_WINDOWS = re.compile(
 
 
 @dataclass(frozen=True)
-class Twin:
-    """The manifest of a show whose recording has been renamed or retagged, or `has_grown`."""
-
-    manifest: Path
-    has_grown: bool = False
-
-
-@dataclass(frozen=True)
 class Show:
-    """`audio` is a file, or samples in memory. `stem` is the name that its output asks for.
+    """A recording that is to be cut into `folder`, under its own name unless it has a `name`.
 
-    With a `slot`, it is a part of a logger's broadcast, and the file is only the first of it.
+    With a `slot`, it is a part of a logger's broadcast, and `source` is only the first of its
+    files. With `samples`, it is in memory. An `excuse` says why it is not to be cut now, and a
+    `problem` why it cannot be. A caller who knows its `manifest` spares the search for that.
     """
 
-    audio: Path | Recording
-    stem: str
-    source: Source
+    source: Path
+    folder: Path
+    name: str | None = None
+    found_in_folder: bool = False
+    problem: str | None = None
+    excuse: str | None = None
+    samples: Recording | None = None
     slot: Slot | None = None
-    twin: Twin | None = None
-
-    @classmethod
-    def of(
-        cls, audio: Path | Recording, name: str | None, watch: Watch, slot: Slot | None = None
-    ) -> "Show":
-        """This starts no process, and reads only a few pieces of a file."""
-        if not isinstance(audio, Path):
-            return cls(audio, stem_of(Path("show"), name), SourceSamples(audio.samples or b""))
-        source = SourceAiring(slot) if slot and slot.programme else _source_file(audio, watch)
-        return cls(audio, stem_of(audio, name), source, slot)
+    programme: Programme | None = None
+    manifest: Path | None = None
 
     @property
     def path(self) -> Path | None:
-        return self.source.path
+        return None if self.samples else self.source
+
+    @cached_property
+    def stem(self) -> str:
+        """The name that its output asks for."""
+        return stem_of(self.source, self.name)
 
     @property
-    def programme(self) -> str | None:
-        return self.slot.programme if self.slot else None
+    def is_airing(self) -> bool:
+        return bool(self.slot and self.slot.programme)
+
+    @cached_property
+    def fingerprint(self) -> Fingerprint:
+        """As it was when first asked for. An airing goes by its time, as its files come and go."""
+        if self.samples:
+            return fingerprint_of(data := self.samples.samples or b"", len(data))
+        if (slot := self.slot) and slot.programme:
+            return fingerprint_of(ascii((slot.station, slot.programme, slot.start)).encode(), 0)
+        try:
+            return sample_file(self.source)
+        except RecordingError as error:
+            # Windows denies access to a file that a logger holds. Its shares say that it is busy.
+            cause = error.__cause__.errno if isinstance(error.__cause__, OSError) else None
+            if cause == errno.EBUSY or (cause == errno.EACCES and has_writer(self.source)):
+                raise StillWrittenError(self.source) from error
+            raise
+
+    def read_whole(self, watch: Watch) -> Fingerprint:
+        """Its fingerprint, which from now on has its `sha256`."""
+        if not self.fingerprint.sha256:
+            with os_errors_as(RecordingError, self.source, "cannot be read"):
+                sha256 = digest(self.source, watch)
+            vars(self)["fingerprint"] = replace(self.fingerprint, sha256=sha256)
+        return self.fingerprint
+
+    @property
+    def own_files(self) -> list[LoggerFile]:
+        """Each with its start on the show's clock."""
+        if not (slot := self.slot):
+            return on_own_clock(self.source, self.fingerprint)
+        return [replace(f, start=f.start - slot.start) for f in slot.files if slot.owns(f)]
 
     def check_readable(self, wanted: Input, watch: Watch) -> Recording | None:
         """Its file, opened. A programme has none of its own, and survives a bad one."""
-        return None if self.programme else self.opened(wanted, None, watch)
+        return None if self.is_airing else self.open(wanted, None, watch)
 
-    def opened(self, wanted: Input, layout: Layout | None, watch: Watch) -> Recording:
-        if layout and (self.programme or layout.slot.may_grow or len(layout.splices) > 1):
-            return spliced(layout, wanted, watch)
-        return probe(self.audio, watch, wanted) if isinstance(self.audio, Path) else self.audio
+    def open(self, wanted: Input, timeline: Timeline | None, watch: Watch) -> Recording:
+        if timeline and (self.is_airing or timeline.slot.may_grow or len(timeline.splices) > 1):
+            return spliced(timeline, wanted, watch)
+        return self.samples or probe(self.source, watch, wanted)
 
     def check_unchanged(self) -> None:
-        if not (self.slot and self.slot.may_grow) and self.source.has_changed():
-            raise StillWrittenError(self.path)
+        if self.samples or (self.slot and self.slot.may_grow):
+            return
+        for file in (
+            self.own_files if self.is_airing else on_own_clock(self.source, self.fingerprint)
+        ):
+            with os_errors_as(RecordingError, file.path, "cannot be read"):
+                status = file.path.stat()
+            is_touched = status.st_mtime_ns != file.modified_ns and not self.is_airing
+            if status.st_size != file.size or is_touched:
+                raise StillWrittenError(self.source)
 
     def airtime(
         self, tags: Mapping[str, str], known: Result | None, settings: Station, watch: Watch
@@ -104,21 +139,17 @@ class Show:
         if aired:
             return aired[:10], aired
         stamped = stamp.day.isoformat() if stamp else None
-        written = local_time(self.source.modified_ns / 1e9 if path else time.time(), zone).date()
+        written = local_time(
+            self.fingerprint.modified_ns / 1e9 if path else time.time(), zone
+        ).date()
         told = stamped if settings.time_pattern else None
         days = (told, stated, known.date if known else None, stamped)
         return next(filter(None, days), written.isoformat()), None
 
 
-def _source_file(path: Path, watch: Watch) -> SourceFile:
-    try:
-        return SourceFile(path, watch)
-    except RecordingError as error:
-        # Windows denies access to a file that a logger holds. Its shares say that it is busy.
-        cause = error.__cause__.errno if isinstance(error.__cause__, OSError) else None
-        if cause == errno.EBUSY or (cause == errno.EACCES and has_writer(path)):
-            raise StillWrittenError(path) from error
-        raise
+def on_own_clock(path: Path, known: Fingerprint) -> list[LoggerFile]:
+    """The files of a show that is one recording."""
+    return [LoggerFile(path, 0, known.size, known.modified_ns, known.sampled)]
 
 
 def stem_of(source: Path, name: str | None = None) -> str:

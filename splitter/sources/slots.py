@@ -9,14 +9,14 @@ from functools import cache, cached_property, partial
 from splitter.sources.airtimes import stated_length
 from splitter.sources.schedule import Airing
 from splitter.sources.settling import has_settled
-from splitter.values.broadcast import SLACK_SECONDS, Reel, Slot
+from splitter.values.broadcast import SLACK_SECONDS, LoggerFile, Slot
 from splitter.values.progress import Watch
 from splitter.values.settings import LONGEST_HOURS
 
 LONGEST_OVERRUN_SECONDS = 3 * 3600  # or a station that only talks would never have a segment
 _HOUR = 3600
 _GRACE_SECONDS = 900
-_NEWEST = 3  # of the reels: a logger has no older one open
+_NEWEST = 3  # of the files: a logger has no older one open
 
 
 @dataclass(frozen=True)
@@ -33,31 +33,31 @@ class Broadcast:
     def __init__(
         self,
         station: str,
-        reels: Sequence[Reel],
+        files: Sequence[LoggerFile],
         settle_seconds: float,
         watch: Watch,
         is_on_air: bool | None,
     ) -> None:
         self._is_on_air = is_on_air
-        self._station, self._reels, self._now = station, reels, time.time()
-        self._starts = [reel.start for reel in reels]
+        self._station, self._files, self._now = station, files, time.time()
+        self._starts = [file.start for file in files]
         self._length = cache(partial(stated_length, watch=watch))
         self._unsettled = {
-            reel
-            for index, reel in enumerate(reels)
-            if index >= len(reels) - _NEWEST or self._now - reel.modified_ns / 1e9 < settle_seconds
-            if not has_settled(reel.path, settle_seconds, watch)
+            file
+            for index, file in enumerate(files)
+            if index >= len(files) - _NEWEST or self._now - file.modified_ns / 1e9 < settle_seconds
+            if not has_settled(file.path, settle_seconds, watch)
         }
 
     def files(self) -> Iterator[Booking]:
-        for index, reel in enumerate(self._reels):
+        for index, file in enumerate(self._files):
             slot = Slot(
                 station=self._station,
-                start=reel.start,
-                reels=(reel,),
+                start=file.start,
+                files=(file,),
                 may_grow=bool(self._is_on_air),
             )
-            yield Booking(self._running_on(slot, index + 1), reel not in self._unsettled)
+            yield Booking(self._running_on(slot, index + 1), file not in self._unsettled)
 
     def booking(self, airing: Airing, *, runs_on: bool) -> Booking | None:
         """None if nothing of it was recorded."""
@@ -65,18 +65,18 @@ class Broadcast:
         last = bisect_left(self._starts, airing.end)
         if first < last and not self._reaches(first, airing.start):
             first += 1
-        if not (own := tuple(self._reels[first:last])):
+        if not (own := tuple(self._files[first:last])):
             return None
         slot = Slot(
             station=self._station,
             start=airing.start,
             end=airing.end,
             programme=airing.name,
-            reels=own,
+            files=own,
             runs_on=runs_on,
         )
         is_over = (
-            last < len(self._reels)
+            last < len(self._files)
             or not self._is_awaited
             or self._reaches(last - 1, airing.end - SLACK_SECONDS)
         )
@@ -85,19 +85,19 @@ class Broadcast:
 
     def _reaches(self, index: int, instant: float) -> bool:
         """An hourly file is taken to last until the next begins."""
-        reel, following = self._reels[index], self._starts[index + 1 : index + 2]
-        if reel.start >= instant or (following and following[0] - reel.start < _HOUR + 60):
+        file, following = self._files[index], self._starts[index + 1 : index + 2]
+        if file.start >= instant or (following and following[0] - file.start < _HOUR + 60):
             return True
-        is_near = instant - reel.start < LONGEST_HOURS * _HOUR
-        return is_near and reel.start + self._length(reel.path) > instant + SLACK_SECONDS / 3
+        is_near = instant - file.start < LONGEST_HOURS * _HOUR
+        return is_near and file.start + self._length(file.path) > instant + SLACK_SECONDS / 3
 
     def _running_on(self, slot: Slot, index: int) -> Slot:
-        """With the reels from `index` on, as far as they have settled."""
-        for reel in self._reels[index : self._beyond_overrun(index)]:
-            if reel in self._unsettled:
+        """With the files from `index` on, as far as they have settled."""
+        for file in self._files[index : self._beyond_overrun(index)]:
+            if file in self._unsettled:
                 return replace(slot, expects_more=True)
-            slot = replace(slot, reels=(*slot.reels, reel))
-        return replace(slot, expects_more=slot.reels[-1] is self._reels[-1] and self._is_awaited)
+            slot = replace(slot, files=(*slot.files, file))
+        return replace(slot, expects_more=slot.files[-1] is self._files[-1] and self._is_awaited)
 
     def _beyond_overrun(self, index: int) -> int:
         if index == len(self._starts):
@@ -109,7 +109,7 @@ class Broadcast:
         """Whether the next file may still come. Some loggers show one only when it is whole."""
         if self._is_on_air is not None:
             return self._is_on_air
-        newest = self._reels[-1]
+        newest = self._files[-1]
         if self._now - newest.start > 3 * LONGEST_HOURS * _HOUR:
             return False
         length = self._length(newest.path)

@@ -1,4 +1,4 @@
-"""Lay a slot's reels end to end on one clock, with nothing doubled or missing at the seams."""
+"""Lay a slot's files end to end on one clock, with nothing doubled or missing at the seams."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,9 +6,16 @@ from dataclasses import replace
 from splitter.audio.probing import probe
 from splitter.audio.recording import Recording
 from splitter.audio.seams import PADDING_SECONDS, Ending, ending_of, repeated_seconds
-from splitter.sources.fingerprint import SourceFile
+from splitter.sources.fingerprint import sample_file
 from splitter.sources.slots import LONGEST_OVERRUN_SECONDS
-from splitter.values.broadcast import SLACK_SECONDS, Layout, Reel, Slot, Splice, splices_until
+from splitter.values.broadcast import (
+    SLACK_SECONDS,
+    LoggerFile,
+    Slot,
+    Splice,
+    Timeline,
+    splices_until,
+)
 from splitter.values.errors import UnreadableError
 from splitter.values.intervals import Interval
 from splitter.values.progress import Watch
@@ -16,26 +23,28 @@ from splitter.values.settings import Input
 from splitter.values.text import clock_time
 
 Enough = Callable[[Recording, Interval], float | None]
-"""Up to which second of this stretch of a reel the overrun must be heard. None for beyond it."""
+"""Up to which second of this stretch of a file the overrun must be heard. None for beyond it."""
 
 
-def spliced(layout: Layout, wanted: Input, watch: Watch) -> Recording:
-    """At the rate of the first reel, and with its tags if the show is that file."""
-    reels = [probe(splice.reel.path, watch, wanted) for splice in layout.splices]
-    first = reels[0]
+def spliced(timeline: Timeline, wanted: Input, watch: Watch) -> Recording:
+    """At the rate of the first file, and with its tags if the show is that file."""
+    files = [probe(splice.file.path, watch, wanted) for splice in timeline.splices]
+    first = files[0]
     return replace(
         first,
         links=(),
-        parts=tuple(zip(layout.splices, (replace(r, rate=first.rate) for r in reels), strict=True)),
-        stated_seconds=layout.splices[-1].end,
+        parts=tuple(
+            zip(timeline.splices, (replace(r, rate=first.rate) for r in files), strict=True)
+        ),
+        stated_seconds=timeline.splices[-1].end,
         stated_exactly=False,
         cut_short=False,
-        tags={} if layout.slot.programme else first.tags,
+        tags={} if timeline.slot.programme else first.tags,
     )
 
 
 class Splicer:
-    """Makes one layout. A reel that holds no audio is a gap."""
+    """Makes one timeline. A file that holds no audio is a gap."""
 
     def __init__(self, slot: Slot, wanted: Input, watch: Watch) -> None:
         self._slot, self._wanted, self._watch = slot, wanted, watch
@@ -43,42 +52,42 @@ class Splicer:
         self._faults: list[UnreadableError] = []
         self._last: tuple[Recording, Ending] | None = None
 
-    def layout(self, enough: Enough) -> Layout:
+    def timeline(self, enough: Enough) -> Timeline:
         slot = self._slot
-        for reel in filter(slot.owns, slot.reels):
-            self._add(reel)
+        for file in filter(slot.owns, slot.files):
+            self._add(file)
         if not self._splices:
-            nothing = UnreadableError(f"{slot.reels[0].path}: ends before {slot.programme} begins.")
+            nothing = UnreadableError(f"{slot.files[0].path}: ends before {slot.programme} begins.")
             raise self._faults[0] if self._faults else nothing
         last, faults = self._splices[-1], [*map(str, self._faults)]
-        own = last.zero + slot.end - last.reel.start if slot.end else last.end
+        own = last.zero + slot.end - last.file.start if slot.end else last.end
         missing = Interval(last.end, own)
         is_short = missing.duration > SLACK_SECONDS
         end, at_front = None, False
         if is_short or not slot.runs_on or slot.claimed > own - 1:
             end = own
         elif (end := self._overrun(own, enough)) is None:
-            at_front = self._gap_before(slot.reels[-1]) <= SLACK_SECONDS
+            at_front = self._gap_before(slot.files[-1]) <= SLACK_SECONDS
         if not slot.end and len(self._splices) > 1:  # talk that begins in an overlap is the next's
             own = min(own, self._splices[1].zero)
-        layout = Layout(
+        timeline = Timeline(
             slot=slot,
             splices=tuple(self._splices if end is None else splices_until(self._splices, end)),
             own_seconds=own,
             ran_out=end is None,
             at_front=at_front,
         )
-        gaps = [*layout.gaps, *[missing] * is_short]
+        gaps = [*timeline.gaps, *[missing] * is_short]
         warnings = (
             f"There is no recording from {clock_time(gap.start)} to {clock_time(gap.end)} of "
             f"{slot.programme}. It is added if it turns up."
             for gap in gaps
         )
-        return replace(layout, warnings=(*faults, *warnings))
+        return replace(timeline, warnings=(*faults, *warnings))
 
     def _overrun(self, own: float, enough: Enough) -> float | None:
-        """Adds reels until the talk has ended. Where that is, or None if the reels ran out."""
-        following = (reel for reel in self._slot.reels if not self._slot.owns(reel))
+        """Adds files until the talk has ended. Where that is, or None if the files ran out."""
+        following = (file for file in self._slot.files if not self._slot.owns(file))
         while True:
             assert self._last
             splice, limit = self._splices[-1], own + LONGEST_OVERRUN_SECONDS
@@ -90,36 +99,36 @@ class Splicer:
             if splice.end > limit - 60:
                 return limit
             while splice is self._splices[-1]:
-                reel = next(following, None)
-                if not reel or self._gap_before(reel) > SLACK_SECONDS:
+                file = next(following, None)
+                if not file or self._gap_before(file) > SLACK_SECONDS:
                     return None
-                self._add(reel)
+                self._add(file)
 
-    def _gap_before(self, reel: Reel) -> float:
+    def _gap_before(self, file: LoggerFile) -> float:
         last = self._splices[-1]
-        return reel.start - last.reel.start - (last.end - last.zero)
+        return file.start - last.file.start - (last.end - last.zero)
 
-    def _add(self, reel: Reel) -> None:
+    def _add(self, file: LoggerFile) -> None:
         try:
-            recording = probe(reel.path, self._watch, self._wanted)
+            recording = probe(file.path, self._watch, self._wanted)
             recording = replace(recording, rate=(self._last or [recording])[0].rate)
             ending = ending_of(recording, self._watch)
         except UnreadableError as error:
             self._faults.append(error)
             return
-        at, skip = self._place(reel, recording)
+        at, skip = self._place(file, recording)
         if ending.length - skip > 2 * PADDING_SECONDS:  # or it has nothing new
-            reel = replace(reel, sampled=SourceFile(reel.path, self._watch).sampled)
+            file = replace(file, sampled=sample_file(file.path).sampled)
             self._splices = splices_until(self._splices, at)
-            self._splices.append(Splice(reel, at, skip, ending.length - skip))
+            self._splices.append(Splice(file, at, skip, ending.length - skip))
             self._last = recording, ending
 
-    def _place(self, reel: Reel, recording: Recording) -> tuple[float, float]:
+    def _place(self, file: LoggerFile, recording: Recording) -> tuple[float, float]:
         """Where on the show's clock it comes in, and how much of its start is left out."""
         if not self._last:
-            offset = reel.start - self._slot.start
+            offset = file.start - self._slot.start
             return max(0, offset), max(0, -offset)
-        end, gap = self._splices[-1].end, self._gap_before(reel)
+        end, gap = self._splices[-1].end, self._gap_before(file)
         if gap > SLACK_SECONDS:
             return end + gap, 0
         reach = (-gap - SLACK_SECONDS, -gap + SLACK_SECONDS)

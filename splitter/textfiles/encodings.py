@@ -1,6 +1,7 @@
 """Read a text file, whichever encoding it was saved in."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -16,17 +17,17 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    return reading_of(path, None).text
+def read_text(path: Path, largest: int = LARGEST_TEXT_BYTES) -> str:
+    return reading_of(path, None, largest).text
 
 
-def reading_of(path: Path, language: str | None) -> Reading:
+def reading_of(path: Path, language: str | None, largest: int = LARGEST_TEXT_BYTES) -> Reading:
     """A text file, however an editor saved it, with plain line ends."""
     with os_errors_as(SettingsError, path, "cannot be read"), path.open("rb") as file:
-        data = file.read(LARGEST_TEXT_BYTES + 1)
-    if len(data) > LARGEST_TEXT_BYTES:
+        data = file.read(min(largest, os.fstat(file.fileno()).st_size or largest) + 1)
+    if len(data) > largest:
         raise SettingsError(
-            f"{path}: over the limit of 32 MB for a text file. Is it the right one?"
+            f"{path}: over the limit of {largest >> 20} MB for a text file. Is it the right one?"
         )
     try:
         text, is_guess = _decoded(data, language)

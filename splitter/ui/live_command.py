@@ -62,11 +62,11 @@ def live(
             raise SettingsError("A relay records nothing. Give a folder in place of the second -.")
         _relay(receiver, settings, delay)
         return stop.exit_status if stop.signalled else 0
-    folder, bulletin = recordings or Path(out, RECORDINGS), _Bulletin(as_json, quiet)
+    folder, reporter = recordings or Path(out, RECORDINGS), _Reporter(as_json, quiet)
     if folder.resolve() == Path(out).resolve():
         raise SettingsError(f"{folder}: the recordings would be published. Give another folder.")
-    record(receiver, settings, Outlets(Path(out), folder, keep_days, bulletin.report), stop)
-    return stop.exit_status if stop.signalled else int(bulletin.has_failures)
+    record(receiver, settings, Outlets(Path(out), folder, keep_days, reporter.report), stop)
+    return stop.exit_status if stop.signalled else int(reporter.has_failures)
 
 
 def _relay(receiver: Receiver, settings: Settings, delay: float) -> None:
@@ -90,7 +90,7 @@ def _relay(receiver: Receiver, settings: Settings, delay: float) -> None:
 
 
 @dataclass
-class _Bulletin:
+class _Reporter:
     """An hour is cut many times as it grows, and each thing is to be said once."""
 
     as_json: bool
@@ -98,14 +98,13 @@ class _Bulletin:
     has_failures: bool = False
     _said: dict[Hashable, None] = field(default_factory=dict)
 
-    def report(self, results: list[Result], is_on_air: bool) -> None:
+    def report(self, results: list[Result]) -> None:
         self.has_failures = any(result.error for result in results)
-        newest = max((result.aired or "" for result in results), default="")
         for result in results:
             if result.error and self._is_new(result.error):
                 complain(result.error)
             if result.status == "done":
-                self._tell(result, is_whole=not is_on_air or result.aired != newest)
+                self._tell(result)
         changed = [r.manifest.parent for r in results if r.status == "done" and r.manifest]
         try:
             publisher.refresh(changed, Watch())
@@ -113,16 +112,14 @@ class _Bulletin:
             if self._is_new(str(error)):
                 complain(str(error))
 
-    def _tell(self, result: Result, *, is_whole: bool) -> None:
+    def _tell(self, result: Result) -> None:
         if self.as_json:
             say(json.dumps(result.to_json()))
         for segment in result.segments:
             if not (self.as_json or self.quiet) and self._is_new(segment.path):
                 say(plain(f"{segment.path}: {clock_time(playing_seconds(segment))}"))
         for warning in result.warnings:
-            # That a part of an hour has no talk, or nothing else, says little.
-            is_early = not is_whole and warning.startswith(("No ", "Nearly all"))
-            if not is_early and self._is_new((result.manifest, warning)):
+            if self._is_new((result.manifest, warning)):
                 warn(f"{result.source}: {warning}")
 
     def _is_new(self, news: Hashable) -> bool:

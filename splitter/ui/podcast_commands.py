@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from splitter.archive.manifest import manifests_in
+from splitter.archive.archive import Archive
+from splitter.archive.manifest import manifest_at
 from splitter.audio.pool import Cores
 from splitter.pipeline import words
 from splitter.publishing import publisher
@@ -16,7 +17,7 @@ from splitter.publishing.page import PAGE
 from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.options import Quiet, with_settings
 from splitter.ui.signals import stop
-from splitter.values.errors import Cancelled, SettingsError, SplitterError
+from splitter.values.errors import SplitterError, noting
 from splitter.values.progress import Watch
 from splitter.values.settings import Feed, Settings, names_in
 from splitter.values.text import plain
@@ -30,23 +31,25 @@ def transcribe(
     quiet: Quiet = False,
 ) -> int:
     """Add transcripts to shows that are already cut. The recordings are not needed."""
-    settings, cores, status = replace(settings, transcribe=True), Cores(settings.jobs), 0
-    due = [m.path for m in manifests_in(out) if words.lacks_words(m, settings)]
+    settings, cores, faults = replace(settings, transcribe=True), Cores(settings.jobs), list[str]()
+    archive = Archive(out) if out.is_dir() else Archive.around(one := manifest_at(out))
+    due = []
+    for found in archive.manifests() if out.is_dir() else [one]:
+        if isinstance(found, SplitterError):
+            faults.append(str(found))
+        elif words.lacks_words(found, settings):
+            due.append(found.path)
     with progress_bar(quiet=quiet) as progress:
         for path, watch in zip(due, Watch.of(progress, stop).divide([1] * len(due)), strict=True):
-            try:
-                words.transcribe_later(path, settings, cores, watch)
-            except (Cancelled, SettingsError):
-                raise
-            except SplitterError as error:
-                complain(str(error))
-                status = 1
-            else:
+            with noting(faults):
+                words.update_words(path, settings, archive, cores, watch)
                 if not quiet:
                     say(plain(f"{path}: transcribed."))
+    for fault in faults:
+        complain(fault)
     if not due and not quiet:
         say("Nothing is left to transcribe.")
-    return status
+    return int(bool(faults))
 
 
 @with_settings([*names_in(Feed), "station", "cover", "language"])

@@ -1,40 +1,73 @@
 """`splitter withdraw` and `splitter approve`: a person's say over what is public."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from splitter.archive import holds
+from splitter.archive.archive import Archive
 from splitter.pipeline import takedown
 from splitter.publishing import publisher
-from splitter.ui.console import complain, say, warn
+from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.options import Quiet
 from splitter.ui.signals import stop
-from splitter.values.errors import Cancelled, SplitterError
+from splitter.values.errors import SettingsError, noting
 from splitter.values.progress import Watch
-from splitter.values.text import plain
+from splitter.values.text import plain, quoted
 
 
 def withdraw(
     files: Annotated[list[Path], typer.Argument(help="Segments, or manifests for whole shows.")],
     undo: Annotated[bool, typer.Option("--undo", help="Restore them from the recording.")] = False,
     source: Annotated[Path | None, typer.Option(help="The recording, if it has moved.")] = None,
+    everywhere: Annotated[
+        bool, typer.Option("--everywhere", help="Also from other shows that have the same sound.")
+    ] = False,
     quiet: Quiet = False,
 ) -> int:
     """Take talk out of the archive, its feeds and its search, so that no run brings it back."""
+    if undo and everywhere:
+        raise SettingsError("Give --undo or --everywhere. An undo is for all that was taken.")
+    watch, done = Watch.of(None, stop), list[tuple[Path, Archive, list[str]]]()
+    with _changing(quiet=quiet) as (changed, faults):
+        for file in files:
+            with noting(faults):
+                manifest, segment = takedown.find_talk(file)
+                changed.append(manifest.path)
+                if undo:
+                    restored, warnings = takedown.undo(manifest, segment, source, watch)
+                    changed += restored
+                    for warning in warnings:
+                        warn(f"{file}: {warning}")
+                else:
+                    ids = takedown.withdraw(manifest, segment, source, watch, everywhere=everywhere)
+                    done.append((file, Archive.around(manifest), ids))
+                if not quiet:
+                    say(plain(f"{file}: {'restored' if undo else 'withdrawn'}."))
+    with _changing(quiet=quiet) as (changed, later), progress_bar(quiet=quiet) as progress:
+        for file, archive, ids in done:
+            with noting(later):
+                others = takedown.search(
+                    archive, later, Watch.of(progress, stop).doing("searching")
+                )
+                changed += others
+                for other in () if quiet else others:
+                    say(plain(f"{other}: the same talk is withdrawn."))
+                _name_others(
+                    file, [path for id_ in ids for path in takedown.spared_by(archive, id_)]
+                )
+    return int(bool(faults or later))
 
-    def act(file: Path, watch: Watch) -> Path:
-        target = takedown.target_of(file)
-        if not undo:
-            takedown.withdraw(target, watch)
-            return target.manifest
-        for warning in takedown.restore(target, source, watch).warnings:
-            warn(f"{file}: {warning}")
-        return target.manifest
 
-    return _for_each(files, act, "restored" if undo else "withdrawn", quiet=quiet)
+def _name_others(file: Path, others: list[Path]) -> None:
+    if others := sorted({*others}):
+        warn(
+            f"{file}: the same talk is still in {', '.join(map(str, others))}. "
+            f"To take it out there too, run: splitter withdraw --everywhere {quoted(file)}"
+        )
 
 
 def approve(
@@ -42,30 +75,24 @@ def approve(
     quiet: Quiet = False,
 ) -> int:
     """Release shows that are held, and add them to the feeds."""
-    return _for_each(
-        manifests, lambda m, watch: holds.approve(m, watch).path, "approved", quiet=quiet
-    )
-
-
-def _for_each(
-    files: Sequence[Path], act: Callable[[Path, Watch], Path], done: str, *, quiet: bool
-) -> int:
-    """`act` returns the manifest that it has changed."""
-    watch, folders, status = Watch.of(None, stop), [], 0
-    try:
-        for file in files:
-            try:
-                folders.append(act(file, watch).parent)
-            except Cancelled:
-                raise
-            except SplitterError as error:
-                complain(str(error))
-                status = 1
-            else:
+    with _changing(quiet=quiet) as (changed, faults):
+        for path in manifests:
+            with noting(faults):
+                changed.append(holds.approve(path, Watch.of(None, stop)).path)
                 if not quiet:
-                    say(plain(f"{file}: {done}."))
+                    say(plain(f"{path}: approved."))
+    return int(bool(faults))
+
+
+@contextmanager
+def _changing(*, quiet: bool) -> Iterator[tuple[list[Path], list[str]]]:
+    """Gives a list for the manifests that are changed, and one for what goes wrong."""
+    changed, faults = list[Path](), list[str]()
+    try:
+        yield changed, faults
     finally:  # even if stopped, as the feed must not offer what is gone
-        for site in publisher.refresh(folders, Watch()):
+        for fault in dict.fromkeys(faults):
+            complain(fault)
+        for site in publisher.refresh((path.parent for path in changed), Watch()):
             if not quiet:
                 say(plain(f"Updated the feed and the page in {site}."))
-    return status

@@ -30,6 +30,7 @@ from splitter.values.settings import (
     Station,
     Tags,
     Transcripts,
+    has_schedule,
     names_in,
 )
 from splitter.values.text import clock_time, plain
@@ -137,7 +138,7 @@ def report(result: Result, settings: Settings, *, as_json: bool, quiet: bool) ->
 
 def _summary(result: Result, settings: Settings) -> str:
     source = plain(str(result.source))
-    if result.aired and (settings.programmes or settings.schedule):
+    if result.aired and has_schedule(settings):
         source = plain(f"{result.title}, {result.aired[:16].replace('T', ' ')}")
     if result.status == "skipped":
         why = "It waits to be approved." if result.held else "Already done."

@@ -1,7 +1,7 @@
 """A show's place in a broadcast that a logger has written as many files. Times are Unix seconds."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from splitter.values.intervals import Interval
@@ -10,7 +10,7 @@ SLACK_SECONDS = 3.0  # names give whole seconds, and a logger takes a moment to 
 
 
 @dataclass(frozen=True)
-class Reel:
+class LoggerFile:
     """One of the logger's files."""
 
     path: Path
@@ -22,16 +22,16 @@ class Reel:
 
 @dataclass(frozen=True)
 class Splice:
-    """From `at` on the show's clock, the reel plays for `length` seconds, less its first `skip`."""
+    """From `at` on the show's clock, the file plays for `length` seconds, less its first `skip`."""
 
-    reel: Reel
+    file: LoggerFile
     at: float
     skip: float
     length: float
 
     @property
     def zero(self) -> float:
-        """Where on the show's clock the reel begins."""
+        """Where on the show's clock the file begins."""
         return self.at - self.skip
 
     @property
@@ -51,27 +51,36 @@ class Handover:
     divided: bool = False
 
 
+@dataclass(frozen=True)
+class Neighbours:
+    """All the programmes that are scheduled, and the airings near one. Each goes by its folder."""
+
+    names: frozenset[str] = frozenset()
+    airings: tuple[tuple[str, float, float], ...] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Slot:
     """A programme's airing; or else one file, which has no `end` until it is decoded.
 
-    `reels` are its own, and then those into which its talk may run if it `runs_on`. The logger may
-    be writing the next, and then it `expects_more`. Our own recorder's last reel `may_grow` while
-    it is being cut.
+    `files` are its own, and then those into which its talk may run if it `runs_on`. The logger may
+    be writing the next, and then it `expects_more`. Our own recorder's last file `may_grow` while
+    it is being cut. The `schedule` tells a programme that has been renamed from one that has not.
     """
 
     station: str
     start: float
     end: float | None = None
     programme: str | None = None
-    reels: tuple[Reel, ...]
+    files: tuple[LoggerFile, ...]
     runs_on: bool = True
     expects_more: bool = False
     may_grow: bool = False
     after: Handover | None = None
+    schedule: Neighbours = field(default=Neighbours(), compare=False)
 
-    def owns(self, reel: Reel) -> bool:
-        return reel.start < self.end if self.end else reel.start <= self.start
+    def owns(self, file: LoggerFile) -> bool:
+        return file.start < self.end if self.end else file.start <= self.start
 
     @property
     def claimed(self) -> float:
@@ -80,10 +89,10 @@ class Slot:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Layout:
-    """A slot's reels on one clock. Its own time ends at `own_seconds`, and the rest is overrun.
+class Timeline:
+    """A slot's files on one clock. Its own time ends at `own_seconds`, and the rest is overrun.
 
-    It `ran_out` if the reels ended before the overrun did: at a gap, or else `at_front`.
+    It `ran_out` if the files ended before the overrun did: at a gap, or else `at_front`.
     """
 
     slot: Slot
@@ -99,24 +108,24 @@ class Layout:
         pairs = zip(ends, self.splices, strict=False)
         return [Interval(end, s.at) for end, s in pairs if s.at - end > SLACK_SECONDS]
 
-    def until(self, seconds: float) -> "Layout":
+    def until(self, seconds: float) -> "Timeline":
         return replace(self, splices=tuple(splices_until(self.splices, seconds)))
 
     def instant(self, seconds: float) -> float:
-        """By the reel that plays then, so that the next show finds the very same place."""
+        """By the file that plays then, so that the next show finds the very same place."""
         splice = next((s for s in reversed(self.splices) if s.zero <= seconds), self.splices[0])
-        return round(splice.reel.start + seconds - splice.zero, 3)
+        return round(splice.file.start + seconds - splice.zero, 3)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Share:
     """What a show has taken of the broadcast.
 
-    If talk was going on where the reels ended, that instant is `open_at`. The talk then `waits`
-    for the next reel, unless that is overdue.
+    If talk was going on where the files ended, that instant is `open_at`. The talk then `waits`
+    for the next file, unless that is overdue.
     """
 
-    layout: Layout
+    timeline: Timeline
     handover: Handover
     open_at: float | None = None
     waits: bool = False

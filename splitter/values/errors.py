@@ -47,6 +47,17 @@ def os_errors_as(kind: type[SplitterError], path: str | PathLike[str], what: str
         raise kind(f"{path}: {what}: {(error.strerror or str(error)).lower()}.") from error
 
 
+@contextmanager
+def noting(faults: list[str]) -> Iterator[None]:
+    """Let the work go on with the next show. A stop, or a setting that fails them all, ends it."""
+    try:
+        yield
+    except (Cancelled, SettingsError):
+        raise
+    except SplitterError as error:
+        faults.append(str(error))
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import something heavy, or say how to install it."""
     try:

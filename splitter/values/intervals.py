@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +18,16 @@ class Interval:
     @property
     def duration(self) -> float:
         return self.end - self.start
+
+
+T = TypeVar("T", bound=Interval)
+
+
+def shifted(intervals: Iterable[T], seconds: float) -> tuple[T, ...]:
+    return tuple(
+        replace(each, start=round(each.start + seconds, 3), end=round(each.end + seconds, 3))
+        for each in intervals
+    )
 
 
 def spans(flags: Flags) -> list[tuple[int, int]]:

@@ -4,14 +4,16 @@ import datetime
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
 from splitter.values.errors import SettingsError
-from splitter.values.text import plain
+from splitter.values.text import address_safe, plain
 
 _DAYS = "monday tuesday wednesday thursday friday saturday sunday".split()
 _DAY_SECONDS = 24 * 3600
+_TAKEN = {"site-data", "con", "prn", "aux", "nul"}  # by the web page, and by Windows
 
 
 @dataclass(frozen=True)
@@ -88,3 +90,20 @@ def check_apart(programmes: Iterable[Programme]) -> None:
     for (_, end, name, _), (start, _, other, day) in pairwise(week):
         if start < end:
             raise SettingsError(f"programme {other} overlaps {name} on {_DAYS[day].title()}.")
+
+
+@cache
+def folder_name(programme: str) -> str:
+    name = address_safe(programme).lower().replace(".", "-")
+    return f"{name}-programme" if name in _TAKEN else name
+
+
+def check_folders(names: Iterable[str]) -> None:
+    """A name may be written in other letter case, but two programmes cannot share a feed."""
+    seen: dict[str, str] = {}
+    for name in names:
+        if (other := seen.setdefault(folder_name(name), name)).casefold() != name.casefold():
+            raise SettingsError(
+                f"programmes {other} and {name} would share the folder {folder_name(name)}. "
+                "Rename one."
+            )

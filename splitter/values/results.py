@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from splitter.values.broadcast import Handover
 from splitter.values.errors import RecordingError
-from splitter.values.intervals import Interval, total
+from splitter.values.intervals import Interval, total, within, without
 
 if TYPE_CHECKING:
     from pydub import AudioSegment
@@ -102,26 +102,43 @@ def playing_seconds(*segments: Segment) -> float:
     return sum(segment.duration - total(segment.holes) for segment in segments)
 
 
+def sounding(*segments: Segment) -> list[Interval]:
+    """The stretches of the recording that their audio has."""
+    return [part for segment in segments for part in without([segment], segment.holes)]
+
+
+def time_in(segment: Segment, aired: float) -> float:
+    """Where its audio has that second of the recording."""
+    return total(within(sounding(segment), Interval(0, aired)))
+
+
+def time_aired(segment: Segment, played: float) -> float:
+    """The inverse of `time_in`."""
+    for part in sounding(segment):
+        if played <= part.duration:
+            return part.start + played
+        played -= part.duration
+    return segment.end
+
+
 def part_title(result: Result, number: int) -> str:
     return result.segments[number - 1].title or f"{result.title}, part {number}"
 
 
-def as_json(result: Result, spell: Callable[[Path], str]) -> dict[str, Any]:
-    def value(item: object) -> object:
-        if isinstance(item, Path):
-            return spell(item)
-        if isinstance(item, tuple):
-            return [value(part) for part in item]
-        if isinstance(item, Note):
-            return {key: part for key, part in table(item).items() if part is not None}
-        if isinstance(item, Interval):
-            return table(item)
+def as_data(item: object, spell: Callable[[Path], str]) -> Any:
+    """As JSON can hold it."""
+    if isinstance(item, Path):
+        return spell(item)
+    if isinstance(item, tuple):
+        return [as_data(part, spell) for part in item]
+    if not is_dataclass(item):
         return item
+    table = {key: as_data(part, spell) for key, part in vars(item).items() if key[0] != "_"}
+    return {k: v for k, v in table.items() if v is not None} if isinstance(item, Note) else table
 
-    def table(item: object) -> dict[str, Any]:
-        return {key: value(part) for key, part in vars(item).items() if key[0] != "_"}
 
-    report = {"format": FORMAT} | table(result)
+def as_json(result: Result, spell: Callable[[Path], str]) -> dict[str, Any]:
+    report: dict[str, Any] = {"format": FORMAT} | as_data(result, spell)
     if result.error is None:
         del report["error"]
     return report

@@ -6,13 +6,12 @@ Each stage has a class of its own, and names only that in its signatures. `Setti
 import datetime
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
-from functools import lru_cache
+from dataclasses import dataclass, fields
 from typing import Annotated, Any
 
 from splitter.values.errors import SettingsError
 from splitter.values.options import Group, Option, check, listed, options_of, suggestion
-from splitter.values.programmes import Programme, check_apart
+from splitter.values.programmes import Programme, check_apart, check_folders
 from splitter.values.timestamps import TimePattern, zone_named
 
 _MPEG_1 = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
@@ -61,6 +60,7 @@ class Station(Group):
             raise SettingsError(f"exclude must be names or patterns, not {[*self.exclude]!r}.")
         object.__setattr__(self, "programmes", tuple(map(Programme.of, self.programmes)))
         check_apart(self.programmes)
+        check_folders(programme.name for programme in self.programmes)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -271,6 +271,10 @@ class Settings(Running, Podcast, Holding, Files, Spots, Finding, Input, Station)
             for_programme(self, programme)
 
 
+def has_schedule(settings: Station) -> bool:
+    return bool(settings.programmes or settings.schedule)
+
+
 def _check_date(key: str, text: str | None) -> None:
     with suppress(ValueError):
         if text is None or datetime.date.fromisoformat(text).isoformat() == text:
@@ -281,7 +285,7 @@ def _check_date(key: str, text: str | None) -> None:
 PATHS = ("cover", "classifier", "model", "schedule", "spots")  # though a model may also be a name
 OPTIONS = options_of(Settings)
 DEFAULTS = {field.name: field.default for field in fields(Settings)}
-_NAMES = {option.key: name for name, (option, _) in OPTIONS.items()}
+NAMES = {option.key: name for name, (option, _) in OPTIONS.items()}
 
 
 def names_in(*groups: type) -> list[str]:
@@ -294,18 +298,18 @@ def by_field(values: Mapping[str, Any]) -> dict[str, Any]:
     for written, value in values.items():
         key = written.lower().replace("_", "-")
         key = "programme" if key in ("program", "programs", "programmes") else key
-        if key not in _NAMES:
-            raise SettingsError(f"unknown setting {written}.{suggestion(key, list(_NAMES))}")
-        if _NAMES[key] in named:
+        if key not in NAMES:
+            raise SettingsError(f"unknown setting {written}.{suggestion(key, list(NAMES))}")
+        if NAMES[key] in named:
             raise SettingsError(f"{key} is given twice.")
-        named[_NAMES[key]] = _as_meant(key, value)
-        check(named[_NAMES[key]], *OPTIONS[_NAMES[key]])
+        named[NAMES[key]] = _as_meant(key, value)
+        check(named[NAMES[key]], *OPTIONS[NAMES[key]])
     return named
 
 
 def _as_meant(key: str, value: object) -> object:
     """A file may well write a date or a number for text, or one item for a list."""
-    if OPTIONS[_NAMES[key]][1] is tuple and isinstance(value, str | Mapping):
+    if OPTIONS[NAMES[key]][1] is tuple and isinstance(value, str | Mapping):
         return [value]
     if key == "channels" and isinstance(value, int | list):
         return ",".join(map(str, value)) if isinstance(value, list) else str(value)
@@ -337,27 +341,3 @@ def for_programme(settings: Settings, programme: Programme) -> Settings:
         return Settings(**overridden(general, own))
     except SettingsError as error:
         raise SettingsError(f"programme {programme.name}: {error}") from None
-
-
-def recorded(settings: Settings) -> dict[str, Any]:
-    """The settings that shape the output, by key, as a manifest stores them."""
-    names = names_in(Input, Finding, Spots, Files, Tags, Transcripts)
-    return {OPTIONS[name][0].key: getattr(settings, name) for name in names}
-
-
-def alike(one: Group, other: Group, *groups: type[Group]) -> bool:
-    return all(getattr(one, name) == getattr(other, name) for name in names_in(*groups))
-
-
-def adopting(settings: Settings, source: Group, group: type[Group]) -> Settings:
-    return replace(settings, **{name: getattr(source, name) for name in names_in(group)})
-
-
-def restored(values: Mapping[str, Any]) -> Settings:
-    """The inverse of `recorded`. A setting that is newer than the manifest has its default."""
-    return _checked(*((_NAMES[key], value) for key, value in values.items() if key in _NAMES))
-
-
-@lru_cache(maxsize=64)  # most of an archive's manifests have the same
-def _checked(*values: tuple[str, Any]) -> Settings:
-    return Settings(**dict(values))

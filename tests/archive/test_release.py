@@ -35,12 +35,14 @@ def test_a_withdrawn_segment_leaves_no_trace_even_without_the_recording(show, ou
     result, whole = splitter.split(show, out, JOINED), decode(show, 8000)
     say(result.manifest, "slanderous")
     publish(out)
+    before, episode = offered(out), out / "show-episode-2.mp3"
     show.unlink()
     assert run("withdraw", out / "show-01.mp3", "--quiet").returncode == 0
-    assert sorted(path.name for path in out.glob("*.mp3")) == ["show-02.mp3", "show-episode.mp3"]
-    assert_holds(result.episode, whole, result.segments[1].start, result.segments[1].end)
+    assert sorted(path.name for path in out.glob("*.mp3")) == ["show-02.mp3", episode.name]
+    assert_holds(episode, whole, result.segments[1].start, result.segments[1].end)
     assert not [name for name, data in contents(out).items() if b"slanderous" in data]
-    assert f'length="{result.episode.stat().st_size}"' in (out / "feed.xml").read_text()
+    assert f'length="{episode.stat().st_size}"' in (out / "feed.xml").read_text()
+    assert offered(out) == dict.fromkeys(before, episode.name)
 
 
 def test_only_undo_brings_it_back(show, out):
@@ -61,7 +63,7 @@ def test_a_whole_show_is_withdrawn_by_its_manifest(show, out):
     splitter.split(show, out, JOINED)
     assert run("withdraw", out / "show.json").returncode == 0
     assert splitter.split(show, out, replace(JOINED, keep="music"), force=True).segments == ()
-    assert [*contents(out)] == ["show.json"]
+    assert sorted(contents(out)) == [".splitter-decisions", "show.json"]
     assert_one_line(run("withdraw", show), 1, "show.mp3", "neither a segment nor a manifest")
     assert show.exists()
 

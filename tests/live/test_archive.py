@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from splitter.audio.packets import Packetiser
-from splitter.sources.live.recorder import Recorder, Tapes
+from splitter.sources.live.recorder import LoggerFolder, Recorder
 from tests.support import (
     RATE,
     SHORT,
@@ -40,7 +40,7 @@ def segments(out):
     return [s for file in manifests for s in json.loads(file.read_text())["segments"]]
 
 
-def tapes(out):
+def recordings(out):
     return sorted((out / ".splitter-recordings").glob("2*"))
 
 
@@ -63,7 +63,7 @@ def test_a_pipe_gives_the_cuts_of_the_file(tmp_path, out, name):
     done = piped(write(tmp_path / name, short_show()), out, "--quiet")
     assert (done.returncode, done.stderr) == (0, "")
     assert sum(s["end"] - s["start"] for s in segments(out)) == pytest.approx(20.8, abs=1)
-    if len(tapes(out)) == 1:  # unless the hour struck
+    if len(recordings(out)) == 1:  # unless the hour struck
         assert_cuts(segments(out))
 
 
@@ -72,19 +72,19 @@ def test_a_change_of_format_is_followed_and_nothing_is_encoded(other, tmp_path, 
     (tmp_path / "both").write_bytes(other.read_bytes() + later.read_bytes())
     assert piped(tmp_path / "both", out).returncode == 0
     assert len(segments(out)) == 3
-    assert tapes(out)[0].read_bytes() in other.read_bytes()
-    assert tapes(out)[-1].read_bytes() in later.read_bytes()
+    assert recordings(out)[0].read_bytes() in other.read_bytes()
+    assert recordings(out)[-1].read_bytes() in later.read_bytes()
 
 
 @pytest.mark.parametrize("name", ["a.mp3", "a.ogg", "a.wav"])
 def test_talk_over_the_hour_has_no_seam(tmp_path, out, name):
     source = write(tmp_path / name, short_show())
-    folder = Tapes(tmp_path / "tapes")
+    folder = LoggerFolder(tmp_path / "recordings")
     folder.ledger.mkdir(parents=True)
     recorder = Recorder(folder, (time.time() // 3600 + 9) * 3600 - 15)
     recorder.write([*Packetiser().feed(source.read_bytes())])
     recorder.pause()
-    assert [tape.stem[-5:] for tape in folder.all()] == ["5945Z", "0000Z"]
+    assert [file.stem[-5:] for file in folder.all()] == ["5945Z", "0000Z"]
     first, _ = cut_all(folder.folder, out, replace(SHORT, continuous=True))
     assert_cuts(first.segments, SHOW_TALK[:1])
     heard = np.array(first.segments[0].audio().get_array_of_samples())[::2] / 32768
@@ -106,7 +106,7 @@ def test_a_segment_is_out_while_the_stream_goes_on_and_a_stop_finishes_the_next(
 def test_the_next_start_cuts_what_a_kill_left(show, other, out):
     with listening(out) as process:
         send(process, show.read_bytes())
-        wait_for(lambda: sum(t.stat().st_size for t in tapes(out)) > 0.99 * show.stat().st_size)
+        wait_for(lambda: sum(t.stat().st_size for t in recordings(out)) > 0.99 * show.stat().st_size)
         assert_one_line(piped(other, out), 1, "another splitter live")
         process.kill()
     assert piped(other, out).returncode == 0
@@ -145,12 +145,12 @@ def test_icecast_is_killed_and_restarted_in_mid_talk(icecast, tmp_path, out):
     icecast.start(source, speed=3)
     with start("live", icecast.address, out, *FLAGS) as process:
         try:
-            wait_for(lambda: sum(tape.stat().st_size for tape in tapes(out)) > 30 * 16_000)
+            wait_for(lambda: sum(file.stat().st_size for file in recordings(out)) > 30 * 16_000)
             icecast.kill()
             assert "Trying again" in process.stderr.readline()
             icecast.start(source, speed=3, since=45)
             assert "back after a gap" in next(line for line in process.stderr if "back" in line)
-            wait_for(lambda: len(tapes(out)) > 1 and tapes(out)[-1].stat().st_size > 35 * 16_000)
+            wait_for(lambda: len(recordings(out)) > 1 and recordings(out)[-1].stat().st_size > 35 * 16_000)
         finally:
             process.terminate()
         assert process.wait(60) == 128 + signal.SIGTERM
@@ -190,7 +190,7 @@ def test_a_server_cannot_make_it_open_a_local_file(web, show, tmp_path, out, tex
     (tmp_path / "a").write_text((text or "").format(uri=show.as_uri(), path=show))
     address = f"http://{web.host}/" + ("a" if text else f"to/{show.as_uri()}")
     assert_one_line(run("live", address, out), 1, web.host)
-    assert tapes(out) == []
+    assert recordings(out) == []
 
 
 def test_a_file_is_no_source(show, out):

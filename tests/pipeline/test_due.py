@@ -2,42 +2,47 @@ from dataclasses import replace
 
 import pytest
 
-from splitter import Segment, Settings
-from splitter.pipeline.due import Asked, Due, Held, due
+from splitter import Result, Segment, Settings
+from splitter.archive.manifest import Manifest
+from splitter.pipeline.due import Change, Due, due
+from splitter.pipeline.request import Request
 from splitter.textfiles.labels import as_cuts
-from splitter.values.cutlist import CutList, Overview
 
 SEGMENTS = (Segment(10, 40), Segment(70, 100))
-DETECTED = Held(
-    settings=Settings(),
-    cut_list=CutList(
-        duration=100,
-        detector="guarded",
-        overview=Overview(0.1, "", ""),
-        segments=SEGMENTS,
-        weights="old",
-    ),
-)
-HELD = {
-    "nothing": None,
-    "detected": DETECTED,
-    "corrected": replace(DETECTED, cut_list=replace(DETECTED.cut_list, corrected=True)),
-    "no talk": replace(DETECTED, cut_list=replace(DETECTED.cut_list, segments=())),
-    "an MP3 is gone": replace(DETECTED, has_audio=False),
-    "transcribed": replace(DETECTED, settings=Settings(transcribe=True), has_words=True),
-    "a transcript is gone": replace(DETECTED, settings=Settings(transcribe=True)),
+
+
+def archived(changes=Change.WORDS_GONE, *, transcribe=False, **facts):
+    result = Result(source=None, duration=100, detector="guarded", segments=SEGMENTS)
+    unused = dict.fromkeys(["path", "fingerprint", "files", "overview", "identity"])
+    settings = Settings(transcribe=transcribe)
+    return Manifest(
+        result=replace(result, **facts), settings=settings, weights="old", **unused
+    ), changes
+
+
+ARCHIVED = {
+    "nothing": (None, Change.NONE),
+    "detected": archived(),
+    "corrected": archived(corrected=True),
+    "no talk": archived(segments=()),
+    "an MP3 is gone": archived(Change.AUDIO_GONE),
+    "a takedown is undone": archived(Change.TAKEDOWNS),
+    "its recordings are gone": archived(Change.AUDIO_GONE | Change.RECORDINGS_GONE),
+    "transcribed": archived(Change.NONE, transcribe=True),
+    "a transcript is edited": archived(Change.WORDS_EDITED, transcribe=True),
+    "a transcript is gone": archived(transcribe=True),
 }
 SAME_CUTS, OTHER_CUTS = as_cuts(SEGMENTS), as_cuts(SEGMENTS[:1])
 
 
 def asked(*, force=False, redetect=False, cuts=None, weights="old", **settings):
-    return Asked(
+    return Request(
         settings=Settings(**settings), force=force, redetect=redetect, cuts=cuts, weights=weights
     )
 
 
 @pytest.mark.parametrize(
-    ("held", "request_", "expected"),
+    ("show", "request_", "expected"),
     [
         ("nothing", asked(), Due.ANALYSIS),
         ("nothing", asked(cuts=SAME_CUTS), Due.CORRECTIONS),
@@ -71,8 +76,11 @@ def asked(*, force=False, redetect=False, cuts=None, weights="old", **settings):
         ("transcribed", asked(transcribe=True), Due.NOTHING),
         ("transcribed", asked(), Due.NOTHING),
         ("transcribed", asked(transcribe=True, language="fr"), Due.WORDS),
+        ("a takedown is undone", asked(), Due.FILES),
+        ("its recordings are gone", asked(force=True), Due.NOTHING),
+        ("a transcript is edited", asked(), Due.WORDS),
         ("a transcript is gone", asked(transcribe=True), Due.WORDS),
     ],
 )
-def test_what_is_due(held, request_, expected):
-    assert due(request_, HELD[held]) is expected
+def test_what_is_due(show, request_, expected):
+    assert due(request_, *ARCHIVED[show]) is expected

@@ -7,10 +7,8 @@ from mutagen.mp3 import MP3
 
 from splitter import Settings, SettingsError
 from splitter.evaluation.calibration import settings_text
-from splitter.pipeline.takedown import Target, withdraw
 from splitter.textfiles.config import load_settings
 from splitter.ui.review.session import Session
-from splitter.values.progress import Watch
 from tests.support import (
     RATE,
     SHORT,
@@ -120,7 +118,7 @@ def test_a_programme_can_be_heard_corrected_and_withdrawn(broadcast, log, out):
     session.close()
     late, dawn = cut_all(log, out, STATION, force=True)
     assert_cuts(late.segments, [(22, 35)], within=0)
-    withdraw(Target(dawn.manifest), Watch())
+    assert run("withdraw", dawn.manifest).returncode == 0
     renamed = replace(STATION, programmes=[LATE, DAWN | {"name": "Sunrise"}])
     assert cut_all(log, out, renamed)[1].segments == ()
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from splitter import Settings, SettingsError
 from splitter.textfiles.config import load_settings
-from splitter.values.settings import recorded, restored
+from splitter.values.stored_settings import recorded, restored
 from splitter.values.text import plain
 from tests.support import assert_one_line, reports, run
 

@@ -21,7 +21,7 @@ ABOVE, BELOW = True, False  # the side of the threshold that is talk
 
 
 @dataclass(frozen=True)
-class Entry:
+class Choice:
     """`threshold` is the default: the paper's, or one from `scripts.training.thresholds`."""
 
     make: Callable[[int, Finding, Threshold], Detector]
@@ -34,37 +34,37 @@ class Entry:
 
 # fmt: off
 REGISTRY = {
-    "guarded": Entry(Guarded, 0.5, None, ABOVE,
+    "guarded": Choice(Guarded, 0.5, None, ABOVE,
         "Any station, in stereo or mono. The default.", weak=False),
-    "channel-diff": Entry(ChannelDiff, 0.008, 0.008, BELOW,
+    "channel-diff": Choice(ChannelDiff, 0.008, 0.008, BELOW,
         "A centred microphone between stereo records.", weak=False),
-    "amplitude": Entry(Amplitude, 0.07348, None, BELOW,
+    "amplitude": Choice(Amplitude, 0.07348, None, BELOW,
         "Records that are always louder than the talk."),
-    "rsf": Entry(Rsf, 0.05, None, ABOVE,
+    "rsf": Choice(Rsf, 0.05, None, ABOVE,
         "Clean talk between dense records, also in mono."),
-    "lef": Entry(Lef, 0.13, None, ABOVE,
+    "lef": Choice(Lef, 0.13, None, ABOVE,
         "As rsf, from the level alone."),
-    "mler": Entry(Mler, 0.05, None, ABOVE,
+    "mler": Choice(Mler, 0.05, None, ABOVE,
         "As lef, counting only the deepest pauses."),
-    "zce": Entry(Zce, 0.04608, 0.0424, BELOW,
+    "zce": Choice(Zce, 0.04608, 0.0424, BELOW,
         "Dull voices between bright records."),
-    "nzce": Entry(NzceDifference, 0.01969, 0.23, ABOVE,
+    "nzce": Choice(NzceDifference, 0.01969, 0.23, ABOVE,
         "Dry, lopsided voices: the difference of P(++) and P(--)."),
-    "nzce-positive": Entry(NzcePositive, 0.4651, 0.382, BELOW,
+    "nzce-positive": Choice(NzcePositive, 0.4651, 0.382, BELOW,
         "As nzce, by P(++) alone: the wiring's polarity must be the paper's."),
-    "nzce-negative": Entry(NzceNegative, 0.4789, 0.5256, ABOVE,
+    "nzce-negative": Choice(NzceNegative, 0.4789, 0.5256, ABOVE,
         "As nzce-positive, by P(--)."),
-    "band-ratio": Entry(BandRatio, 23.37, 35, ABOVE,
+    "band-ratio": Choice(BandRatio, 23.37, 35, ABOVE,
         "Muffled talk between records with little bass."),
-    "three-feature": Entry(ThreeFeature, 0.5, 0.5, ABOVE,
+    "three-feature": Choice(ThreeFeature, 0.5, 0.5, ABOVE,
         "Long talk breaks in mono, where exact edges do not matter."),
-    "wlpc-anfis": Entry(WlpcAnfis, 0.5598, None, ABOVE,
+    "wlpc-anfis": Choice(WlpcAnfis, 0.5598, None, ABOVE,
         "Wide-band talk in mono, with crisp consonants."),
 }
 # fmt: on
 
 
-def entry(name: str) -> Entry:
+def entry(name: str) -> Choice:
     if name not in REGISTRY:
         hint = suggestion(name, list(REGISTRY))
         raise SettingsError(f"unknown detector {name}.{hint} Choose from {', '.join(REGISTRY)}.")

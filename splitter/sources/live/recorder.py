@@ -22,7 +22,7 @@ _NUDGE_SECONDS, _ADRIFT_SECONDS = 1, 600
 _SYNC_SECONDS = 2
 
 
-class Tapes:
+class LoggerFolder:
     """The recordings in a folder that we wrote ourselves. An empty file in `ledger` marks each."""
 
     def __init__(self, folder: Path) -> None:
@@ -48,16 +48,16 @@ class Tapes:
             (self.ledger / path.name).unlink()
 
 
-def start_of(tape: Path) -> float:
-    return datetime.strptime(tape.stem, _NAME).replace(tzinfo=UTC).timestamp()
+def start_of(file: Path) -> float:
+    return datetime.strptime(file.stem, _NAME).replace(tzinfo=UTC).timestamp()
 
 
 @dataclass
-class _Tape:
+class _OpenFile:
     """Its hour is over when the clock is at `end`."""
 
     path: Path
-    file: BinaryIO
+    stream: BinaryIO
     end: float
     last: Packet | None = None
 
@@ -65,37 +65,37 @@ class _Tape:
 class Recorder:
     """The `clock` is the newest sample's time. It runs by the audio, however fast that comes."""
 
-    def __init__(self, tapes: Tapes, clock: float) -> None:
-        self._tapes, self.clock = tapes, clock
-        self._open: list[_Tape] = []
+    def __init__(self, logged: LoggerFolder, clock: float) -> None:
+        self._logged, self.clock = logged, clock
+        self._open: list[_OpenFile] = []
         self._synced = time.monotonic()
 
     @property
     def growing(self) -> list[Path]:
-        return [tape.path for tape in self._open]
+        return [each.path for each in self._open]
 
     def write(self, packets: Sequence[Packet]) -> None:
-        with os_errors_as(OutputError, self._tapes.folder, "the recording cannot be written"):
+        with os_errors_as(OutputError, self._logged.folder, "the recording cannot be written"):
             for packet in packets:
                 self._write(packet)
             is_due = time.monotonic() - self._synced > _SYNC_SECONDS
-            for tape in self._open:
-                tape.file.flush()
+            for each in self._open:
+                each.stream.flush()
                 if is_due:
-                    os.fsync(tape.file.fileno())
+                    os.fsync(each.stream.fileno())
                     self._synced = time.monotonic()
 
     def pause(self) -> None:
         """Close the files. What comes next begins a new one, at the time that it comes."""
-        with os_errors_as(OutputError, self._tapes.folder, "the recording cannot be written"):
+        with os_errors_as(OutputError, self._logged.folder, "the recording cannot be written"):
             while self._open:
-                self._open.pop().file.close()
+                self._open.pop().stream.close()
 
     def close(self) -> None:
         """After a failure, which has been raised already."""
         while self._open:
             with suppress(OSError):
-                self._open.pop().file.close()
+                self._open.pop().stream.close()
 
     def _write(self, packet: Packet) -> None:
         newest = self._open[-1] if self._open else None
@@ -104,12 +104,12 @@ class Recorder:
             self._begin(self.clock if newest else max(self.clock, time.time()), packet)
         elif self.clock + self._nudge() >= newest.end:
             self._begin(newest.end, packet)
-        for tape in self._open:
-            tape.file.write(packet.after(tape.last))
-            tape.last = packet
+        for each in self._open:
+            each.stream.write(packet.after(each.last))
+            each.last = packet
         self.clock += packet.seconds
         if len(self._open) > 1 and self.clock >= self._open[0].end + _OVERLAP_SECONDS:
-            self._open.pop(0).file.close()
+            self._open.pop(0).stream.close()
 
     def _nudge(self) -> float:
         """A sound card's clock is a little off, and over months would miss the programmes."""
@@ -117,6 +117,6 @@ class Recorder:
         return max(-_NUDGE_SECONDS, min(_NUDGE_SECONDS, drift)) * (abs(drift) < _ADRIFT_SECONDS)
 
     def _begin(self, start: float, packet: Packet) -> None:
-        path, file = self._tapes.create(round(start), packet.suffix)
+        path, file = self._logged.create(round(start), packet.suffix)
         self.clock = start_of(path)
-        self._open.append(_Tape(path, file, (self.clock // _HOUR + 1) * _HOUR))
+        self._open.append(_OpenFile(path, file, (self.clock // _HOUR + 1) * _HOUR))

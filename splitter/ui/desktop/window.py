@@ -11,10 +11,10 @@ from tkinter import filedialog, ttk
 from typing import Any
 
 from splitter.textfiles.config import load_settings
+from splitter.ui.desktop.background import Background
 from splitter.ui.desktop.destination import destination_for, remember, remembered
-from splitter.ui.desktop.layout import Layout
 from splitter.ui.desktop.opening import open_folder, open_page
-from splitter.ui.desktop.task import Task
+from splitter.ui.desktop.widgets import Widgets
 from splitter.ui.review.server import serving
 from splitter.values.errors import SplitterError
 from splitter.values.results import Result, playing_seconds
@@ -29,9 +29,9 @@ class Window:
     def __init__(self, closing: threading.Event, config: Path | None = None) -> None:
         self.root = tk.Tk(className="Splitter")
         self.root.title("Splitter")
-        self.view = view = Layout(self.root)
+        self.view = view = Widgets(self.root)
         self._closing, self._config = closing, config
-        self._task: Task | None = None
+        self._task: Background | None = None
         self._out: Path | None = None
         self._sources: list[Path] = []
         self._results: dict[str, Result] = {}
@@ -94,7 +94,7 @@ class Window:
             name = view.file_name.get().strip().removesuffix(".mp3") or None
             self._results, self._notes, self._out = {}, [], _path(folder)
             view.segments.delete(*view.segments.get_children())
-            self._task = Task(sources, self._out, name, self._config, self._chosen())
+            self._task = Background(sources, self._out, name, self._config, self._chosen())
             self._task.start()
             self._refresh()
 
@@ -138,7 +138,7 @@ class Window:
             )
         self._refresh()
 
-    def _finish(self, task: Task) -> None:
+    def _finish(self, task: Background) -> None:
         self._task, failed = None, [r for r in self._results.values() if r.error]
         self._notes += [task.error] if task.error else []
         if task.cancel.is_set():

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from splitter.archive.archive import Archive
 from splitter.archive.failures import failures_in
-from splitter.archive.manifest import Manifest, manifests_in
+from splitter.archive.holds import name_of_sound
+from splitter.archive.manifest import Manifest
 from splitter.values.intervals import Interval, merged, total, within
 from splitter.values.results import playing_seconds
 from splitter.values.text import plain
@@ -22,12 +24,16 @@ class Inbox:
         self._folder, self._paths = folder, dict[str, Path]()
 
     def listing(self) -> dict[str, Any]:
-        shows = sorted(map(self.row, manifests_in(self._folder)), key=_day, reverse=True)
+        found = [*Archive(self._folder).manifests()]
+        rows = (self.row(each) for each in found if isinstance(each, Manifest))
+        shows = sorted(rows, key=_day, reverse=True)
         shows.sort(key=lambda show: (show["state"] != "held", -show["doubt"]))
         failed = [
             {"name": plain(str(Path(*source.parts[-2:]))), "error": plain(_cause(source, error))}
             for source, error in failures_in(self._folder)
         ]
+        damaged = (each for each in found if not isinstance(each, Manifest))
+        failed += ({"name": "A manifest", "error": plain(str(error))} for error in damaged)
         return {"title": plain(self._folder.resolve().name), "shows": shows, "failed": failed}
 
     def path_of(self, key: str) -> Path:
@@ -49,10 +55,11 @@ class Inbox:
         return {
             "key": key,
             "title": plain(result.title or ""),
-            "programme": share.layout.slot.programme if share else manifest.settings.show,
+            "programme": share.timeline.slot.programme if share else manifest.settings.show,
             "date": result.date,
             "time": result.aired[11:16] if result.aired else None,
             "state": state,
+            "sound": name_of_sound(manifest),
             "seconds": playing_seconds(*result.segments),
             "doubts": [[doubt.start, doubt.end] for doubt in _doubts(manifest)],
             "doubt": (kept + total(result.doubtful) / 10) * (state in ("held", "published")),

@@ -11,7 +11,7 @@ from pathlib import Path
 from urllib.parse import parse_qsl
 
 from splitter.archive.manifest import manifest_at
-from splitter.ui.review.desk import Desk
+from splitter.ui.review.actions import Review
 from splitter.values.errors import SplitterError, os_errors_as
 
 _PAGE = Path(__file__).with_name("page")
@@ -29,9 +29,9 @@ Answer = tuple[str, bytes]
 
 
 class _Server(ThreadingHTTPServer):
-    def __init__(self, desk: Desk, port: int) -> None:
+    def __init__(self, review: Review, port: int) -> None:
         super().__init__(("127.0.0.1", port), _Handler)
-        self.desk, self.token = desk, secrets.token_urlsafe(24)
+        self.review, self.token = review, secrets.token_urlsafe(24)
         self.hosts = [f"{name}:{self.server_port}" for name in ("127.0.0.1", "localhost")]
 
 
@@ -49,40 +49,42 @@ class _Handler(BaseHTTPRequestHandler):
         """Say nothing: each address holds the token."""
 
     def _get(self, address: str, query: dict[str, str]) -> Answer:
-        desk = self.server.desk
-        if desk.inbox and address in ("", "inbox"):
-            return _json(desk.inbox.listing()) if address else _file("inbox.html")
+        review = self.server.review
+        if review.inbox and address in ("", "inbox"):
+            return _json(review.listing()) if address else _file("inbox.html")
         name = address.rpartition("/")[2]
         if name == "show":
             return _json(self._show(address))
         if name == "progress":
-            return _json(desk.session(self._manifest(address)).saved_fraction)
+            return _json(review.session(self._manifest(address)).saved_fraction)
         if name not in ("audio", "doubt"):
             return _file(name or "index.html")
         start, end = (float(query.get(key, "")) for key in ("start", "end"))
         if name == "doubt":
-            return "audio/wav", desk.doubt(self._manifest(address), start, end)
-        session = desk.session(self._manifest(address))
+            return "audio/wav", review.doubt(self._manifest(address), start, end)
+        session = review.session(self._manifest(address))
         return "application/octet-stream", session.audio(start, end, cleaned="cleaned" in query)
 
     def _post(self, address: str, query: dict[str, str]) -> Answer:
-        desk, manifest = self.server.desk, self._manifest(address)
+        review, manifest = self.server.review, self._manifest(address)
         length = int(self.headers.get("Content-Length", ""))
         if not 0 < length <= _LARGEST_REQUEST_BYTES:
             raise ValueError("too long")
-        desk.act(address.rpartition("/")[2], manifest, json.loads(self.rfile.read(length)))
-        if desk.inbox and "row" in query:
-            return _json(desk.inbox.row(manifest_at(manifest)))
+        review.act(address.rpartition("/")[2], manifest, json.loads(self.rfile.read(length)))
+        if review.inbox and "row" in query:
+            return _json(review.shown(manifest, review.inbox.row(manifest_at(manifest))))
         return _json(self._show(address))
 
     def _manifest(self, address: str) -> Path:
         """In an inbox, all that concerns one show lies under its key."""
-        desk = self.server.desk
-        return desk.inbox.path_of(address.rpartition("/")[0]) if desk.inbox else desk.place
+        review = self.server.review
+        return review.inbox.path_of(address.rpartition("/")[0]) if review.inbox else review.place
 
     def _show(self, address: str) -> dict[str, object]:
-        desk = self.server.desk
-        return desk.session(self._manifest(address)).show() | {"has_inbox": bool(desk.inbox)}
+        review, manifest = self.server.review, self._manifest(address)
+        return review.shown(manifest, review.session(manifest).show()) | {
+            "has_inbox": bool(review.inbox)
+        }
 
     def _respond(self, route: Callable[[str, dict[str, str]], Answer]) -> None:
         path, _, query = self.path.partition("?")
@@ -96,7 +98,7 @@ class _Handler(BaseHTTPRequestHandler):
             self._refuse(HTTPStatus.CONFLICT, str(error))
         except FileNotFoundError:
             self._refuse(HTTPStatus.NOT_FOUND)
-        except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
             self._refuse(HTTPStatus.BAD_REQUEST)
 
     def _is_allowed(self, token: str) -> bool:
@@ -136,9 +138,9 @@ def _json(value: object) -> Answer:
 @contextmanager
 def serving(place: Path, source: Path | None = None, port: int = 0) -> Iterator[str]:
     """Gives the address of a manifest's page, or of a folder's inbox."""
-    with Desk(place, source) as desk:
+    with Review(place, source) as review:
         with os_errors_as(SplitterError, f"port {port}", "cannot be used"):
-            server = _Server(desk, port)
+            server = _Server(review, port)
         with server:
             threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
             try:

@@ -1,22 +1,24 @@
 """One show under review: what the page is told, its audio, and saving."""
 
 import threading
-import wave
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from splitter.analysis.matching.spots import check_folder
 from splitter.analysis.scan import scan
-from splitter.analysis.spots.library import check_folder
+from splitter.archive.holds import name_of_sound
 from splitter.archive.manifest import manifest_at
 from splitter.archive.workspace import workspace
 from splitter.audio.clock import Clock
 from splitter.audio.reader import Reader
 from splitter.networks.separator import CONTEXT_SECONDS
-from splitter.pipeline.revisiting import recut, show_of
-from splitter.pipeline.stages import opened_as_cut
-from splitter.rendering.excerpt import as_16_bit
+from splitter.pipeline.revisiting import find_show, recut
+from splitter.pipeline.stages import open_as_cut
+from splitter.rendering.excerpt import as_16_bit, write_wav
 from splitter.values.errors import SplitterError
 from splitter.values.intervals import Interval, within
 from splitter.values.progress import POLL_SECONDS, Progress, Watch
@@ -34,8 +36,8 @@ class Session:
         self._path, self._source, self._closed = manifest, source, threading.Event()
         self._watch = Watch.of(None, self._closed)
         opened = manifest_at(manifest)
-        show = show_of(opened, source, self._watch)
-        self._recording = opened_as_cut(show, opened.input, opened.share, self._watch)
+        show = find_show(opened, source, self._watch)
+        self._recording = open_as_cut(show, opened.input, opened.share, self._watch)
         self.rate, self._beds = self._recording.rate, opened.beds
         landmarks = opened.overview.landmarks
         self._clock = Clock.from_sparse(self.rate, landmarks) if landmarks else Clock(self.rate)
@@ -64,6 +66,7 @@ class Session:
             "holes": [*map(asdict, manifest.holes)],
             "beds": [*map(asdict, manifest.beds)],
             "rate": self.rate,
+            "sound": name_of_sound(manifest),
             "has_spots": bool(manifest.settings.spots),
         }
 
@@ -89,22 +92,21 @@ class Session:
         with self._saving:
             self.saved_fraction, manifest = 0.0, manifest_at(self._path)
             watch = Watch.of(self._note, self._closed)
-            recut(manifest, show_of(manifest, self._source, watch), watch, cuts=segments)
+            recut(manifest, find_show(manifest, self._source, watch), watch, segments)
 
     def add_spot(self, start: float, end: float) -> None:
         """Save that stretch of the broadcast in the folder of spots."""
         manifest = manifest_at(self._path)
         if not manifest.settings.spots or not 0 <= start < end <= manifest.result.duration:
             raise ValueError("not a spot")
-        check_folder(manifest.settings.spots)
+        check_folder(manifest.settings.spots, may_be_empty=True)
         stem = f"{self._path.stem[:200]}-at-{clock_time(start).replace(':', '-')}"
         with workspace(Path(manifest.settings.spots), stem, self._watch) as space:
-            with wave.open(str(space.stage(space.free_name(stem, ".wav"))), "wb") as file:
-                file.setparams((2, 2, self.rate, 0, "NONE", ""))
-                while start < end:
-                    until = min(end, start + LONGEST_EXCERPT_SECONDS)
-                    file.writeframes(self.audio(start, until, cleaned=False))
-                    start = until
+            starts = np.arange(start, end, LONGEST_EXCERPT_SECONDS).tolist()
+            ends = (min(end, first + LONGEST_EXCERPT_SECONDS) for first in starts)
+            parts = (self.audio(*pair, cleaned=False) for pair in zip(starts, ends, strict=True))
+            with space.stage(space.free_name(stem, ".wav")).open("wb") as file:
+                write_wav(file, self.rate, parts)
             space.commit()
 
     def _note(self, progress: Progress) -> None:

@@ -62,7 +62,7 @@ async function act(action, done) {
   busy = true;
   say("Working…");
   try {
-    Object.assign(show, await post(`${show.key}/${action}?row=1`));
+    Object.assign(show, await post(`${show.key}/${action}?row=1`, { sound: show.sound }));
     if (action !== "restore" && current === show) step(1);
     say(`${show.title}: ${done}.`);
   } finally {

@@ -95,7 +95,7 @@ async function neverPublish() {
 
 async function approve() {
   if (cuts.changed) await save();
-  drawWarnings(await post("approve"));
+  drawWarnings(await post("approve", { sound: show.sound }));
   say("Approved.");
   if (show.has_inbox) byId("back").click();
 }
@@ -133,7 +133,8 @@ function row(cut, number) {
     element("td", {}, element("button", { onclick: toggle, disabled: isBarred(cut) }, cut.kept ? "Drop" : "Restore")));
 }
 
-function drawWarnings({ warnings, held }) {
+function drawWarnings({ warnings, held, sound }) {
+  show.sound = sound;
   const all = held ? ["This show is held until you approve it.", ...warnings] : warnings;
   byId("approve").hidden = !held && !show.has_inbox;
   byId("warnings").replaceChildren(...all.map((text) => element("li", {}, text)));

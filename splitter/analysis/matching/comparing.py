@@ -4,12 +4,11 @@ Only the fine structure of the spectra counts: the partials, less their envelope
 equaliser and compressor change the envelope alone.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from splitter.analysis.framing import FRAMES_PER_SECOND, moving_sum
 from splitter.analysis.guard.viterbi import likeliest
+from splitter.analysis.matching.library import Stretch
 from splitter.values.arrays import Floats
 from splitter.values.intervals import spans
 
@@ -25,15 +24,6 @@ _PROOFS_OF_A_WHOLE = ((15, 0.88),)
 _PROOFS_OF_A_BED = ((125, 0.85),)  # as it is heard alone in every pause of the voice over it
 _UNDERNEATH = 0.2
 _BESIDE_FRAMES = 2 * FRAMES_PER_SECOND
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """In frames. `evidence` grows with its length and its likeness."""
-
-    first: int
-    last: int
-    evidence: float
 
 
 def stretches_alike(show: Floats, spot: Floats) -> list[Stretch]:

@@ -1,4 +1,4 @@
-"""The landmarks of a folder of spots. A file is decoded again only when it has changed."""
+"""A folder of spots as a library. A file is decoded again only when it has changed."""
 
 import hashlib
 import os
@@ -6,7 +6,7 @@ import threading
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import islice
 from pathlib import Path
@@ -15,62 +15,68 @@ from tempfile import NamedTemporaryFile
 import numpy as np
 from platformdirs import user_cache_path
 
-from splitter.analysis.spots.landmarks import Magnitudes, Numbers, landmarks_in
+from splitter.analysis.framing import FRAME_SECONDS, FRAMES_PER_SECOND
+from splitter.analysis.matching.comparing import stretches_alike
+from splitter.analysis.matching.landmarks import BINS, Magnitudes, Numbers, Peaks, scaled_bins
+from splitter.analysis.matching.library import Known, Library, Stretch
 from splitter.audio.decode import Decoder
 from splitter.audio.pool import in_parallel, usable_cores
 from splitter.audio.probing import probe
 from splitter.sources.discovery import discover
+from splitter.values.arrays import Floats
 from splitter.values.errors import RecordingError, SettingsError, os_errors_as
 from splitter.values.progress import Watch
 
 _VERSION = 1  # of the landmarks
-_APART_FRAMES = 1000  # between two spots on the library's clock, so that no window spans both
-_PASSAGE_SECONDS = 120
+_PASSAGE = 60 * FRAMES_PER_SECOND
 _FEWEST_LANDMARKS = 30
-_COMMONEST = 100  # a code that more landmarks have than this says nothing
 _ONE_AT_A_TIME = threading.Semaphore()
 
 
 @dataclass(frozen=True)
 class Spot:
-    """`name` is its path below the folder. It begins at frame `zero` of the library's clock."""
+    """`name` is its path below the folder. A match is proven against the file itself."""
 
     path: Path
     name: str
-    zero: int
+    margin_seconds = 0.1
+
+    def find_in(self, heard: Floats, places: Floats, pitch: float, watch: Watch) -> list[Stretch]:
+        number = int(places[0]) // _PASSAGE
+        theirs = _passage_of(self.path, _state_of(self.path), number, replace(watch, callback=None))
+        places = places[places < number * _PASSAGE + len(theirs) - 1] - number * _PASSAGE
+        if pitch != 1:
+            theirs = _between(theirs.T, scaled_bins(np.arange(BINS, dtype=float), 1 / pitch)).T
+        # The best of three places, half a frame apart.
+        tries = (_between(theirs, places + shift) for shift in (0, -0.5, 0.5) if len(places))
+        found = (stretches_alike(heard[: len(spot)], spot) for spot in tries)
+        return max(found, key=lambda stretches: sum(s.evidence for s in stretches), default=[])
 
 
-class Library:
-    """All the spots on one clock, with their landmarks in order of code."""
-
-    def __init__(self, folder: Path, prints: dict[Path, Numbers], warnings: list[str]) -> None:
-        self.warnings, self._spots, rows, zero = warnings, list[Spot](), [], _APART_FRAMES
-        for path, pairs in prints.items():
-            self._spots.append(Spot(path, path.relative_to(folder).as_posix(), zero))
-            rows.append(pairs + np.array([0, zero], np.int32))
-            zero = int(rows[-1][:, 1].max()) + _APART_FRAMES
-        both = np.concatenate([np.zeros((0, 2), np.int32), *rows])
-        order = both[:, 0].argsort()
-        self._codes, self._frames = both[order, 0], both[order, 1]
-        self._zeros = np.array([spot.zero for spot in self._spots])
-
-    def lookup(self, codes: Numbers) -> tuple[Numbers, Numbers]:
-        """For each landmark with one of the codes, give or take a frame: which, and its frame."""
-        firsts = np.searchsorted(self._codes, codes - np.int32(1))
-        counts = np.searchsorted(self._codes, codes + np.int32(2)) - firsts
-        counts[counts > _COMMONEST + len(self._spots) // 20] = 0
-        which = np.repeat(np.arange(len(codes), dtype=np.int32), counts)
-        places = np.arange(len(which)) + (firsts - np.cumsum(counts) + counts)[which]
-        return which, self._frames[places]
-
-    def spot_at(self, frame: int) -> Spot:
-        return self._spots[max(0, int(np.searchsorted(self._zeros, frame + 2, "right")) - 1)]
+def _between(rows: Floats, places: Floats) -> Floats:
+    places = places.clip(0, len(rows) - 1.001)
+    before = places.astype(int)
+    weights = (places - before).astype(np.float32)[:, None]
+    return np.asarray(rows[before] * (1 - weights) + rows[before + 1] * weights)
 
 
-def check_folder(name: str) -> None:
+@lru_cache(maxsize=8)
+def _passage_of(path: Path, _state: str, number: int, watch: Watch) -> Floats:
+    """A minute of its magnitudes, and a window more."""
+    recording, start = probe(path, watch), number * _PASSAGE * FRAME_SECONDS
+    with Decoder(recording, watch, start, exact=True) as decoder:
+        return Magnitudes(recording.rate).of(islice(decoder, _PASSAGE // FRAMES_PER_SECOND + 16))
+
+
+def check_folder(name: str, *, may_be_empty: bool = False) -> None:
     what = "the folder of spots cannot be read, and without it they would be published"
     with os_errors_as(SettingsError, name, what):
         os.listdir(name)
+    if not may_be_empty and not discover([Path(name)], Path(name), lambda _: ()):
+        raise SettingsError(
+            f"{name}: the folder of spots holds no recordings, and without them they would be "
+            "published. Is it mounted? If there are no spots yet, put one there."
+        )
 
 
 def library_of(name: str, watch: Watch) -> Library:
@@ -78,13 +84,16 @@ def library_of(name: str, watch: Watch) -> Library:
     check_folder(name)
     folder = Path(name)
     with watch.holding(_ONE_AT_A_TIME):
-        finds = discover([folder], folder, lambda _: ())
-        states = tuple((find.source, _state_of(find.source)) for find in finds if not find.problem)
+        found = discover([folder], folder, lambda _: ())
+        states = tuple((each.source, _state_of(each.source)) for each in found if not each.problem)
         known = _latest(folder, states)
         if not known:
             prints, faults = _prints(folder, dict(states), watch)
-            faults += [f"{find.problem} Its spots are not cut." for find in finds if find.problem]
-            known.append(Library(folder, prints, faults))
+            faults += [f"{each.problem} Its spots are not cut." for each in found if each.problem]
+            spots: dict[Known, Numbers] = {
+                Spot(p, p.relative_to(folder).as_posix()): row for p, row in prints.items()
+            }
+            known.append(Library(spots, faults))
         return known[0]
 
 
@@ -132,15 +141,12 @@ def _indexed(path: Path, watch: Watch) -> tuple[Path, Numbers | str]:
 
 
 def _passages(path: Path, watch: Watch) -> Iterator[Numbers]:
-    recording, done = probe(path, watch), 0
-    magnitudes = Magnitudes(recording.rate)
+    recording = probe(path, watch)
     yield np.zeros((0, 2), np.int32)
     with Decoder(recording, watch) as decoder:
-        blocks = iter(decoder)
-        while len(passage := magnitudes.of(islice(blocks, _PASSAGE_SECONDS))):
-            codes, frames = landmarks_in(passage)
-            yield np.stack([codes, frames + done], axis=1)
-            done += len(passage)
+        for first, passage in Magnitudes(recording.rate).passages(decoder):
+            codes, frames = Peaks.of(passage).landmarks()
+            yield np.stack([codes, frames + first], axis=1)
         decoder.warnings()  # raises if there was no audio
 
 

@@ -19,7 +19,7 @@ _CERTAIN_SECONDS = 8  # beyond the fence: the detector has then heard all that b
 _LONGEST_WAIT_SECONDS = 600  # in case the detector hears more in the whole than in a window
 
 
-class Lookout:
+class TalkEnds:
     """`note` and `has_news` may be called from two threads."""
 
     def __init__(self, settings: Settings, name: str) -> None:

@@ -2,7 +2,6 @@
 
 import io
 import threading
-import wave
 from pathlib import Path
 from typing import Any, Self
 
@@ -13,23 +12,24 @@ from splitter.audio.probing import probe
 from splitter.audio.reader import Reader
 from splitter.pipeline import takedown
 from splitter.publishing import publisher
-from splitter.rendering.excerpt import as_16_bit
+from splitter.rendering.excerpt import as_16_bit, write_wav
 from splitter.ui.review.inbox import Inbox
 from splitter.ui.review.session import LONGEST_EXCERPT_SECONDS, Session
 from splitter.values.errors import RecordingError
-from splitter.values.intervals import Interval, total, within, without
+from splitter.values.intervals import Interval, total, within
 from splitter.values.progress import Watch
-from splitter.values.results import Segment
+from splitter.values.results import Segment, sounding, time_in
 
 _OPEN_SHOWS = 4
 
 
-class Desk:
+class Review:
     """A context manager. `place` is a manifest or a folder; only the latter has an `inbox`."""
 
     def __init__(self, place: Path, source: Path | None) -> None:
         self.place, self._source = place, source
         self.inbox = Inbox(place) if place.is_dir() else None
+        self._shown: dict[Path, str] = {}
         self._sessions: dict[Path, Session] = {}
         self._opening, self._closed = threading.Lock(), threading.Event()
         self._watch = Watch.of(None, self._closed)
@@ -55,20 +55,37 @@ class Desk:
                     self._sessions.pop(path).close()
             return session
 
+    def shown(self, manifest: Path, facts: dict[str, Any]) -> dict[str, Any]:
+        """Note which sound a page is told of, as that is what its approval is for."""
+        self._shown[manifest] = facts["sound"]
+        return facts
+
+    def listing(self) -> dict[str, Any]:
+        assert self.inbox
+        listing = self.inbox.listing()
+        for row in listing["shows"]:
+            self.shown(self.inbox.path_of(row["key"]), row)
+        return listing
+
     def act(self, action: str, manifest: Path, request: Any) -> None:
-        if action == "save":
-            self.session(manifest).save(request["segments"])
-        elif action == "spot":
-            self.session(manifest).add_spot(float(request["start"]), float(request["end"]))
-        elif action == "approve":
-            holds.approve(manifest, self._watch)
-        elif action == "withdraw":
-            takedown.withdraw(takedown.Target(manifest), self._watch)
-        elif action == "restore":
-            takedown.restore(takedown.Target(manifest), self._source, self._watch)
-        else:
-            raise FileNotFoundError
-        publisher.refresh([manifest.parent], Watch())
+        changed = [manifest]
+        try:
+            if action == "save":
+                self.session(manifest).save(request["segments"])
+            elif action == "spot":
+                self.session(manifest).add_spot(float(request["start"]), float(request["end"]))
+            elif action == "approve":
+                holds.approve(
+                    manifest, self._watch, request.get("sound") or self._shown.get(manifest)
+                )
+            elif action == "withdraw":
+                takedown.withdraw(manifest_at(manifest), None, self._source, self._watch)
+            elif action == "restore":
+                changed, _ = takedown.undo(manifest_at(manifest), None, self._source, self._watch)
+            else:
+                raise FileNotFoundError
+        finally:  # a takedown that fails halfway has removed files
+            publisher.refresh((path.parent for path in changed), Watch())
 
     def doubt(self, manifest: Path, start: float, end: float) -> bytes:
         """As a WAV file. If the recording is gone, it is what the MP3 files have of it."""
@@ -79,17 +96,14 @@ class Desk:
         except RecordingError:
             rate, samples = self._published(manifest_at(manifest), Interval(start, end))
         with io.BytesIO() as file:
-            with wave.open(file, "wb") as writer:
-                writer.setparams((2, 2, rate, 0, "NONE", ""))
-                writer.writeframes(samples)
+            write_wav(file, rate, [samples])
             return file.getvalue()
 
     def _published(self, manifest: Manifest, stretch: Interval) -> tuple[int, bytes]:
         rate, samples = manifest.settings.sample_rate, b""
         for segment in manifest.result.segments:
-            sounding = without([segment], segment.holes)
-            if segment.path and (parts := within(sounding, stretch)):
-                start = total(within(sounding, Interval(0, parts[0].start)))
+            if segment.path and (parts := within(sounding(segment), stretch)):
+                start = time_in(segment, parts[0].start)
                 recording = probe(segment.path, self._watch)
                 with Reader(recording, Clock(rate := recording.rate), self._watch) as reader:
                     samples += as_16_bit(reader, Segment(start, start + total(parts)))

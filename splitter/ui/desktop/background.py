@@ -16,7 +16,7 @@ _STAGES = {"analysing": "Finding the talk", "cutting": "Writing MP3 files",
            "transcribing": "Transcribing"}  # fmt: skip
 
 
-class Task(threading.Thread):
+class Background(threading.Thread):
     def __init__(
         self,
         sources: Sequence[Path],

@@ -6,7 +6,7 @@ from tkinter import font, ttk
 _PAPER, _ACCENT, _FAINT, _TROUBLE = "#f4f5f5", "#13795b", "#566167", "#9a3b00"
 
 
-class Layout(ttk.Frame):
+class Widgets(ttk.Frame):
     def __init__(self, root: tk.Tk) -> None:
         _style(root)
         super().__init__(root, padding=18)

@@ -1,0 +1,1 @@
+"""Recognise known sound in a show: the station's spots, and talk that has been withdrawn."""

@@ -1,0 +1,103 @@
+"""What is kept of withdrawn talk: enough to know it again, and too little to hear it.
+
+That is the time and the frequency of some twenty peaks a second, with no loudness and no phase.
+"""
+
+import zlib
+from base64 import b64decode, b64encode
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from splitter.analysis.fences import bridge
+from splitter.analysis.framing import FRAME_SECONDS, FRAMES_PER_SECOND
+from splitter.analysis.guard.viterbi import likeliest
+from splitter.analysis.matching.landmarks import (
+    BINS,
+    Magnitudes,
+    Peaks,
+    highest_near,
+    scaled_bins,
+    summits,
+)
+from splitter.analysis.matching.library import Library, Stretch
+from splitter.analysis.matching.matcher import Matcher
+from splitter.values.arrays import Floats, Pcm
+from splitter.values.intervals import Interval, spans
+from splitter.values.progress import Watch
+
+_FLOOR = 0.04  # weaker peaks are the noise in the pauses, which no other chain has
+_APART_FRAMES = 20 * FRAMES_PER_SECOND  # between two stretches, so that no window spans both
+# Log-odds, for a peak that is there and one that is not. Other words in that voice have a fifth.
+_HIT, _MISS, _PRICE = 1.2, -1.3, 9.0
+# Of ten seconds, some may be pauses. Less is left alone, such as the station's own jingle.
+_SHORTEST_SECONDS, _SHORTEST_SHARE, _LONGEST_PAUSE_SECONDS = 7, 0.7, 4
+
+
+def signature_of(stretches: Iterable[Iterable[Pcm]], rate: int) -> str:
+    """As text. Each stretch of sound comes a second at a time."""
+    rows, zero = [np.zeros((2, 0))], 0
+    for stretch in stretches:
+        end = 0
+        for first, passage in Magnitudes(rate).passages(stretch):
+            peaks, end = Peaks.of(passage, _FLOOR), first + len(passage)
+            rows.append(np.stack([peaks.frames + zero + first, np.rint(peaks.bins)]))
+        zero += end + _APART_FRAMES
+    frames, bins = np.concatenate(rows, axis=1)
+    packed = np.stack([np.diff(frames, prepend=0), bins]).astype("<u4")
+    return b64encode(zlib.compress(packed.tobytes(), 9)).decode()
+
+
+@dataclass(frozen=True)
+class Signature:
+    name: str
+    text: str
+    margin_seconds = 0.5
+
+    def check(self) -> None:
+        """Raises `ValueError` if the text is no signature."""
+        _ = self.peaks
+
+    @cached_property
+    def peaks(self) -> Peaks:
+        try:
+            steps, bins = np.frombuffer(zlib.decompress(b64decode(self.text)), "<u4").reshape(2, -1)
+        except zlib.error as error:
+            raise ValueError(error) from error
+        return Peaks(np.cumsum(steps).astype(np.int32), bins.astype(float))
+
+    def find_in(self, heard: Floats, places: Floats, pitch: float, watch: Watch) -> list[Stretch]:
+        near = slice(*np.searchsorted(self.peaks.frames, [places[0], places[-1]]))
+        frames = np.rint(np.interp(self.peaks.frames[near], places, range(len(places)))).astype(int)
+        bins = np.rint(scaled_bins(self.peaks.bins[near], pitch)).astype(int).clip(0, BINS - 1)
+        hits = highest_near(summits(heard).astype(np.float32), 2, 1)[frames, bins] > 0
+        gains = np.where(hits, _HIT, _MISS)
+        return [
+            Stretch(int(frames[first]), int(frames[last - 1]) + 1, evidence)
+            for first, last in spans(likeliest(gains, _PRICE))
+            if (evidence := float(gains[first:last].sum())) > 2 * _PRICE
+        ]
+
+    def telling(self, found: list[Interval]) -> list[Interval]:
+        """Those of its matches that are long enough, with the pauses in them."""
+        length = float(np.ptp(self.peaks.frames)) * FRAME_SECONDS
+        shortest = min(_SHORTEST_SECONDS, _SHORTEST_SHARE * length)
+        joined = bridge(found, min_run=0, min_gap=_LONGEST_PAUSE_SECONDS)
+        return [each for each in joined if each.duration >= shortest]
+
+
+@lru_cache(maxsize=2)
+def _library(*signatures: Signature) -> Library:
+    return Library({each: np.stack(each.peaks.landmarks(), axis=1) for each in signatures})
+
+
+class SignatureMatcher(Matcher):
+    def __init__(self, signatures: Iterable[Signature], rate: int, watch: Watch) -> None:
+        self._signatures = {signature.name: signature for signature in signatures}
+        super().__init__(_library(*self._signatures.values()), rate, watch)
+
+    def matches(self) -> dict[str, list[Interval]]:
+        found = {n: self._signatures[n].telling(each) for n, each in super().matches().items()}
+        return {name: places for name, places in found.items() if places}

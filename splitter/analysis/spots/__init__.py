@@ -1,1 +1,0 @@
-"""Recognise the adverts, jingles and trails that a station has as files. See `docs/spots.md`."""

@@ -1,0 +1,191 @@
+"""An archive: the manifests under one root, and the record of what people decided about them."""
+
+import os
+import stat
+import threading
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+from splitter.archive.decisions import RECORD, Decision, Decisions, add, describe
+from splitter.archive.index import Index, state_of
+from splitter.archive.manifest import Manifest, parse_manifest, read_stored
+from splitter.audio.clock import PEAKS_PER_SECOND
+from splitter.values.errors import OutputError
+
+SITE_DATA = "site-data"
+OPENING_SECONDS = 60
+_DAY = 24 * 3600
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The little of a manifest that says whether it is worth reading. `name` is below the root."""
+
+    name: str
+    state: str
+    identity: str = ""
+    sampled: str = ""
+    opening: str = ""  # of its waveform
+    airs_at: float | None = None
+    takedowns: tuple[str, ...] = ()
+    is_decided: bool = False
+    fault: str | None = None
+
+
+class Archive:
+    """As seen from `folder`, which may lie anywhere in it. Threads may share it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, real = folder, folder.resolve()
+        above = [*takewhile(lambda place: not _is_common(place), real.parents)]
+        self.root = next(filter(_is_root, reversed(above)), real)
+        self.index, self._scanning = Index(self.root), threading.Lock()
+        self._prefix = "".join(f"{part}/" for part in real.relative_to(self.root).parts)
+        self._decisions = Decisions(self.root, [])
+        self._summaries: dict[str, Summary] | None = None
+        self._by_key: dict[object, list[Summary]] = {}
+
+    @classmethod
+    def around(cls, manifest: Manifest) -> "Archive":
+        folder = manifest.path.parent
+        for _ in range(manifest.depth):
+            if not _is_common(folder.resolve().parent):
+                folder = folder.parent if folder.name not in ("", "..") else folder / ".."
+        return cls(folder)
+
+    def decisions(self) -> Decisions:
+        """As they are now. A folder that was an archive of its own has brought its record."""
+        self.summaries()
+        self._decisions = self._decisions.reloaded(self._records)
+        return self._decisions
+
+    def decide(self, kind: str, manifest: Manifest, **facts: Any) -> Decision:
+        """Record what a person has decided about a show."""
+        add(self.root, decision := describe(kind, manifest, self.name_of(manifest.path), **facts))
+        return decision
+
+    def summaries(self, *, afresh: bool = False) -> list[Summary]:
+        """Of all its manifests, in order of name: as they were at the last look, or `afresh`."""
+        with self._scanning:
+            if afresh or self._summaries is None:
+                self._summaries = self._scan()
+                self._all = [s for s in self._summaries.values() if s.identity or s.fault]
+                self._by_key = defaultdict(list)
+                for each in self._all:
+                    day = each.airs_at and each.airs_at // _DAY
+                    for key in {each.identity, each.sampled, day, *each.takedowns}:
+                        self._by_key[key].append(each)
+            return self._all
+
+    def having(self, key: str) -> list[Summary]:
+        """Those with this identity, sampled hash or takedown."""
+        self.summaries()
+        return self._by_key.get(key, [])
+
+    def airing_near(self, instant: float) -> list[Summary]:
+        """The nearest first."""
+        self.summaries()
+        near = (s for day in (-1, 0, 1) for s in self._by_key.get(instant // _DAY + day, ()))
+        return sorted(near, key=lambda each: abs((each.airs_at or 0) - instant))
+
+    def is_in_folder(self, summary: Summary) -> bool:
+        return summary.name.startswith(self._prefix)
+
+    def path_of(self, name: str) -> Path:
+        if name.startswith(self._prefix):
+            return self.folder / name.removeprefix(self._prefix)
+        return self.root / name
+
+    def name_of(self, path: Path) -> str:
+        return Path(os.path.relpath(path.parent.resolve() / path.name, self.root)).as_posix()
+
+    def read(self, path: Path) -> Manifest | None:
+        """Quickly, but with no overview, and so not to be written back."""
+        text, start = str(path), "" if self.folder == Path() else os.path.join(self.folder, "")
+        with suppress(OSError):
+            name = self._prefix + text.removeprefix(start).replace(os.sep, "/")
+            if stored := self.index.get("manifest", name, state_of(os.stat(text))):
+                return parse_manifest(path, stored)
+        found = read_stored(path)
+        return found and found[0]
+
+    def manifests(self) -> Iterator[Manifest | OutputError]:
+        """Those under the folder, as `read` gives them; or why one cannot be read."""
+        for summary in filter(self.is_in_folder, self.summaries(afresh=True)):
+            try:
+                if manifest := self.read(self.path_of(summary.name)):
+                    yield manifest
+            except OutputError as error:
+                yield error
+
+    def _scan(self) -> dict[str, Summary]:
+        known = self._summaries or {
+            name: Summary(name, state, **facts)
+            for name, (state, facts) in self.index.all("summary").items()
+        }
+        states, self._records = _walk(self.root)
+        found = {n: s for n, s in known.items() if states.get(n) == s.state and not s.fault}
+        changed = sorted(states.keys() - found.keys())
+        for first in range(0, len(changed), 200):
+            read = [self._summarise(name, states[name]) for name in changed[first : first + 200]]
+            found |= {each.name: each for each, _ in read}
+            facts = [(s.name, s.state, dict([*vars(s).items()][2:])) for s, _ in read]
+            self.index.put("summary", facts)
+            self.index.put("manifest", [(s.name, s.state, stored) for s, stored in read if stored])
+        self.index.forget(known.keys() - states.keys(), "summary", "manifest")
+        return dict(sorted(found.items()))
+
+    def _summarise(self, name: str, state: str) -> tuple[Summary, dict[str, Any] | None]:
+        try:
+            if not (found := read_stored(self.path_of(name))):
+                return Summary(name, state), None
+        except OutputError as error:
+            return Summary(name, state, fault=str(error)), None
+        manifest, stored = found
+        slot = manifest.share.timeline.slot if manifest.share else None
+        summary = Summary(
+            name,
+            state,
+            manifest.identity,
+            manifest.fingerprint.sampled,
+            manifest.overview.peaks[: OPENING_SECONDS * PEAKS_PER_SECOND // 3 * 4],
+            slot.start if slot and slot.programme else None,
+            (*manifest.takedowns,),
+            manifest.result.corrected or manifest.is_approved,
+        )
+        return summary, stored | {"overview": {"step": 1, "peaks": "", "score": ""}}
+
+
+def _walk(root: Path) -> tuple[dict[str, str], list[Path]]:
+    """The state of each JSON file by its name below the root, and the records of decisions."""
+    states, records, folders, is_deep = {}, [root / RECORD], [""], not _is_common(root)
+    while folders:
+        below = folders.pop()
+        with suppress(OSError), os.scandir(root / below) as entries:
+            for entry in entries:
+                if (name := entry.name).endswith(".json"):
+                    with suppress(OSError):
+                        states[below + name] = state_of(entry.stat())
+                elif name == RECORD and below:
+                    records.append(root / below / name)
+                elif is_deep and entry.is_dir(follow_symlinks=False) and name[0] != ".":
+                    folders.append(f"{below}{name}/")
+    return states, sorted(records)
+
+
+def _is_root(folder: Path) -> bool:
+    is_site = os.path.isdir(folder / SITE_DATA) and os.path.isfile(folder / "feed.xml")
+    return is_site or os.path.lexists(folder / RECORD)
+
+
+def _is_common(folder: Path) -> bool:
+    """A home, a drive or /tmp may be given shows, but what lies below it is no part of them."""
+    with suppress(OSError):
+        is_home = str(folder) == os.path.realpath(os.path.expanduser("~"))
+        return is_home or folder == folder.parent or bool(folder.stat().st_mode & stat.S_ISVTX)
+    return False

@@ -1,0 +1,133 @@
+"""Which of an archive's shows a recording is, whatever has become of its name and its tags."""
+
+import os
+from base64 import b64decode
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
+
+from splitter.archive.archive import OPENING_SECONDS, Archive, Summary
+from splitter.archive.manifest import Manifest, manifest_at
+from splitter.archive.shares import is_same_airing
+from splitter.audio.clock import PEAKS_PER_SECOND
+from splitter.audio.recording import Recording
+from splitter.sources.fingerprint import Fingerprint, begins_with
+from splitter.sources.likeness import Envelope
+from splitter.sources.links import stands_for
+from splitter.sources.show import Show
+from splitter.sources.stamps import stamp_of
+from splitter.values.progress import Watch
+from splitter.values.settings import Input, Settings
+from splitter.values.stored_settings import alike
+
+
+def find(
+    archive: Archive, show: Show, settings: Settings, watch: Watch, heard: Recording | None = None
+) -> tuple[Manifest | None, bool]:
+    """Its manifest, as `Archive.read` gives it, and whether its recording has grown since.
+
+    Only if it is given what can be `heard` does this start a process, to know it by its sound.
+    """
+    if show.manifest:
+        return manifest_at(show.manifest), False
+    for number, stem in enumerate(stems_for(show)):
+        manifest = archive.read(path := show.folder / f"{stem}.json")
+        if manifest and is_of(archive, manifest, show, watch):
+            return manifest, False
+        if manifest and show.slot and not number and _is_appended(show, manifest.fingerprint):
+            return manifest, True
+        if number and not os.path.lexists(path):
+            break
+    if heard:
+        archive.summaries(afresh=True)
+    is_airing = show.slot and show.is_airing
+    near = archive.airing_near(show.slot.start) if show.slot and is_airing else None
+    for manifest in _read(archive, show, near or archive.having(show.fingerprint.sampled)):
+        if (is_airing or _may_become(manifest, show, settings)) and is_of(
+            archive, manifest, show, watch
+        ):
+            return manifest, False
+    return (
+        _by_sound(archive, show, heard, settings, watch) if heard and show.path else (None, False)
+    )
+
+
+def is_of(archive: Archive, manifest: Manifest, show: Show, watch: Watch) -> bool:
+    """Whether it was cut from these very bytes, or is this airing."""
+    if show.slot and show.is_airing:
+        return bool(manifest.share and is_same_airing(manifest.share, show.slot))
+    known, now = manifest.fingerprint, show.fingerprint
+    if (known.size, known.sampled) != (now.size, now.sampled):
+        return False
+    if show.path and known.modified_ns == now.modified_ns:
+        return True
+    # It has been touched or copied. The index spares later runs from reading it all again.
+    key = f"{known.sha256} {now.modified_ns}"
+    if not (show.path and archive.index.get("same", key)):
+        if show.read_whole(watch).sha256 != known.sha256:
+            return False
+        archive.index.put("same", [(key, "", True)] if show.path else [])
+    return True
+
+
+def _is_appended(show: Show, known: Fingerprint) -> bool:
+    return show.fingerprint.size > known.size > 0 and begins_with(show.source, known)
+
+
+def stems_for(show: Show) -> Iterator[str]:
+    """The sampled hash names a newcomer, so a rerun finds it without reading the whole file."""
+    yield show.stem
+    yield (stem := f"{show.stem}-{show.fingerprint.sampled[:8]}")
+    yield from (f"{stem}-v{number}" for number in count(2))
+
+
+def _read(archive: Archive, show: Show, summaries: list[Summary]) -> Iterator[Manifest]:
+    """A file that is given alone goes into the folder that was given with it."""
+    for summary in filter(archive.is_in_folder, summaries):
+        path = archive.path_of(summary.name)
+        if (show.found_in_folder or path.parent == show.folder) and (found := archive.read(path)):
+            yield found
+
+
+def _by_sound(
+    archive: Archive, show: Show, heard: Recording, settings: Settings, watch: Watch
+) -> tuple[Manifest | None, bool]:
+    # Tags lie at a file's ends. If those and its size are the same, the audio differs.
+    others = [
+        s for s in archive.summaries() if not s.airs_at and s.sampled != show.fingerprint.sampled
+    ]
+    if not others:
+        return None, False
+    opening, whole = Envelope(heard, watch, OPENING_SECONDS), None
+    alike_ = [s for s in others if s.opening and opening.may_be(b64decode(s.opening))]
+    for found in _read(archive, show, alike_):
+        if _may_become(found, show, settings):
+            manifest, whole = manifest_at(found.path), whole or Envelope(heard, watch)
+            share = manifest.share
+            length = share.timeline.splices[0].length if share else manifest.result.duration
+            peaks = b64decode(manifest.overview.peaks)[: round(length * PEAKS_PER_SECOND)]
+            if whole.begins_with(peaks):
+                return manifest, whole.seconds > length + 0.5
+    return None, False
+
+
+def _may_become(manifest: Manifest, show: Show, settings: Settings) -> bool:
+    """A copy beside its original is a show of its own, and so is one that a caller has named."""
+    old, new, same_stem = manifest.result.source, show.path, manifest.stem_asked_for == show.stem
+    if not old or not new or (show.name and not same_stem):
+        return False
+    if os.path.abspath(old) == os.path.abspath(new):
+        return same_stem or manifest.stem is not None
+    if not alike(settings, manifest.settings, Input):
+        return False
+    with suppress(OSError):
+        if old.samefile(new):
+            return stands_for(new, old, settings) or stands_for(old, new, settings)
+        if begins_with(old, manifest.fingerprint):
+            return False
+    was, now = (stamp_of(path, settings) for path in (old, new))
+    is_untouched = show.fingerprint.modified_ns == manifest.fingerprint.modified_ns
+    if was and now and was.time and now.time:
+        return was.time == now.time or (is_untouched and was.day == now.day)
+    # Under another date it is a repeat, unless it is the very file with its date mended.
+    return not was or not now or was.day == now.day or is_untouched

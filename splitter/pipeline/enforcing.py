@@ -1,0 +1,209 @@
+"""Make an archive's files agree with its takedowns. Every step can safely be done twice."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from splitter.analysis.matching.outlines import Outline, outline_of
+from splitter.analysis.matching.signatures import Signature, SignatureMatcher, signature_of
+from splitter.archive import removal
+from splitter.archive.archive import Archive
+from splitter.archive.decisions import Decision, add, describe
+from splitter.archive.manifest import Manifest, Places, files_of, id_prefix, locked, manifest_at
+from splitter.archive.transcripts import record_corrections
+from splitter.audio.clock import Clock
+from splitter.audio.decode import Decoder
+from splitter.audio.probing import probe
+from splitter.audio.reader import Reader
+from splitter.pipeline.revisiting import find_show
+from splitter.pipeline.stages import open_as_cut
+from splitter.values.arrays import Pcm
+from splitter.values.errors import (
+    OutputError,
+    RecordingError,
+    UnreadableError,
+    noting,
+)
+from splitter.values.intervals import Interval, shifted, within
+from splitter.values.progress import Watch
+from splitter.values.results import time_aired
+
+_RATE = 16_000
+
+
+def enforce(archive: Archive, watch: Watch, source: Path | None = None) -> list[str]:
+    """Carry out and sign each takedown in its own show. Returns what went wrong."""
+    watch, faults = replace(watch, callback=None), list[str]()
+    if fault := archive.decisions().fault:
+        faults.append(fault)
+    for summary in () if faults else archive.summaries():
+        for id_ in summary.takedowns:  # from before the record, or from one that has been lost
+            if id_ not in archive.decisions().all and id_.startswith(id_prefix(summary.identity)):
+                with noting(faults):
+                    manifest = manifest_at(archive.path_of(summary.name))
+                    facts = {"id": id_, "stretches": manifest.takedowns[id_]}
+                    archive.decide("withdraw", manifest, **facts, who=None, when=None)
+    for takedown in archive.decisions().takedowns.values():
+        for summary in archive.having(takedown.show):
+            with noting(faults):
+                path = archive.path_of(summary.name)
+                if takedown.id not in summary.takedowns:
+                    take_out(archive, path, {}, watch, source)
+                elif not archive.decisions().takedowns[takedown.id].signature:
+                    _sign_all(archive, manifest_at(path), watch, source)
+    return faults
+
+
+def adopt_cuts(archive: Archive) -> None:
+    """Put on record the cuts and approvals that only a manifest knows of."""
+    decisions = archive.decisions()
+    unknown = [s for s in archive.summaries() if s.is_decided and not decisions.of(s.identity)]
+    adopted = [
+        describe(
+            "approve" if manifest.is_approved else "cuts", manifest, each.name, who=None, when=None
+        )
+        for each in unknown
+        if (manifest := archive.read(archive.path_of(each.name)))
+    ]
+    if adopted:
+        add(archive.root, *adopted)
+
+
+def take_out(
+    archive: Archive, path: Path, more: Places, watch: Watch, source: Path | None = None
+) -> None:
+    """Remove from a show's files what has been withdrawn from it, and `more`."""
+    with locked(path, watch) as (manifest, space):
+        places = {**manifest.takedowns, **archive.decisions().places_in(manifest), **more}
+        removal.hide(manifest, removal.files_holding(manifest, places))
+        with suppress(OutputError):  # the edited files stay in hiding all the same
+            record_corrections(archive, removal.as_hidden(manifest), space)
+        _sign_all(archive, manifest, watch, source)
+        removal.commit_removal(manifest, places, space, watch)
+
+
+def _sign_all(archive: Archive, manifest: Manifest, watch: Watch, source: Path | None) -> None:
+    for takedown in archive.decisions().takedowns.values():
+        is_due = takedown.show == manifest.identity and not takedown.signature
+        if is_due and (found := sign(takedown, manifest, watch, source)):
+            add(archive.root, found)
+            _hide_strays(manifest, Signature(takedown.id, found.signature), watch)
+
+
+def sign(
+    takedown: Decision, manifest: Manifest, watch: Watch, source: Path | None
+) -> Decision | None:
+    """From the recording, or else from the files that are on their way out. None with neither."""
+    talk = [segment for segment in takedown.segments if within(takedown.stretches, segment)]
+    talk = [*shifted(talk, takedown.shift_to(manifest.recordings) or 0)]
+    try:
+        show = find_show(manifest, source, watch)
+        recording = open_as_cut(show, manifest.input, manifest.share, watch)
+        clock = Clock.from_sparse(recording.rate, manifest.overview.landmarks)
+        with Reader(recording, clock, watch) as reader:
+            text = reader.attempt(lambda: signature_of(map(reader.read, talk), reader.rate))
+    except RecordingError:
+        names = {segment.path.name for segment in talk if segment.path}
+        ours = [s.path for s in manifest.result.segments if s.path and s.path.name in names]
+        files = [
+            f for path in ours for f in (path, removal.hidden_path(manifest, path)) if f.exists()
+        ]
+        if not files:
+            return None
+        text = signature_of((_decode(file, watch) for file in files), _RATE)
+    outline = outline_of(manifest.overview, talk)
+    return Decision(kind="signature", about=takedown.id, signature=text, outline=outline)
+
+
+def _decode(file: Path, watch: Watch) -> Iterator[Pcm]:
+    """What an edit has made unreadable holds no talk."""
+    with (
+        suppress(UnreadableError),
+        Decoder(replace(probe(file, watch), rate=_RATE), watch) as decoder,
+    ):
+        yield from decoder
+
+
+def _listen(file: Path, signature: Signature, watch: Watch) -> list[Interval]:
+    matcher = SignatureMatcher([signature], _RATE, watch)
+    for block in _decode(file, watch):
+        matcher.feed(block)
+    return matcher.matches().get(signature.name, [])
+
+
+def _hide_strays(manifest: Manifest, signature: Signature, watch: Watch) -> None:
+    """Files that go by its name and hold that sound, but that no manifest lists any more."""
+    folder, lost = manifest.path.parent, manifest.path.with_stem(manifest.stem_asked_for)
+    names = {*files_of(manifest.path), *(() if lost.exists() else files_of(lost))}
+    for name in sorted(names - manifest.files.keys()):
+        if name.endswith(".mp3") and _listen(file := folder / name, signature, watch):
+            removal.hide(manifest, [file, file.with_suffix(".vtt")])
+
+
+def screen(archive: Archive, watch: Watch) -> tuple[list[Path], list[str]]:
+    """Look for withdrawn sound in the shows that have not been searched for it.
+
+    Those that have it when it is first looked for are spared, unless it is to go everywhere. From
+    any other it is taken out. Returns the manifests that have changed, and what went wrong.
+    """
+    takedowns = {
+        f"{each.id} {each.is_everywhere} {bool(each.signature)}": each
+        for each in archive.decisions().takedowns.values()
+    }
+    if not takedowns:
+        return [], []
+    shows = {f"{s.name} {s.state}": s for s in archive.summaries(afresh=True) if not s.fault}
+    done = archive.index.get("screened", "") or [[], []]
+    fresh, searched = [t for key, t in takedowns.items() if key not in done[0]], {*done[1]}
+    outlines = {each.id: Outline(each.outline) for each in takedowns.values()}
+    spared: dict[str, list[str]] = {t.id: [] for t in fresh if t.spared is None and t.signature}
+    changed, faults = list[Path](), list[str]()
+    for number, (key, summary) in enumerate(shows.items()):
+        watch.check()
+        watch.report(number / len(shows))
+        if wanted := fresh if key in searched else [*takedowns.values()]:
+            with noting(faults):
+                manifest = manifest_at(archive.path_of(summary.name))
+                found = {t.id: _search(archive, manifest, t, outlines[t.id], watch) for t in wanted}
+                gone = {
+                    t.id: (*places, *manifest.takedowns.get(t.id, ()))
+                    for t in wanted
+                    if (places := found[t.id])
+                    and (t.is_everywhere or not _may_keep(archive, manifest, t))
+                }
+                for id_ in spared.keys() & {t.id for t in wanted if found[t.id]} - gone.keys():
+                    spared[id_].append(manifest.identity)
+                if gone:
+                    changed.append(manifest.path)
+                    take_out(archive, manifest.path, gone, watch)
+    for id_, identities in spared.items():
+        add(archive.root, Decision(kind="spared", about=id_, spared=(*identities,)))
+    if not faults:
+        archive.index.put("screened", [("", "", [[*takedowns], [*shows]])])
+    return changed, faults
+
+
+def _may_keep(archive: Archive, manifest: Manifest, takedown: Decision) -> bool:
+    """It had the sound first, or a person has put talk back into it."""
+    decisions = archive.decisions()
+    is_restored = any(d.id in decisions.undone for d in decisions.of(manifest.identity, "withdraw"))
+    return takedown.spared is None or manifest.identity in takedown.spared or is_restored
+
+
+def _search(
+    archive: Archive, manifest: Manifest, takedown: Decision, outline: Outline, watch: Watch
+) -> list[Interval]:
+    """Where its segments hold the takedown's sound."""
+    segments, signature = manifest.result.segments, Signature(takedown.id, takedown.signature)
+    places = archive.decisions().places_by_recording(manifest).get(takedown.id, ())
+    if shared := [
+        place for place in places if any(p.duration > 1 for p in within(segments, place))
+    ]:
+        return shared
+    return [
+        Interval(time_aired(segment, found.start), time_aired(segment, found.end))
+        for segment in outline.may_be_in(manifest.overview, segments)
+        if segment.path and segment.path.exists()
+        for found in _listen(segment.path, signature, watch)
+    ]

@@ -1,0 +1,126 @@
+"""Look at what has become of a show, and say what each stage needs for the work that is due."""
+
+import os
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from splitter.archive import shares
+from splitter.archive.archive import Archive
+from splitter.archive.beginning import begin
+from splitter.archive.identity import on_new_clock, restored, to_restore
+from splitter.archive.lookup import is_of
+from splitter.archive.manifest import Manifest
+from splitter.archive.transcripts import edited_transcripts
+from splitter.pipeline.due import Change, Due, due
+from splitter.pipeline.request import Request
+from splitter.sources.show import Show
+from splitter.values.broadcast import Slot, Timeline
+from splitter.values.progress import Watch
+from splitter.values.settings import PATHS, Finding, Input, Settings
+from splitter.values.stored_settings import adopting, alike
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """`stored` is the archive's manifest, and `base` that which the work starts from."""
+
+    request: Request
+    due: Due
+    stored: Manifest | None
+    base: Manifest
+    input: Input
+    slot: Slot | None
+    timeline: Timeline | None  # if the one that the archive has still holds
+    settings: Settings  # with paths as the caller wrote them
+    local: Settings  # with paths that hold on this machine
+
+
+def changes_to_words(manifest: Manifest, *, quickly: bool = False) -> Change:
+    """To be quick, it reads no transcripts unless one is newer than the manifest."""
+    result, times = manifest.result, []
+    for file in filter(None, (*(s.transcript for s in result.segments), result.episode_transcript)):
+        with suppress(OSError):
+            times.append(os.stat(file).st_mtime_ns)
+    is_whole = len(times) >= len(result.segments) + bool(result.episode_transcript)
+    changes = Change.NONE if is_whole else Change.WORDS_GONE
+    if not times or (quickly and max(times) <= manifest.path.stat().st_mtime_ns):
+        return changes
+    return changes | Change.WORDS_EDITED if edited_transcripts(manifest) else changes
+
+
+def due_for(
+    show: Show,
+    manifest: Manifest,
+    has_grown: bool,
+    archive: Archive,
+    request: Request,
+    watch: Watch,
+) -> Due:
+    share, slot, changes = manifest.share, show.slot, changes_to_words(manifest, quickly=True)
+    places = archive.decisions().places_in(manifest)
+    if manifest.missing():
+        changes |= Change.AUDIO_GONE
+    if places.keys() != manifest.takedowns.keys() or (places and to_restore(manifest, places)):
+        changes |= Change.TAKEDOWNS
+    if has_grown or (slot and (not share or shares.has_news(share, slot))):
+        changes |= Change.GROWN
+    is_renamed = share and slot and share.timeline.slot.programme != slot.programme
+    if is_renamed or not (show.is_airing or is_of(archive, manifest, show, watch)):
+        changes |= Change.RETAGGED
+    work = due(request, manifest, changes)
+    # Only now is it worth the time to look whether the logger has deleted any.
+    if work is not Due.NOTHING and share and not shares.locate(share, slot):
+        return due(request, manifest, changes | Change.RECORDINGS_GONE)
+    return work
+
+
+def make_plan(
+    show: Show,
+    stored: Manifest | None,
+    has_grown: bool,
+    archive: Archive,
+    request: Request,
+    watch: Watch,
+) -> Plan:
+    settings, share = request.settings, stored.share if stored else None
+    base = stored or begin(archive, show, settings, watch)
+    base = restored(base, archive.decisions().places_in(base))
+    work = (
+        due_for(show, stored, has_grown, archive, request, watch) if stored else due(request, None)
+    )
+    wanted: Input = settings
+    if stored and work is not Due.ANALYSIS and alike(settings, stored.settings, Input):
+        wanted = stored.input  # cuts that are kept belong to the track that they were made on
+    if stored and work is Due.FILES and request.cuts is None:
+        settings = adopting(settings, stored.settings, Finding)  # so that music stays music
+    timeline = shares.locate(share, show.slot) if share else None
+    slot = _completed(show.slot, timeline)
+    if timeline and slot and slot.programme:
+        start = timeline.slot.start + shares.clock_error(timeline.slot, slot)
+        base = on_new_clock(base, start - slot.start) if work is Due.ANALYSIS else base
+        timeline = replace(timeline, slot=replace(timeline.slot, programme=slot.programme))
+    home, paths = request.home, {name: getattr(settings, name) for name in PATHS}
+    found = {n: str(home / p) for n, p in paths.items() if home and p and (home / p).exists()}
+    return Plan(
+        request=request,
+        due=work,
+        stored=stored,
+        base=base,
+        input=wanted,
+        slot=slot,
+        timeline=None if work is Due.ANALYSIS else timeline,
+        settings=settings,
+        local=replace(settings, **found),  # type: ignore[arg-type]
+    )
+
+
+def _completed(slot: Slot | None, known: Timeline | None) -> Slot | None:
+    """A show stays a part of its broadcast, also when its file is given alone."""
+    if not known:
+        return slot
+    files = tuple(splice.file for splice in known.splices)
+    if not slot:
+        return replace(known.slot, files=files)
+    is_moved = slot.start != known.slot.start
+    later = [file for file in files if file.start > slot.files[-1].start and not is_moved]
+    return replace(slot, files=(*slot.files, *later), after=slot.after or known.slot.after)

@@ -1,0 +1,94 @@
+"""What a caller asks for, checked once for a whole run."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from splitter.analysis import detectors
+from splitter.analysis.detection import DetectorFactory
+from splitter.analysis.matching.spots import check_folder
+from splitter.audio.cover import read_cover
+from splitter.textfiles.labels import as_cuts
+from splitter.textfiles.times import Label
+from splitter.values.errors import SettingsError
+from splitter.values.programmes import Programme
+from splitter.values.results import Segment
+from splitter.values.settings import Settings, for_programme
+
+StrPath = str | os.PathLike[str]
+Cuts = StrPath | Iterable[Segment]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`weights` names those that an analysis would use now, and `own` is the caller's detector.
+
+    `home` is their working folder, on a cluster. Only a caller who is the logger knows whether the
+    station `is_on_air`, and so whether the newest file is still growing.
+    """
+
+    settings: Settings
+    name: str | None = None
+    force: bool = False
+    dry_run: bool = False
+    redetect: bool = False
+    cuts: Sequence[Label] | None = None
+    weights: str | None = None
+    own: DetectorFactory | None = None
+    home: Path | None = None
+    is_on_air: bool | None = None
+
+    @classmethod
+    def of(
+        cls,
+        settings: Settings | None,
+        *,
+        name: str | None = None,
+        force: bool = False,
+        dry_run: bool = False,
+        cuts: Cuts | None = None,
+        redetect: bool = False,
+        own: DetectorFactory | None = None,
+    ) -> "Request":
+        """Refuses, before any work is done, settings that name something that is not there."""
+        settings = _check_spots(settings or Settings())
+        read_cover(settings.cover)
+        if own:
+            settings = replace(settings, detector=getattr(own, "__name__", type(own).__name__))
+        elif cuts is None or settings.strict or settings.remove_beds:
+            detectors.threshold(settings)
+        for programme in settings.programmes:
+            _check_programme(settings, programme)
+        return cls(
+            settings=settings,
+            force=force or dry_run,  # a dry run shows what a forced one would do
+            redetect=redetect,
+            cuts=None if cuts is None else as_cuts(cuts, settings.language),
+            weights=detectors.weights(settings) if redetect else None,
+            name=name,
+            dry_run=dry_run,
+            own=own,
+        )
+
+    def of_programme(self, programme: Programme) -> "Request":
+        settings = _check_spots(for_programme(self.settings, programme))
+        weights = detectors.weights(settings) if self.redetect else None
+        return replace(self, settings=settings, weights=weights)
+
+
+def _check_spots(settings: Settings) -> Settings:
+    """By their whole path, so that another spelling of it is no reason to cut again."""
+    if settings.spots is None:
+        return settings
+    check_folder(settings.spots)
+    return replace(settings, spots=os.path.abspath(settings.spots))
+
+
+def _check_programme(settings: Settings, programme: Programme) -> None:
+    own = for_programme(settings, programme)
+    try:
+        read_cover(_check_spots(own).cover)
+        detectors.threshold(own)
+    except SettingsError as error:
+        raise SettingsError(f"programme {programme.name}: {error}") from None
