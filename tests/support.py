@@ -244,3 +244,65 @@ def say(manifest, text):
     file.write_text(f"WEBVTT\n\n00:03.000 --> 00:04.000\n{escaped}\n", "utf-8")
     data["segments"][0] |= {"transcript": file.name, "keywords": [text]}
     manifest.write_text(json.dumps(data))
+
+
+# Dies by SIGKILL just before its nth change to a folder called out.
+_DIES_AT = """
+import os, signal, sys
+from splitter.ui.cli import main
+
+left = int(sys.argv.pop(1))
+
+def count(event, arguments):
+    global left
+    if event in ("os.rename", "os.remove", "os.rmdir") and "out" in os.fspath(arguments[0]):
+        left -= 1
+        if not left:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+sys.addaudithook(count)
+main()
+"""
+
+
+def killed_at(step, *arguments):
+    """Run the command, and say whether it was killed before it was done."""
+    command = [sys.executable, "-c", _DIES_AT, str(step), *map(str, arguments)]
+    return subprocess.run(command, capture_output=True).returncode < 0
+
+
+def public_files(out):
+    """Those that the manual's rsync line carries."""
+    files = (path for path in sorted(out.rglob("*")) if path.is_file())
+    shown = (path for path in files if "/." not in f"/{path.relative_to(out).as_posix()}")
+    return [path for path in shown if path.suffix not in (".json", ".txt")]
+
+
+def has_sound(audio, probe):
+    """By ear and not by manifest: whether the loudness of `probe` comes again, 20 ms at a time."""
+    heard, wanted = (
+        np.abs(each[: len(each) // 882 * 882, 0]).reshape(-1, 882).mean(axis=1)
+        for each in (audio, probe)
+    )
+    if len(heard) < len(wanted):
+        return False
+    windows = np.lib.stride_tricks.sliding_window_view(heard, len(wanted))
+    windows, wanted = windows - windows.mean(axis=1, keepdims=True), wanted - wanted.mean()
+    lengths = np.linalg.norm(windows, axis=1) * np.linalg.norm(wanted)
+    return bool((windows @ wanted > 0.9 * lengths + 1e-9).any())
+
+
+def holding(out, probe):
+    """The names of the public MP3 files that have that sound."""
+    files = (path for path in public_files(out) if path.suffix == ".mp3")
+    return [path.relative_to(out).as_posix() for path in files if has_sound(decode(path), probe)]
+
+
+def two_talks():
+    """Talk from 6.4 to 20.4, and other talk from 27.2 to 41.2. No music comes twice."""
+    return programme(music(6), talk(14), music(6, 1), talk(14, 1), music(6, 2))
+
+
+def probe(which):
+    """Three seconds from the middle of one of those."""
+    return talk(9, which)[6 * RATE :]

@@ -1,15 +1,19 @@
 """Large archives. One show is really cut, and its manifest stands for all the others."""
 
 import json
+import os
 import re
 import time
+from base64 import b64decode, b64encode
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 
-from scripts.benchmarks.measuring import SPLITTER, best, looped, once
+from scripts.benchmarks.measuring import FFMPEG, SPLITTER, best, looped, once
+from splitter.sources.fingerprint import sample_file
 from splitter.ui.review.server import serving
 
 _FIRST = 1_704_067_200  # the start of 2024
@@ -36,28 +40,57 @@ def _repeated(manifest: Path, hours: int) -> Path:
     return copy
 
 
+def _made_its_own(manifest: Path, log: Path, rng: np.random.Generator) -> None:
+    """With a waveform of its own, and recordings whose bytes are their own but take no room."""
+    data = json.loads(manifest.read_text())
+    peaks = np.frombuffer(b64decode(data["overview"]["peaks"]), np.uint8)
+    speed, start = rng.uniform(1.1, 1.6), rng.integers(len(peaks))
+    places = (start + np.arange(len(peaks)) * speed).astype(int) % len(peaks)
+    data["overview"]["peaks"] = b64encode(peaks[places].tobytes()).decode()
+    for file in (splice["reel"] for splice in data["share"]["splices"]):
+        if not (path := log / Path(file["path"]).name).exists():
+            path.write_bytes(rng.bytes(100))
+            os.truncate(path, file["size"])
+        known = vars(sample_file(path)) | {"sha256": rng.bytes(32).hex()}
+        file |= {key: known[key] for key in ("modified_ns", "sampled")}
+        if path.stem == manifest.stem:
+            data["fingerprint"] = known
+    manifest.write_text(json.dumps(data))
+
+
 def year(show: Path, scratch: Path) -> None:
     hour, log, out = looped(show, 1, scratch), scratch / "log", scratch / "out"
-    command = (*SPLITTER, log, out, "--continuous", "--timezone", "UTC", "--settle", 0, "--copy")
+    flags = ("--continuous", "--timezone", "UTC", "--settle", 0, "--copy", "--join")
+    cut, rng = (*SPLITTER, log, out, *flags), np.random.default_rng(0)
+    publish = (*SPLITTER, "publish", out, "--base-url", "https://radio.example", "--title", "Talk")
     log.mkdir()
-
-    def logged(hours: range) -> None:
-        for number in hours:
-            (log / f"{_stem(number)}{show.suffix}").hardlink_to(hour)
-
-    logged(range(3))
-    once(*command)
+    for number in range(3):
+        (log / f"{_stem(number)}{show.suffix}").hardlink_to(hour)
+    once(*cut)
     for file in out.glob(f"{_stem(2)}*"):
         file.unlink()
-    for hours in range(1, _HOURS - 2):
-        _repeated(out / f"{_stem(1)}.json", hours)
-    logged(range(3, _HOURS))
-    new, again = once(*command), best(*command)
+    for hours in range(1, _HOURS - 1):
+        _made_its_own(_repeated(out / f"{_stem(1)}.json", hours), log, rng)
+    (log / f"{_stem(_HOURS)}{show.suffix}").unlink(missing_ok=True)
+    first, again = once(*cut), best(*cut)
     assert again.output.endswith(f"{_HOURS} skipped\n".encode())
-    print(
-        f"a year of hourly files: a rerun takes {again.wall:.1f} s in {again.megabytes:.0f} MB, "
-        f"and {new.wall:.1f} s with a new hour"
-    )
+    print(f"a year of hourly files, with no index yet: {first.wall:.1f} s")
+    print(f"a rerun: {again.wall:.1f} s in {again.megabytes:.0f} MB")
+    whole = once(*publish)
+    fresh = log / f"{_stem(_HOURS + 2)}{show.suffix}"
+    once(*FFMPEG, "-ss", 100, "-i", hour, "-c", "copy", fresh)
+    alone, new = once(*SPLITTER, fresh, scratch / "alone", *flags), once(*cut)
+    print(f"with a new hour: {new.wall:.1f} s, of which that hour alone takes {alone.wall:.1f} s")
+    print(f"publish: {whole.wall:.1f} s at first, and then {once(*publish).wall:.1f} s")
+    talk, began = out / f"{fresh.stem}-02.mp3", time.perf_counter()
+    with ThreadPoolExecutor(1) as pool:
+        withdrawing = pool.submit(once, *SPLITTER, "withdraw", talk)
+        while talk.exists() and not withdrawing.done():
+            time.sleep(0.01)
+        gone = time.perf_counter() - began
+        print(
+            f"withdraw: gone in {gone:.1f} s, and all is searched in {withdrawing.result().wall:.0f} s"
+        )
 
 
 def _transcribed(manifest: Path, rng: np.random.Generator) -> None:

@@ -11,6 +11,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from scripts.training.resuming import load_exported
+
 Sources = TypeVar("Sources")
 Batch = list[Tensor]
 STEPS_PER_ROUND = 10  # the batches of one round are made together
@@ -20,6 +22,8 @@ _REPORT_EVERY = 500
 def add_options(parser: argparse.ArgumentParser, name: str, steps: int) -> None:
     parser.add_argument("--out", type=Path, default=Path(f"{name}.onnx"))
     parser.add_argument("--checkpoint", type=Path, default=Path(f"{name}.pt"))
+    parser.add_argument("--start", type=Path, help="weights to go on from, such as those that ship")
+    parser.add_argument("--member", type=int, default=1, help="which of those, if they are several")
     parser.add_argument("--steps", type=int, default=steps)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--threads", type=int, default=1)
@@ -80,6 +84,12 @@ class Lesson(Generic[Sources]):
         torch.manual_seed(options.seed)
         layout: dict[str, Any] = {"memory_format": torch.channels_last}
         network = self.network().to(**layout)
+        if options.start:
+            examples = self.batches(sources, np.random.default_rng(options.seed))[1:5]
+            inputs = [torch.cat([batch[part] for batch in examples]) for part in (0, 1)]
+            load_exported(network, options.start, inputs, options.member - 1)
+            with torch.no_grad():
+                print(f"at the start: {self.figures(network, tuning)}", flush=True)
         for done in _fitted(network, partial(self.batches, sources), self.loss, options):
             with torch.no_grad():
                 self.export(network.eval(), options.out)

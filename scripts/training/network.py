@@ -103,5 +103,4 @@ def export(network: nn.Module, target: Path) -> None:
         },
         opset_version=17,
         dynamo=False,
-        do_constant_folding=False,  # so that training can go on from the file
     )

@@ -7,15 +7,22 @@ from pathlib import Path
 
 from splitter.archive import removal
 from splitter.archive.archive import Archive
-from splitter.archive.decisions import Decision, add, describe
+from splitter.archive.decisions import RECORD, Decision, Decisions, add, describe
 from splitter.archive.identity import to_restore
-from splitter.archive.manifest import ALL_OF_IT, Manifest, files_of, manifest_at, read_stored
+from splitter.archive.manifest import (
+    ALL_OF_IT,
+    Manifest,
+    files_of,
+    id_prefix,
+    manifest_at,
+    read_stored,
+)
 from splitter.archive.transcripts import sound_of
 from splitter.archive.workspace import HELD
 from splitter.pipeline.enforcing import enforce, screen, sign, take_out
 from splitter.pipeline.revisiting import find_show, recut
 from splitter.values.errors import OutputError, RecordingError, noting
-from splitter.values.intervals import Interval, within
+from splitter.values.intervals import Interval, total, within
 from splitter.values.progress import Watch
 from splitter.values.results import Segment
 from splitter.values.text import address_safe, quoted
@@ -45,23 +52,27 @@ def withdraw(
     watch: Watch,
     *,
     everywhere: bool = False,
-) -> list[str]:
-    """The segment, or else the whole show. Returns the ids of the takedowns that hold for it."""
-    archive, place = (
-        Archive.around(manifest),
-        Interval(segment.start, segment.end) if segment else ALL_OF_IT,
+) -> str:
+    """The segment, or else the whole show. Returns the takedown's id. Twice is the same as once."""
+    archive = Archive.around(manifest)
+    place = Interval(segment.start, segment.end) if segment else ALL_OF_IT
+    # Only the root's record is read before the files go, as a look at all manifests takes time.
+    places = Decisions(archive.root, [archive.root / RECORD]).places_in(manifest)
+    same = (
+        id_
+        for id_, each in places.items()
+        if id_.startswith(id_prefix(manifest.identity))
+        and abs(total(each) - place.duration) < 0.01
+        and within(each, place)
     )
-    if segment in manifest.withdrawn or manifest.is_withdrawn:
-        ids = [id_ for id_, places in manifest.takedowns.items() if within(places, place)]
-    else:
-        ids = [_take_down(archive, manifest, place, watch)]
+    id_ = next(same, None) or _take_down(archive, manifest, place, watch)
     archive.summaries(afresh=True)
     faults = enforce(archive, watch, source)
-    for id_ in ids if everywhere else ():
+    if everywhere:
         add(archive.root, Decision.now("everywhere", about=id_))
     if faults:
         raise OutputError(" ".join(faults))
-    return ids
+    return id_
 
 
 def _take_down(archive: Archive, manifest: Manifest, place: Interval, watch: Watch) -> str:

@@ -12,7 +12,7 @@ from splitter.sources.schedule import airings
 from splitter.sources.show import Show
 from splitter.sources.slots import Broadcast
 from splitter.sources.stamps import stamp_of
-from splitter.values.broadcast import LoggerFile, Neighbours
+from splitter.values.broadcast import Lineup, LoggerFile
 from splitter.values.errors import SettingsError
 from splitter.values.programmes import folder_name
 from splitter.values.progress import Watch
@@ -74,7 +74,7 @@ def _programmes(
     spans = [(folder_name(airing.name), airing.start, airing.end) for airing in found]
     names = frozenset(folder_name(each.name) for each in (*found, *settings.programmes))
     for index, airing in enumerate(found):
-        near = Neighbours(names, tuple(spans[max(0, index - _NEAR) : index + _NEAR + 1]))
+        near = Lineup(names, tuple(spans[max(0, index - _NEAR) : index + _NEAR + 1]))
         start, folder = local_time(airing.start, zone), out / folder_name(airing.name)
         stem = f"{start:%Y-%m-%d-%H%M}" if (folder, start.date()) in taken else f"{start:%Y-%m-%d}"
         taken.add((folder, start.date()))

@@ -31,7 +31,7 @@ def withdraw(
     """Take talk out of the archive, its feeds and its search, so that no run brings it back."""
     if undo and everywhere:
         raise SettingsError("Give --undo or --everywhere. An undo is for all that was taken.")
-    watch, done = Watch.of(None, stop), list[tuple[Path, Archive, list[str]]]()
+    watch, done = Watch.of(None, stop), list[tuple[Path, Archive, str]]()
     with _changing(quiet=quiet) as (changed, faults):
         for file in files:
             with noting(faults):
@@ -43,12 +43,12 @@ def withdraw(
                     for warning in warnings:
                         warn(f"{file}: {warning}")
                 else:
-                    ids = takedown.withdraw(manifest, segment, source, watch, everywhere=everywhere)
-                    done.append((file, Archive.around(manifest), ids))
+                    id_ = takedown.withdraw(manifest, segment, source, watch, everywhere=everywhere)
+                    done.append((file, Archive.around(manifest), id_))
                 if not quiet:
                     say(plain(f"{file}: {'restored' if undo else 'withdrawn'}."))
     with _changing(quiet=quiet) as (changed, later), progress_bar(quiet=quiet) as progress:
-        for file, archive, ids in done:
+        for file, archive, id_ in done:
             with noting(later):
                 others = takedown.search(
                     archive, later, Watch.of(progress, stop).doing("searching")
@@ -56,9 +56,7 @@ def withdraw(
                 changed += others
                 for other in () if quiet else others:
                     say(plain(f"{other}: the same talk is withdrawn."))
-                _name_others(
-                    file, [path for id_ in ids for path in takedown.spared_by(archive, id_)]
-                )
+                _name_others(file, [*takedown.spared_by(archive, id_)])
     return int(bool(faults or later))
 
 

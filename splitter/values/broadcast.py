@@ -52,7 +52,7 @@ class Handover:
 
 
 @dataclass(frozen=True)
-class Neighbours:
+class Lineup:
     """All the programmes that are scheduled, and the airings near one. Each goes by its folder."""
 
     names: frozenset[str] = frozenset()
@@ -77,7 +77,7 @@ class Slot:
     expects_more: bool = False
     may_grow: bool = False
     after: Handover | None = None
-    schedule: Neighbours = field(default=Neighbours(), compare=False)
+    schedule: Lineup = field(default=Lineup(), compare=False)
 
     def owns(self, file: LoggerFile) -> bool:
         return file.start < self.end if self.end else file.start <= self.start

@@ -67,6 +67,14 @@ def test_spots_are_cut_through_any_chain_and_the_same_voice_stays(
     assert_cuts(result.segments, [(0, 8.2), (16.6, 26), (29.4, 36.8)], within=0.55)
 
 
+@pytest.mark.parametrize(
+    "effect", ["asetrate=44320,aresample=44100", "asetrate=44982,aresample=44100", "atempo=1.02"]
+)
+def test_a_spot_that_is_played_fast_is_cut(tmp_path, spots, effect):
+    show = write(tmp_path / "a.mp3", programme(talk(8), filtered(advert(), effect), talk(9, 1)))
+    assert_cuts(spots_in(splitter.analyse(show, settings(spots))), [(8.4, 16.3)], within=0.3)
+
+
 def test_a_part_of_a_spot_is_cut(tmp_path, spots):
     part = advert()[2 * RATE : 5 * RATE]
     show = write(tmp_path / "a.flac", np.concatenate([talk(8), part, talk(8, 1)]))
@@ -111,6 +119,8 @@ def test_a_bad_file_is_a_warning_and_a_missing_folder_an_error(other, spots, out
     assert ["broken.mp3" in warning for warning in report["warnings"]] == [True]
     shutil.rmtree(spots)
     assert_one_line(run(other, out, "--spots", spots), 2, "spots", "would be published")
+    (spots / "ads").mkdir(parents=True)
+    assert_one_line(run(other, out, "--spots", spots), 2, "no recordings", "mounted")
 
 
 def test_spots_among_the_recordings_are_no_shows(other, spots, out):

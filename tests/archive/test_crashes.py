@@ -2,7 +2,6 @@ import json
 import os
 import shutil
 import subprocess
-import sys
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -15,33 +14,20 @@ from tests.support import (
     SHORT,
     SHORT_FLAGS,
     contents,
+    decode,
+    killed_at,
     names,
+    offered,
     posix_only,
+    publish,
     reports,
     run,
     start,
     wait_for,
+    write,
 )
 
 pytestmark = posix_only
-
-# Dies by SIGKILL just before its nth change to the file system.
-DIES_AT = """
-import os, signal, sys
-from splitter.ui.cli import main
-
-left = int(sys.argv.pop(1))
-
-def count(event, arguments):
-    global left
-    if event in ("os.rename", "os.remove", "os.rmdir") and "out" in os.fspath(arguments[0]):
-        left -= 1
-        if not left:
-            os.kill(os.getpid(), signal.SIGKILL)
-
-sys.addaudithook(count)
-main()
-"""
 
 
 def mp3s(folder):
@@ -55,8 +41,7 @@ def test_a_kill_at_any_step_of_replacing_a_show_is_repaired(show, tmp_path):
     splitter.split(show, new, splitter.Settings(min_segment_seconds=10))
     for step in range(1, 30):
         out = shutil.copytree(old, tmp_path / f"out{step}")
-        command = [sys.executable, "-c", DIES_AT, str(step), show, out, "--min-segment", "10"]
-        if subprocess.run(command, capture_output=True).returncode == 0:
+        if not killed_at(step, show, out, "--min-segment", 10):
             break
         assert set(mp3s(out).values()) <= {*mp3s(old).values(), *mp3s(new).values()}
         assert all(
@@ -93,13 +78,27 @@ def test_a_file_that_cannot_be_replaced_leaves_the_show_as_it_was(
 
 def test_publish_finishes_a_recut_that_died_halfway(show, out):
     splitter.split(show, out, SHORT)
-    command = [sys.executable, "-c", DIES_AT, "3", show, out, "--min-segment", "10", "--mono"]
-    assert subprocess.run(command, capture_output=True).returncode
+    assert killed_at(3, show, out, "--min-segment", 10, "--mono")
     assert list(out.glob(".splitter-*/journal"))
     assert (
         run("publish", out, "--base-url", "https://radio.example", "--title", "T").returncode == 0
     )
     assert (out / "feed.xml").read_text().count("<item>") == len(mp3s(out)) == 1
+
+
+def test_publish_works_at_once_after_a_kill_at_any_step_of_a_takedown(show, tmp_path):
+    splitter.split(show, before := tmp_path / "before", SHORT)
+    publish(before)
+    for step in range(1, 60, 2):
+        out = shutil.copytree(before, tmp_path / f"out{step}")
+        was_killed = killed_at(step, "withdraw", out / "show-01.mp3")
+        done = publish(out)
+        assert (done.returncode, done.stderr) == (0, "")
+        assert [*offered(out).values()] == [*mp3s(out)]
+        assert ("show-01.mp3" in mp3s(out)) != (out / ".splitter-decisions").exists()
+        if not was_killed:
+            break
+    assert 6 < step < 59
 
 
 def test_kills_while_decoding_and_encoding_are_repaired(show, tmp_path):
@@ -131,16 +130,35 @@ def test_two_runs_at_once_do_each_show_once(other, tmp_path, out):
     assert ([each.returncode for each in runs], len(names(out))) == ([0, 0], 10)
 
 
-@pytest.mark.parametrize("kilobytes", [4, 200])
-def test_a_full_disk_gives_one_line_and_leaves_nothing(show, out, kilobytes):
+def on_a_small_disk(out, kilobytes, script, *arguments):
+    """In the shell script, $0 is that disk and $@ the command."""
     out.mkdir()
     private = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
     mount = f'mount -t tmpfs -o size={kilobytes}k tmpfs "$0"'
     if not shutil.which("unshare") or subprocess.call([*private, mount, out]):
         pytest.skip("needs Linux user namespaces, to mount a small disk")
-    script = f'{mount}; "$@"; echo $?; ls -A "$0"'
-    command = [*private, script, out, *COMMAND, show, out, *SHORT_FLAGS]
-    done = subprocess.run(command, capture_output=True, text=True)
+    command = [*private, f"{mount}; {script}", out, *COMMAND, *arguments]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def test_a_takedown_makes_its_own_room_on_a_full_disk(show, out, tmp_path):
+    splitter.split(show, tmp_path / "full", replace(SHORT, join=True))
+    publish(tmp_path / "full")
+    aside = show.rename(tmp_path / "aside.mp3")
+    script = (
+        'cp -r "$0/../full/." "$0"; cat /dev/zero > "$0/.rest"; "$@" && cp -r "$0" "$0/../after"'
+    )
+    done = on_a_small_disk(out, 2000, script, "withdraw", out / "show-01.mp3")
+    assert done.returncode == 0, done.stderr
+    assert sorted(mp3s(after := tmp_path / "after")) == ["show-02.mp3", "show-episode-2.mp3"]
+    assert [*offered(after).values()] == ["show-episode-2.mp3"]
+    repeat = write(tmp_path / "repeat.flac", decode(aside)[3000:])
+    assert len(splitter.split(repeat, after, SHORT).segments) == 1
+
+
+@pytest.mark.parametrize("kilobytes", [4, 200])
+def test_a_full_disk_gives_one_line_and_leaves_nothing(show, out, kilobytes):
+    done = on_a_small_disk(out, kilobytes, '"$@"; echo $?; ls -A "$0"', show, out, *SHORT_FLAGS)
     assert done.stdout == "1\n"
     assert done.stderr.endswith("cannot be written: no space left on device.\n")
     assert len(done.stderr.splitlines()) == 1

@@ -4,7 +4,9 @@ import pytest
 from mutagen.mp3 import MP3
 
 import splitter
+from splitter.ui.review.actions import Review
 from tests.support import (
+    RATE,
     SHORT,
     SHORT_FLAGS,
     SHOW_TALK,
@@ -16,10 +18,12 @@ from tests.support import (
     music,
     offered,
     programme,
+    public_files,
     publish,
     reports,
     run,
     say,
+    short_show,
     talk,
     write,
 )
@@ -93,3 +97,43 @@ def test_only_a_show_with_doubts_is_held_for_them(other, tmp_path, out):
     sting = write(tmp_path / "sting.flac", programme(talk(8), music(3), talk(8, 1)))
     results = [splitter.split(f, out, replace(SHORT, hold="doubtful")) for f in (other, sting)]
     assert [result.held for result in results] == [False, True]
+
+
+@pytest.mark.parametrize("hold", ["all", "none"])
+def test_a_filled_hole_holds_an_approved_show_again(tmp_path, out, hold):
+    sting = write(tmp_path / "sting.flac", programme(talk(8), music(3), talk(8, 1)))
+    first = splitter.split(sting, out, replace(SHORT, hold="all", strict=True))
+    assert first.segments[0].holes
+    assert run("approve", first.manifest).returncode == 0
+    assert not splitter.split(sting, out, replace(SHORT, strict=True, mono=True)).held
+    assert splitter.split(sting, out, replace(SHORT, hold=hold)).held
+    assert public_files(out) == []
+
+
+def test_talk_that_arrives_while_a_person_listens_is_not_approved(tmp_path, out):
+    file, held = write(tmp_path / "show.wav", short_show()[: 26 * RATE]), replace(SHORT, hold="all")
+    manifest = splitter.split(file, out, held).manifest
+    with Review(out, None) as review:
+        (row,) = review.listing()["shows"]
+        splitter.split(write(file, short_show()), out, held)
+        for request in ({"sound": row["sound"]}, {}):
+            with pytest.raises(splitter.OutputError, match="changed meanwhile"):
+                review.act("approve", manifest, request)
+        assert public_files(out) == []
+        review.act("approve", manifest, {"sound": review.listing()["shows"][0]["sound"]})
+    assert len(public_files(out)) == 2
+
+
+def test_talk_that_was_withdrawn_unheard_is_held_when_it_comes_back(show, out):
+    result = splitter.split(show, out, replace(SHORT, hold="all"))
+    run("withdraw", result.segments[0].path)
+    run("approve", result.manifest)
+    assert_one_line(run("withdraw", "--undo", out / "show-01.mp3"), 0, "It is held")
+    assert public_files(out) == []
+
+
+def test_publish_does_not_take_a_manifests_word_for_an_approval(show, out):
+    manifest = splitter.split(show, out, replace(SHORT, hold="all")).manifest
+    manifest.write_text(manifest.read_text().replace('"held": true', '"held": false'))
+    assert "show.json: left out, as nobody has approved" in publish(out).stderr
+    assert offered(out) == {}

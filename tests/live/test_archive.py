@@ -106,7 +106,9 @@ def test_a_segment_is_out_while_the_stream_goes_on_and_a_stop_finishes_the_next(
 def test_the_next_start_cuts_what_a_kill_left(show, other, out):
     with listening(out) as process:
         send(process, show.read_bytes())
-        wait_for(lambda: sum(t.stat().st_size for t in recordings(out)) > 0.99 * show.stat().st_size)
+        wait_for(
+            lambda: sum(t.stat().st_size for t in recordings(out)) > 0.99 * show.stat().st_size
+        )
         assert_one_line(piped(other, out), 1, "another splitter live")
         process.kill()
     assert piped(other, out).returncode == 0
@@ -150,7 +152,11 @@ def test_icecast_is_killed_and_restarted_in_mid_talk(icecast, tmp_path, out):
             assert "Trying again" in process.stderr.readline()
             icecast.start(source, speed=3, since=45)
             assert "back after a gap" in next(line for line in process.stderr if "back" in line)
-            wait_for(lambda: len(recordings(out)) > 1 and recordings(out)[-1].stat().st_size > 35 * 16_000)
+            wait_for(
+                lambda: (
+                    len(recordings(out)) > 1 and recordings(out)[-1].stat().st_size > 35 * 16_000
+                )
+            )
         finally:
             process.terminate()
         assert process.wait(60) == 128 + signal.SIGTERM

@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from mutagen.mp3 import MP3
 
-from splitter import Settings, SettingsError
+from splitter import Segment, Settings, SettingsError
 from splitter.evaluation.calibration import settings_text
 from splitter.textfiles.config import load_settings
 from splitter.ui.review.session import Session
 from tests.support import (
+    BASE,
     RATE,
     SHORT,
     assert_cuts,
@@ -139,6 +140,44 @@ def test_each_programme_has_a_feed_of_its_own(log, out, tmp_path):
     assert run("withdraw", out / "late-shift" / "2024-03-09-01.mp3").returncode == 0
     late = parsed(out / "late-shift")
     assert (late["description"], late["episodes"]) == ("After dark", [])
+
+
+def test_a_renamed_programme_keeps_its_items_and_leads_its_subscribers_on(log, out):
+    cut_all(log, out, replace(STATION, programmes=[LATE]), cuts=[Segment(22, 35, title="Tides")])
+    publish(out)
+    before, renamed = offered(out), replace(STATION, programmes=[LATE | {"name": "Night Owl"}])
+    (result,) = cut_all(log, out, renamed)
+    assert (result.title, result.segments[0].title) == ("Night Owl", "Tides")
+    assert publish(out).stderr == ""
+    assert offered(out) == offered(out / "night-owl") == offered(out / "late-shift") == before
+    assert parsed(out / "late-shift")["new_url"] == f"{BASE}/night-owl/feed.xml"
+    assert "late-shift/feed" not in (out / "index.html").read_text()
+    assert cut_all(log, out, renamed)[0].status == "skipped"
+    cut_all(log, out, replace(STATION, programmes=[LATE]))
+    publish(out)
+    assert "new_url" not in parsed(out / "late-shift")
+    assert parsed(out / "night-owl")["new_url"] == f"{BASE}/late-shift/feed.xml"
+
+
+def test_a_programme_that_still_airs_on_other_days_has_not_moved(log, out):
+    cut_all(log, out, replace(STATION, programmes=[LATE]))
+    special = [LATE | {"days": ["fri"]}, LATE | {"name": "Election"}]
+    cut_all(log, out, replace(STATION, programmes=special))
+    publish(out)
+    assert (len(offered(out)), "new_url" in parsed(out / "late-shift")) == (1, False)
+
+
+def test_a_corrected_time_zone_is_the_same_airing(log, out):
+    station = replace(STATION, programmes=[LATE])
+    cut_all(log, out, station, cuts=[Segment(22, 35)])
+    (result,) = cut_all(log, out, replace(station, timezone="Europe/Paris"))
+    assert (result.manifest.name, result.aired[-6:]) == ("2024-03-09.json", "+01:00")
+    assert_cuts(result.segments, [(22, 35)], within=0)
+
+
+def test_two_names_that_give_one_folder_are_refused():
+    with pytest.raises(SettingsError, match="Café Dawn and Cafe Dawn! would share the folder"):
+        Settings(programmes=[DAWN, LATE | {"name": "Cafe Dawn!"}])
 
 
 @pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\n")])

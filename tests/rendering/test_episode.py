@@ -1,3 +1,4 @@
+import io
 import os
 from dataclasses import replace
 from datetime import date, datetime
@@ -7,10 +8,12 @@ import pyloudnorm
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from mutagen.id3 import CHAP, ID3, CTOCFlags
 from mutagen.mp3 import MP3
 from scipy.signal import resample_poly
 
 import splitter
+from splitter.audio.chapters import with_nested_contents
 from splitter.sources.dates import date_in
 from tests.support import RATE, SHORT, decode, ffmpeg, short_show, write
 
@@ -93,3 +96,14 @@ def test_the_date_comes_from_the_name_then_the_tags_then_the_file(tmp_path, othe
     assert splitter.analyse(tagged.rename(tmp_path / "20220708.flac")).date == "2022-07-08"
     os.utime(other, (0, datetime(2019, 1, 2, 12).timestamp()))
     assert splitter.analyse(other).date == "2019-01-02"
+
+
+def test_the_table_of_contents_reaches_over_255_chapters():
+    tag, names = ID3(), [f"ch{number}" for number in range(600)]
+    for number, name in enumerate(names):
+        tag.add(CHAP(element_id=name, start_time=number, end_time=number + 1))
+    tag.save(file := io.BytesIO(), v2_version=3)
+    tables = ID3(io.BytesIO(with_nested_contents(file.getvalue()))).getall("CTOC")
+    (top,) = (table for table in tables if table.flags & CTOCFlags.TOP_LEVEL)
+    entries = {table.element_id: table.child_element_ids for table in tables}
+    assert [name for part in top.child_element_ids for name in entries[part]] == names
