@@ -13,6 +13,7 @@ from splitter.audio.pool import Cores
 from splitter.audio.recording import in_memory
 from splitter.pipeline import batch, stages
 from splitter.pipeline.enforcing import enforce
+from splitter.pipeline.finished import Finished
 from splitter.pipeline.request import Cuts, Request, StrPath
 from splitter.sources.show import Show
 from splitter.values.progress import ProgressCallback, Watch
@@ -93,7 +94,7 @@ def split(
     for fault in () if dry_run else enforce(archive, watch):
         _log.warning("%s", fault)
     archive.decisions().check()
-    result = stages.finished(show, archive, request, watch)
+    result = Finished(archive).result_of(show, request, watch)
     result = result or stages.run(show, archive, request, Cores(request.settings.jobs), watch)
     watch.doing("done").report(1)
     return result

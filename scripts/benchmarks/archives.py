@@ -88,9 +88,7 @@ def year(show: Path, scratch: Path) -> None:
         while talk.exists() and not withdrawing.done():
             time.sleep(0.01)
         gone = time.perf_counter() - began
-        print(
-            f"withdraw: gone in {gone:.1f} s, and all is searched in {withdrawing.result().wall:.0f} s"
-        )
+        print(f"withdraw: gone in {gone:.1f} s, all searched in {withdrawing.result().wall:.0f} s")
 
 
 def _transcribed(manifest: Path, rng: np.random.Generator) -> None:

@@ -13,12 +13,13 @@ from typing import Any
 
 from splitter.archive.decisions import RECORD, Decision, Decisions, add, describe
 from splitter.archive.index import Index, state_of
-from splitter.archive.manifest import Manifest, parse_manifest, read_stored
+from splitter.archive.manifest import Manifest, names_in, parse_manifest, read_stored
 from splitter.audio.clock import PEAKS_PER_SECOND
 from splitter.values.errors import OutputError
 
 SITE_DATA = "site-data"
 OPENING_SECONDS = 60
+_OURS = (".mp3", ".vtt")  # of which there are so many that they are not even looked at
 _DAY = 24 * 3600
 
 
@@ -137,7 +138,7 @@ class Archive:
             facts = [(s.name, s.state, dict([*vars(s).items()][2:])) for s, _ in read]
             self.index.put("summary", facts)
             self.index.put("manifest", [(s.name, s.state, stored) for s, stored in read if stored])
-        self.index.forget(known.keys() - states.keys(), "summary", "manifest")
+        self.index.forget(known.keys() - states.keys(), "summary", "manifest", "listing")
         return dict(sorted(found.items()))
 
     def _summarise(self, name: str, state: str) -> tuple[Summary, dict[str, Any] | None]:
@@ -158,7 +159,16 @@ class Archive:
             (*manifest.takedowns,),
             manifest.result.corrected or manifest.is_approved,
         )
-        return summary, stored | {"overview": {"step": 1, "peaks": "", "score": ""}}
+        return summary, _abridged(stored)
+
+
+def _abridged(stored: dict[str, Any]) -> dict[str, Any]:
+    """Without the bulk of a manifest: its overview, what is empty, and the hashes of its audio."""
+    return stored | {
+        "overview": {"step": 1, "peaks": "", "score": ""},
+        "segments": [{k: v for k, v in s.items() if v or v == 0} for s in stored["segments"]],
+        "files": {name: sha * (not name.endswith(".mp3")) for name, sha in stored["files"].items()},
+    }
 
 
 def _walk(root: Path) -> tuple[dict[str, str], list[Path]]:
@@ -166,14 +176,14 @@ def _walk(root: Path) -> tuple[dict[str, str], list[Path]]:
     states, records, folders, is_deep = {}, [root / RECORD], [""], not _is_common(root)
     while folders:
         below = folders.pop()
-        with suppress(OSError), os.scandir(root / below) as entries:
-            for entry in entries:
-                if (name := entry.name).endswith(".json"):
-                    with suppress(OSError):
-                        states[below + name] = state_of(entry.stat())
+        folder = os.path.join(root, below)
+        for name in [n for n in names_in(Path(folder)) if n[-4:] not in _OURS or "-" not in n]:
+            with suppress(OSError):
+                if name.endswith(".json"):
+                    states[below + name] = state_of(os.stat(folder + name))
                 elif name == RECORD and below:
                     records.append(root / below / name)
-                elif is_deep and entry.is_dir(follow_symlinks=False) and name[0] != ".":
+                elif is_deep and name[0] != "." and stat.S_ISDIR(os.lstat(folder + name).st_mode):
                     folders.append(f"{below}{name}/")
     return states, sorted(records)
 

@@ -327,17 +327,17 @@ def _intervals(items: list[dict[str, Any]]) -> tuple[Interval, ...]:
 
 
 def _segment(item: dict[str, Any], position: int, folder: Path) -> Segment:
-    """Written out, as a large archive has a great many."""
-    get = item.get
-    return Segment(
-        float(item["start"]),
-        float(item["end"]),
+    """Its fields are set directly, which over a year of shows saves seconds."""
+    segment, get = object.__new__(Segment), item.get
+    vars(segment).update(
+        start=float(item["start"]),
+        end=float(item["end"]),
         path=get("path") and _beside(folder, item["path"]),
         number=int(get("number") or position),  # by which the first release knew it
         confidence=get("confidence"),
         title=get("title"),
-        holes=_intervals(get("holes", [])),
-        cleaned=_intervals(get("cleaned", [])),
+        holes=_intervals(item["holes"]) if get("holes") else (),
+        cleaned=_intervals(item["cleaned"]) if get("cleaned") else (),
         copied=bool(get("copied")),
         episode_start=get("episode_start"),
         transcript=get("transcript") and _beside(folder, item["transcript"]),
@@ -345,6 +345,7 @@ def _segment(item: dict[str, Any], position: int, folder: Path) -> Segment:
         keywords=tuple(get("keywords", ())),
         suggested_title=get("suggested_title"),
     )
+    return segment
 
 
 def id_prefix(identity: str) -> str:

@@ -93,10 +93,10 @@ class Workspace:
         self._staged, self._owned = {}, {}
 
 
-def _place_of(folder: Path, name: str) -> Path:
+def _place_of(folder: Path, name: str) -> str:
     """Names that would give their files one address share a lock."""
     key = name if name.startswith("/") else address_safe(name).lower()
-    return folder / (_PREFIX + hashlib.sha256(key.encode()).hexdigest()[:16])
+    return os.path.join(folder, _PREFIX + hashlib.sha256(key.encode()).hexdigest()[:16])
 
 
 def is_in_use(folder: Path, name: str) -> bool:
@@ -106,13 +106,13 @@ def is_in_use(folder: Path, name: str) -> bool:
 
 def is_half_written(folder: Path, name: str) -> bool:
     """Whether some of the files of `name` may be new, and others old."""
-    return Journal(_place_of(folder, name)).exists()
+    return is_in_use(folder, name) and Journal(Path(_place_of(folder, name))).exists()
 
 
 @contextmanager
 def workspace(folder: Path, name: str, watch: Watch) -> Iterator[Workspace]:
     """Waits for any other run that is at work on `name`. System errors become `OutputError`."""
-    place = _place_of(folder, name)
+    place = Path(_place_of(folder, name))
     with os_errors_as(OutputError, folder, "cannot be written"):
         if os.path.lexists(folder) and not folder.is_dir():
             raise OutputError(f"{folder}: not a folder. The last argument is the output folder.")

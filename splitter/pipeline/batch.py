@@ -16,6 +16,7 @@ from splitter.audio.pool import Cores, in_parallel
 from splitter.pipeline import job
 from splitter.pipeline.cluster import on_cluster
 from splitter.pipeline.enforcing import enforce
+from splitter.pipeline.finished import Finished
 from splitter.pipeline.request import Request
 from splitter.sources.discovery import discover
 from splitter.sources.series import Series, is_before_since, series_in
@@ -37,7 +38,9 @@ class _Queue:
         self.shows: deque[Show] = deque()
         self._handover: Handover | None = None
 
-    def sift(self, archive: Archive, request_for: RequestFor, watch: Watch) -> Iterator[Result]:
+    def sift(
+        self, archive: Archive, finished: Finished, request_for: RequestFor, watch: Watch
+    ) -> Iterator[Result]:
         """The results of the first shows, for as long as those need no work."""
         while self.shows:
             show, request = self.shows[0], request_for(self.shows[0].programme)
@@ -48,7 +51,7 @@ class _Queue:
                 with suppress(SplitterError):
                     manifest, _ = lookup.find(archive, show, request.settings, watch)
                 self._next(manifest.share.handover if manifest and manifest.share else None)
-            elif result := job.without_work(show, archive, request, watch):
+            elif result := job.without_work(show, finished, request, watch):
                 yield self.done(result)
             else:
                 return
@@ -62,8 +65,12 @@ class _Queue:
         self._handover = max(filter(None, (self._handover, handover)), default=None)
 
 
-def run_all(sources: Sequence[Path], out: Path, request: Request, watch: Watch) -> Iterator[Result]:
+def run_all(
+    sources: Sequence[Path], out: Path, request: Request, watch: Watch, *, brief: bool = False
+) -> Iterator[Result]:
+    """If the caller needs them only in `brief`, skipped shows' results have no segments."""
     archive, settings = Archive(out), request.settings
+    finished = Finished(archive, brief=brief)
     if not request.dry_run:
         clear_leftovers(out)  # first, or a dead run's segments could pass for recordings
         yield from (job.failed(out, request, fault) for fault in enforce(archive, watch))
@@ -73,17 +80,18 @@ def run_all(sources: Sequence[Path], out: Path, request: Request, watch: Watch) 
     queues = _queues(series_in(shows, out, settings, watch, request.is_on_air), request)
     # Finished shows are sifted out first, so that they burden neither the pool nor the bar.
     for queue in queues:
-        yield from queue.sift(archive, request_for, watch)
+        yield from queue.sift(archive, finished, request_for, watch)
+    finished.save()
     folders = {show.folder for show in (*shows, *(s for queue in queues for s in queue.shows))}
     rounds = zip_longest(*([*map(job.size_of, queue.shows)] for queue in queues), fillvalue=0)
     for part in watch.divide([*map(sum, rounds)]):
         if not (queues := [queue for queue in queues if queue.shows]):
             break
         firsts = [queue.shows[0] for queue in queues]
-        with closing(_run(firsts, archive, request_for, part)) as finished:
-            for index, result in finished:
+        with closing(_run(firsts, archive, request_for, part)) as results:
+            for index, result in results:
                 yield queues[index].done(result)
-                yield from queues[index].sift(archive, request_for, watch)
+                yield from queues[index].sift(archive, finished, request_for, watch)
     watch.doing("done").report(1)
     for folder in () if request.dry_run else folders:
         clear_leftovers(folder)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from splitter.analysis.matching.outlines import Outline, outline_of
+from splitter.analysis.matching.outlines import outline_of
 from splitter.analysis.matching.signatures import Signature, SignatureMatcher, signature_of
 from splitter.archive import removal
 from splitter.archive.archive import Archive
@@ -27,7 +27,6 @@ from splitter.values.errors import (
 )
 from splitter.values.intervals import Interval, shifted, within
 from splitter.values.progress import Watch
-from splitter.values.results import time_aired
 
 _RATE = 16_000
 
@@ -125,7 +124,7 @@ def _decode(file: Path, watch: Watch) -> Iterator[Pcm]:
         yield from decoder
 
 
-def _listen(file: Path, signature: Signature, watch: Watch) -> list[Interval]:
+def listen(file: Path, signature: Signature, watch: Watch) -> list[Interval]:
     matcher = SignatureMatcher([signature], _RATE, watch)
     for block in _decode(file, watch):
         matcher.feed(block)
@@ -137,73 +136,5 @@ def _hide_strays(manifest: Manifest, signature: Signature, watch: Watch) -> None
     folder, lost = manifest.path.parent, manifest.path.with_stem(manifest.stem_asked_for)
     names = {*files_of(manifest.path), *(() if lost.exists() else files_of(lost))}
     for name in sorted(names - manifest.files.keys()):
-        if name.endswith(".mp3") and _listen(file := folder / name, signature, watch):
+        if name.endswith(".mp3") and listen(file := folder / name, signature, watch):
             removal.hide(manifest, [file, file.with_suffix(".vtt")])
-
-
-def screen(archive: Archive, watch: Watch) -> tuple[list[Path], list[str]]:
-    """Look for withdrawn sound in the shows that have not been searched for it.
-
-    Those that have it when it is first looked for are spared, unless it is to go everywhere. From
-    any other it is taken out. Returns the manifests that have changed, and what went wrong.
-    """
-    takedowns = {
-        f"{each.id} {each.is_everywhere} {bool(each.signature)}": each
-        for each in archive.decisions().takedowns.values()
-    }
-    if not takedowns:
-        return [], []
-    shows = {f"{s.name} {s.state}": s for s in archive.summaries(afresh=True) if not s.fault}
-    done = archive.index.get("screened", "") or [[], []]
-    fresh, searched = [t for key, t in takedowns.items() if key not in done[0]], {*done[1]}
-    outlines = {each.id: Outline(each.outline) for each in takedowns.values()}
-    spared: dict[str, list[str]] = {t.id: [] for t in fresh if t.spared is None and t.signature}
-    changed, faults = list[Path](), list[str]()
-    for number, (key, summary) in enumerate(shows.items()):
-        watch.check()
-        watch.report(number / len(shows))
-        if wanted := fresh if key in searched else [*takedowns.values()]:
-            with noting(faults):
-                manifest = manifest_at(archive.path_of(summary.name))
-                found = {t.id: _search(archive, manifest, t, outlines[t.id], watch) for t in wanted}
-                gone = {
-                    t.id: (*places, *manifest.takedowns.get(t.id, ()))
-                    for t in wanted
-                    if (places := found[t.id])
-                    and (t.is_everywhere or not _may_keep(archive, manifest, t))
-                }
-                for id_ in spared.keys() & {t.id for t in wanted if found[t.id]} - gone.keys():
-                    spared[id_].append(manifest.identity)
-                if gone:
-                    changed.append(manifest.path)
-                    take_out(archive, manifest.path, gone, watch)
-    for id_, identities in spared.items():
-        add(archive.root, Decision(kind="spared", about=id_, spared=(*identities,)))
-    if not faults:
-        archive.index.put("screened", [("", "", [[*takedowns], [*shows]])])
-    return changed, faults
-
-
-def _may_keep(archive: Archive, manifest: Manifest, takedown: Decision) -> bool:
-    """It had the sound first, or a person has put talk back into it."""
-    decisions = archive.decisions()
-    is_restored = any(d.id in decisions.undone for d in decisions.of(manifest.identity, "withdraw"))
-    return takedown.spared is None or manifest.identity in takedown.spared or is_restored
-
-
-def _search(
-    archive: Archive, manifest: Manifest, takedown: Decision, outline: Outline, watch: Watch
-) -> list[Interval]:
-    """Where its segments hold the takedown's sound."""
-    segments, signature = manifest.result.segments, Signature(takedown.id, takedown.signature)
-    places = archive.decisions().places_by_recording(manifest).get(takedown.id, ())
-    if shared := [
-        place for place in places if any(p.duration > 1 for p in within(segments, place))
-    ]:
-        return shared
-    return [
-        Interval(time_aired(segment, found.start), time_aired(segment, found.end))
-        for segment in outline.may_be_in(manifest.overview, segments)
-        if segment.path and segment.path.exists()
-        for found in _listen(segment.path, signature, watch)
-    ]

@@ -10,6 +10,7 @@ from splitter.archive.archive import Archive
 from splitter.archive.failures import Failure
 from splitter.audio.pool import Cores
 from splitter.pipeline import stages
+from splitter.pipeline.finished import Finished
 from splitter.pipeline.request import Request
 from splitter.sources.series import STILL_WRITTEN
 from splitter.sources.settling import has_settled
@@ -34,14 +35,14 @@ def size_of(show: Show) -> int:
     return max(1, sum(os.path.getsize(file) for file in _files(show) if os.path.isfile(file)))
 
 
-def without_work(show: Show, archive: Archive, request: Request, watch: Watch) -> Result | None:
+def without_work(show: Show, finished: Finished, request: Request, watch: Watch) -> Result | None:
     watch.check()
     if show.problem:
         return failed(show.source, request, show.problem)
     if show.excuse:
         return _passed_over(show, request, show.excuse)
     with suppress(SplitterError):  # the show's own run reports it
-        if result := stages.finished(show, archive, request, watch):
+        if result := finished.result_of(show, request, watch):
             return result
     failure = Failure(_files(show), show.folder, request.settings)
     if show.found_in_folder and not request.force and failure.is_final():

@@ -1,8 +1,10 @@
 """What a caller asks for, checked once for a whole run."""
 
+import hashlib
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from splitter.analysis import detectors
@@ -70,6 +72,11 @@ class Request:
             dry_run=dry_run,
             own=own,
         )
+
+    @cached_property
+    def digest(self) -> str:
+        """It differs between requests that could make other work due."""
+        return hashlib.sha256(ascii(self).encode()).hexdigest()
 
     def of_programme(self, programme: Programme) -> "Request":
         settings = _check_spots(for_programme(self.settings, programme))

@@ -12,12 +12,12 @@ from splitter.analysis.matching.signatures import Signature, SignatureMatcher
 from splitter.archive import holds, lookup, outputs, shares, transcripts
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest, manifest_at
-from splitter.archive.workspace import Workspace, is_in_use, workspace
+from splitter.archive.workspace import Workspace, workspace
 from splitter.audio.clock import Clock
 from splitter.audio.pool import Cores
 from splitter.audio.recording import Recording
 from splitter.pipeline.due import Due
-from splitter.pipeline.plan import Plan, due_for, make_plan
+from splitter.pipeline.plan import Plan, make_plan
 from splitter.pipeline.request import Request
 from splitter.pipeline.words import add_words
 from splitter.rendering.cutter import Cutter
@@ -37,18 +37,6 @@ from splitter.values.stored_settings import adopting, alike
 from splitter.values.text import clock_time, quoted
 
 
-def finished(show: Show, archive: Archive, request: Request, watch: Watch) -> Result | None:
-    """The show's result, if nothing is due. This takes no lock and starts no process."""
-    if request.force:
-        return None
-    manifest, has_grown = lookup.find(archive, show, request.settings, watch)
-    folder, stem = (manifest.path.parent, manifest.stem_asked_for) if manifest else (None, "")
-    if not manifest or not folder or is_in_use(folder, stem) or _is_renamed(show, manifest):
-        return None
-    is_done = due_for(show, manifest, has_grown, archive, request, watch) is Due.NOTHING
-    return _report(show, manifest, status="skipped") if is_done else None
-
-
 def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Watch) -> Result:
     """Do what is due for the show."""
     heard = show.check_readable(request.settings, watch)  # so that a bad one leaves no folder
@@ -58,13 +46,13 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Wat
             show, found and manifest_at(found.path), has_grown, archive, request, watch
         )
         if plan.stored and plan.due in (Due.NOTHING, Due.WORDS):
-            return _report(show, plan.stored, status="skipped")
+            return report(show, plan.stored, status="skipped")
         manifest, heard, clock = _analyse(show, heard, plan, archive, cores, watch)
         unfiled = [replace(s, number=None, path=None) for s in manifest.result.segments]
         manifest = replace(
             manifest, result=replace(manifest.result, segments=(*unfiled,), manifest=None)
         )
-        return _report(show, manifest, _left_out(manifest, plan, archive), (heard, clock))
+        return report(show, manifest, _left_out(manifest, plan, archive), (heard, clock))
     analysing, cutting, transcribing = watch.divide([1, 3, 40 * request.settings.transcribe])
     folder, stem = (found.path.parent, found.stem_asked_for) if found else (show.folder, show.stem)
     while True:
@@ -75,9 +63,9 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Wat
             (decisions := archive.decisions()).check()
             plan = make_plan(show, stored, has_grown, archive, request, watch)
             if stored and plan.due is Due.NOTHING:
-                return _report(show, stored, status="skipped")
+                return report(show, stored, status="skipped")
             if stored and plan.due is Due.WORDS:
-                return _report(show, *add_words(stored, plan, archive, space, cores, transcribing))
+                return report(show, *add_words(stored, plan, archive, space, cores, transcribing))
             manifest, heard, clock = _analyse(show, heard, plan, archive, cores, analysing)
             manifest = _stage(manifest, plan, archive, space)
             news = _news(manifest, plan, archive)
@@ -86,10 +74,10 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Wat
                 continue  # talk has been withdrawn meanwhile, and may be in these files
             manifest = _commit(manifest, plan, archive, space)
             manifest, unworded = add_words(manifest, plan, archive, space, cores, transcribing)
-        return _report(show, manifest, [*news, *warnings, *unworded], (heard, clock))
+        return report(show, manifest, [*news, *warnings, *unworded], (heard, clock))
 
 
-def _is_renamed(show: Show, manifest: Manifest) -> bool:
+def is_renamed(show: Show, manifest: Manifest) -> bool:
     old, new = manifest.result.source, show.path
     if (
         show.is_airing
@@ -106,7 +94,7 @@ def _open(
     show: Show, stored: Manifest, archive: Archive, space: Workspace, watch: Watch
 ) -> Manifest:
     """With the new name of a recording that has only been renamed, for later runs and reviews."""
-    if not (_is_renamed(show, stored) and lookup.is_of(archive, stored, show, watch)):
+    if not (is_renamed(show, stored) and lookup.is_of(archive, stored, show, watch)):
         return stored
     result = replace(stored.result, source=show.path)
     return replace(stored, result=result, stem=stored.stem_asked_for).commit(space)
@@ -298,7 +286,7 @@ def _news(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
     return [*_left_out(manifest, plan, archive), *news]
 
 
-def _report(
+def report(
     show: Show,
     manifest: Manifest,
     warnings: Sequence[str] = (),

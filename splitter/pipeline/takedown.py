@@ -1,14 +1,10 @@
 """Take talk out of the archive for good, or put it back."""
 
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from splitter.archive import removal
 from splitter.archive.archive import Archive
 from splitter.archive.decisions import RECORD, Decision, Decisions, add, describe
-from splitter.archive.identity import to_restore
 from splitter.archive.manifest import (
     ALL_OF_IT,
     Manifest,
@@ -19,9 +15,9 @@ from splitter.archive.manifest import (
 )
 from splitter.archive.transcripts import sound_of
 from splitter.archive.workspace import HELD
-from splitter.pipeline.enforcing import enforce, screen, sign, take_out
+from splitter.pipeline.enforcing import enforce, sign, take_out
 from splitter.pipeline.revisiting import find_show, recut
-from splitter.values.errors import OutputError, RecordingError, noting
+from splitter.values.errors import OutputError, noting
 from splitter.values.intervals import Interval, total, within
 from splitter.values.progress import Watch
 from splitter.values.results import Segment
@@ -90,25 +86,6 @@ def _take_down(archive: Archive, manifest: Manifest, place: Interval, watch: Wat
         add(archive.root, *late, *filter(None, [signed]))
         take_out(archive, manifest.path, places, watch)
     return takedown.id
-
-
-def search(archive: Archive, faults: list[str], watch: Watch) -> list[Path]:
-    """Go through the other shows. Returns those that lose talk, and adds to the `faults`."""
-    changed, troubles = screen(archive, watch)
-    faults += troubles
-    for path in changed:
-        with suppress(RecordingError):  # the next run that has the recording does it
-            manifest, quiet = manifest_at(path), replace(watch, callback=None)
-            if to_restore(manifest, manifest.takedowns):
-                recut(manifest, find_show(manifest, None, quiet), quiet)
-    return changed
-
-
-def spared_by(archive: Archive, id_: str) -> Iterator[Path]:
-    """The manifests of the shows that were spared by a takedown."""
-    takedown = archive.decisions().takedowns.get(id_)
-    for identity in takedown.spared or () if takedown and not takedown.is_everywhere else ():
-        yield from (archive.path_of(each.name) for each in archive.having(identity))
 
 
 def undo(

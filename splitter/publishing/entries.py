@@ -1,11 +1,12 @@
 """Give each item of a feed a time and a title of its own, or podcast apps merge and hide them."""
 
+import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
-from splitter.publishing.catalogue import Item, Listing
+from splitter.publishing.listing import Item, Listing
 
 
 @dataclass(frozen=True)
@@ -16,16 +17,21 @@ class Entry:
     item: Item
     title: str
     time: int
+    guid: str
+
+    @property
+    def file(self) -> os.stat_result:
+        return self.show.files[self.item.file]
 
 
 def entries_of(shows: Sequence[Listing], now: float) -> list[Entry]:
     """Newest first."""
     entries = [entry for show in shows for entry in _timed(show, now)]
-    entries.sort(key=lambda entry: (entry.time, entry.item.made, entry.item.guid), reverse=True)
+    entries.sort(key=lambda entry: (entry.time, entry.file.st_mtime, entry.guid), reverse=True)
     for place in range(1, len(entries)):
         if entries[place].time >= (later := entries[place - 1].time):
             entries[place] = replace(entries[place], time=later - 1)
-    for mark in (_day, _hour, _length, lambda entry: entry.item.guid[:4]):
+    for mark in (_day, _hour, _length, lambda entry: entry.guid[:4]):
         entries = _told_apart(entries, mark)
     return entries
 
@@ -38,10 +44,13 @@ def _timed(show: Listing, now: float) -> list[Entry]:
         noon = datetime.fromisoformat(show.date).replace(hour=12, tzinfo=UTC).timestamp()
         times = [noon + 60 * index for index in range(len(items))]
     # Nothing was on air after its file was made. That time, unlike `now`, is the same next time.
-    made = min(now, max(item.made for item in items))
+    made = min(now, max(show.files[item.file].st_mtime for item in items))
     is_early = times[-1] > now or 0 < times[-1] - made < 24 * 3600
     shift = made - times[-1] if is_early else 0
-    entries = [Entry(show, i, i.title, int(t + shift)) for i, t in zip(items, times, strict=True)]
+    entries = [
+        Entry(show, i, i.title, int(t + shift), show.guid_of(i))
+        for i, t in zip(items, times, strict=True)
+    ]
     return [_marked(entry, _day) for entry in entries] if show.programme else entries
 
 

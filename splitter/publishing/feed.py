@@ -9,6 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from splitter.publishing.entries import Entry
+from splitter.publishing.listing import address_of
 from splitter.values.errors import OutputError
 from splitter.values.text import plain
 
@@ -46,8 +47,8 @@ def _stand_in(title: str) -> str:
     return f"The talk from {title}."
 
 
-def feed(channel: Channel, entries: Sequence[Entry], broken: Container[Path]) -> bytes:
-    """The `broken` transcripts are not linked."""
+def feed(channel: Channel, entries: Sequence[Entry], broken: Container[tuple[str, str]]) -> bytes:
+    """The `broken` transcripts, by their shows and their names, are not linked."""
     base, spaces = channel.base, " ".join(f'xmlns:{k}="{v}"' for k, v in _NAMESPACES.items())
     category = ""
     for name in reversed(channel.category.split("/")) if channel.category else ():
@@ -75,7 +76,7 @@ def feed(channel: Channel, entries: Sequence[Entry], broken: Container[Path]) ->
     return "\n".join(line for line in lines if line).encode()
 
 
-def channel_in(path: Path, place: str = "") -> Channel:
+def channel_in(path: Path) -> Channel:
     """The inverse of `feed`."""
     head = re.split(b"<item>|</channel>", path.read_bytes(), maxsplit=1)[0]
     try:
@@ -92,7 +93,6 @@ def channel_in(path: Path, place: str = "") -> Channel:
     description, limit = html.unescape(text("description")), re.search(rb"<\?.*=(\d+)\?>", head)
     return Channel(
         base=text("link"),
-        place=place,
         title=text("title"),
         description=None if description == _stand_in(text("title")) else description,
         language=text("language"),
@@ -105,19 +105,24 @@ def channel_in(path: Path, place: str = "") -> Channel:
     )
 
 
-def _item(entry: Entry, base: str, broken: Container[Path]) -> str:
+def _item(entry: Entry, base: str, broken: Container[tuple[str, str]]) -> str:
     show, item = entry.show, entry.item
     about = f" About: {', '.join(item.keywords)}." if item.keywords else ""
     lines = [
         _tag("title", entry.title),
         _tag("description", _prose(f"From {show.title}, broadcast on {show.date}.{about}")),
-        _tag("guid", item.guid, isPermaLink="false"),
+        _tag("guid", entry.guid, isPermaLink="false"),
         f"<pubDate>{formatdate(entry.time, usegmt=True).replace('GMT', '+0000')}</pubDate>",
-        _tag("enclosure", url=base + item.address, length=str(item.size), type="audio/mpeg"),
+        _tag(
+            "enclosure",
+            url=base + show.place + item.address,
+            length=str(entry.file.st_size),
+            type="audio/mpeg",
+        ),
         f"<itunes:duration>{round(item.duration)}</itunes:duration>",
     ]
-    if item.transcript and item.transcript not in broken:
-        address = base + show.address_of(item.transcript)
+    if item.transcript and (show.identity, item.transcript) not in broken:
+        address = base + show.place + address_of(item.transcript)
         lines.append(_tag("podcast:transcript", url=address, type="text/vtt"))
     return "<item>\n  " + "\n  ".join(lines) + "\n</item>"
 

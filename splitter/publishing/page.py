@@ -7,8 +7,8 @@ from pathlib import Path
 from string import Template
 
 from splitter.publishing.assets import Assets, safe_json
-from splitter.publishing.catalogue import Listing
 from splitter.publishing.feed import FEED, GENERATOR, Channel
+from splitter.publishing.listing import Listing
 from splitter.publishing.wording import Wording, Wordings
 from splitter.values.text import plain
 
@@ -57,9 +57,11 @@ def _listed(show: Listing, wording: Wording) -> dict[str, object]:
         "title": show.title,
         "date": show.date,
         "time": f"{show.aired:%H:%M}" if show.aired else None,
-        "episode": show.episode.address if show.episode else None,
+        "episode": show.place + show.episode.address if show.episode else None,
         "words": wording.asset,
-        "parts": [[p.title, p.address, round(p.duration), p.keywords[:5]] for p in show.parts],
+        "parts": [
+            [p.title, show.place + p.address, round(p.duration), p.keywords[:5]] for p in show.parts
+        ],
     }
 
 

@@ -14,14 +14,16 @@ from splitter.archive.workspace import workspace
 from splitter.audio.cover import read_cover
 from splitter.audio.pool import Cores
 from splitter.pipeline.enforcing import adopt_cuts, enforce
-from splitter.pipeline.takedown import search, spared_by
+from splitter.pipeline.screening import screen, spared_by
 from splitter.pipeline.words import update_words
 from splitter.publishing.apple import faults_for_apple
 from splitter.publishing.assets import Assets
-from splitter.publishing.catalogue import Catalogue, Listing, ProgrammeFeed
+from splitter.publishing.catalogue import Catalogue
 from splitter.publishing.entries import entries_of
 from splitter.publishing.feed import FEED, GENERATOR, Channel, channel_in, feed
+from splitter.publishing.listing import Listing
 from splitter.publishing.page import PAGE, page
+from splitter.publishing.programme_feeds import ProgrammeFeed
 from splitter.publishing.wording import Wording, Wordings
 from splitter.values.errors import OutputError, SettingsError, noting
 from splitter.values.progress import Watch
@@ -45,11 +47,11 @@ def publish(folder: Path, settings: Settings, watch: Watch) -> Catalogue:
 
     def describe(programme: ProgrammeFeed | None, assets: Assets) -> Channel:
         if not programme:
-            return _channel(settings, "", assets)
+            return _channel(settings, assets)
         entry = scheduled.get(programme.name.casefold())
         own = for_programme(general, entry) if entry else general
         faults.update(dict.fromkeys(faults_for_apple(own)))
-        return _channel(replace(own, title=own.title or programme.name), programme.place, assets)
+        return _channel(replace(own, title=own.title or programme.name), assets)
 
     archive = Archive(folder)
     archive.decisions().check()
@@ -57,7 +59,7 @@ def publish(folder: Path, settings: Settings, watch: Watch) -> Catalogue:
     with noting(troubles):
         adopt_cuts(archive)
     unsearched = [each for each in archive.decisions().takedowns.values() if each.spared is None]
-    changed = search(archive, troubles, replace(watch, callback=None))
+    changed = screen(archive, troubles, replace(watch, callback=None))
     troubles += (f"{path}: it held talk that was withdrawn, which is now gone." for path in changed)
     troubles += (
         f"{path}: has talk that was withdrawn from {archive.path_of(takedown.manifest)}, and keeps "
@@ -90,9 +92,9 @@ def _is_site(folder: Path) -> bool:
 def _as_published(site: Path, programme: ProgrammeFeed | None, assets: Assets) -> Channel:
     channel = channel_in(site / FEED)
     if programme and _is_ours(programme.folder / FEED):
-        channel = channel_in(programme.folder / FEED, programme.place)
+        channel = channel_in(programme.folder / FEED)
     elif programme:
-        channel = replace(channel, title=programme.name, description=None, place=programme.place)
+        channel = replace(channel, title=programme.name, description=None)
     assets.keep(channel.cover or "")
     return channel
 
@@ -101,13 +103,12 @@ def _author(settings: Podcast) -> str:
     return settings.station or settings.title or ""
 
 
-def _channel(settings: Podcast, place: str, assets: Assets) -> Channel:
+def _channel(settings: Podcast, assets: Assets) -> Channel:
     picture, cover = read_cover(settings.cover), None
     if picture:
         cover = assets.add(picture.path.read_bytes(), ".png" if picture.kind == "png" else ".jpg")
     return Channel(
         base=quote(plain(settings.base_url or "").rstrip("/"), safe="/:@%[]+,=~") + "/",
-        place=place,
         title=settings.title or "",
         description=settings.description,
         language=(settings.language or "en").replace("_", "-").lower(),
@@ -131,7 +132,9 @@ def _write(archive: Archive, describe: Describe, watch: Watch) -> Catalogue:
         for each in catalogue.programmes:
             new = each.moved_to
             channel = replace(
-                describe(new or each, assets), place=each.place, moved_to=new.place if new else None
+                describe(new or each, assets),
+                place=catalogue.place_of(each.folder),
+                moved_to=catalogue.place_of(new.folder) if new else None,
             )
             programmes[each.folder / FEED] = channel, each.shows
         for path in (folder / FEED, folder / PAGE, *programmes):
@@ -153,22 +156,20 @@ def _write(archive: Archive, describe: Describe, watch: Watch) -> Catalogue:
         assets.write(watch)
         space.commit()
         assets.clear_stale()
-        wordings.forget_the_rest()
+        wordings.save()
     catalogue.warnings += wordings.warnings
     return catalogue
 
 
 def _gather(archive: Archive, wordings: Wordings, watch: Watch) -> Catalogue:
     """Transcripts that a person has corrected go on record first, and into their episodes'."""
-    catalogue, troubles = Catalogue.of(archive, watch), list[str]()
-    changed = (
-        s.manifest for s in catalogue.shows if any(s.transcripts) and wordings.has_changed(s)
-    )
+    catalogue, troubles = Catalogue(archive, watch), list[str]()
+    changed = (s.manifest for s in catalogue.shows if s.transcripts and wordings.has_changed(s))
     edited = [m.path for m in map(archive.read, changed) if m and edited_transcripts(m)]
     for path in edited:
         with noting(troubles):
             update_words(path, Transcripts(), archive, Cores(1), watch)
-    catalogue = Catalogue.of(archive, watch) if edited else catalogue
+    catalogue = Catalogue(archive, watch) if edited else catalogue
     catalogue.warnings += troubles
     return catalogue
 

@@ -4,11 +4,10 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from itertools import chain
-from pathlib import Path
 
 from splitter.archive.archive import SITE_DATA, Archive
 from splitter.publishing.assets import Assets
-from splitter.publishing.catalogue import Listing
+from splitter.publishing.listing import Item, Listing
 from splitter.publishing.search import WordIndex, terms
 from splitter.textfiles.webvtt import Cue, read_cues
 from splitter.values.errors import SettingsError
@@ -32,9 +31,10 @@ class Wordings:
         site = archive.name_of(archive.folder / SITE_DATA)
         self._kinds = f"words in {site}", f"search in {site}"
         self._earlier, self._earlier_volumes = map(self._index.all, self._kinds)
+        self._new: list[tuple[str, str, object]] = []
         self._used: dict[str, Wording] = {}
         self._volumes: dict[str, list[str]] = {}
-        self.broken: set[Path] = set()
+        self.broken: set[tuple[str, str]] = set()
         self.warnings: list[str] = []
 
     def has_changed(self, show: Listing) -> bool:
@@ -44,11 +44,10 @@ class Wordings:
         known = None if self.has_changed(show) else Wording(*self._earlier[show.identity][1])
         if not known or (known.asset and not self._assets.keep(known.asset)):
             known = self._read(show)
-            self._index.put(self._kinds[0], [(show.identity, show.state_of_words, astuple(known))])
-        for file in filter(None, show.transcripts if known.faults else ()):
-            if file.name in known.faults:
-                self.broken.add(file)
-            if fault := known.faults.get(file.name):
+            self._new.append((show.identity, show.state_of_words, astuple(known)))
+        for name, fault in known.faults.items():
+            self.broken.add((show.identity, name))
+            if fault:
                 self.warnings.append(f"{fault} It is left out of the feed and the search.")
         self._used[show.identity] = known
         return known
@@ -71,14 +70,16 @@ class Wordings:
         self._volumes[key] = shards
         return [*shards]
 
-    def forget_the_rest(self) -> None:
+    def save(self) -> None:
+        self._index.put(self._kinds[0], self._new)
         self._index.forget(self._earlier.keys() - self._used.keys(), self._kinds[0])
         self._index.forget(self._earlier_volumes.keys() - self._volumes.keys(), self._kinds[1])
 
     def _read(self, show: Listing) -> Wording:
         faults: dict[str, str | None] = {}
 
-        def cues(file: Path | None) -> list[Cue]:
+        def cues(item: Item | None) -> list[Cue]:
+            file = show.transcript_of(item)
             try:
                 return read_cues(file) if file else []
             except SettingsError as error:
@@ -87,9 +88,9 @@ class Wordings:
                 return []
 
         said = [
-            [(round(cue.start, 2), round(cue.duration, 1), cue.text) for cue in cues(p.transcript)]
+            [(round(cue.start, 2), round(cue.duration, 1), cue.text) for cue in cues(p)]
             for p in show.parts
         ]
-        cues(show.episode.transcript if show.episode else None)
+        cues(show.episode)
         lines = [" ".join(sorted({*terms(" ".join(cue[2] for cue in part))})) for part in said]
         return Wording(self._assets.add_data(said) if any(said) else None, lines, faults)

@@ -1,5 +1,6 @@
 """The `splitter` command: its verbs, and how it ends."""
 
+import gc
 import io
 import os
 import sys
@@ -92,6 +93,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(50_000)  # a large archive makes millions of objects, and hardly any garbage
     stop.listen()
     status = _run(sys.argv[1:])
     sys.exit(status)

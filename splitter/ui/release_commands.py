@@ -10,6 +10,7 @@ import typer
 from splitter.archive import holds
 from splitter.archive.archive import Archive
 from splitter.pipeline import takedown
+from splitter.pipeline.screening import screen, spared_by
 from splitter.publishing import publisher
 from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.options import Quiet
@@ -50,13 +51,11 @@ def withdraw(
     with _changing(quiet=quiet) as (changed, later), progress_bar(quiet=quiet) as progress:
         for file, archive, id_ in done:
             with noting(later):
-                others = takedown.search(
-                    archive, later, Watch.of(progress, stop).doing("searching")
-                )
+                others = screen(archive, later, Watch.of(progress, stop).doing("searching"))
                 changed += others
                 for other in () if quiet else others:
                     say(plain(f"{other}: the same talk is withdrawn."))
-                _name_others(file, [*takedown.spared_by(archive, id_)])
+                _name_others(file, [*spared_by(archive, id_)])
     return int(bool(faults or later))
 
 

@@ -10,7 +10,8 @@ from typing import Annotated
 
 import typer
 
-from splitter.api import split_all
+from splitter.pipeline.batch import run_all
+from splitter.pipeline.request import Request
 from splitter.sources.discovery import AUDIO_SUFFIXES
 from splitter.ui.console import complain, progress_bar, say, table, warn
 from splitter.ui.options import FILES, FINDING, RUNNING, Json, Quiet, with_settings
@@ -18,6 +19,7 @@ from splitter.ui.signals import stop
 from splitter.values.cutlist import WAITING
 from splitter.values.errors import SettingsError
 from splitter.values.intervals import total
+from splitter.values.progress import Watch
 from splitter.values.results import Result, playing_seconds
 from splitter.values.settings import (
     Files,
@@ -91,19 +93,13 @@ def split(
     if not sources or not all(paths) or _looks_like_a_recording(Path(out)):
         raise SettingsError("Give the recordings and then a folder, as in: splitter show.mp3 out/")
     tally: Counter[str] = Counter()
+    request = Request.of(
+        settings, name=name, force=force, dry_run=dry_run, cuts=cuts, redetect=redetect
+    )
+    files = [Path(path) for source in sources for path in _expanded(source)]
     with progress_bar(quiet=quiet) as progress:
-        for result in split_all(
-            [path for source in sources for path in _expanded(source)],
-            out,
-            settings,
-            name=name,
-            force=force,
-            dry_run=dry_run,
-            cuts=cuts,
-            redetect=redetect,
-            progress=progress,
-            cancel=stop,
-        ):
+        watch = Watch.of(progress, stop)
+        for result in run_all(files, Path(out), request, watch, brief=not as_json):
             tally[result.status] += 1
             report(result, settings, as_json=as_json, quiet=quiet)
     if not tally:

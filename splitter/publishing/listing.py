@@ -1,0 +1,102 @@
+"""What is published of one show: its manifest, less everything private."""
+
+import os
+import uuid
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
+
+from splitter.archive.index import state_of
+from splitter.archive.manifest import Manifest
+from splitter.values.results import part_title, playing_seconds
+from splitter.values.text import plain
+
+_GUIDS = uuid.UUID("0b6c5f0e-6d5b-4f0c-9a53-7d1f0c2e8a41")  # changing it would duplicate episodes
+
+
+class Item(NamedTuple):
+    """One MP3, with files by their names. `offset` is its place in the broadcast.
+
+    It holds only what JSON can, so that the index can keep it.
+    """
+
+    file: str
+    address: str
+    number: int | str | None
+    title: str
+    offset: float
+    duration: float
+    keywords: list[str]
+    transcript: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Listing:
+    """`place` is its folder's address. Like all addresses here, it is relative to the archive's."""
+
+    identity: str
+    manifest: Path
+    title: str
+    date: str
+    aired: datetime | None
+    place: str
+    programme: str | None
+    parts: list[Item]
+    episode: Item | None
+    files: dict[str, os.stat_result]
+
+    def guid_of(self, item: Item) -> str:
+        return str(uuid.uuid5(_GUIDS, f"{self.identity}/{item.number}"))
+
+    def transcript_of(self, item: Item | None) -> Path | None:
+        return self.manifest.with_name(item.transcript) if item and item.transcript else None
+
+    @cached_property
+    def transcripts(self) -> list[str]:
+        return [item.transcript for item in (*self.parts, self.episode) if item and item.transcript]
+
+    @cached_property
+    def state_of_words(self) -> str:
+        """It changes with any of its transcripts, and with the parts that they belong to."""
+        states = [self.files.get(name) and state_of(self.files[name]) for name in self.transcripts]
+        return ascii([states, [part.transcript or "" for part in self.parts]])
+
+
+def address_of(name: str) -> str:
+    return quote(os.fsencode(name))
+
+
+def items_in(manifest: Manifest) -> list[Item]:
+    """Its segments, and then its episode if it has one."""
+    result = manifest.result
+    items = [
+        Item(
+            segment.path.name,
+            address_of(segment.path.name),
+            segment.number,
+            plain(segment.title or segment.suggested_title or part_title(result, position)),
+            segment.start,
+            playing_seconds(segment),
+            [*map(plain, segment.keywords)],
+            segment.transcript.name if segment.transcript else None,
+        )
+        for position, segment in enumerate(result.segments, 1)
+        if segment.path
+    ]
+    if not (items and result.episode):
+        return items
+    title, last = plain(result.title or manifest.path.stem), result.segments[-1]
+    episode = Item(
+        result.episode.name,
+        address_of(result.episode.name),
+        "episode",
+        title if str(result.date) in title else f"{title}, {result.date}",
+        0,
+        (last.episode_start or 0) + playing_seconds(last),
+        [*dict.fromkeys(word for part in items for word in part.keywords[:3])],
+        result.episode_transcript.name if result.episode_transcript else None,
+    )
+    return [*items, episode]
