@@ -1,5 +1,6 @@
 """The scripts that train and measure, each run for real on a tiny corpus."""
 
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -30,10 +31,10 @@ def corpus(tmp_path_factory):
     return ["--speech", folder / "speech", "--music", folder / "music", "--noise", folder / "noise"]
 
 
-def trained(name, folders, steps, target):
+def trained(name, folders, steps, target, *options):
     pytest.importorskip("torch", reason="needs the train extra")
     files = ["--out", target, "--checkpoint", target.with_suffix(".pt")]
-    done = script(f"training.{name}", *folders, "--steps", steps, *files)
+    done = script(f"training.{name}", *folders, "--steps", steps, *files, *options)
     assert done.returncode == 0, done.stderr
     return target.read_bytes()
 
@@ -43,6 +44,23 @@ def test_training_is_seeded_and_its_weights_can_be_used(corpus, tmp_path, other)
     assert one == again
     own = splitter.analyse(other, replace(SHORT, classifier=str(tmp_path / "a.onnx")))
     assert own.segments != splitter.analyse(other, SHORT).segments
+
+
+def test_seeds_are_joined_as_their_mean_and_training_can_go_on_from_each(corpus, tmp_path):
+    torch = pytest.importorskip("torch", reason="needs the train extra")
+    from scripts.training import ensemble, network, resuming
+
+    for seed in (1, 2):
+        trained("classifier", corpus, 2, tmp_path / f"{seed}.onnx", "--seed", seed)
+    both = ensemble.joined([tmp_path / "1.pt", tmp_path / "2.pt"]).eval()
+    network.export(both, tmp_path / "both.onnx")
+    torch.manual_seed(0)
+    inputs, members = [torch.rand(2, 256, 280), torch.rand(2, 32, 68)], []
+    for member in (0, 1):
+        resuming.load_exported(loaded := network.Network(), tmp_path / "both.onnx", inputs, member)
+        members.append(loaded(*inputs))
+    assert not torch.allclose(*members, atol=1e-3)
+    assert torch.allclose(sum(members) / 2, both(*inputs), atol=1e-3)
 
 
 def test_the_separators_training_is_seeded(corpus, tmp_path):
@@ -62,11 +80,17 @@ def test_the_studies_show_that_noise_defeats_rsf(corpus):
     assert rsf["40"] > 0.7 > rsf["-10"]
 
 
-def test_the_accuracy_check_can_fail():
-    assert script("accuracy", DEMO, "--talk", 95, "--leak", 1).returncode == 0
-    assert "Past the limit: talk" in script("accuracy", DEMO, "--talk", 101).stderr
+def test_the_scorecard_measures_shows_and_clips_and_can_fail(corpus, tmp_path):
+    (shows := tmp_path / "shows").mkdir()
+    for file in (DEMO, DEMO.with_suffix(".txt")):
+        shutil.copy(file, shows)
+    limits = tmp_path / "limits.toml"
 
+    def card(text):
+        limits.write_text(text)
+        return script("scorecard", shows, corpus[1], corpus[3], "--limits", limits)
 
-def test_the_clip_check_can_fail(corpus):
-    assert script("clip_accuracy", corpus[1], "--least", 95, "--lost", 0).returncode == 0
-    assert "Past the limit: music" in script("clip_accuracy", corpus[3], "--least", 1).stderr
+    good = "[shows]\nkept.least = 95\nleaked.most = 1\n[speech]\nkept.least = 95\nlost.most = 0\n"
+    assert card(good).returncode == 0
+    done = card("[shows]\nkept.least = 101\n[music]\nkept.least = 1\n[rap]\n")
+    assert "rap is not measured, shows kept, music kept" in done.stderr

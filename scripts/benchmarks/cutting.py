@@ -48,7 +48,7 @@ def job(show: Path, scratch: Path) -> None:
     began = sum(os.times()[:4])
     for file in (scratch / "out").glob("*.mp3"):
         target = Target(staged=file, final=file, tags={})
-        sum(1 for _ in Levels(44_100).noting(read_back(target, Files(), Watch())))
+        sum(1 for _ in Levels(44_100).noting(read_back(target, Files.sample_rate, 2, Watch())))
     print(f"its check: {(sum(os.times()[:4]) - began) / default.cpu:.1%} of the CPU time")
     for flags in ("--dry-run", "--copy", "--join --loudness -16"):
         _report(

@@ -77,7 +77,7 @@ class Member(nn.Module):
 class Network(nn.Module):
     """The mean log-odds of its members. Each is trained alone, so their chance errors differ."""
 
-    def __init__(self, members: Sequence[Member] = ()) -> None:
+    def __init__(self, members: Sequence[nn.Module] = ()) -> None:
         super().__init__()
         self.features = Features()
         self.members = nn.ModuleList(members or [Member()])

@@ -1,7 +1,7 @@
 """From a detection to what is kept, what is dropped, and what deserves a second look."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from splitter.analysis.detection import Detection
 from splitter.analysis.fences import bridge, fence
 from splitter.analysis.framing import moving_sum
 from splitter.values.arrays import Flags, Floats
-from splitter.values.intervals import Interval, flags_of, runs, spans, steps_of, total
+from splitter.values.intervals import Interval, flags_of, runs, spans, steps_of, total, within
 from splitter.values.results import Note, Segment
 from splitter.values.settings import Finding
 
 _NOTEWORTHY_SECONDS = 1.0
+_BESIDE_A_BED_SECONDS = 5.0  # less may be a record's own last line
 _UNSURE = 0.3  # a belief within this of one half
 _NEARLY_ALL = 0.97
 
@@ -28,12 +29,21 @@ class Selection:
 
 
 def talk_in(detection: Detection, settings: Finding) -> list[Interval]:
-    return fence(
-        runs(detection.talk, detection.step),
-        min_run=settings.min_speech_seconds,
-        min_gap=settings.min_music_seconds,
-        min_segment=settings.min_segment_seconds,
-    )
+    heard = runs(detection.talk, detection.step)
+    begun = bridge(heard, min_run=settings.min_speech_seconds, min_gap=settings.min_music_seconds)
+    return _long_enough(begun, detection, replace(settings, keep="talk"))
+
+
+def _long_enough(begun: list[Interval], detection: Detection, settings: Finding) -> list[Interval]:
+    """The talk on both sides of a bed is judged together, as one false bed would cost it all."""
+    shortest = settings.min_segment_seconds
+    kept = {*fence(begun, min_run=0, min_gap=0, min_segment=shortest)}
+    if detection.bed is not None and settings.keep == "talk":
+        spoken = runs(detection.talk | detection.bed, detection.step)
+        for stretch in bridge(spoken, min_run=0, min_gap=settings.min_music_seconds):
+            parts = [p for p in within(begun, stretch) if p.duration >= _BESIDE_A_BED_SECONDS]
+            kept.update(parts if total(parts) >= shortest else ())
+    return sorted(kept)
 
 
 def wanted_in(detection: Detection, settings: Finding) -> Flags:
@@ -61,7 +71,7 @@ def select(
     if settings.keep == "music":
         belief, run, gap = 1 - belief, music, speech
     begun = bridge(runs(wanted, step), min_run=run, min_gap=gap)
-    long = fence(begun, min_run=0, min_gap=0, min_segment=settings.min_segment_seconds)
+    long = _long_enough(begun, detection, settings)
     kept = sorted({*long, *(interval for interval in begun if interval.start < resumed_until)})
     is_kept = flags_of(kept, step, count)
     is_hole = _holes(is_kept & ~wanted, detection, flags_of(beds, step, count), settings)

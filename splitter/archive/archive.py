@@ -11,9 +11,10 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from splitter.archive.decisions import RECORD, Decision, Decisions, add, describe
+from splitter.archive.decisions import Decisions
 from splitter.archive.index import Index, state_of
 from splitter.archive.manifest import Manifest, names_in, parse_manifest, read_stored
+from splitter.archive.record import RECORD, Decision, add, describe
 from splitter.audio.clock import PEAKS_PER_SECOND
 from splitter.values.errors import OutputError
 

@@ -4,9 +4,9 @@ import os
 from dataclasses import replace
 
 from splitter.archive.archive import Archive
-from splitter.archive.decisions import Decision
 from splitter.archive.lookup import stems_for
 from splitter.archive.manifest import Manifest, identity_of, stems_in
+from splitter.archive.record import Decision
 from splitter.archive.workspace import HELD
 from splitter.sources.show import Show
 from splitter.values.broadcast import SLACK_SECONDS

@@ -10,12 +10,10 @@ from splitter.audio.recording import file_input
 from splitter.values.arrays import Pcm
 from splitter.values.errors import OutputError
 from splitter.values.progress import Watch
-from splitter.values.settings import Files
 
 
-def read_back(target: Target, settings: Files, watch: Watch) -> Iterator[Pcm]:
+def read_back(target: Target, rate: int, channels: int, watch: Watch) -> Iterator[Pcm]:
     """In the channels that it has. Any complaint of ffmpeg's is an error."""
-    rate, channels = settings.sample_rate, 1 if settings.mono else 2
     command = file_input(target.staged, format="mp3")["a:0"].output(
         "pipe:", format="f32le", ar=rate, ac=channels, af="asetnsamples=32768:p=0", loglevel="error"
     )

@@ -10,9 +10,9 @@ from pathlib import Path
 from splitter.analysis.matching.outlines import LIKELY, POSSIBLE, Outline
 from splitter.analysis.matching.signatures import Signature
 from splitter.archive.archive import Archive
-from splitter.archive.decisions import Decision, add
 from splitter.archive.identity import to_restore
 from splitter.archive.manifest import Manifest, manifest_at
+from splitter.archive.record import Decision, add
 from splitter.pipeline.enforcing import listen, take_out
 from splitter.pipeline.revisiting import find_show, recut
 from splitter.values.errors import RecordingError, noting

@@ -9,13 +9,14 @@ from typing import Literal
 from splitter.analysis.analyser import analyse
 from splitter.analysis.borders import Overrun
 from splitter.analysis.matching.signatures import Signature, SignatureMatcher
-from splitter.archive import holds, lookup, outputs, shares, transcripts
+from splitter.archive import lookup, outputs, shares
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest, manifest_at
 from splitter.archive.workspace import Workspace, workspace
 from splitter.audio.clock import Clock
 from splitter.audio.pool import Cores
 from splitter.audio.recording import Recording
+from splitter.pipeline import filing
 from splitter.pipeline.due import Due
 from splitter.pipeline.plan import Plan, make_plan
 from splitter.pipeline.request import Request
@@ -28,13 +29,10 @@ from splitter.sources.splicing import Splicer
 from splitter.sources.tags import with_readable_tags
 from splitter.values.broadcast import Share, Timeline
 from splitter.values.errors import RecordingError
-from splitter.values.intervals import merged, within
 from splitter.values.programmes import folder_name
 from splitter.values.progress import Watch
 from splitter.values.results import Result, audible
-from splitter.values.settings import Files, Finding, Input, Spots, Tags, Transcripts
-from splitter.values.stored_settings import adopting, alike
-from splitter.values.text import clock_time, quoted
+from splitter.values.settings import Input
 
 
 def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Watch) -> Result:
@@ -52,7 +50,7 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Wat
         manifest = replace(
             manifest, result=replace(manifest.result, segments=(*unfiled,), manifest=None)
         )
-        return report(show, manifest, _left_out(manifest, plan, archive), (heard, clock))
+        return report(show, manifest, filing.left_out(manifest, plan, archive), (heard, clock))
     analysing, cutting, transcribing = watch.divide([1, 3, 40 * request.settings.transcribe])
     folder, stem = (found.path.parent, found.stem_asked_for) if found else (show.folder, show.stem)
     while True:
@@ -67,12 +65,12 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Wat
             if stored and plan.due is Due.WORDS:
                 return report(show, *add_words(stored, plan, archive, space, cores, transcribing))
             manifest, heard, clock = _analyse(show, heard, plan, archive, cores, analysing)
-            manifest = _stage(manifest, plan, archive, space)
-            news = _news(manifest, plan, archive)
+            manifest = filing.stage(manifest, plan, archive, space)
+            news = filing.news(manifest, plan, archive)
             manifest, warnings = _render(show, manifest, heard, clock, plan, space, cores, cutting)
             if archive.decisions().takedowns != decisions.takedowns:
                 continue  # talk has been withdrawn meanwhile, and may be in these files
-            manifest = _commit(manifest, plan, archive, space)
+            manifest = filing.commit(manifest, plan, archive, space)
             manifest, unworded = add_words(manifest, plan, archive, space, cores, transcribing)
         return report(show, manifest, [*news, *warnings, *unworded], (heard, clock))
 
@@ -174,54 +172,6 @@ def _former_name(earlier: Manifest, show: Show) -> str | None:
     return was if was and names and folder_name(was) not in names else None
 
 
-def _stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -> Manifest:
-    """With its text files staged, and with names for its MP3 files."""
-    earlier, settings = plan.stored or plan.base, plan.settings
-    earlier = transcripts.record_corrections(archive, earlier, space)
-    space.supersede(earlier.files)
-    is_unheard = manifest.audio != earlier.audio and bool(plan.stored)
-    is_unheard |= holds.adds_sound(manifest.result.segments, replace(plan.base, withdrawn=()))
-    is_held = earlier.result.held or (is_unheard and _wants_hold(manifest, plan))
-    manifest = replace(
-        manifest,
-        result=replace(manifest.result, held=is_held),
-        is_approved=earlier.is_approved and not is_unheard,
-        was_held=earlier.was_held or is_held,
-        depth=archive.name_of(manifest.path).count("/"),
-    )
-    is_alike = alike(settings, earlier.settings, Input, Finding, Spots, Files, Tags)
-    may_stay = is_alike and earlier.share and plan.due is Due.ANALYSIS and not plan.request.force
-    manifest = replace(
-        manifest,
-        files=outputs.unchanged_audio(manifest.result, earlier, space) if may_stay else {},
-        edition=outputs.next_edition(manifest, replace(plan.base, withdrawn=earlier.withdrawn)),
-    )
-    joins = settings.join and not (manifest.share and manifest.share.waits)
-    manifest = replace(
-        manifest, result=outputs.reserve_audio(manifest, plan.base, space, join=joins)
-    )
-    result = manifest.result
-    if settings.labels:
-        result = replace(result, labels=outputs.stage_labels(manifest, space))
-    carried = transcripts.carry_words(plan.base.result, result.segments)
-    words = transcripts.with_corrections(
-        carried, manifest, archive, is_last=not settings.transcribe
-    )
-    if words:
-        result = transcripts.stage_words(result, words, space)
-        settings = adopting(settings, earlier.settings, Transcripts)
-    return replace(manifest, result=result, settings=settings)
-
-
-def _wants_hold(manifest: Manifest, plan: Plan) -> bool:
-    """For new sound. A person has heard their own cuts, and a hold outlasts a forgotten setting."""
-    if plan.stored and plan.due is Due.CORRECTIONS:
-        return False
-    has_doubts = bool(manifest.result.doubtful) and plan.due is Due.ANALYSIS
-    hold = plan.settings.hold
-    return plan.base.was_held or hold == "all" or (hold == "doubtful" and has_doubts)
-
-
 def _render(
     show: Show,
     manifest: Manifest,
@@ -243,47 +193,6 @@ def _render(
         replace(s, copied=s.path in made.copied) if s.path in staged else s for s in result.segments
     )
     return replace(manifest, result=replace(result, segments=segments)), made.warnings
-
-
-def _commit(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -> Manifest:
-    """A person's new cuts go on record first."""
-    was, now = (
-        (each.result.corrected, [(s.start, s.end, s.title) for s in each.result.segments])
-        for each in (plan.base, manifest)
-    )
-    is_chosen = plan.request.cuts is not None and was != now
-    if is_chosen or was[0] > now[0]:
-        files = {**manifest.files, **space.digests()}
-        archive.decide("cuts" if is_chosen else "redetect", replace(manifest, files=files))
-    return manifest.commit(space, is_new=not plan.stored)
-
-
-def _left_out(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
-    """What has newly been taken from it for a takedown."""
-    takedowns, known = archive.decisions().takedowns, plan.stored.takedowns if plan.stored else {}
-    return [
-        f"The talk from {clock_time(part.start)} to {clock_time(part.end)} is left out, as it was "
-        f"withdrawn from {archive.path_of(takedowns[id_].manifest)}."
-        for id_, places in manifest.takedowns.items()
-        if id_ in takedowns and (id_ not in known or plan.request.cuts is not None)
-        for place in places
-        for part in merged(within(manifest.withdrawn, place))
-    ]
-
-
-def _news(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
-    """What a person must be told once."""
-    result, earlier = manifest.result, plan.stored
-    paths = {result.episode, *(segment.path for segment in result.segments)}
-    news = [
-        f"{path.name} had been deleted, and is made again. "
-        f"To take it out for good, run: splitter withdraw {quoted(path)}"
-        for path in (earlier.missing() if earlier else ())
-        if path in paths
-    ]
-    if result.held and not (earlier and earlier.result.held):
-        news.append(f"It is held. To release it, run: splitter approve {quoted(manifest.path)}")
-    return [*_left_out(manifest, plan, archive), *news]
 
 
 def report(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from splitter.archive import removal
 from splitter.archive.archive import Archive
-from splitter.archive.decisions import RECORD, Decision, Decisions, add, describe
+from splitter.archive.decisions import Decisions
 from splitter.archive.manifest import (
     ALL_OF_IT,
     Manifest,
@@ -13,6 +13,7 @@ from splitter.archive.manifest import (
     manifest_at,
     read_stored,
 )
+from splitter.archive.record import RECORD, Decision, add, describe
 from splitter.archive.transcripts import sound_of
 from splitter.archive.workspace import HELD
 from splitter.pipeline.enforcing import enforce, sign, take_out
@@ -83,8 +84,10 @@ def _take_down(archive: Archive, manifest: Manifest, place: Interval, watch: Wat
         signed = sign(takedown, manifest, watch, None)
         removal.make_room(manifest, places)
         removal.hide(manifest, removal.files_holding(manifest, places))
-        add(archive.root, *late, *filter(None, [signed]))
-        take_out(archive, manifest.path, places, watch)
+        try:
+            add(archive.root, *late, *filter(None, [signed]))
+        finally:  # so that at least its manifest keeps the talk down
+            take_out(archive, manifest.path, places, watch)
     return takedown.id
 
 

@@ -70,7 +70,7 @@ class Catalogue:
         if facts["fault"]:
             self._warn(path, f"left out, as {facts['fault']}.")
             return {**facts, "items": []}
-        return dict(facts)
+        return {**facts}
 
     def _check_source(self, source: str) -> None:
         folder = self._real_folder(os.path.dirname(source))

@@ -28,14 +28,25 @@ def check(
     listeners: Sequence[Callable[[Pcm], None]] = (),
 ) -> None:
     """Raises unless it has the length and the levels of what was `sent` to the encoder."""
-    made = Levels(settings.sample_rate)
-    for block in read_back(target, settings, watch):
-        for listen in (made.note, *listeners):
-            listen(block)
+    made = measure(target, settings.sample_rate, 1 if settings.mono else 2, watch, listeners)
     if fault := fault_in(made, sent):
         raise OutputError(
             f"{target.final}: came out wrong: {fault}. The show is not saved. Try another ffmpeg."
         )
+
+
+def measure(
+    target: Target,
+    rate: int,
+    channels: int,
+    watch: Watch,
+    listeners: Sequence[Callable[[Pcm], None]] = (),
+) -> Levels:
+    made = Levels(rate)
+    for block in read_back(target, rate, channels, watch):
+        for listen in (made.note, *listeners):
+            listen(block)
+    return made
 
 
 def fault_in(made: Levels, sent: Levels) -> str | None:

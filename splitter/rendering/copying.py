@@ -5,7 +5,6 @@ import math
 import threading
 from collections.abc import Iterable
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 
@@ -13,11 +12,10 @@ from splitter.audio.clips import SETTLING_SAMPLES, save_clip, tags_for, write_cl
 from splitter.audio.clock import Clock
 from splitter.audio.decode import Decoder
 from splitter.audio.index import FrameIndex, FrameRun
-from splitter.audio.levels import Levels
 from splitter.audio.recording import Recording
-from splitter.rendering.check import fault_in
+from splitter.rendering.check import fault_in, measure
 from splitter.rendering.pieces import Piece
-from splitter.values.errors import UnreadableError
+from splitter.values.errors import OutputError
 from splitter.values.intervals import Interval
 from splitter.values.progress import Watch
 from splitter.values.results import Segment
@@ -63,7 +61,13 @@ class Copier:
         save_clip(clip, tags_for(piece.target, watch), piece.target)
         skipped = ((first - start) * run.header.samples + SETTLING_SAMPLES) / run.header.rate
         spared = (end - last) * run.header.samples / run.header.rate
-        return self._is_sound(piece, Interval(segment.start + skipped, segment.end - spared), watch)
+        heard = self._clock.levels.within(Interval(segment.start + skipped, segment.end - spared))
+        try:
+            made = measure(piece.target, *run.header.format, watch)
+        except OutputError:
+            return False
+        watch.report(1)
+        return not fault_in(made, heard)
 
     def _file_of(self, segment: Segment) -> tuple[Recording, float] | None:
         """The MP3 file that has all of it as it is wanted, and where that begins in the show."""
@@ -100,33 +104,19 @@ class Copier:
             last = min(run.last, math.ceil(run.frame_at(second - zero + 1 + margin)))
             clip, data = index.clip(first, last), io.BytesIO()
             if clip and write_clip(clip, data):
-                with Decoder(self._as_recording(samples=data.getvalue()), watch) as decoder:
+                with Decoder(self._as_recording(data.getvalue()), watch) as decoder:
                     audio = np.concatenate([np.zeros((0, 2), np.float32), *decoder])
                 if (place := self._clock.find(second, audio)) is not None:
                     since = place / self._recording.rate + SETTLING_SAMPLES / run.header.rate
                     return first + (since + edge - second) * per_second
         return None
 
-    def _as_recording(self, *, path: Path | None = None, samples: bytes | None = None) -> Recording:
+    def _as_recording(self, samples: bytes) -> Recording:
         like = self._recording
         return Recording(
             name=like.name,
             rate=like.rate,
-            path=path,
             samples=samples,
             to_stereo=like.to_stereo,
             input_options={"format": "mp3"},
         )
-
-    def _is_sound(self, piece: Piece, expected: Interval, watch: Watch) -> bool:
-        """Whether the copy decodes with no complaint, and to what the analyser heard."""
-        made = Levels(self._recording.rate)
-        try:
-            with Decoder(self._as_recording(path=piece.target.staged), watch) as decoder:
-                for block in decoder:
-                    made.note(block)
-                    watch.report(made.seconds / expected.duration)
-                complaints = decoder.warnings()
-        except UnreadableError:
-            return False
-        return not complaints and not fault_in(made, self._clock.levels.within(expected))

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 
 from splitter.audio.probing import probe
-from splitter.audio.recording import Recording
+from splitter.audio.recording import Recording, check_file
 from splitter.audio.seams import PADDING_SECONDS, Ending, ending_of, repeated_seconds
 from splitter.sources.fingerprint import sample_file
 from splitter.sources.slots import LONGEST_OVERRUN_SECONDS
@@ -26,9 +27,22 @@ Enough = Callable[[Recording, Interval], float | None]
 """Up to which second of this stretch of a file the overrun must be heard. None for beyond it."""
 
 
+def _probe(file: LoggerFile, wanted: Input, watch: Watch) -> Recording:
+    """Once, though a file is opened to be laid on the clock and again to be heard."""
+    status = check_file(file.path)
+    known = _recent(file.path, status.st_size, status.st_mtime_ns, wanted.track, wanted.channels)
+    known[:] = known or [probe(file.path, watch, wanted)]
+    return known[0]
+
+
+@lru_cache(maxsize=64)
+def _recent(*_: object) -> list[Recording]:
+    return []
+
+
 def spliced(timeline: Timeline, wanted: Input, watch: Watch) -> Recording:
     """At the rate of the first file, and with its tags if the show is that file."""
-    files = [probe(splice.file.path, watch, wanted) for splice in timeline.splices]
+    files = [_probe(splice.file, wanted, watch) for splice in timeline.splices]
     first = files[0]
     return replace(
         first,
@@ -110,7 +124,7 @@ class Splicer:
 
     def _add(self, file: LoggerFile) -> None:
         try:
-            recording = probe(file.path, self._watch, self._wanted)
+            recording = _probe(file, self._wanted, self._watch)
             recording = replace(recording, rate=(self._last or [recording])[0].rate)
             ending = ending_of(recording, self._watch)
         except UnreadableError as error:

@@ -17,7 +17,7 @@ from splitter.publishing.page import PAGE
 from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.options import Quiet, with_settings
 from splitter.ui.signals import stop
-from splitter.values.errors import SplitterError, noting
+from splitter.values.errors import SettingsError, SplitterError, noting
 from splitter.values.progress import Watch
 from splitter.values.settings import Feed, Settings, names_in
 from splitter.values.text import plain
@@ -41,7 +41,7 @@ def transcribe(
             due.append(found.path)
     with progress_bar(quiet=quiet) as progress:
         for path, watch in zip(due, Watch.of(progress, stop).divide([1] * len(due)), strict=True):
-            with noting(faults):
+            with noting(faults, SettingsError):
                 words.update_words(path, settings, archive, cores, watch)
                 if not quiet:
                     say(plain(f"{path}: transcribed."))

@@ -48,13 +48,13 @@ def os_errors_as(kind: type[SplitterError], path: str | PathLike[str], what: str
 
 
 @contextmanager
-def noting(faults: list[str]) -> Iterator[None]:
-    """Let the work go on with the next show. A stop, or a setting that fails them all, ends it."""
+def noting(faults: list[str], *fatal: type[SplitterError]) -> Iterator[None]:
+    """Let the work go on with the next show, unless it is stopped or the error is `fatal`."""
     try:
         yield
-    except (Cancelled, SettingsError):
-        raise
     except SplitterError as error:
+        if isinstance(error, (Cancelled, *fatal)):
+            raise
         faults.append(str(error))
 
 

@@ -74,6 +74,15 @@ def test_talk_that_is_too_short_is_listed(analyse):
     assert_cuts(result.dropped, [(30.4, 39.4)])
 
 
+@pytest.mark.parametrize(("voice", "segments"), [(1, 2), (0, 0)])
+def test_talk_on_both_sides_of_a_bed_is_judged_together_but_not_round_a_record(
+    analyse, voice, segments
+):
+    middle = talk(8) * voice + music(8, 1) * 0.2
+    audio = programme(music(6), talk(12), middle, talk(12, 1), music(6, 2))
+    assert len(analyse(audio, min_segment_seconds=20).segments) == segments
+
+
 def test_keep_music_writes_the_records(analyse):
     segments = analyse(short_show(), keep="music").segments
     assert_cuts(segments, [(0, 8), (20.6, 30), (39.8, 46.8)], within=0.7)

@@ -60,6 +60,16 @@ def test_the_event_shares():
     assert score("zce", tone(441, rate=8000), 8000)[1] == pytest.approx(0.02, abs=1e-4)
 
 
+def test_framed_nzce_hears_lopsidedness_that_changes_its_sign():
+    frames = [[*pairwise(frame)] for frame in SECOND.reshape(25, -1).tolist()]
+    leans = (fmean((a > 0 < b) - (a < 0 > b) for a, b in pairs) for pairs in frames)
+    assert score("nzce-framed", SECOND) == pytest.approx([fmean(map(abs, leans))], abs=1e-6)
+    swaying = np.tile([-1, -1, -1, 1], RATE) * np.repeat([1, -1] * 4, RATE // 2)
+    assert (score("nzce", swaying)[1], score("nzce-framed", swaying)[1]) == pytest.approx(
+        (0, 0.48), abs=0.01
+    )
+
+
 def test_band_ratio_is_that_of_the_two_filters_outputs():
     noise = np.random.default_rng(1).normal(0, 0.1, 19_000 * 5)
     low, high = (np.square(np.convolve(noise, taps)[28_500:66_500]).sum() for taps in filter_pair())

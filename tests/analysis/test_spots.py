@@ -10,6 +10,7 @@ from splitter import Segment
 from tests.support import (
     RATE,
     SHORT,
+    SHORT_FLAGS,
     assert_cuts,
     assert_one_line,
     cut_all,
@@ -120,7 +121,8 @@ def test_a_bad_file_is_a_warning_and_a_missing_folder_an_error(other, spots, out
     shutil.rmtree(spots)
     assert_one_line(run(other, out, "--spots", spots), 2, "spots", "would be published")
     (spots / "ads").mkdir(parents=True)
-    assert_one_line(run(other, out, "--spots", spots), 2, "no recordings", "mounted")
+    assert_one_line(run(other, out, "--spots", spots), 2, "lost all its spots", "mounted")
+    assert_one_line(run(other, out, "--spots", spots / "ads", *SHORT_FLAGS), 0, "holds no spots")
 
 
 def test_spots_among_the_recordings_are_no_shows(other, spots, out):

@@ -7,7 +7,13 @@ from splitter.analysis.detection import Detector, Threshold
 from splitter.analysis.detectors.amplitude import Amplitude
 from splitter.analysis.detectors.band_ratio import BandRatio
 from splitter.analysis.detectors.channel_diff import ChannelDiff
-from splitter.analysis.detectors.events import NzceDifference, NzceNegative, NzcePositive, Zce
+from splitter.analysis.detectors.events import (
+    NzceDifference,
+    NzceFramed,
+    NzceNegative,
+    NzcePositive,
+    Zce,
+)
 from splitter.analysis.detectors.guarded import Guarded, weights_file
 from splitter.analysis.detectors.low_energy import Lef, Mler, Rsf
 from splitter.analysis.detectors.three_feature import ThreeFeature
@@ -49,7 +55,9 @@ REGISTRY = {
     "zce": Choice(Zce, 0.04608, 0.0424, BELOW,
         "Dull voices between bright records."),
     "nzce": Choice(NzceDifference, 0.01969, 0.23, ABOVE,
-        "Dry, lopsided voices: the difference of P(++) and P(--)."),
+        "Anechoic voices, as published. On radio it is near chance: use nzce-framed."),
+    "nzce-framed": Choice(NzceFramed, 0.06, None, ABOVE,
+        "Dry, lopsided voices: the difference of P(++) and P(--) in each 40 ms."),
     "nzce-positive": Choice(NzcePositive, 0.4651, 0.382, BELOW,
         "As nzce, by P(++) alone: the wiring's polarity must be the paper's."),
     "nzce-negative": Choice(NzceNegative, 0.4789, 0.5256, ABOVE,

@@ -11,6 +11,7 @@ from splitter.analysis.framing import moving_average
 from splitter.values.arrays import Floats
 
 TRACK_SECONDS = 3
+_FRAME_SECONDS = 0.04
 
 
 def event_shares(track: Floats) -> tuple[float, float, float]:
@@ -48,3 +49,16 @@ class NzcePositive(_Events):
 class NzceDifference(_Events):
     def score(self, rows: Floats) -> Floats:
         return np.abs(moving_average(rows[:, 0] - rows[:, 1], TRACK_SECONDS))
+
+
+class NzceFramed(PerSecond):
+    """Ours. A voice leans now one way and now the other, which cancels over the paper's 3 s."""
+
+    def measure(self, second: Floats) -> tuple[float]:
+        length = round(_FRAME_SECONDS * self.rate)
+        frames = second[: len(second) // length * length].reshape(-1, length)
+        up, down = ((side[:, :-1] & side[:, 1:]).mean(axis=1) for side in (frames > 0, frames < 0))
+        return (float(np.abs(up - down).mean()),)
+
+    def score(self, rows: Floats) -> Floats:
+        return moving_average(rows[:, 0], TRACK_SECONDS)

@@ -68,21 +68,27 @@ def _passage_of(path: Path, _state: str, number: int, watch: Watch) -> Floats:
         return Magnitudes(recording.rate).of(islice(decoder, _PASSAGE // FRAMES_PER_SECOND + 16))
 
 
-def check_folder(name: str, *, may_be_empty: bool = False) -> None:
-    what = "the folder of spots cannot be read, and without it they would be published"
-    with os_errors_as(SettingsError, name, what):
+def check_folder(name: str) -> None:
+    """A share that is not mounted looks empty, so a folder that has had spots must have some."""
+    folder, what = Path(os.path.abspath(name)), "and without them they would be published"
+    with os_errors_as(SettingsError, name, f"the spots in this folder cannot be read, {what}"):
         os.listdir(name)
-    if not may_be_empty and not discover([Path(name)], Path(name), lambda _: ()):
+    if _cache_of(folder).exists() and not discover([folder], folder, lambda _: ()):
         raise SettingsError(
-            f"{name}: the folder of spots holds no recordings, and without them they would be "
-            "published. Is it mounted? If there are no spots yet, put one there."
+            f"{name}: this folder has lost all its spots, {what}. Is it mounted? "
+            "If there are none any more, take the spots setting out."
         )
+
+
+def _cache_of(folder: Path) -> Path:
+    key = hashlib.sha256(os.fsencode(folder)).hexdigest()[:16]
+    return user_cache_path("splitter") / "spots" / f"{key}.npz"
 
 
 def library_of(name: str, watch: Watch) -> Library:
     """Shows that are cut at one time share it."""
     check_folder(name)
-    folder = Path(name)
+    folder = Path(os.path.abspath(name))
     with watch.holding(_ONE_AT_A_TIME):
         found = discover([folder], folder, lambda _: ())
         states = tuple((each.source, _state_of(each.source)) for each in found if not each.problem)
@@ -90,6 +96,7 @@ def library_of(name: str, watch: Watch) -> Library:
         if not known:
             prints, faults = _prints(folder, dict(states), watch)
             faults += [f"{each.problem} Its spots are not cut." for each in found if each.problem]
+            faults += [f"{folder}: holds no spots, so none are cut."] * (not found)
             spots: dict[Known, Numbers] = {
                 Spot(p, p.relative_to(folder).as_posix()): row for p, row in prints.items()
             }
@@ -114,8 +121,7 @@ def _prints(
     folder: Path, states: dict[Path, str], watch: Watch
 ) -> tuple[dict[Path, Numbers], list[str]]:
     """Each file's landmarks as rows of a code and a frame; and a warning for each that has none."""
-    key = hashlib.sha256(os.fsencode(folder)).hexdigest()[:16]
-    file = user_cache_path("splitter") / "spots" / f"{key}.npz"
+    file = _cache_of(folder)
     stored, faults = _stored(file), []
     known = {state: stored[state] for state in states.values() if state in stored}
     tasks = [partial(_indexed, path) for path, state in states.items() if state not in known]

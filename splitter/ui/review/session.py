@@ -99,7 +99,7 @@ class Session:
         manifest = manifest_at(self._path)
         if not manifest.settings.spots or not 0 <= start < end <= manifest.result.duration:
             raise ValueError("not a spot")
-        check_folder(manifest.settings.spots, may_be_empty=True)
+        check_folder(manifest.settings.spots)
         stem = f"{self._path.stem[:200]}-at-{clock_time(start).replace(':', '-')}"
         with workspace(Path(manifest.settings.spots), stem, self._watch) as space:
             starts = np.arange(start, end, LONGEST_EXCERPT_SECONDS).tolist()

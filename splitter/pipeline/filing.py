@@ -1,0 +1,103 @@
+"""Put a show's new cuts in the archive: its hold, its files' names, its words and its news."""
+
+from dataclasses import replace
+
+from splitter.archive import holds, outputs, transcripts
+from splitter.archive.archive import Archive
+from splitter.archive.manifest import Manifest
+from splitter.archive.workspace import Workspace
+from splitter.pipeline.due import Due
+from splitter.pipeline.plan import Plan
+from splitter.values.intervals import merged, within
+from splitter.values.settings import Files, Finding, Input, Spots, Tags, Transcripts
+from splitter.values.stored_settings import adopting, alike
+from splitter.values.text import clock_time, quoted
+
+
+def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -> Manifest:
+    """With its text files staged, and with names for its MP3 files."""
+    earlier, settings = plan.stored or plan.base, plan.settings
+    earlier = transcripts.record_corrections(archive, earlier, space)
+    space.supersede(earlier.files)
+    is_unheard = manifest.audio != earlier.audio and bool(plan.stored)
+    is_unheard |= holds.adds_sound(manifest.result.segments, replace(plan.base, withdrawn=()))
+    is_held = earlier.result.held or (is_unheard and _wants_hold(manifest, plan))
+    manifest = replace(
+        manifest,
+        result=replace(manifest.result, held=is_held),
+        is_approved=earlier.is_approved and not is_unheard,
+        was_held=earlier.was_held or is_held,
+        depth=archive.name_of(manifest.path).count("/"),
+    )
+    is_alike = alike(settings, earlier.settings, Input, Finding, Spots, Files, Tags)
+    may_stay = is_alike and earlier.share and plan.due is Due.ANALYSIS and not plan.request.force
+    manifest = replace(
+        manifest,
+        files=outputs.unchanged_audio(manifest.result, earlier, space) if may_stay else {},
+        edition=outputs.next_edition(manifest, replace(plan.base, withdrawn=earlier.withdrawn)),
+    )
+    joins = settings.join and not (manifest.share and manifest.share.waits)
+    manifest = replace(
+        manifest, result=outputs.reserve_audio(manifest, plan.base, space, join=joins)
+    )
+    result = manifest.result
+    if settings.labels:
+        result = replace(result, labels=outputs.stage_labels(manifest, space))
+    carried = transcripts.carry_words(plan.base.result, result.segments)
+    words = transcripts.with_corrections(
+        carried, manifest, archive, is_last=not settings.transcribe
+    )
+    if words:
+        result = transcripts.stage_words(result, words, space)
+        settings = adopting(settings, earlier.settings, Transcripts)
+    return replace(manifest, result=result, settings=settings)
+
+
+def _wants_hold(manifest: Manifest, plan: Plan) -> bool:
+    """For new sound. A person has heard their own cuts, and a hold outlasts a forgotten setting."""
+    if plan.stored and plan.due is Due.CORRECTIONS:
+        return False
+    has_doubts = bool(manifest.result.doubtful) and plan.due is Due.ANALYSIS
+    hold = plan.settings.hold
+    return plan.base.was_held or hold == "all" or (hold == "doubtful" and has_doubts)
+
+
+def commit(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -> Manifest:
+    """A person's new cuts go on record first."""
+    was, now = (
+        (each.result.corrected, [(s.start, s.end, s.title) for s in each.result.segments])
+        for each in (plan.base, manifest)
+    )
+    is_chosen = plan.request.cuts is not None and was != now
+    if is_chosen or was[0] > now[0]:
+        files = {**manifest.files, **space.digests()}
+        archive.decide("cuts" if is_chosen else "redetect", replace(manifest, files=files))
+    return manifest.commit(space, is_new=not plan.stored)
+
+
+def left_out(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
+    """What has newly been taken from it for a takedown."""
+    takedowns, known = archive.decisions().takedowns, plan.stored.takedowns if plan.stored else {}
+    return [
+        f"The talk from {clock_time(part.start)} to {clock_time(part.end)} is left out, as it was "
+        f"withdrawn from {archive.path_of(takedowns[id_].manifest)}."
+        for id_, places in manifest.takedowns.items()
+        if id_ in takedowns and (id_ not in known or plan.request.cuts is not None)
+        for place in places
+        for part in merged(within(manifest.withdrawn, place))
+    ]
+
+
+def news(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
+    """What a person must be told once."""
+    result, earlier = manifest.result, plan.stored
+    paths = {result.episode, *(segment.path for segment in result.segments)}
+    news = [
+        f"{path.name} had been deleted, and is made again. "
+        f"To take it out for good, run: splitter withdraw {quoted(path)}"
+        for path in (earlier.missing() if earlier else ())
+        if path in paths
+    ]
+    if result.held and not (earlier and earlier.result.held):
+        news.append(f"It is held. To release it, run: splitter approve {quoted(manifest.path)}")
+    return [*left_out(manifest, plan, archive), *news]
