@@ -89,6 +89,10 @@ class Archive:
         self.summaries()
         return self._by_key.get(key, [])
 
+    def damaged(self) -> list[Summary]:
+        self.summaries()
+        return self._by_key.get("", [])
+
     def airing_near(self, instant: float) -> list[Summary]:
         """The nearest first."""
         self.summaries()

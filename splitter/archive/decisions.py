@@ -65,15 +65,17 @@ class Decisions:
             if (shift := each.shift_to(manifest.recordings)) is not None
         }
 
-    def binding(self, found: Iterable[Places], earlier: Manifest) -> Places:
+    def binding(
+        self, found: Iterable[Places], earlier: Manifest, kept: Sequence[Interval]
+    ) -> Places:
         """All that must be left out of a show, with what was `found` of takedowns in its sound.
 
-        Another show's takedown keeps sound from being added, and takes none that this one has, or
-        that a person has put back: its original must not go with a duplicate.
+        Another show's takedown keeps sound from being added, and takes none that this one has
+        `kept`, or that a person has put back: an original must not go with its duplicate.
         """
         own = self.places_in(earlier)
         undone = (d for d in self.of(earlier.identity, "withdraw") if d.id in self.undone)
-        had: list[Interval] = [*earlier.result.segments]
+        had = [*kept]
         had += (
             s for d in undone for s in shifted(d.stretches, d.shift_to(earlier.recordings) or 0)
         )

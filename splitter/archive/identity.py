@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 
 from splitter.archive.manifest import Manifest, Places
-from splitter.values.intervals import shifted, total, within, without
+from splitter.values.intervals import Interval, shifted, total, within, without
 from splitter.values.results import Segment
 
 _OF_THE_SHORTER, _OF_THE_LONGER = 1 / 2, 1 / 5  # how much the two must share
@@ -68,13 +68,15 @@ def to_restore(manifest: Manifest, places: Places) -> list[Segment]:
 def restored(manifest: Manifest, places: Places) -> Manifest:
     """With those back in its cut list. One that never had a file is a part of its neighbour."""
     back, segments = to_restore(manifest, places), list[Segment]()
-    for segment in sorted([*manifest.result.segments, *back]):
+    whole = Interval(0, manifest.result.duration)  # its programme may have been shortened since
+    inside = [replace(s, start=p.start, end=p.end) for s in back for p in within([s], whole)]
+    for segment in sorted([*manifest.result.segments, *(s for s in inside if s.duration > 0.1)]):
         last = segments[-1] if segments else Segment(-1, -1)
         if segment.start < last.end or (
             segment.start == last.end and None in (last.path, segment.path)
         ):
-            whole = last if last.path else segment
-            segments[-1] = replace(whole, start=last.start, end=max(last.end, segment.end))
+            named = last if last.path else segment
+            segments[-1] = replace(named, start=last.start, end=max(last.end, segment.end))
         else:
             segments.append(segment)
     return replace(

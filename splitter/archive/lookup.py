@@ -5,6 +5,7 @@ from base64 import b64decode
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
+from pathlib import Path
 
 from splitter.archive.archive import OPENING_SECONDS, Archive, Summary
 from splitter.archive.manifest import Manifest, manifest_at
@@ -16,6 +17,7 @@ from splitter.sources.likeness import Envelope
 from splitter.sources.links import stands_for
 from splitter.sources.show import Show
 from splitter.sources.stamps import stamp_of
+from splitter.values.errors import OutputError
 from splitter.values.progress import Watch
 from splitter.values.settings import Input, Settings
 from splitter.values.stored_settings import alike
@@ -38,8 +40,10 @@ def find(
             return manifest, True
         if number and not os.path.lexists(path):
             break
-    if heard:
-        archive.summaries(afresh=True)
+    archive.summaries(afresh=bool(heard))
+    for damaged in archive.damaged():
+        if archive.is_in_folder(damaged) and _may_be_its(archive.path_of(damaged.name), show):
+            raise OutputError(damaged.fault)
     is_airing = show.slot and show.is_airing
     near = archive.airing_near(show.slot.start) if show.slot and is_airing else None
     for manifest in _read(archive, show, near or archive.having(show.fingerprint.sampled)):
@@ -50,6 +54,16 @@ def find(
     return (
         _by_sound(archive, show, heard, settings, watch) if heard and show.path else (None, False)
     )
+
+
+def _may_be_its(damaged: Path, show: Show) -> bool:
+    """Under another name: by what can still be read of it, or as a renamed programme's."""
+    if show.slot and show.is_airing:
+        is_given_up = damaged.parent.name not in show.slot.schedule.names
+        return is_given_up and damaged.stem[:10] == show.stem[:10]
+    with suppress(OSError):
+        return show.fingerprint.sampled.encode() in damaged.read_bytes()
+    return False
 
 
 def is_of(archive: Archive, manifest: Manifest, show: Show, watch: Watch) -> bool:

@@ -16,17 +16,16 @@ from splitter.values.text import clock_time, quoted
 
 def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -> Manifest:
     """With its text files staged, and with names for its MP3 files."""
-    earlier, settings = plan.stored or plan.base, plan.settings
-    earlier = transcripts.record_corrections(archive, earlier, space)
+    earlier, settings = plan.before, plan.settings
     space.supersede(earlier.files)
-    is_unheard = manifest.audio != earlier.audio and bool(plan.stored)
-    is_unheard |= holds.adds_sound(manifest.result.segments, replace(plan.base, withdrawn=()))
+    is_unheard = manifest.audio != earlier.audio and not plan.is_new
+    is_unheard |= holds.adds_sound(manifest.result.segments, earlier)
     is_held = earlier.result.held or (is_unheard and _wants_hold(manifest, plan))
     manifest = replace(
         manifest,
         result=replace(manifest.result, held=is_held),
         is_approved=earlier.is_approved and not is_unheard,
-        was_held=earlier.was_held or is_held,
+        was_held=earlier.was_held or is_held or settings.hold == "all",
         depth=archive.name_of(manifest.path).count("/"),
     )
     is_alike = alike(settings, earlier.settings, Input, Finding, Spots, Files, Tags)
@@ -34,7 +33,7 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
     manifest = replace(
         manifest,
         files=outputs.unchanged_audio(manifest.result, earlier, space) if may_stay else {},
-        edition=outputs.next_edition(manifest, replace(plan.base, withdrawn=earlier.withdrawn)),
+        edition=outputs.next_edition(manifest, earlier),
     )
     joins = settings.join and not (manifest.share and manifest.share.waits)
     manifest = replace(
@@ -43,7 +42,7 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
     result = manifest.result
     if settings.labels:
         result = replace(result, labels=outputs.stage_labels(manifest, space))
-    carried = transcripts.carry_words(plan.base.result, result.segments)
+    carried = transcripts.carry_words(earlier.result, result.segments)
     words = transcripts.with_corrections(
         carried, manifest, archive, is_last=not settings.transcribe
     )
@@ -55,7 +54,7 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
 
 def _wants_hold(manifest: Manifest, plan: Plan) -> bool:
     """For new sound. A person has heard their own cuts, and a hold outlasts a forgotten setting."""
-    if plan.stored and plan.due is Due.CORRECTIONS:
+    if not plan.is_new and plan.due is Due.CORRECTIONS:
         return False
     has_doubts = bool(manifest.result.doubtful) and plan.due is Due.ANALYSIS
     hold = plan.settings.hold
@@ -72,12 +71,12 @@ def commit(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -
     if is_chosen or was[0] > now[0]:
         files = {**manifest.files, **space.digests()}
         archive.decide("cuts" if is_chosen else "redetect", replace(manifest, files=files))
-    return manifest.commit(space, is_new=not plan.stored)
+    return manifest.commit(space, is_new=plan.is_new)
 
 
 def left_out(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
     """What has newly been taken from it for a takedown."""
-    takedowns, known = archive.decisions().takedowns, plan.stored.takedowns if plan.stored else {}
+    takedowns, known = archive.decisions().takedowns, {} if plan.is_new else plan.before.takedowns
     return [
         f"The talk from {clock_time(part.start)} to {clock_time(part.end)} is left out, as it was "
         f"withdrawn from {archive.path_of(takedowns[id_].manifest)}."
@@ -90,7 +89,7 @@ def left_out(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
 
 def news(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
     """What a person must be told once."""
-    result, earlier = manifest.result, plan.stored
+    result, earlier = manifest.result, None if plan.is_new else plan.before
     paths = {result.episode, *(segment.path for segment in result.segments)}
     news = [
         f"{path.name} had been deleted, and is made again. "

@@ -22,11 +22,15 @@ from splitter.values.stored_settings import adopting, alike
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """`stored` is the archive's manifest, and `base` that which the work starts from."""
+    """`before` is the show as the archive has it, on the clock that it is to have.
+
+    The work starts from `base`, which also has the talk back whose takedown has been undone.
+    """
 
     request: Request
     due: Due
-    stored: Manifest | None
+    is_new: bool
+    before: Manifest
     base: Manifest
     input: Input
     slot: Slot | None
@@ -83,8 +87,8 @@ def make_plan(
     watch: Watch,
 ) -> Plan:
     settings, share = request.settings, stored.share if stored else None
-    base = stored or begin(archive, show, settings, watch)
-    base = restored(base, archive.decisions().places_in(base))
+    before = stored or begin(archive, show, settings, watch)
+    base = restored(before, archive.decisions().places_in(before))
     work = (
         due_for(show, stored, has_grown, archive, request, watch) if stored else due(request, None)
     )
@@ -97,14 +101,16 @@ def make_plan(
     slot = _completed(show.slot, timeline)
     if timeline and slot and slot.programme:
         start = timeline.slot.start + shares.clock_error(timeline.slot, slot)
-        base = on_new_clock(base, start - slot.start) if work is Due.ANALYSIS else base
+        if work is Due.ANALYSIS:
+            before, base = (on_new_clock(each, start - slot.start) for each in (before, base))
         timeline = replace(timeline, slot=replace(timeline.slot, programme=slot.programme))
     home, paths = request.home, {name: getattr(settings, name) for name in PATHS}
     found = {n: str(home / p) for n, p in paths.items() if home and p and (home / p).exists()}
     return Plan(
         request=request,
         due=work,
-        stored=stored,
+        is_new=not stored,
+        before=before,
         base=base,
         input=wanted,
         slot=slot,

@@ -52,7 +52,7 @@ def screen(archive: Archive, faults: list[str], watch: Watch) -> list[Path]:
         with noting(troubles):
             manifest = manifest_at(path)
             kept = {id_ for id_ in found if _may_keep(archive, manifest, id_)}
-            for id_ in kept & spared.keys():
+            for id_ in found.keys() & spared.keys():
                 spared[id_].append(manifest.identity)
             if gone := {id_: places for id_, places in found.items() if id_ not in kept}:
                 changed.append(path)

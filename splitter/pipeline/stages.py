@@ -12,6 +12,7 @@ from splitter.analysis.matching.signatures import Signature, SignatureMatcher
 from splitter.archive import lookup, outputs, shares
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest, manifest_at
+from splitter.archive.transcripts import record_corrections
 from splitter.archive.workspace import Workspace, workspace
 from splitter.audio.clock import Clock
 from splitter.audio.pool import Cores
@@ -40,11 +41,10 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Wat
     heard = show.check_readable(request.settings, watch)  # so that a bad one leaves no folder
     found, has_grown = lookup.find(archive, show, request.settings, watch, heard)
     if request.dry_run:
-        plan = make_plan(
-            show, found and manifest_at(found.path), has_grown, archive, request, watch
-        )
-        if plan.stored and plan.due in (Due.NOTHING, Due.WORDS):
-            return report(show, plan.stored, status="skipped")
+        stored = found and manifest_at(found.path)
+        plan = make_plan(show, stored, has_grown, archive, request, watch)
+        if stored and plan.due in (Due.NOTHING, Due.WORDS):
+            return report(show, stored, status="skipped")
         manifest, heard, clock = _analyse(show, heard, plan, archive, cores, watch)
         unfiled = [replace(s, number=None, path=None) for s in manifest.result.segments]
         manifest = replace(
@@ -64,6 +64,9 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Wat
                 return report(show, stored, status="skipped")
             if stored and plan.due is Due.WORDS:
                 return report(show, *add_words(stored, plan, archive, space, cores, transcribing))
+            if stored:
+                files = record_corrections(archive, stored, space).files
+                plan = replace(plan, before=replace(plan.before, files=files))
             manifest, heard, clock = _analyse(show, heard, plan, archive, cores, analysing)
             manifest = filing.stage(manifest, plan, archive, space)
             news = filing.news(manifest, plan, archive)
@@ -109,7 +112,7 @@ def _analyse(
     """The manifest has the new cuts, and no files yet."""
     settings, base, watch = plan.local, plan.base, watch.doing("analysing")
     detects, decisions = plan.due is Due.ANALYSIS, archive.decisions()
-    is_known = base.result.corrected and not plan.request.redetect if detects else bool(plan.stored)
+    is_known = base.result.corrected and not plan.request.redetect if detects else not plan.is_new
     signatures = [Signature(t.id, t.signature) for t in decisions.takedowns.values() if t.signature]
     with watch.holding(cores):
         timeline = _timeline(plan, watch)
@@ -128,7 +131,7 @@ def _analyse(
             cuts=plan.request.cuts,
             listeners=[matcher.feed] if matcher else [],
         )
-    known = base.result if plan.stored and not base.settings.date else None
+    known = None if plan.is_new or base.settings.date else base.result
     day, aired = replace(show, slot=plan.slot).airtime(heard.tags, known, settings, watch)
     result = Result(
         source=show.path,
@@ -140,9 +143,7 @@ def _analyse(
         manifest=base.path,
     )
     fingerprint = show.read_whole(watch)
-    is_as_named = not (
-        show.is_airing or (plan.stored and fingerprint.sha256 != base.fingerprint.sha256)
-    )
+    is_as_named = not (show.is_airing or (fingerprint.sha256 != base.fingerprint.sha256))
     manifest = replace(
         base,
         result=result,
@@ -154,7 +155,9 @@ def _analyse(
         formerly=_former_name(base, show) or base.formerly,
     )
     by_sound = {id_: (*at,) for id_, at in matcher.matches().items()} if matcher else {}
-    places = decisions.binding([by_sound, decisions.places_by_recording(manifest)], manifest)
+    places = decisions.binding(
+        [by_sound, decisions.places_by_recording(manifest)], manifest, plan.before.result.segments
+    )
     manifest = replace(manifest, takedowns=places)
     return outputs.with_cuts(manifest, found, settings.min_segment_seconds), heard, clock
 

@@ -116,7 +116,9 @@ def undo(
     after = manifest_at(manifest.path)
     back = {sound_of(s): s.number for s in after.result.segments}
     removal.put_back(after, {back.get(sound_of(s), 0) for s in manifest.withdrawn})
-    others = [archive.path_of(each.name) for each in archive.having(takedown.id)]
+    # A show that never had the talk gets it from the next run, which knows whether to hold it.
+    had_it = (s for s in archive.having(takedown.id) if s.identity in (takedown.spared or ()))
+    others = [archive.path_of(each.name) for each in had_it]
     for path in (path for path in others if not path.samefile(manifest.path)):
         with noting(warnings):  # the next run that has its recording does it
             recut(other := manifest_at(path), find_show(other, None, watch), watch)

@@ -223,6 +223,33 @@ def test_a_damaged_manifest_stops_its_show_alone_and_by_name(withdrawn, source, 
     assert [*offered(out).values()] == ["other-01.mp3"]
 
 
+def test_a_renamed_recording_is_not_new_because_its_manifest_is_damaged(withdrawn, source, out):
+    withdrawn.manifest.write_text(
+        withdrawn.manifest.read_text().replace('"title": "', '"title": ""')
+    )
+    with pytest.raises(splitter.OutputError, match=r"show\.json: this manifest is damaged"):
+        splitter.split(source.rename(source.with_name("b.wav")), out / "2024", SHORT)
+
+
+def test_an_undo_gives_a_repeat_nothing_that_another_takedown_covers(source, tmp_path, out):
+    files = [source, *(write(tmp_path / f"{n}.mp3", two_talks()[n:]) for n in (2000, 9000))]
+    first, second = (splitter.split(file, out, SHORT).segments[1].path for file in files[:2])
+    run("withdraw", first)
+    splitter.split(files[2], out, SHORT)
+    run("withdraw", second)
+    assert run("withdraw", "--undo", first).returncode == 0
+    assert holding(out, probe(1)) == [first.name]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_record_that_an_editor_has_saved_can_still_grow(withdrawn, out, encoding):
+    record = out / ".splitter-decisions"
+    record.write_text(record.read_text().strip(), encoding, newline="\r\n")
+    assert run("withdraw", withdrawn.manifest).returncode == 0
+    assert publish(out).returncode == 0
+    assert record.read_text(encoding).count('"withdraw"') == 2
+
+
 def test_a_damaged_record_stops_all_but_a_takedown(withdrawn, other, out):
     record = out / ".splitter-decisions"
     record.write_text(record.read_text()[:-40])

@@ -146,7 +146,7 @@ def test_a_recording_that_was_replaced_is_not_played(show, other, out, tmp_path)
     with serving(manifest, moved) as address:
         body = json.dumps({"segments": [{"start": 9, "end": 12, "title": None}]})
         assert len(json.loads(fetch(address, "save", "POST", body)[1])["segments"]) == 1
-    assert [path.name for path in sorted(out.iterdir())] == ["show-01.mp3", "show.json"]
+    assert [path.name for path in sorted(out.glob("[!.]*"))] == ["show-01.mp3", "show.json"]
 
 
 @posix_only
