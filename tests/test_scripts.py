@@ -94,3 +94,9 @@ def test_the_scorecard_measures_shows_and_clips_and_can_fail(corpus, tmp_path):
     assert card(good).returncode == 0
     done = card("[shows]\nkept.least = 101\n[music]\nkept.least = 1\n[rap]\n")
     assert "rap is not measured, shows kept, music kept" in done.stderr
+
+
+def test_the_beds_measure_shows_a_gain(corpus, tmp_path):
+    done = script("bed_accuracy", corpus[1], corpus[3], tmp_path, "--links", 2)
+    _, kept, _, gain, _ = done.stdout.splitlines()[-1].split()
+    assert (float(kept) > 50, float(gain) > 2) == (True, True)

@@ -13,7 +13,8 @@ from typing import Any
 
 from splitter.archive.decisions import Decisions
 from splitter.archive.index import Index, state_of
-from splitter.archive.manifest import Manifest, names_in, parse_manifest, read_stored
+from splitter.archive.manifest import Manifest, parse_manifest, read_stored
+from splitter.archive.names import list_folder
 from splitter.archive.record import RECORD, Decision, add, describe
 from splitter.audio.clock import PEAKS_PER_SECOND
 from splitter.values.errors import OutputError
@@ -182,7 +183,7 @@ def _walk(root: Path) -> tuple[dict[str, str], list[Path]]:
     while folders:
         below = folders.pop()
         folder = os.path.join(root, below)
-        for name in [n for n in names_in(Path(folder)) if n[-4:] not in _OURS or "-" not in n]:
+        for name in [n for n in list_folder(Path(folder)) if n[-4:] not in _OURS or "-" not in n]:
             with suppress(OSError):
                 if name.endswith(".json"):
                     states[below + name] = state_of(os.stat(folder + name))

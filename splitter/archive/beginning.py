@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from splitter.archive.archive import Archive
 from splitter.archive.lookup import stems_for
-from splitter.archive.manifest import Manifest, identity_of, stems_in
+from splitter.archive.manifest import Manifest, identity_of
+from splitter.archive.names import stems_in
 from splitter.archive.record import Decision
 from splitter.archive.workspace import HELD
 from splitter.sources.show import Show

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from splitter.archive import shares
+from splitter.archive.names import files_of
 from splitter.archive.workspace import HELD, Workspace, workspace
 from splitter.sources.fingerprint import Fingerprint, digest
 from splitter.sources.show import on_own_clock
@@ -24,13 +25,12 @@ from splitter.values.intervals import Interval, merged
 from splitter.values.progress import Watch
 from splitter.values.results import FORMAT, Note, Result, Segment, as_data, as_json
 from splitter.values.settings import Input, Settings
-from splitter.values.stored_settings import recorded, restored
-from splitter.values.text import address_safe, plain
+from splitter.values.stored_settings import from_recorded, recorded
+from splitter.values.text import plain
 
 _PLAIN_NAME = re.compile(
     rf"({re.escape(HELD)}/)?(?!\.\.?$)" + (r"[^/\\:]+" if os.name == "nt" else "[^/]+")
 )
-_ENDING = re.compile(r"(.+?)(\.json|-(\d{2,4}|episode(?:-\d+)?)(-v\d+)*\.(?:mp3|vtt))", re.I | re.S)
 _MARKS = re.compile(r'"(fingerprint|overview)"\s*:\s*\{|^\s*\{\s*"format": \d+,\s*"source"')
 ALL_OF_IT = Interval(-1e6, 1e6)  # of a show, however it may grow
 Places = Mapping[str, tuple[Interval, ...]]
@@ -211,33 +211,6 @@ def locked(path: Path, watch: Watch) -> Iterator[tuple[Manifest, Workspace]]:
         yield manifest_at(path), space
 
 
-def names_in(folder: Path) -> list[str]:
-    with suppress(OSError):
-        return os.listdir(folder)
-    return []
-
-
-def stems_in(folder: Path, near: str) -> set[str]:
-    """What the shows in a folder go by, in plain lower case: at least all that begin as `near`."""
-    start = address_safe(near).lower(), near.lower()
-    names = (n for n in map(str.lower, names_in(folder)) if n.startswith(start) or n[-1] == "n")
-    return {address_safe(found[1]).lower() for found in map(_ENDING.fullmatch, names) if found}
-
-
-def files_of(manifest: Path, names: Sequence[str] | None = None) -> dict[str, int | None]:
-    """The audio and transcripts that go by its name, with their numbers. An episode has none.
-
-    That is also those that it lists no more, because a person has edited them.
-    """
-    found, names = {}, names_in(manifest.parent) if names is None else names
-    for stem in {manifest.stem, address_safe(manifest.stem)}:
-        for name in names:
-            end = name.startswith(stem) and _ENDING.fullmatch(f"_{name[len(stem) :]}")
-            if end and end[1] == "_" and end[3]:
-                found[name] = int(end[3]) if end[3].isdigit() else None
-    return found
-
-
 def our_files(entries: Sequence[Path]) -> set[str]:
     """The names of those that are manifests, and of the files that these list."""
     names: set[str] = set()
@@ -284,7 +257,7 @@ def parse_manifest(path: Path, data: dict[str, Any]) -> Manifest:
     return Manifest(
         path=path,
         result=result,
-        settings=restored(data["settings"]),
+        settings=from_recorded(data["settings"]),
         fingerprint=fingerprint,
         files=own_files(data["files"]),
         overview=_built(Overview, data["overview"]),

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from splitter.archive.disk import patiently
 from splitter.archive.journal import is_unchanged
-from splitter.archive.manifest import Manifest, Places, files_of, names_in
+from splitter.archive.manifest import Manifest, Places
+from splitter.archive.names import files_of, list_folder
 from splitter.archive.outputs import next_edition, reserve_episode, stage_labels
 from splitter.archive.transcripts import stage_episode_words, words_in
 from splitter.archive.workspace import HELD, WITHDRAWN, Workspace
@@ -41,7 +42,7 @@ def files_holding(manifest: Manifest, places: Places) -> list[Path]:
     for place in (folder, folder / HELD):
         files += (
             place / n
-            for n, number in files_of(manifest.path, names_in(place)).items()
+            for n, number in files_of(manifest.path, list_folder(place)).items()
             if number in numbers
         )
     return [file for file in dict.fromkeys(files) if file and os.path.lexists(file)]
@@ -168,7 +169,7 @@ def _can_be_joined(segments: Sequence[Segment]) -> bool:
 def put_back(manifest: Manifest, numbers: Collection[int | None]) -> None:
     """The edited MP3 files of those segments, if they are public and as they were."""
     folder = manifest.path.parent
-    for name, number in files_of(manifest.path, names_in(folder / WITHDRAWN)).items():
+    for name, number in files_of(manifest.path, list_folder(folder / WITHDRAWN)).items():
         if number in numbers and name.endswith(".mp3") and not manifest.result.held:
             with os_errors_as(OutputError, folder / name, "cannot be put back"):
                 if not os.path.lexists(folder / name) or is_unchanged(

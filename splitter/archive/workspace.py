@@ -18,6 +18,7 @@ from pathlib import Path
 from splitter.archive.disk import patiently
 from splitter.archive.journal import Journal, is_unchanged
 from splitter.archive.lock import Lock
+from splitter.archive.names import list_folder
 from splitter.sources.fingerprint import digest
 from splitter.values.errors import OutputError, os_errors_as
 from splitter.values.progress import POLL_SECONDS, Watch
@@ -133,7 +134,7 @@ def write_whole(path: Path, data: bytes) -> None:
 
 def clear_leftovers(folder: Path) -> None:
     """Finish or discard whatever dead runs left in `folder`."""
-    names = os.listdir(folder) if os.path.isdir(folder) and os.access(folder, os.R_OK) else ()
+    names = list_folder(folder)
     for place in (folder / name for name in names if name[0] == "." and _PLACE.fullmatch(name)):
         with suppress(OSError, OutputError):  # the show's own next run reports what is wrong
             if not place.is_symlink() and (lock := _try_lock(place)):

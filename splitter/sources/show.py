@@ -16,7 +16,7 @@ from splitter.sources.airtimes import start_of
 from splitter.sources.dates import stated_date
 from splitter.sources.fingerprint import Fingerprint, digest, fingerprint_of, sample_file
 from splitter.sources.settling import has_writer
-from splitter.sources.splicing import spliced
+from splitter.sources.splicing import open_spliced
 from splitter.sources.stamps import stamp_of
 from splitter.values.broadcast import LoggerFile, Slot, Timeline
 from splitter.values.errors import RecordingError, SettingsError, StillWrittenError, os_errors_as
@@ -102,7 +102,7 @@ class Show:
 
     def open(self, wanted: Input, timeline: Timeline | None, watch: Watch) -> Recording:
         if timeline and (self.is_airing or timeline.slot.may_grow or len(timeline.splices) > 1):
-            return spliced(timeline, wanted, watch)
+            return open_spliced(timeline, wanted, watch)
         return self.samples or probe(self.source, watch, wanted)
 
     def check_unchanged(self) -> None:

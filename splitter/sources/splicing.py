@@ -40,7 +40,7 @@ def _recent(*_: object) -> list[Recording]:
     return []
 
 
-def spliced(timeline: Timeline, wanted: Input, watch: Watch) -> Recording:
+def open_spliced(timeline: Timeline, wanted: Input, watch: Watch) -> Recording:
     """At the rate of the first file, and with its tags if the show is that file."""
     files = [_probe(splice.file, wanted, watch) for splice in timeline.splices]
     first = files[0]

@@ -41,7 +41,7 @@ def adopting(settings: Settings, source: Group, group: type[Group]) -> Settings:
     return replace(settings, **{name: getattr(source, name) for name in names_in(group)})
 
 
-def restored(values: Mapping[str, Any]) -> Settings:
+def from_recorded(values: Mapping[str, Any]) -> Settings:
     """The inverse of `recorded`. A setting that is newer than the manifest has its default."""
     return _checked(*((NAMES[key], value) for key, value in values.items() if key in NAMES))
 
