@@ -56,7 +56,7 @@ REGISTRY = {
         "Dull voices between bright records."),
     "nzce": Choice(NzceDifference, 0.01969, 0.23, ABOVE,
         "Anechoic voices, as published. On radio it is near chance: use nzce-framed."),
-    "nzce-framed": Choice(NzceFramed, 0.06, None, ABOVE,
+    "nzce-framed": Choice(NzceFramed, 0.07282, None, ABOVE,
         "Dry, lopsided voices: the difference of P(++) and P(--) in each 40 ms."),
     "nzce-positive": Choice(NzcePositive, 0.4651, 0.382, BELOW,
         "As nzce, by P(++) alone: the wiring's polarity must be the paper's."),
