@@ -105,7 +105,8 @@ def shared_out(
         segments[-1] = _ending_by(segments[-1], pause, detection, settings)
     found = _until(replace(found, segments=tuple(segments)), max(own, pause))
     front = timeline.instant(heard) if is_open and timeline.ran_out else None
-    share = share_of(timeline, pause, front=front, divided=pause < end)
+    is_unfinished = slot.may_grow and slot.expects_more and all(map(slot.owns, slot.files))
+    share = share_of(timeline, pause, front=front, waits=is_unfinished, divided=pause < end)
     # It is no news that little talk is left of a show that is taken, or that is still growing.
     is_partial = slot.claimed > own / 2 or (slot.may_grow and timeline.at_front)
     return replace(found, warnings=() if is_partial else found.warnings), share

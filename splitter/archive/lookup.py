@@ -12,12 +12,13 @@ from splitter.archive.manifest import Manifest, manifest_at
 from splitter.archive.shares import is_same_airing
 from splitter.audio.clock import PEAKS_PER_SECOND
 from splitter.audio.recording import Recording
-from splitter.sources.fingerprint import Fingerprint, begins_with
+from splitter.sources.fingerprint import Fingerprint, begins_with, sample_file
 from splitter.sources.likeness import Envelope
 from splitter.sources.links import stands_for
 from splitter.sources.show import Show
 from splitter.sources.stamps import stamp_of
-from splitter.values.errors import OutputError
+from splitter.values.broadcast import LoggerFile
+from splitter.values.errors import OutputError, SplitterError
 from splitter.values.progress import Watch
 from splitter.values.settings import Input, Settings
 from splitter.values.stored_settings import alike
@@ -82,6 +83,20 @@ def is_of(archive: Archive, manifest: Manifest, show: Show, watch: Watch) -> boo
             return False
         archive.index.put("same", [(key, "", True)] if show.path else [])
     return True
+
+
+def is_cut_at(archive: Archive, file: LoggerFile) -> bool:
+    """Whether some show has been cut from that file, and took it to begin at that time."""
+    summaries = archive.airing_near(file.start)
+    with suppress(SplitterError):
+        summaries += archive.having(sample_file(file.path).sampled)
+        return any(
+            (splice.file.path.name, splice.file.start) == (file.path.name, file.start)
+            for manifest in (archive.read(archive.path_of(each.name)) for each in summaries)
+            if manifest and manifest.share
+            for splice in manifest.share.timeline.splices
+        )
+    return False
 
 
 def _is_appended(show: Show, known: Fingerprint) -> bool:

@@ -145,7 +145,7 @@ def has_news(share: Share, slot: Slot) -> bool:
     return (
         (was.start, was.end) != (slot.start, slot.end)
         or (slot.after is not None and abs(claims[0] - claims[1]) > _SAME_SECONDS)
-        or (share.waits and not slot.expects_more)
+        or (share.waits and not (slot.expects_more and slot.files[-1].start in known))
         or any(
             file.start not in known or not is_as_heard(file, known[file.start])
             for file in _of_concern(slot.files, share)

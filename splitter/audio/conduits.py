@@ -116,8 +116,7 @@ class PacketDecoder:
 
     def write(self, packets: Sequence[Packet]) -> None:
         for packet in packets:
-            last = self._last
-            if last and (last.suffix != packet.suffix or last.header is not packet.header):
+            if self._last and not packet.continues(self._last):
                 self.finish()
             self._waiting.append(packet)
             self._last = packet

@@ -2,7 +2,7 @@
 
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from splitter.audio import mp3
@@ -13,27 +13,46 @@ _AAC_RATES = (96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 120
 _FORMATS = {".mp3": "mp3", ".mp2": "mp3", ".aac": "aac", ".ogg": "ogg", ".wav": "wav"}
 _HEAD_BYTES, _LONGEST_HEADER_BYTES = 12, 2**24
 _LONGEST_PAGE_SECONDS = 30  # a larger step is a jump of the stream's own clock
+_LONGEST_FIRST_SECONDS = 6
 _UNKNOWN_LENGTH = b"\xff" * 4
 _WAV_PACKETS_PER_SECOND = 20
 
 
 @dataclass(frozen=True)
 class Packet:
-    """A file must have the `header` somewhere before it. `suffix` is such a file's."""
+    """A file must have the `header` somewhere before it. `suffix` is such a file's.
+
+    One that `opens` a link of Ogg needs its header again, even if that is the same.
+    """
 
     data: bytes
     seconds: float
     suffix: str
+    rate: int
     header: bytes = b""
+    opens: bool = False
 
     @property
     def format(self) -> str:
         """ffmpeg's name for it."""
         return _FORMATS[self.suffix]
 
+    def is_like(self, other: "Packet") -> bool:
+        """Whether one file can have both. Only Ogg has a way to say that the format changes."""
+        is_same = (self.rate, self.header) == (other.rate, other.header)
+        return self.suffix == other.suffix and (is_same or self.suffix == ".ogg")
+
+    def continues(self, earlier: "Packet | None") -> bool:
+        """Whether it can be decoded after that one, with no header between them."""
+        is_alike = earlier and self.is_like(earlier) and self.header == earlier.header
+        return bool(is_alike) and not self.opens
+
     def after(self, earlier: "Packet | None") -> bytes:
-        """With its header, unless the packet before it had the same."""
-        return self.data if earlier and earlier.header is self.header else self.header + self.data
+        return self.data if self.continues(earlier) else self.header + self.data
+
+
+def seconds_of(packets: Iterable[Packet]) -> float:
+    return sum(packet.seconds for packet in packets)
 
 
 class _IncompleteError(Exception):
@@ -45,7 +64,7 @@ class Packetiser:
 
     def __init__(self) -> None:
         self._data, self._place, self._in_step = b"", 0, False
-        self._header, self._rate, self._granule = b"", 0, 0
+        self._header, self._rate, self._granule, self._page_number = b"", 0, 0, 0
         self._wav_packet_bytes = 0
 
     def feed(self, data: bytes) -> Iterator[Packet]:
@@ -90,18 +109,20 @@ class Packetiser:
 
     def _page(self) -> Packet | None:
         """The pages before a stream's first sound are its header."""
-        flags, granule, segments = struct.unpack("<5xBq12xB", self._peek(27))
+        flags, granule, number, segments = struct.unpack("<5xBq4xI4xB", self._peek(27))
         page = self._take(27 + segments + sum(self._peek(segments, 27)))
+        is_next, self._page_number = number == self._page_number + 1, number
         if flags & 2:
             self._header, self._rate, self._granule = page, _ogg_rate(page[27 + segments :]), 0
         elif granule <= 0 and not self._granule and len(self._header) < _LONGEST_HEADER_BYTES:
             self._header += page
         elif self._rate:
-            seconds = (granule - self._granule) / self._rate
+            # Joined in mid-track, the first page tells how long the track has played.
+            seconds, opens = (granule - self._granule) / self._rate, not self._granule
+            longest = _LONGEST_FIRST_SECONDS if opens else _LONGEST_PAGE_SECONDS
+            seconds *= is_next and 0 < seconds < longest
             self._granule = granule if granule > 0 else self._granule
-            return Packet(
-                page, seconds * (0 < seconds < _LONGEST_PAGE_SECONDS), ".ogg", self._header
-            )
+            return Packet(page, seconds, ".ogg", self._rate, self._header, opens)
         return None
 
     def _wav_header(self) -> None:
@@ -121,16 +142,17 @@ class Packetiser:
 
     def _samples(self) -> Packet:
         data = self._take(self._wav_packet_bytes)
-        return Packet(data, len(data) / self._rate, ".wav", self._header)
+        return Packet(data, len(data) / self._rate, ".wav", self._rate, self._header)
 
 
-def _frame(head: bytes) -> tuple[int, float, str] | None:
-    """The bytes, the seconds and the suffix of the MPEG or ADTS frame that begins so."""
+def _frame(head: bytes) -> tuple[int, float, str, int] | None:
+    """The bytes, the seconds, the suffix and the rate of the MPEG or ADTS frame that begins so."""
     if header := mp3.header_of(head):
-        return header.size, header.samples / header.rate, f".mp{header.layer}"
+        return header.size, header.samples / header.rate, f".mp{header.layer}", header.rate
     size, rate_index = adts_frame_bytes(head), head[2] >> 2 & 15
     if head[0] == 0xFF and head[1] & 0xF6 == 0xF0 and size > 7 and rate_index < len(_AAC_RATES):
-        return size, 1024 * (1 + (head[6] & 3)) / _AAC_RATES[rate_index], ".aac"
+        rate = _AAC_RATES[rate_index]
+        return size, 1024 * (1 + (head[6] & 3)) / rate, ".aac", rate
     return None
 
 

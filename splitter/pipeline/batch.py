@@ -1,5 +1,7 @@
 """Many recordings in one run, where one show's failure is no reason to stop."""
 
+import logging
+import os
 from collections import defaultdict, deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, suppress
@@ -21,14 +23,17 @@ from splitter.pipeline.request import Request
 from splitter.sources.discovery import discover
 from splitter.sources.series import Series, is_before_since, series_in
 from splitter.sources.show import Show
-from splitter.values.broadcast import Handover
+from splitter.values.broadcast import Handover, LoggerState
 from splitter.values.errors import SettingsError, SplitterError
 from splitter.values.programmes import Programme
 from splitter.values.progress import Watch
 from splitter.values.results import Result
+from splitter.values.settings import Settings, for_programme
 from splitter.values.text import address_safe
 
 RequestFor = Callable[[Programme | None], Request]
+
+_log = logging.getLogger(__name__)
 
 
 class _Queue:
@@ -66,23 +71,36 @@ class _Queue:
 
 
 def run_all(
-    sources: Sequence[Path], out: Path, request: Request, watch: Watch, *, brief: bool = False
+    sources: Sequence[Path],
+    out: Path,
+    request: Request,
+    watch: Watch,
+    *,
+    brief: bool = False,
+    warn: Callable[[str], object] = _log.warning,
 ) -> Iterator[Result]:
-    """If the caller needs them only in `brief`, skipped shows' results have no segments."""
+    """If the caller needs them only in `brief`, skipped shows' results have no segments.
+
+    `warn` is told of what concerns no one show, such as a slip in the calendar. It is told once.
+    """
     archive, settings = Archive(out), request.settings
     finished = Finished(archive, brief=brief)
     if not request.dry_run:
         clear_leftovers(out)  # first, or a dead run's segments could pass for recordings
         yield from (job.failed(out, request, fault) for fault in enforce(archive, watch))
     request_for = cache(lambda programme: request.of_programme(programme) if programme else request)
-    spots = {request_for(programme).settings.spots for programme in (None, *settings.programmes)}
-    shows = discover(sources, out, our_files, [*settings.exclude, *filter(None, spots)])
-    queues = _queues(series_in(shows, out, settings, watch, request.is_on_air), request)
+    slips: list[str] = []
+    shows = find_shows(sources, archive, settings, watch, request.logger, slips.append)
+    for slip in dict.fromkeys(slips):
+        if request.dry_run or not archive.index.get("said", slip):
+            warn(slip)
+            archive.index.put("said", [] if request.dry_run else [(slip, "", True)])
+    queues = _queues(shows, request)
     # Finished shows are sifted out first, so that they burden neither the pool nor the bar.
     for queue in queues:
         yield from queue.sift(archive, finished, request_for, watch)
     finished.save()
-    folders = {show.folder for show in (*shows, *(s for queue in queues for s in queue.shows))}
+    folders = {show.folder for series in shows for show in series}
     rounds = zip_longest(*([*map(job.size_of, queue.shows)] for queue in queues), fillvalue=0)
     for part in watch.divide([*map(sum, rounds)]):
         if not (queues := [queue for queue in queues if queue.shows]):
@@ -95,6 +113,21 @@ def run_all(
     watch.doing("done").report(1)
     for folder in () if request.dry_run else folders:
         clear_leftovers(folder)
+
+
+def find_shows(
+    sources: Sequence[Path],
+    archive: Archive,
+    settings: Settings,
+    watch: Watch,
+    state: LoggerState | None,
+    warn: Callable[[str], object],
+) -> list[Series]:
+    everyones = (settings, *(for_programme(settings, each) for each in settings.programmes))
+    spots = {os.path.abspath(each.spots) for each in everyones if each.spots}
+    files = discover(sources, archive.folder, our_files, [*settings.exclude, *spots])
+    is_cut = partial(lookup.is_cut_at, archive)
+    return series_in(files, archive.folder, settings, watch, state=state, is_cut=is_cut, warn=warn)
 
 
 def _queues(all_series: Sequence[Series], request: Request) -> list[_Queue]:

@@ -13,6 +13,7 @@ from splitter.analysis.window import Judge
 from splitter.audio import conduits
 from splitter.audio.mixing import Mono
 from splitter.audio.recording import working_rate
+from splitter.sources.live.clock import AirClock
 from splitter.sources.live.receiver import Drop, Receiver
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.intervals import Interval
@@ -94,13 +95,13 @@ def relay(
 
         line, heard = DelayLine(Judge(rate, settings, spots), delay, send), time.monotonic()
         with closing(conduits.PacketDecoder(settings, rate, receiver.name, line.feed)) as decoding:
-            for event in receiver.events(stop):
+            for event in receiver.events(stop, AirClock()):
                 now = time.monotonic()
                 if isinstance(event, Drop):
                     decoding.finish()
                     line.feed(np.zeros((round(min(now - heard, 1) * rate), 2), np.float32))
-                else:
-                    decoding.write(event)
+                elif event:
+                    decoding.write(event.packets)
                 heard = now
             decoding.finish()
         line.finish()

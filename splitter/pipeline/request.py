@@ -13,6 +13,7 @@ from splitter.analysis.matching.spots import check_folder
 from splitter.audio.cover import read_cover
 from splitter.textfiles.labels import as_cuts
 from splitter.textfiles.times import Label
+from splitter.values.broadcast import LoggerState
 from splitter.values.errors import SettingsError
 from splitter.values.programmes import Programme
 from splitter.values.results import Segment
@@ -26,8 +27,7 @@ Cuts = StrPath | Iterable[Segment]
 class Request:
     """`weights` names those that an analysis would use now, and `own` is the caller's detector.
 
-    `home` is their working folder, on a cluster. Only a caller who is the logger knows whether the
-    station `is_on_air`, and so whether the newest file is still growing.
+    `home` is their working folder, on a cluster. A caller who is the `logger` says how that is.
     """
 
     settings: Settings
@@ -39,7 +39,7 @@ class Request:
     weights: str | None = None
     own: DetectorFactory | None = None
     home: Path | None = None
-    is_on_air: bool | None = None
+    logger: LoggerState | None = None
 
     @classmethod
     def of(

@@ -2,14 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from itertools import groupby, pairwise, product
 from pathlib import Path
 
 from splitter.audio.probing import probe
+from splitter.sources.late_starts import with_late_starts
 from splitter.sources.stamps import Stamp
 from splitter.values.broadcast import SLACK_SECONDS, LoggerFile
 from splitter.values.errors import RecordingError
@@ -33,21 +35,29 @@ def _readings(time: datetime, zone: Zone) -> tuple[float, ...]:
     return (first, second) if first < second else (first,)
 
 
-def start_of(path: Path, time: datetime, zone: Zone, watch: Watch) -> float:
+def start_of(path: Path, stamp: Stamp, zone: Zone, watch: Watch) -> float:
     """Of a file on its own."""
-    return _placed([_NamedTime(path, time, zone)], watch)[0].start
+    ((file,),) = files_by_station({path: stamp}, zone, lambda _: False, watch).values()
+    return file.start
 
 
 def files_by_station(
-    stamps: Mapping[Path, Stamp], zone: Zone, watch: Watch
+    stamps: Mapping[Path, Stamp], zone: Zone, is_cut: Callable[[LoggerFile], bool], watch: Watch
 ) -> dict[str, list[LoggerFile]]:
-    """Each logger's files in order of time. All the stamps have a time."""
+    """Each logger's files in order of time. All the stamps have a time.
+
+    A file that `is_cut` at the time in its name stays there, so that its shows do too.
+    """
     stations, known = defaultdict(list), {stamp.station for stamp in stamps.values()}
     for path, stamp in stamps.items():
         assert stamp.time
         each, plain = _NamedTime(path, stamp.time, zone), _COPY_MARK.sub("", stamp.station)
         stations[plain if each.is_doubled and plain in known else stamp.station].append(each)
-    return {station: _placed(named, watch) for station, named in stations.items()}
+    length = partial(stated_length, watch=watch)
+    return {
+        station: with_late_starts(_placed(named, watch), stamps, length, is_cut)
+        for station, named in stations.items()
+    }
 
 
 class _NamedTime:

@@ -1,7 +1,7 @@
 """When each programme is on air, by the weekly schedule and the calendar."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -21,38 +21,69 @@ class Airing:
     end: float
     name: str
     programme: Programme = field(compare=False)
+    repeats: bool = field(default=True, compare=False)
 
 
-def airings(settings: Station, first: float, last: float, language: str | None) -> list[Airing]:
-    """In order: all that touch the time from `first` to `last`, and some around it."""
+def airings(
+    settings: Station,
+    first: float,
+    last: float,
+    language: str | None,
+    warn: Callable[[str], object],
+) -> list[Airing]:
+    """In order and apart: all that touch the time from `first` to `last`, and some around it."""
     zone, margin = zone_named(settings.timezone), timedelta(hours=LONGEST_HOURS)
     since, until = local_time(first, zone) - margin, local_time(last, zone) + margin
     events = [(e, p) for p in settings.programmes for e in _weekly(p, since, until)]
     if settings.schedule:
         named = {programme.name.casefold(): programme for programme in settings.programmes}
-        dated = events_in(Path(settings.schedule), since, until, language)
+        dated = events_in(Path(settings.schedule), since, until, language, warn)
         events += [(e, named.get(e.name.casefold(), Programme(e.name))) for e in dated]
     timed = {
-        Airing(first_instant_at(e.start, zone), first_instant_at(e.end, zone), p.name, p)
+        Airing(first_instant_at(e.start, zone), first_instant_at(e.end, zone), p.name, p, e.repeats)
         for e, p in events
     }
-    found = sorted(airing for airing in timed if airing.start < airing.end)
-
-    def refusal(airing: Airing, fault: str) -> SettingsError:
-        day = local_time(airing.start, zone).date()
-        return SettingsError(f"{settings.schedule}: programme {airing.name} {fault} on {day}.")
-
     try:
-        check_folders(dict.fromkeys(airing.name for airing in found))
+        check_folders(dict.fromkeys(airing.name for airing in sorted(timed)))
     except SettingsError as error:
         raise SettingsError(f"{settings.schedule}: {error}") from None
-    for airing in found:
-        if airing.end - airing.start > margin.total_seconds():
-            raise refusal(airing, f"is longer than the limit of {LONGEST_HOURS} hours")
-    for earlier, later in pairwise(found):
-        if later.start < earlier.end:
-            raise refusal(later, f"overlaps {earlier.name}")
+    endless = {airing for airing in timed if airing.end - airing.start > margin.total_seconds()}
+    for name in sorted({airing.name for airing in endless}):
+        warn(
+            f"{settings.schedule}: programme {name} is left out where it is longer than the limit "
+            f"of {LONGEST_HOURS} hours."
+        )
+    found, clashes = apart(timed - endless)
+    for later, earlier in clashes:
+        # One that repeats would be news every week.
+        day = "" if later.repeats else f" on {local_time(later.start, zone).date()}"
+        warn(
+            f"{settings.schedule}: programme {later.name} overlaps {earlier.name}{day}, "
+            f"and gets that time."
+        )
     return found
+
+
+def apart(given: Iterable[Airing]) -> tuple[list[Airing], list[tuple[Airing, Airing]]]:
+    """A one-off replaces a repeating show for its time. In any other clash, the later start wins.
+
+    Gives what is left of the airings, and those clashes, each with its winner first.
+    """
+    waiting = sorted((airing for airing in given if airing.start < airing.end), reverse=True)
+    edges = sorted({edge for airing in waiting for edge in (airing.start, airing.end)})
+    found, on_air, last = list[Airing](), list[Airing](), None
+    clashes: dict[tuple[Airing, Airing], None] = {}
+    for start, end in pairwise(edges):
+        on_air = [airing for airing in on_air if airing.end > start]
+        while waiting and waiting[-1].start == start:
+            on_air.append(waiting.pop())
+        best = max(on_air, key=lambda a: (not a.repeats, a.start, -a.end, a.name), default=None)
+        if best:
+            found.append(replace(best, start=found.pop().start if best is last else start, end=end))
+            rivals = (each for each in on_air if each is not best and each.repeats == best.repeats)
+            clashes |= {(best, each): None for each in rivals}
+        last = best
+    return found, [*clashes]
 
 
 def _weekly(programme: Programme, since: datetime, until: datetime) -> Iterator[Event]:
@@ -60,4 +91,4 @@ def _weekly(programme: Programme, since: datetime, until: datetime) -> Iterator[
         midnight = datetime.combine(since.date(), time()) + timedelta(days=number)
         if midnight.weekday() in programme.days:
             start, end = (midnight + timedelta(seconds=s) for s in (programme.start, programme.end))
-            yield Event(programme.name, start, end)
+            yield Event(programme.name, start, end, repeats=True)

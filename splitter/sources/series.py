@@ -1,22 +1,22 @@
 """From the files that were found to the shows that they make, in the order that they depend on."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time
 from pathlib import Path
 
 from splitter.sources.airtimes import files_by_station
 from splitter.sources.links import pointers_among
-from splitter.sources.schedule import airings
+from splitter.sources.schedule import Airing, airings
 from splitter.sources.show import Show
 from splitter.sources.slots import Broadcast
 from splitter.sources.stamps import stamp_of
-from splitter.values.broadcast import Lineup, LoggerFile
+from splitter.values.broadcast import Lineup, LoggerFile, LoggerState
 from splitter.values.errors import SettingsError
 from splitter.values.programmes import folder_name
 from splitter.values.progress import Watch
-from splitter.values.settings import LONGEST_HOURS, Settings, Station, has_schedule
+from splitter.values.settings import LONGEST_HOURS, Settings, Station, has_schedule, zone_of_names
 from splitter.values.timestamps import first_instant_at, instant_of, local_time, zone_named
 
 STILL_WRITTEN = "Still being written, so it is left for the next run."
@@ -29,7 +29,14 @@ Series = list[Show]
 
 
 def series_in(
-    shows: Sequence[Show], out: Path, settings: Settings, watch: Watch, is_on_air: bool | None
+    shows: Sequence[Show],
+    out: Path,
+    settings: Settings,
+    watch: Watch,
+    *,
+    state: LoggerState | None,
+    is_cut: Callable[[LoggerFile], bool],
+    warn: Callable[[str], object],
 ) -> list[Series]:
     pointers = pointers_among((show.source for show in shows), settings)
     shows = [show for show in shows if show.source not in pointers]
@@ -44,10 +51,12 @@ def series_in(
         if not timed and (stray := next((f for f in loose if f.excuse and not f.problem), None)):
             raise SettingsError(f"{stray.source}: {_NO_TIME}")
     series, by_path = [[show] for show in loose], {show.source: show for show in shows}
-    for station, files in files_by_station(timed, zone_named(settings.timezone), watch).items():
-        broadcast = Broadcast(station, files, settings.settle_seconds, watch, is_on_air)
+    for station, files in files_by_station(timed, zone_of_names(settings), is_cut, watch).items():
+        broadcast = Broadcast(station, files, settings.settle_seconds, watch, state)
         if has_schedule(settings):
-            series += _programmes(broadcast, files, out, settings)
+            first = max(files[0].start, _earliest(settings))
+            found = airings(settings, first, max(first, files[-1].start), settings.language, warn)
+            series += _programmes(broadcast, found, out, settings)
         else:
             series += _hours(broadcast, by_path)
     return series
@@ -66,10 +75,9 @@ def _hours(broadcast: Broadcast, shows: Mapping[Path, Show]) -> Iterator[Series]
 
 
 def _programmes(
-    broadcast: Broadcast, files: Sequence[LoggerFile], out: Path, settings: Settings
+    broadcast: Broadcast, found: Sequence[Airing], out: Path, settings: Settings
 ) -> Iterator[Series]:
-    zone, first = zone_named(settings.timezone), max(files[0].start, _earliest(settings))
-    found = airings(settings, first, max(first, files[-1].start), settings.language)
+    zone = zone_named(settings.timezone)
     starts, taken, series = {airing.start for airing in found}, set(), Series()
     spans = [(folder_name(airing.name), airing.start, airing.end) for airing in found]
     names = frozenset(folder_name(each.name) for each in (*found, *settings.programmes))
@@ -117,6 +125,6 @@ def _is_recent(show: Show, settings: Station) -> bool:
     stamp = stamp_of(show.source, settings)
     if stamp and not stamp.time:
         return stamp.day.isoformat() >= settings.since
-    zone = zone_named(settings.timezone)
+    zone = zone_of_names(settings)
     start = instant_of(stamp.time, zone) if stamp and stamp.time else os.path.getmtime(show.source)
     return start >= _earliest(settings)

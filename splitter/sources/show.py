@@ -23,7 +23,7 @@ from splitter.values.errors import RecordingError, SettingsError, StillWrittenEr
 from splitter.values.programmes import Programme
 from splitter.values.progress import Watch
 from splitter.values.results import Result
-from splitter.values.settings import Input, Station
+from splitter.values.settings import Input, Station, zone_of_names
 from splitter.values.timestamps import local_time, zone_named
 
 _LONGEST_STEM_BYTES = 220  # file systems allow 255, and our endings need the rest
@@ -129,7 +129,7 @@ class Show:
         stamp = stamp_of(path, settings) if path else None
         start = self.slot.start if self.slot else None
         if not start and path and stamp and stamp.time:
-            start = start_of(path, stamp.time, zone, watch)
+            start = start_of(path, stamp, zone_of_names(settings), watch)
         aired = local_time(start, zone).isoformat(timespec="seconds") if start else None
         names = f"{path.name if path else ''} / {self.stem}"
         stated = stated_date(names, tags)

@@ -9,7 +9,7 @@ from functools import cache, cached_property, partial
 from splitter.sources.airtimes import stated_length
 from splitter.sources.schedule import Airing
 from splitter.sources.settling import has_settled
-from splitter.values.broadcast import SLACK_SECONDS, LoggerFile, Slot
+from splitter.values.broadcast import SLACK_SECONDS, LoggerFile, LoggerState, Slot
 from splitter.values.progress import Watch
 from splitter.values.settings import LONGEST_HOURS
 
@@ -36,9 +36,9 @@ class Broadcast:
         files: Sequence[LoggerFile],
         settle_seconds: float,
         watch: Watch,
-        is_on_air: bool | None,
+        state: LoggerState | None,
     ) -> None:
-        self._is_on_air = is_on_air
+        self._state = state
         self._station, self._files, self._now = station, files, time.time()
         self._starts = [file.start for file in files]
         self._length = cache(partial(stated_length, watch=watch))
@@ -55,7 +55,7 @@ class Broadcast:
                 station=self._station,
                 start=file.start,
                 files=(file,),
-                may_grow=bool(self._is_on_air),
+                may_grow=self._state is LoggerState.RECORDING,
             )
             yield Booking(self._running_on(slot, index + 1), file not in self._unsettled)
 
@@ -81,7 +81,10 @@ class Broadcast:
             or self._reaches(last - 1, airing.end - SLACK_SECONDS)
         )
         is_ready = is_over and self._unsettled.isdisjoint(own)
-        return Booking(self._running_on(slot, last) if runs_on else slot, is_ready)
+        slot = self._running_on(slot, last) if runs_on else slot
+        if self._state is LoggerState.PAUSED and airing.end > self._now:
+            slot = replace(slot, expects_more=True, may_grow=True)
+        return Booking(slot, is_ready)
 
     def _reaches(self, index: int, instant: float) -> bool:
         """An hourly file is taken to last until the next begins."""
@@ -107,8 +110,8 @@ class Broadcast:
     @cached_property
     def _is_awaited(self) -> bool:
         """Whether the next file may still come. Some loggers show one only when it is whole."""
-        if self._is_on_air is not None:
-            return self._is_on_air
+        if self._state:
+            return self._state is LoggerState.RECORDING
         newest = self._files[-1]
         if self._now - newest.start > 3 * LONGEST_HOURS * _HOUR:
             return False

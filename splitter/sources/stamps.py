@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time
 from functools import lru_cache
 from pathlib import Path
@@ -19,7 +19,8 @@ _UNIX = re.compile(r"(?<!\d)(1\d{9})(?:\.?(\d{3}))?(?!\d)")
 _DAY_IN_FOLDERS = re.compile(r"(?<!\d)(19[2-9]\d|20\d\d)[-_./]?(\d\d?)[-_./]?(\d\d?)(?=/)")
 _TIME = re.compile(
     r"""(?: [-_. ,T@]{0,3} | \ at\  | [-_. ][a-z]{3,9}[-_. ](?=\d{4})  # a weekday or a word
-          | /(?:[^/]*?[^\d/](?=\d{4}|\d\d[:.h_-]\d\d))? )  # a name's own beginning
+          | /(?:[^/]*?[^\d/](?=\d{4}|\d\d[:.h_-]\d\d))?  # a name's own beginning
+          | (?:/[^/]+){1,2}/(?:[^/]*?[^\d/])?(?=\d\d[:.h_-]?\d\d[^/]*$) )  # in a studio's folder
     (?P<time> (?P<hour>\d\d|\d(?=[:.]\d\d|\ ?[ap]m\b))
       (?: (?P<mark>[-_.:h/]?) (?P<minute>[0-5]\d)
           (?: (?:(?P=mark)|m|(?<=/\d\d)[-_.]?) (?P<second>[0-5]\d)
@@ -39,11 +40,13 @@ class Stamp:
     """`time` has no offset if it is the station's. It is None if only the day is known.
 
     `station` is the file's path without the time, which all of one logger's files share.
+    It `is_hour` if it gives no minutes.
     """
 
     day: date
     time: datetime | None = None
     station: str = ""
+    is_hour: bool = False
 
 
 def stamp_of(path: Path, settings: Station) -> Stamp | None:
@@ -53,7 +56,8 @@ def stamp_of(path: Path, settings: Station) -> Stamp | None:
     for pattern in (*patterns, _DARKICE):
         if found := pattern.last_in(whole):
             when, places = found
-            return _timed(when, text, places) if pattern.has_time else Stamp(when.date())
+            timed = replace(_timed(when, text, places), is_hour=not {*pattern.codes} & {*"Ms"})
+            return timed if pattern.has_time else Stamp(when.date())
     named = _in_text(text)
     if (named and named.time) or path.suffix.lower() not in _WAVS:
         return named
@@ -76,7 +80,8 @@ def _in_text(text: str) -> Stamp | None:
         if day and same == day and (found := _TIME.match(text, end)):
             with suppress(ValueError):
                 when = datetime.combine(day, _time_of(found))
-                return _timed(when, text, [(start, end), found.span("time")])
+                timed = _timed(when, text, [(start, end), found.span("time")])
+                return replace(timed, is_hour=not found["minute"])
     return Stamp(day) if day else None
 
 

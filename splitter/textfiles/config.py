@@ -40,7 +40,7 @@ def load_settings(
 
 def _read(file: Path, language: str | None, warn: Callable[[str], object] | None) -> dict[str, Any]:
     stated = re.search(
-        r"^\s*language\s*=\s*.([\w-]+)", read_text(file), re.MULTILINE | re.IGNORECASE
+        r"^[ \t]*language[ \t]*=[ \t]*.([\w-]+)", read_text(file), re.MULTILINE | re.IGNORECASE
     )
     text, is_guess = reading_of(file, stated[1] if stated else language)
     try:

@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from splitter.textfiles.codepages import Reading, decoded
@@ -21,8 +22,13 @@ def read_text(path: Path, largest: int = LARGEST_TEXT_BYTES) -> str:
     return reading_of(path, None, largest).text
 
 
-def reading_of(path: Path, language: str | None, largest: int = LARGEST_TEXT_BYTES) -> Reading:
-    """A text file, however an editor saved it, with plain line ends."""
+def reading_of(
+    path: Path,
+    language: str | None,
+    largest: int = LARGEST_TEXT_BYTES,
+    mended: Callable[[bytes], bytes] = bytes,
+) -> Reading:
+    """A text file, however an editor saved it, with plain line ends. Its bytes may be `mended`."""
     with os_errors_as(SettingsError, path, "cannot be read"), path.open("rb") as file:
         data = file.read(min(largest, os.fstat(file.fileno()).st_size or largest) + 1)
     if len(data) > largest:
@@ -30,7 +36,7 @@ def reading_of(path: Path, language: str | None, largest: int = LARGEST_TEXT_BYT
             f"{path}: over the limit of {largest >> 20} MB for a text file. Is it the right one?"
         )
     try:
-        text, is_guess = _decoded(data, language)
+        text, is_guess = _decoded(mended(data), language)
     except UnicodeDecodeError:
         text, is_guess = "\0", False
     if "\0" in text:

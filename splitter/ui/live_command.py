@@ -4,6 +4,7 @@ import json
 import os
 import sys
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
@@ -11,15 +12,17 @@ from typing import Annotated
 import typer
 
 from splitter.analysis import detectors
-from splitter.pipeline.live import RECORDINGS, Outlets, record
+from splitter.pipeline.live import RECORDINGS, record
+from splitter.pipeline.live_cutting import Cut, Outlets
 from splitter.pipeline.relay import relay
 from splitter.publishing import publisher
 from splitter.sources.live.receiver import Receiver
+from splitter.sources.live.recorder import LoggerFolder
 from splitter.ui.console import complain, say, warn
-from splitter.ui.options import Json, Quiet, with_settings
+from splitter.ui.options import Json, Loader, Quiet, with_settings
 from splitter.ui.signals import stop
 from splitter.ui.split_command import FLAGS
-from splitter.values.errors import OutputError, SettingsError, SplitterError, os_errors_as
+from splitter.values.errors import OutputError, SettingsError, os_errors_as
 from splitter.values.progress import Watch
 from splitter.values.results import Result, playing_seconds
 from splitter.values.settings import Settings
@@ -28,6 +31,7 @@ from splitter.values.text import clock_time, plain
 _OF_FILES = (
     "exclude",
     "time_pattern",
+    "logger_timezone",
     "continuous",
     "settle_seconds",
     "date",
@@ -42,7 +46,7 @@ def live(
     source: Annotated[str, typer.Argument(help="An http or https stream, or - for a pipe.")],
     out: Annotated[str, typer.Argument(help="The archive's folder, or - to relay as MP3.")],
     *,
-    settings: Settings,
+    load: Loader,
     recordings: Annotated[
         Path | None, typer.Option(help="Where to record. By default it is hidden under OUT.")
     ] = None,
@@ -52,21 +56,55 @@ def live(
     delay: Annotated[
         float, typer.Option(min=1, max=120, help="Seconds by which the relay lies behind.")
     ] = 10,
+    header: Annotated[
+        list[str] | None, typer.Option(help='Send this too, as "Referer: ADDRESS". Repeatable.')
+    ] = None,
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> int:
     """Record a live stream and cut it as it airs, or relay it with only the talk."""
-    receiver = Receiver(source, warn)
+    receiver = Receiver(source, _warn, header or ())
     if out == "-":
         if recordings or keep_days is not None or as_json:
             raise SettingsError("A relay records nothing. Give a folder in place of the second -.")
-        _relay(receiver, settings, delay)
+        _relay(receiver, load(), delay)
         return stop.exit_status if stop.signalled else 0
     folder, reporter = recordings or Path(out, RECORDINGS), _Reporter(as_json, quiet)
     if folder.resolve() == Path(out).resolve():
         raise SettingsError(f"{folder}: the recordings would be published. Give another folder.")
-    record(receiver, settings, Outlets(Path(out), folder, keep_days, reporter.report), stop)
+    _check(load, LoggerFolder(folder))
+    outlets = Outlets(
+        out=Path(out),
+        recordings=folder,
+        keep_days=keep_days,
+        settings=load,
+        deliver=_refresh,
+        report=reporter.report,
+        warn=_warn,
+    )
+    record(receiver, outlets, stop)
     return stop.exit_status if stop.signalled else int(reporter.has_failures)
+
+
+def _check(load: Loader, logged: LoggerFolder) -> None:
+    """At the first start somebody is watching. Later, a slip in a file is no reason to stop."""
+    try:
+        detectors.threshold(load())
+    except SettingsError:
+        if not (logged.ledger.is_dir() and logged.all()):
+            raise
+        detectors.threshold(Settings(**load.flags))
+
+
+def _warn(message: str) -> None:
+    with suppress(OSError):  # the log may be closed or full
+        warn(message)
+
+
+def _refresh(cut: Cut, _settings: Settings, out: Path) -> None:
+    """Also if nothing was new, as the last try may have failed."""
+    changed = [r.manifest.parent for r in cut.results if r.status == "done" and r.manifest]
+    publisher.refresh([out, *changed], Watch())
 
 
 def _relay(receiver: Receiver, settings: Settings, delay: float) -> None:
@@ -95,22 +133,25 @@ class _Reporter:
 
     as_json: bool
     quiet: bool
-    has_failures: bool = False
+    _faults: set[str] = field(default_factory=set)
     _said: dict[Hashable, None] = field(default_factory=dict)
 
-    def report(self, results: list[Result]) -> None:
-        self.has_failures = any(result.error for result in results)
-        for result in results:
-            if result.error and self._is_new(result.error):
-                complain(result.error)
+    def report(self, cut: Cut) -> None:
+        faults = [*cut.faults, *filter(None, (result.error for result in cut.results))]
+        for fault in (each for each in faults if each not in self._faults):
+            complain(f"{fault} The recording goes on, and this will be tried again.")
+        if self._faults and not faults and not self.quiet:
+            warn("The cutting works again, and has caught up.")
+        self._faults = {*faults, *self._faults} if faults else set()
+        for warning in cut.warnings:
+            warn(warning)
+        for result in cut.results:
             if result.status == "done":
                 self._tell(result)
-        changed = [r.manifest.parent for r in results if r.status == "done" and r.manifest]
-        try:
-            publisher.refresh(changed, Watch())
-        except SplitterError as error:  # which is no reason to stop recording
-            if self._is_new(str(error)):
-                complain(str(error))
+
+    @property
+    def has_failures(self) -> bool:
+        return bool(self._faults)
 
     def _tell(self, result: Result) -> None:
         if self.as_json:

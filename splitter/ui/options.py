@@ -2,13 +2,16 @@
 
 import inspect
 from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from splitter.textfiles.config import load_settings
+from splitter.archive.index import state_of
+from splitter.textfiles.config import default_file, load_settings
 from splitter.ui.console import warn
 from splitter.values.settings import (
     DEFAULTS,
@@ -19,6 +22,7 @@ from splitter.values.settings import (
     Holding,
     Input,
     Running,
+    Settings,
     Spots,
     Station,
     Tags,
@@ -65,6 +69,23 @@ Config = Annotated[
 ]
 
 
+@dataclass
+class Loader:
+    """Gives the settings as they are now. It reads their file only if that has changed."""
+
+    file: Path | None
+    flags: dict[str, Any]
+    _known: tuple[object, Settings] | None = None
+
+    def __call__(self) -> Settings:
+        file, state = self.file or default_file(), None
+        with suppress(OSError):
+            state = file and (file, state_of(file.stat()))
+        if not self._known or self._known[0] != state:
+            self._known = state, load_settings(file, warn, **self.flags)
+        return self._known[1]
+
+
 def _flag(name: str) -> inspect.Parameter:
     option, kind = OPTIONS[name]
     default = DEFAULTS[name]
@@ -86,16 +107,23 @@ def _optional(name: str, annotation: object) -> inspect.Parameter:
 
 
 def with_settings(names: Collection[str]) -> Callable[[Command], Command]:
-    """Replace a command's `settings` parameter with --config and a flag for each of `names`."""
+    """Replace a command's `settings` parameter with --config and a flag for each of `names`.
+
+    A command with a `load` parameter instead can read them as often as it likes.
+    """
 
     def decorate(command: Command) -> Command:
+        declared = inspect.signature(command).parameters
+
         @wraps(command)
         def run(config: Path | None, **arguments: Any) -> int:
             given = {name: arguments.pop(name) for name in names}
             given = {name: value for name, value in given.items() if value not in (None, [])}
+            if "load" in declared:
+                return command(load=Loader(config, given), **arguments)
             return command(settings=load_settings(config, warn, **given), **arguments)
 
-        own = [p for p in inspect.signature(command).parameters.values() if p.name != "settings"]
+        own = [p for p in declared.values() if p.name not in ("settings", "load")]
         parameters = [*map(_flag, names), *own, _optional("config", Config)]
         parameters.sort(key=lambda parameter: parameter.kind)  # the arguments come first
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

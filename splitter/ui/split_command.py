@@ -99,7 +99,7 @@ def split(
     files = [Path(path) for source in sources for path in _expanded(source)]
     with progress_bar(quiet=quiet) as progress:
         watch = Watch.of(progress, stop)
-        for result in run_all(files, Path(out), request, watch, brief=not as_json):
+        for result in run_all(files, Path(out), request, watch, brief=not as_json, warn=warn):
             tally[result.status] += 1
             report(result, settings, as_json=as_json, quiet=quiet)
     if not tally:

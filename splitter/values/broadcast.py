@@ -2,11 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from pathlib import Path
 
 from splitter.values.intervals import Interval
 
 SLACK_SECONDS = 3.0  # names give whole seconds, and a logger takes a moment to open a file
+
+
+class LoggerState(Enum):
+    """Only our own recorder can tell. Another logger's is guessed from its newest file."""
+
+    RECORDING = auto()
+    PAUSED = auto()  # and may be back within the programme
+    ENDED = auto()
 
 
 @dataclass(frozen=True)
@@ -122,7 +131,7 @@ class Share:
     """What a show has taken of the broadcast.
 
     If talk was going on where the files ended, that instant is `open_at`. The talk then `waits`
-    for the next file, unless that is overdue.
+    for the next file, unless that is overdue. So does a show that is still being recorded.
     """
 
     timeline: Timeline

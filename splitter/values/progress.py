@@ -1,6 +1,7 @@
 """How a running job is followed and stopped."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -40,6 +41,12 @@ class Watch:
     def check(self) -> None:
         if self.cancelled:
             raise Cancelled("Cancelled.")
+
+    def wait(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while (left := deadline - time.monotonic()) > 0:
+            self.check()
+            time.sleep(min(left, POLL_SECONDS))
 
     def report(self, fraction: float) -> None:
         """Say how much of this step is done."""

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 from splitter.values.errors import SettingsError
 from splitter.values.options import Group, Option, check, listed, options_of, suggestion
 from splitter.values.programmes import Programme, check_apart, check_folders
-from splitter.values.timestamps import TimePattern, zone_named
+from splitter.values.timestamps import TimePattern, Zone, zone_named
 
 _MPEG_1 = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
 _MPEG_2 = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
@@ -39,6 +39,9 @@ class Station(Group):
     timezone: Annotated[
         str | None, Option("timezone", "The station's, as Europe/London, if not this machine's.")
     ] = None
+    logger_timezone: Annotated[
+        str | None, Option("logger-timezone", "That of the times in files' names, if it differs.")
+    ] = None
     time_pattern: Annotated[
         str | None, Option("time-pattern", "How names give the time, as fm_%d%m%y_%Hh.")
     ] = None
@@ -54,6 +57,7 @@ class Station(Group):
         super().__post_init__()
         _check_date("since", self.since)
         zone_named(self.timezone)
+        zone_named(self.logger_timezone, "logger-timezone")
         if self.time_pattern is not None:
             TimePattern.of(self.time_pattern)
         if not all(isinstance(pattern, str) and pattern for pattern in self.exclude):
@@ -273,6 +277,10 @@ class Settings(Running, Podcast, Holding, Files, Spots, Finding, Input, Station)
 
 def has_schedule(settings: Station) -> bool:
     return bool(settings.programmes or settings.schedule)
+
+
+def zone_of_names(settings: Station) -> Zone:
+    return zone_named(settings.logger_timezone or settings.timezone)
 
 
 def _check_date(key: str, text: str | None) -> None:

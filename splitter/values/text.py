@@ -25,6 +25,11 @@ def _as_utf_8(run: re.Match[str]) -> str:
     return run[0].encode(errors="surrogateescape").decode(errors="surrogateescape")
 
 
+def without_secrets(address: str) -> str:
+    """Without a name and password, and without the query, where a token may be."""
+    return plain(re.sub(r"[?#].*", "", re.sub(r"(?<=//).*@", "", address, flags=re.DOTALL)))
+
+
 def clock_time(seconds: float) -> str:
     """`4:05`, or `1:04:05` from an hour on."""
     minutes, second = divmod(round(seconds), 60)

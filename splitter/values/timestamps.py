@@ -20,13 +20,13 @@ _CODES = dict.fromkeys("ymdHIMS", _TWO) | dict.fromkeys("aAbB", _WORD) | {
 _SHORTHANDS = {"%F": "%Y-%m-%d", "%T": "%H:%M:%S"}
 
 
-def zone_named(name: str | None) -> Zone:
+def zone_named(name: str | None, key: str = "timezone") -> Zone:
     try:
         return None if name is None else ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         hint = suggestion(str(name), sorted(available_timezones()))
         raise SettingsError(
-            f"timezone must be a name such as Europe/London, not {name!r}.{hint}"
+            f"{key} must be a name such as Europe/London, not {name!r}.{hint}"
         ) from None
 
 
@@ -41,8 +41,9 @@ def instant_of(time: datetime, zone: Zone) -> float:
 
 def first_instant_at(time: datetime, zone: Zone) -> float:
     """When the clock first shows at least this, as it skips an hour in spring."""
-    while not time.tzinfo and instant_of(time, zone) > instant_of(time.replace(fold=1), zone):
-        time = time.replace(second=0) + timedelta(minutes=1)
+    zone, time = time.tzinfo or zone, time.replace(tzinfo=None)
+    while local_time(instant_of(time, zone), zone).replace(tzinfo=None) != time:
+        time = time.replace(second=0, microsecond=0) + timedelta(minutes=1)
     return instant_of(time, zone)
 
 

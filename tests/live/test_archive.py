@@ -6,9 +6,11 @@ import time
 from dataclasses import replace
 
 import numpy as np
+import psutil
 import pytest
 
 from splitter.audio.packets import Packetiser
+from splitter.sources.live.clock import Placed
 from splitter.sources.live.recorder import LoggerFolder, Recorder
 from tests.support import (
     RATE,
@@ -21,8 +23,10 @@ from tests.support import (
     decode,
     ffmpeg,
     music,
+    offered,
     posix_only,
     programme,
+    publish,
     run,
     short_show,
     start,
@@ -81,8 +85,8 @@ def test_talk_over_the_hour_has_no_seam(tmp_path, out, name):
     source = write(tmp_path / name, short_show())
     folder = LoggerFolder(tmp_path / "recordings")
     folder.ledger.mkdir(parents=True)
-    recorder = Recorder(folder, (time.time() // 3600 + 9) * 3600 - 15)
-    recorder.write([*Packetiser().feed(source.read_bytes())])
+    recorder, packets = Recorder(folder, 0), [*Packetiser().feed(source.read_bytes())]
+    recorder.write(Placed((time.time() // 3600 + 9) * 3600 - 15, packets, follows=False))
     recorder.pause()
     assert [file.stem[-5:] for file in folder.all()] == ["5945Z", "0000Z"]
     first, _ = cut_all(folder.folder, out, replace(SHORT, continuous=True))
@@ -211,3 +215,60 @@ def test_a_file_on_the_web_is_recorded_once_and_makes_its_programme(web, show, t
     assert done.returncode == 0, done.stderr
     kept = sum(s["end"] - s["start"] for s in segments(out / "now"))
     assert kept == pytest.approx(20.8, abs=1)
+
+
+def test_the_recording_outlasts_faults_and_takes_up_new_settings(show, other, tmp_path, out):
+    config = tmp_path / "a.toml"
+    config.write_text('spots = "spots"')
+    with start("live", "-", out, *FLAGS, "--config", config, stdin=subprocess.PIPE) as process:
+        send(process, show.read_bytes())
+        assert "The recording goes on" in process.stderr.readline()
+        config.write_text("mono = maybe")
+        send(process, other.read_bytes())
+        assert "not valid TOML" in process.stderr.readline()
+        config.write_text("mono = true")
+        assert "has caught up" in process.stderr.readline()
+        process.stdin.close()
+        assert (process.wait(90), process.stderr.read()) == (0, "")
+    assert sum(s["end"] - s["start"] for s in segments(out)) == pytest.approx(28.8, abs=1.5)
+    assert json.loads(next(out.glob("*.json")).read_text())["settings"]["mono"]
+
+
+def test_a_crash_in_the_cutting_does_not_end_the_recording(show, out):
+    with listening(out) as process:
+        send(process, show.read_bytes())
+        children = psutil.Process(process.pid).children
+        wait_for(lambda: [c.kill() for c in children() if "spawn_main" in str(c.cmdline())])
+        assert "ended with status -9" in process.stderr.readline()
+        process.stdin.close()
+        assert process.wait(90) == 0
+    assert sum(s["end"] - s["start"] for s in segments(out)) == pytest.approx(20.8, abs=1)
+
+
+def test_an_episode_enters_the_feed_whole(tmp_path, out):
+    out.mkdir()
+    publish(out)
+    half = write(tmp_path / "a.mp3", programme(music(6), talk(10), music(20, 1))).read_bytes()
+    time.sleep(max(0, time.time() % 3600 - 3500) and 3600 - time.time() % 3600)
+    with start("live", "-", out, *FLAGS, "--join", stdin=subprocess.PIPE) as process:
+        send(process, half)
+        process.stdout.readline()
+        assert (len(segments(out)), offered(out)) == (1, {})
+        process.communicate()
+    assert len(offered(out)) == 1
+
+
+def test_a_stop_in_mid_programme_leaves_its_episode_for_the_next_start(show, other, tmp_path, out):
+    out.mkdir()
+    publish(out)
+    times = [time.strftime("%H:%M", time.gmtime(time.time() + later)) for later in (0, 900)]
+    table = 'timezone = "UTC"\njoin = true\n[[programme]]\nname = "Now"\nstart = "{}"\nend = "{}"'
+    (config := tmp_path / "a.toml").write_text(table.format(*times))
+    with start("live", "-", out, *FLAGS, "--config", config, stdin=subprocess.PIPE) as process:
+        send(process, show.read_bytes())
+        wait_for(lambda: sum(t.stat().st_size for t in recordings(out)) > 46 * 16_000)
+        process.terminate()
+        process.wait(90)
+    assert (len(segments(out / "now")), offered(out)) == (2, {})
+    piped(other, out, "--config", config)
+    assert (len(segments(out / "now")), len(offered(out))) == (3, 1)

@@ -13,6 +13,7 @@ from tests.support import (
     BASE,
     RATE,
     SHORT,
+    SHORT_FLAGS,
     assert_cuts,
     assert_one_line,
     contents,
@@ -188,9 +189,19 @@ def test_a_calendar_gives_repeats_exceptions_and_one_offs(log, out, tmp_path, en
     assert [result.title for result in results] == ["Late Shift", "Élection special"]
 
 
-def test_a_broken_calendar_is_named(log, out, tmp_path):
+def test_a_broken_event_is_named_once_and_costs_only_itself(log, out, tmp_path):
     (tmp_path / "grid.ics").write_text(CALENDAR.replace("20240310T000100", "soon"))
-    assert_one_line(run(log, out, "--schedule", tmp_path / "grid.ics"), 2, "grid.ics", "special")
+    command = log, out, "--schedule", tmp_path / "grid.ics", "--timezone", "UTC", *SHORT_FLAGS
+    assert_one_line(run(*command), 0, "grid.ics", "special")
+    assert [*out.glob("late-shift/*.mp3")]
+    assert run(*command).stderr == ""
+
+
+def test_names_may_be_in_another_zone_than_the_schedule(log, out):
+    paris = [LATE | {"days": ["sun"], "start": "00:59:30", "end": "01:00:10"}]
+    station = replace(STATION, programmes=paris, timezone="Europe/Paris", logger_timezone="UTC")
+    (late,) = cut_all(log, out, station, dry_run=True)
+    assert (late.aired, len(late.segments)) == ("2024-03-10T00:59:30+01:00", 1)
 
 
 @pytest.mark.parametrize(

@@ -3,22 +3,25 @@
 import os
 import re
 import time
-from collections.abc import Sequence
+from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
-from splitter.audio.packets import Packet
+from splitter.audio.packets import Packet, Packetiser
+from splitter.sources.live.clock import LONGEST_LEAD_SECONDS, Placed
 from splitter.values.errors import OutputError, os_errors_as
 
 _HOUR = 3600
 _OVERLAP_SECONDS = 1  # a file's first frames need those before them, so both files get these
 _NAME = "%Y-%m-%d-%H%M%SZ"
 _OURS = re.compile(r"\d{4}-\d\d-\d\d-\d{6}Z\.\w+")
-_NUDGE_SECONDS, _ADRIFT_SECONDS = 1, 600
+_TAIL_PACKETS = 6000
+AHEAD = ".ahead"
 _SYNC_SECONDS = 2
 
 
@@ -27,6 +30,7 @@ class LoggerFolder:
 
     def __init__(self, folder: Path) -> None:
         self.folder, self.ledger = folder, folder / ".splitter-live"
+        self.bookmark = self.ledger / "bookmark"
 
     def all(self) -> list[Path]:
         """In order of time, without any that a crash has left empty."""
@@ -39,6 +43,7 @@ class LoggerFolder:
         names = (f"{datetime.fromtimestamp(second, UTC):{_NAME}}" for second in count(start))
         name = next(name for name in names if not any(self.folder.glob(f"{name}.*")))
         path = self.folder / f"{name}{suffix}"
+        self.ledger.mkdir(parents=True, exist_ok=True)
         (self.ledger / path.name).touch()
         return path, path.open("xb")
 
@@ -46,6 +51,34 @@ class LoggerFolder:
         with os_errors_as(OutputError, path, "cannot be removed"):
             path.unlink(missing_ok=True)
             (self.ledger / path.name).unlink()
+
+    def ending(self) -> tuple[float, list[Packet]]:
+        """When the newest recording ends, and its last packets."""
+        for newest in self.all()[-1:]:
+            seconds, tail = _read(newest)
+            return start_of(newest) + seconds, tail
+        return 0, []
+
+    def put_aside(self, now: float) -> list[Path]:
+        """Those that lie mostly in the future, where they would hide what is still to air."""
+        near = (path for path in self.all() if start_of(path) > now - _HOUR)
+        ahead = [path for path in near if start_of(path) + _read(path)[0] / 2 > now]
+        for path in ahead:
+            (self.folder / AHEAD).mkdir(exist_ok=True)
+            path.rename(self.folder / AHEAD / f"{path.stem}-{now:.0f}{path.suffix}")
+            (self.ledger / path.name).unlink()
+        return ahead
+
+
+def _read(recording: Path) -> tuple[float, list[Packet]]:
+    """Its length and its last packets, as far as it can be read."""
+    packetiser, seconds, tail = Packetiser(), 0.0, deque[Packet](maxlen=_TAIL_PACKETS)
+    with suppress(OSError), recording.open("rb") as file:
+        for chunk in iter(partial(file.read, 2**20), b""):
+            for packet in packetiser.feed(chunk):
+                seconds += packet.seconds
+                tail.append(packet)
+    return seconds, [*tail]
 
 
 def start_of(file: Path) -> float:
@@ -63,7 +96,7 @@ class _OpenFile:
 
 
 class Recorder:
-    """The `clock` is the newest sample's time. It runs by the audio, however fast that comes."""
+    """The `clock` is the newest sample's time."""
 
     def __init__(self, logged: LoggerFolder, clock: float) -> None:
         self._logged, self.clock = logged, clock
@@ -74,9 +107,15 @@ class Recorder:
     def growing(self) -> list[Path]:
         return [each.path for each in self._open]
 
-    def write(self, packets: Sequence[Packet]) -> None:
+    def write(self, placed: Placed) -> list[Path]:
+        """Returns the recordings that it has put aside, as the clock has gone back."""
+        if not placed.follows:
+            self.pause()
         with os_errors_as(OutputError, self._logged.folder, "the recording cannot be written"):
-            for packet in packets:
+            has_gone_back = placed.start < self.clock - LONGEST_LEAD_SECONDS
+            ahead = self._logged.put_aside(placed.start) if has_gone_back else []
+            self.clock = placed.start
+            for packet in placed.packets:
                 self._write(packet)
             is_due = time.monotonic() - self._synced > _SYNC_SECONDS
             for each in self._open:
@@ -84,9 +123,10 @@ class Recorder:
                 if is_due:
                     os.fsync(each.stream.fileno())
                     self._synced = time.monotonic()
+        return ahead
 
     def pause(self) -> None:
-        """Close the files. What comes next begins a new one, at the time that it comes."""
+        """Close the files. What comes next begins a new one."""
         with os_errors_as(OutputError, self._logged.folder, "the recording cannot be written"):
             while self._open:
                 self._open.pop().stream.close()
@@ -99,10 +139,10 @@ class Recorder:
 
     def _write(self, packet: Packet) -> None:
         newest = self._open[-1] if self._open else None
-        if not newest or newest.path.suffix != packet.suffix:
+        if not (newest and newest.last and packet.is_like(newest.last)):
             self.pause()
-            self._begin(self.clock if newest else max(self.clock, time.time()), packet)
-        elif self.clock + self._nudge() >= newest.end:
+            self._begin(self.clock, packet)
+        elif self.clock >= newest.end:
             self._begin(newest.end, packet)
         for each in self._open:
             each.stream.write(packet.after(each.last))
@@ -111,12 +151,6 @@ class Recorder:
         if len(self._open) > 1 and self.clock >= self._open[0].end + _OVERLAP_SECONDS:
             self._open.pop(0).stream.close()
 
-    def _nudge(self) -> float:
-        """A sound card's clock is a little off, and over months would miss the programmes."""
-        drift = time.time() - self.clock
-        return max(-_NUDGE_SECONDS, min(_NUDGE_SECONDS, drift)) * (abs(drift) < _ADRIFT_SECONDS)
-
     def _begin(self, start: float, packet: Packet) -> None:
         path, file = self._logged.create(round(start), packet.suffix)
-        self.clock = start_of(path)
-        self._open.append(_OpenFile(path, file, (self.clock // _HOUR + 1) * _HOUR))
+        self._open.append(_OpenFile(path, file, (start_of(path) // _HOUR + 1) * _HOUR))

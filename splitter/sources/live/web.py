@@ -1,29 +1,33 @@
-"""Fetch a stream over http or https. Nothing that a server says can lead to any other scheme."""
+"""Fetch over http or https. Nothing that a server says can lead to any other scheme."""
 
 import http.client
 import re
-import urllib.request
-from base64 import b64encode
-from collections.abc import Iterator
+import ssl
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
-from urllib.error import URLError
-from urllib.parse import SplitResult, quote, unquote, urljoin, urlsplit
+from urllib.parse import SplitResult, unquote_to_bytes, urljoin, urlsplit
+
+import requests
+import truststore
+import urllib3
+from requests.adapters import HTTPAdapter
+from requests.auth import HTTPBasicAuth
+from urllib3.connection import HTTPConnection, HTTPSConnection
 
 from splitter.values.errors import RecordingError, SettingsError, UnreadableError
-from splitter.values.text import plain
+from splitter.values.text import without_secrets
 
 STALL_SECONDS = 10
+LARGEST_MB = 64  # of a compressed reply, and of one HLS segment
 _REDIRECTS = 8
 _CHUNK_BYTES = 2**16
+_ENDLESS_BYTES = 10**9  # a server that must state some length states about this much, or more
+_HEADER = re.compile(r"\s*([\w!#$%&'*+.^`|~-]+)\s*:\s*([^\0-\x1f\x7f]*?)\s*", re.ASCII)
+_FOR_ANY_HOST = ("user-agent", "referer", "origin", "accept", "accept-language")
 
 
-def shown(address: str) -> str:
-    """Without a name and password, and without the query, where a token may be."""
-    return plain(re.sub(r"[?#].*", "", re.sub(r"(?<=//).*@", "", address, flags=re.DOTALL)))
-
-
-class _Response(http.client.HTTPResponse):
+class _IcyResponse(http.client.HTTPResponse):
     def _read_status(self) -> tuple[str, int, str]:
         """Shoutcast's first version answers with ICY 200 OK."""
         if self.fp.peek(4).startswith(b"ICY "):
@@ -31,94 +35,156 @@ class _Response(http.client.HTTPResponse):
         return super()._read_status()  # type: ignore[misc, no-any-return]
 
 
-class _Connection(http.client.HTTPConnection):
-    response_class = _Response
+class _Plain(urllib3.HTTPConnectionPool):
+    class ConnectionCls(HTTPConnection):
+        response_class = _IcyResponse
 
 
-class _Plain(urllib.request.HTTPHandler):
-    def http_open(self, request: urllib.request.Request) -> http.client.HTTPResponse:
-        return self.do_open(_Connection, request)
+class _Secure(urllib3.HTTPSConnectionPool):
+    class ConnectionCls(HTTPSConnection):
+        response_class = _IcyResponse
+
+
+class _Adapter(HTTPAdapter):
+    """It understands Shoutcast, and trusts the certificates that the system does."""
+
+    def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
+        super().init_poolmanager(*arguments, **options, ssl_context=_system_trust())
+        self.poolmanager.pool_classes_by_scheme = {"http": _Plain, "https": _Secure}
+
+    def proxy_manager_for(self, proxy: str, **options: Any) -> Any:
+        return super().proxy_manager_for(proxy, **options, ssl_context=_system_trust())
+
+
+def _system_trust() -> ssl.SSLContext:
+    return truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+
+
+class _Client(requests.Session):
+    def get_redirect_target(self, resp: requests.Response) -> None:
+        """`Site` follows redirects, as requests would read the whole of their bodies."""
 
 
 class Answer(NamedTuple):
-    """`address` is the one after any redirects. A stream, unlike a file, has no length."""
+    """`address` is the one after any redirects. A stream, unlike a file, has no end."""
 
     address: str
     chunks: Iterator[bytes]
-    has_length: bool
+    is_file: bool
 
 
 class Site:
-    """The password in the `address` is sent to its own host alone."""
+    """The `address`'s password, and any of the `headers` that may be one, go to its host alone.
 
-    def __init__(self, address: str) -> None:
-        self.address, self.name = address, shown(address)
+    Cookies are kept, and returned.
+    """
+
+    def __init__(self, address: str, headers: Sequence[str] = ()) -> None:
+        self.address, self.name = address, without_secrets(address)
         if not (home := _parts_of(address)):
             raise SettingsError(
                 f"{self.name}: not an http or https address. For a file or a pipe, give - and "
                 "send it to standard input."
             )
-        self._home = home
-        self._opener = urllib.request.OpenerDirector()
-        handlers = (urllib.request.ProxyHandler(), _Plain(), urllib.request.HTTPSHandler())
-        for handler in handlers:
-            self._opener.add_handler(handler)
+        self._home, self._headers, self._client = home, dict(map(_header, headers)), _Client()
+        self._client.headers.update({"User-Agent": "radio-splitter", "Accept-Encoding": "identity"})
+        for scheme in ("http://", "https://"):
+            self._client.mount(scheme, _Adapter())
 
     @contextmanager
-    def opened(self, address: str) -> Iterator[Answer]:
+    def open(self, address: str) -> Iterator[Answer]:
         for _ in range(_REDIRECTS):
             with self._as_errors():
-                response = self._opener.open(self._request(address), timeout=STALL_SECONDS)
+                response = self._get(address)
             with response:
-                if response.status == http.HTTPStatus.OK:
-                    yield Answer(address, self._chunks(response), response.length is not None)
+                status, headers = response.status_code, response.headers
+                if status == http.HTTPStatus.OK:
+                    is_radio = any(key.lower().startswith(("icy-", "ice-")) for key in headers)
+                    length = response.raw.length_remaining
+                    is_file = length is not None and length < _ENDLESS_BYTES and not is_radio
+                    yield Answer(address, self._chunks(response), is_file)
                     return
-                if not 300 <= response.status < 400 or not response.headers["Location"]:
-                    kind = UnreadableError if response.status in (401, 403) else RecordingError
-                    raise kind(f"{self.name}: the server answers {response.status}.")
-                address = urljoin(address, response.headers["Location"])
+                if not 300 <= status < 400 or not headers.get("Location"):
+                    kind = UnreadableError if status in (401, 403) else RecordingError
+                    raise kind(f"{self.name}: the server answers {status}.")
+                address = self.resolved(address, headers["Location"])
         raise RecordingError(f"{self.name}: the server redirects for ever.")
 
-    def _request(self, address: str) -> urllib.request.Request:
+    def fetch(self, address: str, most_mb: int = LARGEST_MB) -> bytes:
+        with self.open(address) as answer:
+            return self.gather(answer.chunks, most_mb)
+
+    def gather(self, chunks: Iterator[bytes], most_mb: int) -> bytes:
+        return b"".join(self._limited(chunks, most_mb))
+
+    def resolved(self, base: str, link: str) -> str:
+        with self._as_errors():
+            return urljoin(base, link)
+
+    def _get(self, address: str) -> requests.Response:
         if not (parts := _parts_of(address)):
             raise UnreadableError(f"{self.name}: leads to an address that is not http or https.")
-        host, headers = parts.netloc.rpartition("@")[2], {"User-Agent": "radio-splitter"}
+        host = parts.netloc.rpartition("@")[2]
         is_home = (parts.scheme, host) == (self._home.scheme, self._home.netloc.rpartition("@")[2])
         owner = self._home if is_home and parts.username is None else parts
+        login = None
         if owner.username is not None:
-            secret = unquote(f"{owner.username}:{owner.password or ''}")
-            headers["Authorization"] = f"Basic {b64encode(secret.encode()).decode()}"
-        path = quote(parts._replace(scheme="", netloc="", fragment="").geturl(), "%/:?&=;+,@!$~*")
-        return urllib.request.Request(f"{parts.scheme}://{host}{path}", headers=headers)
+            login = HTTPBasicAuth(*map(unquote_to_bytes, (owner.username, owner.password or "")))
+        return self._client.get(
+            parts._replace(netloc=host).geturl(),
+            headers={k: v for k, v in self._headers.items() if is_home or k in _FOR_ANY_HOST},
+            auth=login,
+            stream=True,
+            timeout=STALL_SECONDS,
+            allow_redirects=False,
+        )
 
-    def _chunks(self, response: Any) -> Iterator[bytes]:
-        with self._as_errors():
-            while chunk := response.read1(_CHUNK_BYTES):
-                yield chunk
-            if response.length:
-                raise http.client.IncompleteRead(b"")
+    def _chunks(self, response: requests.Response) -> Iterator[bytes]:
+        def read() -> bytes:
+            with self._as_errors():
+                return response.raw.read1(_CHUNK_BYTES, decode_content=True)
+
+        is_compressed = response.headers.get("Content-Encoding", "identity") != "identity"
+        return self._limited(iter(read, b""), LARGEST_MB) if is_compressed else iter(read, b"")
+
+    def _limited(self, chunks: Iterator[bytes], most_mb: int) -> Iterator[bytes]:
+        size = 0
+        for chunk in chunks:
+            if (size := size + len(chunk)) > most_mb * 2**20:
+                raise UnreadableError(f"{self.name}: a reply is over the limit of {most_mb} MB.")
+            yield chunk
 
     @contextmanager
     def _as_errors(self) -> Iterator[None]:
-        """In words of our own where Python's might repeat the address."""
+        """In words of our own, as the library's repeat the address and the headers."""
         try:
             yield
-        except (OSError, http.client.HTTPException, ValueError) as error:
-            cause = error.reason if isinstance(error, URLError) else error
-            if isinstance(cause, TimeoutError):
-                words = f"nothing came for {STALL_SECONDS} s"
-            else:
-                words = (getattr(cause, "strerror", None) or "the connection broke").lower()
-            raise RecordingError(f"{self.name}: {words}.") from None
+        except (OSError, urllib3.exceptions.HTTPError, ValueError) as error:
+            raise RecordingError(f"{self.name}: {_cause_of(error)}.") from None
+
+
+def _cause_of(error: BaseException | None) -> str:
+    while error:
+        if isinstance(error, TimeoutError):
+            return f"nothing came for {STALL_SECONDS} s"
+        if isinstance(error, ssl.SSLCertVerificationError):
+            return f"its certificate is not trusted: {error.verify_message.rstrip('. ')}"
+        if isinstance(error, OSError) and error.strerror:
+            return error.strerror.lower()
+        error = error.__cause__ or error.__context__
+    return "the connection broke"
+
+
+def _header(line: str) -> tuple[str, bytes]:
+    if not (found := _HEADER.fullmatch(line)):
+        raise SettingsError('header must be a name and a value, as "User-Agent: VLC".')
+    return found[1].lower(), found[2].encode(errors="surrogateescape")
 
 
 def _parts_of(address: str) -> SplitResult | None:
     try:
         parts = urlsplit(address)
-        return (
-            parts
-            if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-            else None
-        )
+        is_web = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
     except ValueError:
         return None
+    return parts if is_web else None

@@ -1,0 +1,1 @@
+"""Record real servers that fail at random, and count what is lost, doubled and misplaced."""
