@@ -14,6 +14,7 @@ from splitter.analysis.matching.spots import library_of
 from splitter.analysis.overview import Waveform, overview
 from splitter.analysis.scan import Listeners, Scan, scan
 from splitter.analysis.selection import select
+from splitter.analysis.silences import silences_in
 from splitter.audio.clock import Clock
 from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
@@ -61,7 +62,8 @@ def analyse(
         found = replace(found, warnings=(*dict.fromkeys([*found.warnings, *library.warnings]),))
         detection = None if found.corrected else detection
         found = without_spots(found, spots.finish(), detection, settings)
-    return replace(found, track=recording.track), scanned.clock
+    silences = silences_in(scanned.clock, found)
+    return replace(found, track=recording.track, silences=silences), scanned.clock
 
 
 def _detect(

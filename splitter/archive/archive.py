@@ -37,6 +37,8 @@ class Summary:
     airs_at: float | None = None
     takedowns: tuple[str, ...] = ()
     is_decided: bool = False
+    day: str = ""
+    is_held: bool = False
     fault: str | None = None
 
 
@@ -164,6 +166,8 @@ class Archive:
             slot.start if slot and slot.programme else None,
             (*manifest.takedowns,),
             manifest.result.corrected or manifest.is_approved,
+            manifest.result.date or "",
+            manifest.result.held,
         )
         return summary, _abridged(stored)
 

@@ -30,6 +30,12 @@ class Failure:
             return bool(json.loads(self._file.read_bytes())["final_while"] == self._facts)
         return False
 
+    def error(self) -> str | None:
+        """Why it failed when it was last tried, if it did."""
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            return str(json.loads(self._file.read_bytes())["error"])
+        return None
+
     def note(self, error: str, *, is_final: bool) -> None:
         note = {
             "source": os.path.abspath(self._source),

@@ -56,6 +56,7 @@ class Manifest:
     weights: str | None = None
     holes: tuple[Interval, ...] = ()
     beds: tuple[Interval, ...] = ()
+    silences: tuple[Interval, ...] = ()
     share: Share | None = None
     identity: str
     issued: int = 0
@@ -101,6 +102,7 @@ class Manifest:
             doubtful=result.doubtful,
             holes=self.holes,
             beds=self.beds,
+            silences=self.silences,
             warnings=result.warnings,
             corrected=result.corrected,
             track=self.track,
@@ -141,6 +143,7 @@ class Manifest:
             "weights": self.weights,
             "holes": [*map(asdict, self.holes)],
             "beds": [*map(asdict, self.beds)],
+            "silences": [*map(asdict, self.silences)],
             "share": self.share and shares.to_data(self.share, self._relative),
             "identity": self.identity,
             "issued": self.issued,
@@ -265,6 +268,7 @@ def parse_manifest(path: Path, data: dict[str, Any]) -> Manifest:
         weights=data.get("weights"),
         holes=_intervals(data.get("holes", [])),
         beds=_intervals(data.get("beds", [])),
+        silences=_intervals(data.get("silences", [])),
         share=share,
         identity=identity,
         issued=int(data.get("issued", len(result.segments))),

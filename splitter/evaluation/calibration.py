@@ -1,11 +1,9 @@
 """Choose a detector's threshold on a station's own shows."""
 
-import json
-from functools import partial
-
 import numpy as np
 
 from splitter.evaluation.trial import Trial
+from splitter.textfiles.config import as_toml
 from splitter.values.errors import SettingsError
 from splitter.values.progress import Watch
 from splitter.values.settings import DEFAULTS, OPTIONS, Settings
@@ -51,10 +49,5 @@ def settings_text(settings: Settings) -> str:
         if name != "programmes"
         and (name == "detector" or getattr(settings, name) != DEFAULTS[name])
     }
-    tables = (f"\n[[programme]]\n{_as_toml(each.table())}" for each in settings.programmes)
-    return "".join([f"{HEADING}\n", _as_toml(values), *tables])
-
-
-def _as_toml(values: dict[str, object]) -> str:
-    as_text = partial(json.dumps, ensure_ascii=False, default=str)
-    return "".join(f"{key} = {as_text(value)}\n" for key, value in values.items())
+    tables = (f"\n[[programme]]\n{as_toml(each.table())}" for each in settings.programmes)
+    return "".join([f"{HEADING}\n", as_toml(values), *tables])

@@ -62,8 +62,9 @@ class _Queue:
                 return
 
     def done(self, result: Result) -> Result:
+        programme = self.shows[0].programme
         self._next(result._handover)
-        return result
+        return replace(result, _programme=programme.name) if programme else result
 
     def _next(self, handover: Handover | None) -> None:
         self.shows.popleft()
@@ -90,7 +91,8 @@ def run_all(
         yield from (job.failed(out, request, fault) for fault in enforce(archive, watch))
     request_for = cache(lambda programme: request.of_programme(programme) if programme else request)
     slips: list[str] = []
-    shows = find_shows(sources, archive, settings, watch, request.logger, slips.append)
+    files = find_files(sources, archive, settings)
+    shows = find_shows(files, archive, settings, watch, request.logger, slips.append)
     for slip in dict.fromkeys(slips):
         if request.dry_run or not archive.index.get("said", slip):
             warn(slip)
@@ -115,17 +117,20 @@ def run_all(
         clear_leftovers(folder)
 
 
+def find_files(sources: Sequence[Path], archive: Archive, settings: Settings) -> list[Show]:
+    everyones = (settings, *(for_programme(settings, each) for each in settings.programmes))
+    spots = {os.path.abspath(each.spots) for each in everyones if each.spots}
+    return discover(sources, archive.folder, our_files, [*settings.exclude, *spots])
+
+
 def find_shows(
-    sources: Sequence[Path],
+    files: Sequence[Show],
     archive: Archive,
     settings: Settings,
     watch: Watch,
     state: LoggerState | None,
     warn: Callable[[str], object],
 ) -> list[Series]:
-    everyones = (settings, *(for_programme(settings, each) for each in settings.programmes))
-    spots = {os.path.abspath(each.spots) for each in everyones if each.spots}
-    files = discover(sources, archive.folder, our_files, [*settings.exclude, *spots])
     is_cut = partial(lookup.is_cut_at, archive)
     return series_in(files, archive.folder, settings, watch, state=state, is_cut=is_cut, warn=warn)
 

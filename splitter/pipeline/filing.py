@@ -56,7 +56,8 @@ def _wants_hold(manifest: Manifest, plan: Plan) -> bool:
     """For new sound. A person has heard their own cuts, and a hold outlasts a forgotten setting."""
     if not plan.is_new and plan.due is Due.CORRECTIONS:
         return False
-    has_doubts = bool(manifest.result.doubtful) and plan.due is Due.ANALYSIS
+    doubts = manifest.result.doubtful or (manifest.share and manifest.share.missing)
+    has_doubts = bool(doubts) and plan.due is Due.ANALYSIS
     hold = plan.settings.hold
     return plan.base.was_held or hold == "all" or (hold == "doubtful" and has_doubts)
 

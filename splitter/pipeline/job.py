@@ -32,7 +32,7 @@ _log = logging.getLogger(__name__)
 
 def size_of(show: Show) -> int:
     """Its weight in the progress bar."""
-    return max(1, sum(os.path.getsize(file) for file in _files(show) if os.path.isfile(file)))
+    return max(1, sum(os.path.getsize(file) for file in files_in(show) if os.path.isfile(file)))
 
 
 def without_work(show: Show, finished: Finished, request: Request, watch: Watch) -> Result | None:
@@ -44,7 +44,7 @@ def without_work(show: Show, finished: Finished, request: Request, watch: Watch)
     with suppress(SplitterError):  # the show's own run reports it
         if result := finished.result_of(show, request, watch):
             return result
-    failure = Failure(_files(show), show.folder, request.settings)
+    failure = Failure(files_in(show), show.folder, request.settings)
     if show.found_in_folder and not request.force and failure.is_final():
         return _passed_over(show, request, _STILL_UNREADABLE)
     return None
@@ -52,7 +52,7 @@ def without_work(show: Show, finished: Finished, request: Request, watch: Watch)
 
 def attempt(show: Show, archive: Archive, request: Request, cores: Cores, watch: Watch) -> Result:
     watch.check()
-    failure, is_final = Failure(_files(show), show.folder, request.settings), False
+    failure, is_final = Failure(files_in(show), show.folder, request.settings), False
     try:
         is_patient = show.found_in_folder and not show.slot  # a slot's files have settled
         if not has_settled(show.source, request.settings.settle_seconds * is_patient, watch):
@@ -96,6 +96,6 @@ def _passed_over(show: Show, request: Request, why: str) -> Result:
     return Result(source=show.source, status="skipped", detector=detector, warnings=(why,))
 
 
-def _files(show: Show) -> list[Path]:
+def files_in(show: Show) -> list[Path]:
     slot = show.slot
     return [file.path for file in slot.files if slot.owns(file)] if slot else [show.source]

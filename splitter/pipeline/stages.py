@@ -152,6 +152,7 @@ def _analyse(
         stem=base.stem if is_as_named else base.stem_asked_for,
         track=found.track,
         share=found.share,
+        silences=found.silences,
         formerly=_former_name(base, show) or base.formerly,
     )
     by_sound = {id_: (*at,) for id_, at in matcher.matches().items()} if matcher else {}

@@ -26,11 +26,11 @@ class Assets:
         self._folder = archive / SITE_DATA
         clear_leftovers(self._folder)  # first, as a dead run may have files to move in
         self._present = {*os.listdir(self._folder)} if self._folder.is_dir() else set()
-        self._needed: set[str] = set()
+        self.needed: set[str] = set()
         self._new: dict[str, bytes] = {}
 
     def add(self, data: bytes, suffix: str) -> str:
-        self._needed.add(name := _name_of(data, suffix))
+        self.needed.add(name := _name_of(data, suffix))
         if name not in self._present:
             self._new[name] = data
         return f"{SITE_DATA}/{name}"
@@ -41,7 +41,7 @@ class Assets:
 
     def keep(self, address: str) -> bool:
         """False if it is not there any more."""
-        self._needed.add(name := address.removeprefix(f"{SITE_DATA}/"))
+        self.needed.add(name := address.removeprefix(f"{SITE_DATA}/"))
         return name in self._present
 
     def write(self, watch: Watch) -> None:
@@ -52,6 +52,6 @@ class Assets:
 
     def clear_stale(self) -> None:
         """A file is known to be ours by its name."""
-        for path in (self._folder / name for name in self._present - self._needed):
+        for path in (self._folder / name for name in self._present - self.needed):
             if path.is_file() and path.name == _name_of(path.read_bytes(), path.suffix):
                 path.unlink()

@@ -20,10 +20,11 @@ from splitter.publishing.apple import faults_for_apple
 from splitter.publishing.assets import Assets
 from splitter.publishing.catalogue import Catalogue
 from splitter.publishing.entries import entries_of
-from splitter.publishing.feed import FEED, GENERATOR, Channel, channel_in, feed
+from splitter.publishing.feed import FEED, Channel, channel_in, feed
 from splitter.publishing.listing import Listing
 from splitter.publishing.page import PAGE, page
 from splitter.publishing.programme_feeds import ProgrammeFeed
+from splitter.publishing.publication import MARKED_BYTES, Publication, has_our_mark
 from splitter.publishing.wording import Wording, Wordings
 from splitter.values.errors import OutputError, SettingsError, noting
 from splitter.values.progress import Watch
@@ -36,7 +37,7 @@ Describe = Callable[[ProgrammeFeed | None, Assets], Channel]
 """Gives a programme's channel, or the station's."""
 
 
-def publish(folder: Path, settings: Settings, watch: Watch) -> Catalogue:
+def publish(folder: Path, settings: Settings, watch: Watch) -> Publication:
     if not settings.base_url or not settings.title:
         raise SettingsError("publish needs --base-url and --title, or both in the settings file.")
     if not folder.is_dir():
@@ -67,21 +68,24 @@ def publish(folder: Path, settings: Settings, watch: Watch) -> Catalogue:
         for takedown in unsearched
         for path in spared_by(archive, takedown.id)
     )
-    catalogue = _write(archive, describe, watch)
-    catalogue.warnings += [
-        *(t for t in troubles if not any(t in w for w in catalogue.warnings)),
-        *faults,
-    ]
-    return catalogue
+    public = _write(archive, describe, watch)
+    news = [trouble for trouble in troubles if not any(trouble in w for w in public.warnings)]
+    public.warnings.extend([*news, *faults])
+    return public
 
 
-def refresh(folders: Iterable[Path], watch: Watch) -> list[Path]:
-    """Bring up to date every site that has one of these folders in it. Returns the sites."""
-    above = {place for folder in map(Path.resolve, folders) for place in (folder, *folder.parents)}
-    sites = [place for place in sorted(above) if _is_ours(place / FEED) and _is_site(place)]
-    for site in sites:
-        _write(Archive(site), partial(_as_published, site), watch)
-    return sites
+def places_above(folders: Iterable[Path]) -> list[Path]:
+    """Each of which may be a site that has one of these folders in it."""
+    return sorted(
+        {each for folder in map(Path.resolve, folders) for each in (folder, *folder.parents)}
+    )
+
+
+def refresh(place: Path, watch: Watch) -> Publication | None:
+    """Bring a site up to date, with no need of the settings. None if the place is no site."""
+    if _is_ours(place / FEED) and _is_site(place):
+        return _write(Archive(place), partial(_as_published, place), watch)
+    return None
 
 
 def _is_site(folder: Path) -> bool:
@@ -121,7 +125,7 @@ def _channel(settings: Podcast, assets: Assets) -> Channel:
     )
 
 
-def _write(archive: Archive, describe: Describe, watch: Watch) -> Catalogue:
+def _write(archive: Archive, describe: Describe, watch: Watch) -> Publication:
     """What the page needs is there before the page is, so a visitor never sees half of a site."""
     folder = archive.folder
     with workspace(folder, "/publish", watch) as space:  # a name that no show can have
@@ -146,19 +150,21 @@ def _write(archive: Archive, describe: Describe, watch: Watch) -> Catalogue:
             watch.report(len(shows) / len(catalogue.shows))
             shows.append((show, wordings.of(show)))
         entries = entries_of(catalogue.shows, time.time())
-        space.overwrite(FEED, feed(station, entries, wordings.broken))
+        documents = {FEED: feed(station, entries, wordings.broken)}
         for path, (channel, identities) in programmes.items():
             own = [e for e in entries if e.show.identity in identities]
-            space.overwrite(space.name_of(path), feed(channel, own, wordings.broken))
+            documents[space.name_of(path)] = feed(channel, own, wordings.broken)
         linked = [channel for channel, _ in programmes.values() if not channel.moved_to]
-        space.overwrite(PAGE, page(station, linked, shows, wordings, assets))
+        documents[PAGE] = page(station, linked, shows, wordings, assets)
+        for name, data in documents.items():
+            space.overwrite(name, data)
         space.seize(_OLD_INDEX)
         assets.write(watch)
         space.commit()
         assets.clear_stale()
         wordings.save()
-    catalogue.warnings += wordings.warnings
-    return catalogue
+    warnings = [*catalogue.warnings, *wordings.warnings]
+    return Publication(folder, catalogue.shows, documents, assets.needed, warnings)
 
 
 def _gather(archive: Archive, wordings: Wordings, watch: Watch) -> Catalogue:
@@ -175,8 +181,6 @@ def _gather(archive: Archive, wordings: Wordings, watch: Watch) -> Catalogue:
 
 
 def _is_ours(path: Path) -> bool:
-    marks = (f"<generator>{GENERATOR}<", f'<meta name="generator" content="{GENERATOR}">')
     with suppress(OSError), path.open("rb") as file:
-        head = file.read(1000)
-        return any(mark.encode() in head for mark in marks)
+        return has_our_mark(file.read(MARKED_BYTES))
     return False

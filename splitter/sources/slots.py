@@ -15,7 +15,7 @@ from splitter.values.settings import LONGEST_HOURS
 
 LONGEST_OVERRUN_SECONDS = 3 * 3600  # or a station that only talks would never have a segment
 _HOUR = 3600
-_GRACE_SECONDS = 900
+GRACE_SECONDS = 900
 _NEWEST = 3  # of the files: a logger has no older one open
 
 
@@ -116,4 +116,4 @@ class Broadcast:
         if self._now - newest.start > 3 * LONGEST_HOURS * _HOUR:
             return False
         length = self._length(newest.path)
-        return self._now < newest.start + length + max(length, _HOUR) + _GRACE_SECONDS
+        return self._now < newest.start + length + max(length, _HOUR) + GRACE_SECONDS

@@ -1,10 +1,12 @@
 """Settings files."""
 
+import json
 import os
 import re
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +16,23 @@ from splitter.textfiles.codepages import doubt_about
 from splitter.textfiles.encodings import read_text, reading_of
 from splitter.values.errors import SettingsError
 from splitter.values.settings import PATHS, Settings, by_field, overridden
+from splitter.values.text import is_address
+
+
+def usual_file() -> Path:
+    return user_config_path(roaming=True) / "splitter.toml"
 
 
 def default_file() -> Path | None:
     """`splitter.toml` in the user's config folder, or in its `splitter` subfolder."""
-    folder = user_config_path(roaming=True)
-    places = (folder / "splitter.toml", folder / "splitter" / "splitter.toml")
+    places = (usual := usual_file(), usual.parent / "splitter" / usual.name)
     return next((file for file in places if os.path.exists(file)), None)
+
+
+def as_toml(values: Mapping[str, object]) -> str:
+    as_json = partial(json.dumps, ensure_ascii=False, default=str)
+    lines = "".join(f"{key} = {as_json(value)}\n" for key, value in values.items())
+    return lines.replace("\x7f", r"\u007f")
 
 
 def load_settings(
@@ -63,7 +75,7 @@ def _anchored(table: Any, file: Path) -> Any:
     """Paths are relative to the file, as cron's working folder is anybody's guess."""
 
     def anchored(name: str, value: object) -> object:
-        if name not in PATHS or not isinstance(value, str):
+        if name not in PATHS or not isinstance(value, str) or not value or is_address(value):
             return value
         path = os.path.abspath(file.parent / os.path.expanduser(value))
         return path if name != "model" or os.path.isdir(path) else value

@@ -12,11 +12,13 @@ from splitter import __version__
 from splitter.ui import (
     evaluate_commands,
     hook,
+    init_command,
     live_command,
     podcast_commands,
     release_commands,
     split_command,
     staff_commands,
+    station_commands,
 )
 from splitter.ui.console import complain
 from splitter.ui.options import Command
@@ -25,6 +27,9 @@ from splitter.values.errors import Cancelled, SettingsError, SplitterError
 
 COMMANDS: dict[str, Command] = {
     "split": split_command.split,
+    "init": init_command.init,
+    "run": station_commands.run,
+    "status": station_commands.status,
     "live": live_command.live,
     "window": staff_commands.window,
     "review": staff_commands.review,
@@ -38,6 +43,8 @@ COMMANDS: dict[str, Command] = {
     "calibrate": evaluate_commands.calibrate,
     "hook": hook.hook,
 }
+# A recording or a folder may have had one of these names before the command did.
+_LATER_COMMANDS = ("init", "run", "status")
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
 for verb, command in COMMANDS.items():
@@ -61,16 +68,28 @@ def _splitter(
 
     **splitter show.mp3 out/** cuts one show, and **splitter recordings/ out/** a whole folder.
 
-    That is the split command, which needs no verb. **splitter split --help** lists its options,
-    such as --dry-run, --json, --quiet, --force, --jobs, --detector and --min-segment.
+    That is the split command, which needs no verb. **splitter split --help** lists the usual
+    options, such as --dry-run, --json, --quiet, --force and --min-segment. **--help-all** adds the
+    rest, such as --jobs and --detector.
+
+    To set up a whole station, begin with **splitter init**.
     """
+
+
+def _is_a_source(arguments: list[str]) -> bool:
+    """Whether the first is a file's name, with an output folder after it."""
+    if arguments[0] not in _LATER_COMMANDS or not os.path.lexists(arguments[0]):
+        return False
+    split = typer.main.get_group(app).commands["split"]
+    parsed = split.make_context("split", [*arguments], resilient_parsing=True)
+    return len(parsed.params.get("paths") or ()) > 1
 
 
 def _run(arguments: list[str]) -> int:
     if not arguments:
         app(["--help"], prog_name="splitter", standalone_mode=False)
         return 2
-    if arguments[0] not in (*COMMANDS, "--help", "-h", "--version"):
+    if arguments[0] not in (*COMMANDS, "--help", "-h", "--version") or _is_a_source(arguments):
         arguments = ["split", *arguments]
     try:
         return int(app(arguments, prog_name="splitter", standalone_mode=False) or 0)

@@ -15,13 +15,13 @@ from splitter.analysis import detectors
 from splitter.pipeline.live import RECORDINGS, record
 from splitter.pipeline.live_cutting import Cut, Outlets
 from splitter.pipeline.relay import relay
-from splitter.publishing import publisher
 from splitter.sources.live.receiver import Receiver
 from splitter.sources.live.recorder import LoggerFolder
 from splitter.ui.console import complain, say, warn
 from splitter.ui.options import Json, Loader, Quiet, with_settings
 from splitter.ui.signals import stop
-from splitter.ui.split_command import FLAGS
+from splitter.ui.split_command import FLAGS, name_of
+from splitter.uploading.copies import refresh_everywhere
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
 from splitter.values.progress import Watch
 from splitter.values.results import Result, playing_seconds
@@ -104,7 +104,7 @@ def _warn(message: str) -> None:
 def _refresh(cut: Cut, _settings: Settings, out: Path) -> None:
     """Also if nothing was new, as the last try may have failed."""
     changed = [r.manifest.parent for r in cut.results if r.status == "done" and r.manifest]
-    publisher.refresh([out, *changed], Watch())
+    cut.faults += refresh_everywhere([out, *changed], Watch())[1]
 
 
 def _relay(receiver: Receiver, settings: Settings, delay: float) -> None:
@@ -161,7 +161,7 @@ class _Reporter:
                 say(plain(f"{segment.path}: {clock_time(playing_seconds(segment))}"))
         for warning in result.warnings:
             if self._is_new((result.manifest, warning)):
-                warn(f"{result.source}: {warning}")
+                warn(f"{name_of(result)}: {warning}")
 
     def _is_new(self, news: Hashable) -> bool:
         is_new = self._said.pop(news, True) is True

@@ -32,18 +32,17 @@ from splitter.values.settings import (
 
 Command = Callable[..., int]
 
-# The help lists the few flags that most people need, and then the rest in the order of the stages.
+# --help lists the few flags that most people need, and --help-all the rest by stage.
 _FIRST = (
     "remove_beds",
-    "strict",
     "min_segment_seconds",
-    "copy",
     "join",
     "loudness_lufs",
     "transcribe",
-    "base_url",
-    "title",
+    "hold",
+    "spots",
 )
+_MOST_LISTED = 20
 FINDING, FILES, RUNNING = "Finding the talk", "Writing the files", "Running"
 _HEADINGS = {
     Station: "Folders, the clock and programmes",
@@ -69,6 +68,20 @@ Config = Annotated[
 ]
 
 
+def _help_all(context: typer.Context, is_asked: bool) -> None:
+    if is_asked and not context.resilient_parsing:
+        for parameter in context.command.params:
+            vars(parameter)["hidden"] = False
+        typer.echo(context.get_help())
+        raise typer.Exit
+
+
+_HelpAll = Annotated[
+    bool | None,
+    typer.Option("--help-all", callback=_help_all, is_eager=True, help="Show all the options."),
+]
+
+
 @dataclass
 class Loader:
     """Gives the settings as they are now. It reads their file only if that has changed."""
@@ -86,7 +99,7 @@ class Loader:
         return self._known[1]
 
 
-def _flag(name: str) -> inspect.Parameter:
+def _flag(name: str, *, is_brief: bool) -> inspect.Parameter:
     option, kind = OPTIONS[name]
     default = DEFAULTS[name]
     flag = typer.Option(
@@ -95,7 +108,9 @@ def _flag(name: str) -> inspect.Parameter:
         if default is None or kind in (bool, tuple)
         else f"{option.help} Default: {default}.",
         show_default=False,
-        rich_help_panel=None if name in _FIRST else _PANELS[name],
+        metavar="" if kind is bool else None,
+        rich_help_panel=_PANELS[name] if is_brief and name not in _FIRST else None,
+        hidden=is_brief and name not in _FIRST,
     )
     return _optional(name, Annotated[(list[str] if kind is tuple else kind) | None, flag])
 
@@ -117,6 +132,7 @@ def with_settings(names: Collection[str]) -> Callable[[Command], Command]:
 
         @wraps(command)
         def run(config: Path | None, **arguments: Any) -> int:
+            arguments.pop("help_all", None)
             given = {name: arguments.pop(name) for name in names}
             given = {name: value for name, value in given.items() if value not in (None, [])}
             if "load" in declared:
@@ -124,7 +140,10 @@ def with_settings(names: Collection[str]) -> Callable[[Command], Command]:
             return command(settings=load_settings(config, warn, **given), **arguments)
 
         own = [p for p in declared.values() if p.name not in ("settings", "load")]
-        parameters = [*map(_flag, names), *own, _optional("config", Config)]
+        is_brief = len(names) > _MOST_LISTED
+        flags = (_flag(name, is_brief=is_brief) for name in names)
+        more = [_optional("help_all", _HelpAll)] * is_brief
+        parameters = [*flags, *own, _optional("config", Config), *more]
         parameters.sort(key=lambda parameter: parameter.kind)  # the arguments come first
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

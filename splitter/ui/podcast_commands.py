@@ -17,6 +17,7 @@ from splitter.publishing.page import PAGE
 from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.options import Quiet, with_settings
 from splitter.ui.signals import stop
+from splitter.uploading.copies import choose, update_copies
 from splitter.values.errors import SettingsError, SplitterError, noting
 from splitter.values.progress import Watch
 from splitter.values.settings import Feed, Settings, names_in
@@ -52,7 +53,7 @@ def transcribe(
     return int(bool(faults))
 
 
-@with_settings([*names_in(Feed), "station", "cover", "language"])
+@with_settings([*names_in(Feed), "station", "cover", "language", "upload"])
 def publish(
     out: Annotated[Path, typer.Argument(help="The folder that splitter has written to.")],
     *,
@@ -61,16 +62,21 @@ def publish(
 ) -> int:
     """Write a podcast feed and a searchable web page for all the shows in a folder."""
     with progress_bar(quiet=quiet) as progress:
-        catalogue = publisher.publish(out, settings, Watch.of(progress, stop).doing("publishing"))
-    for warning in catalogue.warnings:
+        writing, sending = Watch.of(progress, stop).divide([1, bool(settings.upload)])
+        public = publisher.publish(out, settings, writing.doing("publishing"))
+        public.warnings.extend(choose(out, settings.upload) if settings.upload else ())
+        faults = update_copies(out, public, sending)
+    for warning in public.warnings:
         warn(warning)
-    if not catalogue.shows:
+    for fault in faults:
+        complain(fault)
+    if not public.shows:
         warn(f"{out}: holds no shows with talk.")
     if not quiet:
         files = f"{out / PAGE} and {out / FEED}"
-        say(plain(f"Wrote {files}. Shows: {len(catalogue.shows)}."))
-        if odd := next((show.place for show in catalogue.shows if "%" in show.place), None):
+        say(plain(f"Wrote {files}. Shows: {len(public.shows)}."))
+        if odd := next((show.place for show in public.shows if "%" in show.place), None):
             say(f"Some services refuse an address like {odd}. Name new folders in plain letters.")
         if missing := missing_for_apple(settings):
             say(f"To submit the feed to Apple Podcasts, also set: --{', --'.join(missing)}.")
-    return 0
+    return int(bool(faults))

@@ -11,10 +11,10 @@ from splitter.archive import holds
 from splitter.archive.archive import Archive
 from splitter.pipeline import takedown
 from splitter.pipeline.screening import screen, spared_by
-from splitter.publishing import publisher
 from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.options import Quiet
 from splitter.ui.signals import stop
+from splitter.uploading.copies import refresh_everywhere
 from splitter.values.errors import SettingsError, noting
 from splitter.values.progress import Watch
 from splitter.values.text import plain, quoted
@@ -33,7 +33,7 @@ def withdraw(
     if undo and everywhere:
         raise SettingsError("Give --undo or --everywhere. An undo is for all that was taken.")
     watch, done = Watch.of(None, stop), list[tuple[Path, Archive, str]]()
-    with _changing(quiet=quiet) as (changed, faults):
+    with _changing(quiet=quiet, is_takedown=not undo) as (changed, faults):
         for file in files:
             with noting(faults):
                 manifest, segment = takedown.find_talk(file)
@@ -48,7 +48,10 @@ def withdraw(
                     done.append((file, Archive.around(manifest), id_))
                 if not quiet:
                     say(plain(f"{file}: {'restored' if undo else 'withdrawn'}."))
-    with _changing(quiet=quiet) as (changed, later), progress_bar(quiet=quiet) as progress:
+    with (
+        _changing(quiet=quiet, is_takedown=True) as (changed, later),
+        progress_bar(quiet=quiet) as progress,
+    ):
         for file, archive, id_ in done:
             with noting(later):
                 others = screen(archive, later, Watch.of(progress, stop).doing("searching"))
@@ -82,7 +85,7 @@ def approve(
 
 
 @contextmanager
-def _changing(*, quiet: bool) -> Iterator[tuple[list[Path], list[str]]]:
+def _changing(*, quiet: bool, is_takedown: bool = False) -> Iterator[tuple[list[Path], list[str]]]:
     """Gives a list for the manifests that are changed, and one for what goes wrong."""
     changed, faults = list[Path](), list[str]()
     try:
@@ -90,6 +93,10 @@ def _changing(*, quiet: bool) -> Iterator[tuple[list[Path], list[str]]]:
     finally:  # even if stopped, as the feed must not offer what is gone
         for fault in dict.fromkeys(faults):
             complain(fault)
-        for site in publisher.refresh((path.parent for path in changed), Watch()):
-            if not quiet:
-                say(plain(f"Updated the feed and the page in {site}."))
+        folders = (path.parent for path in changed)
+        sites, late = refresh_everywhere(folders, Watch.of(None, stop), is_takedown=is_takedown)
+        faults += late
+        for fault in late:
+            complain(fault)
+        for site in () if quiet else sites:
+            say(plain(f"Updated the feed and the page in {site}."))

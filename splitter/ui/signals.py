@@ -2,11 +2,15 @@
 
 import signal
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from splitter.values.errors import Cancelled
 
 
 class Stop(threading.Event):
     exit_status = 128 + signal.SIGINT
-    signalled = False
+    signalled = _interrupts = False
 
     def listen(self) -> None:
         for name in ("SIGINT", "SIGTERM", "SIGHUP"):
@@ -19,9 +23,20 @@ class Stop(threading.Event):
             if handler == self._on_signal:
                 signal.signal(number, signal.SIG_DFL)
 
+    @contextmanager
+    def interrupting(self) -> Iterator[None]:
+        """For a wait that cannot be polled, such as that for a person's answer."""
+        self._interrupts = True
+        try:
+            yield
+        finally:
+            self._interrupts = False
+
     def _on_signal(self, number: int, _frame: object) -> None:
         self.exit_status, self.signalled = 128 + number, True
         self.set()
+        if self._interrupts:
+            raise Cancelled("Cancelled.")
 
 
 stop = Stop()

@@ -14,7 +14,7 @@ from splitter.pipeline.batch import run_all
 from splitter.pipeline.request import Request
 from splitter.sources.discovery import AUDIO_SUFFIXES
 from splitter.ui.console import complain, progress_bar, say, table, warn
-from splitter.ui.options import FILES, FINDING, RUNNING, Json, Quiet, with_settings
+from splitter.ui.options import FILES, FINDING, Json, Quiet, with_settings
 from splitter.ui.signals import stop
 from splitter.values.cutlist import WAITING
 from splitter.values.errors import SettingsError
@@ -32,7 +32,7 @@ from splitter.values.settings import (
     Station,
     Tags,
     Transcripts,
-    has_schedule,
+    for_programme,
     names_in,
 )
 from splitter.values.text import clock_time, plain
@@ -57,6 +57,7 @@ def split(
             metavar="STEM",
             help="Name the output this, not after the recording.",
             rich_help_panel=FILES,
+            hidden=True,
         ),
     ] = None,
     dry_run: Annotated[
@@ -64,13 +65,14 @@ def split(
     ] = False,
     force: Annotated[
         bool,
-        typer.Option("--force", help="Redo shows that are already done.", rich_help_panel=RUNNING),
+        typer.Option("--force", help="Redo shows that are already done."),
     ] = False,
     cuts: Annotated[
         Path | None,
         typer.Option(
             help="Keep exactly the regions in this label file, CSV or cue sheet.",
             rich_help_panel=FINDING,
+            hidden=True,
         ),
     ] = None,
     redetect: Annotated[
@@ -79,6 +81,7 @@ def split(
             "--redetect",
             help="Find the talk again: forget corrections, and use new weights.",
             rich_help_panel=FINDING,
+            hidden=True,
         ),
     ] = False,
     as_json: Json = False,
@@ -124,18 +127,25 @@ def report(result: Result, settings: Settings, *, as_json: bool, quiet: bool) ->
     if as_json:
         say(json.dumps(result.to_json()))
     elif not quiet and result.status != "failed":
-        say(_summary(result, settings))
+        say(summary(result, settings))
     if result.error:
         complain(result.error)
     if result.status == "done":  # once is enough: cron would mail a skipped show's for ever
         for warning in result.warnings:
-            warn(f"{result.source}: {warning}")
+            warn(f"{name_of(result)}: {warning}")
 
 
-def _summary(result: Result, settings: Settings) -> str:
-    source = plain(str(result.source))
-    if result.aired and has_schedule(settings):
-        source = plain(f"{result.title}, {result.aired[:16].replace('T', ' ')}")
+def name_of(result: Result) -> str:
+    """A programme goes by its name and its time, and not by a logger's file."""
+    if result._programme and result.aired:
+        return plain(f"{result.title}, {result.aired[:16].replace('T', ' ')}")
+    return plain(str(result.source))
+
+
+def summary(result: Result, settings: Settings) -> str:
+    source = name_of(result)
+    own = (each for each in settings.programmes if each.name == result._programme)
+    settings = next((for_programme(settings, each) for each in own), settings)
     if result.status == "skipped":
         why = "It waits to be approved." if result.held else "Already done."
         return f"{source}: skipped. {why if result.manifest else result.warnings[0]}"

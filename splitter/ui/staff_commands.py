@@ -47,12 +47,13 @@ def review(
     source: Annotated[Path | None, typer.Option(help="The recording, if it has moved.")] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 0,
     browser: Annotated[bool, typer.Option(help="Open the page, or only print its address.")] = True,
+    config: Config = None,
 ) -> int:
     """Hear, correct, approve and withdraw shows in the browser."""
     from splitter.ui.desktop.opening import open_page
     from splitter.ui.review.server import serving
 
-    with serving(place, source, port) as address:
+    with serving(place, source, port, config) as address:
         say(f"{address}\nPress Ctrl-C when you have saved.")
         if browser:
             threading.Thread(target=open_page, args=(address,), daemon=True).start()

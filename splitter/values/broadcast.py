@@ -138,3 +138,11 @@ class Share:
     handover: Handover
     open_at: float | None = None
     waits: bool = False
+
+    @property
+    def missing(self) -> list[Interval]:
+        """The parts of a programme of which there is no recording."""
+        timeline = self.timeline
+        end = Interval(timeline.splices[-1].end, timeline.own_seconds)
+        is_short = end.duration > SLACK_SECONDS and not self.waits
+        return [*timeline.gaps, *[end] * is_short] if timeline.slot.programme else []

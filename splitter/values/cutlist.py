@@ -40,6 +40,7 @@ class CutList:
     doubtful: tuple[Note, ...] = ()
     holes: tuple[Interval, ...] = ()
     beds: tuple[Interval, ...] = ()
+    silences: tuple[Interval, ...] = ()
     warnings: tuple[str, ...] = ()
     corrected: bool = False
     weights: str | None = None

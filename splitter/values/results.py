@@ -84,6 +84,7 @@ class Result:
     manifest: Path | None = None
     error: str | None = None
     _handover: Handover | None = field(default=None, repr=False, compare=False)
+    _programme: str | None = field(default=None, repr=False, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         """The object that `--json` prints."""

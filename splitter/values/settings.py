@@ -4,6 +4,7 @@ Each stage has a class of its own, and names only that in its signatures. `Setti
 """
 
 import datetime
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
@@ -12,6 +13,7 @@ from typing import Annotated, Any
 from splitter.values.errors import SettingsError
 from splitter.values.options import Group, Option, check, listed, options_of, suggestion
 from splitter.values.programmes import Programme, check_apart, check_folders
+from splitter.values.text import is_address
 from splitter.values.timestamps import TimePattern, Zone, zone_named
 
 _MPEG_1 = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
@@ -23,6 +25,7 @@ BITRATES_BY_RATE = {
 }
 LONGEST_HOURS = 48
 _LENGTH = (0, LONGEST_HOURS * 3600)
+_UPLOAD = r"(sftp://([^/?]+@)?([\w.-]+|\[[\da-f:]+\])(:(?P<port>\d{1,5}))?|s3://[\w.-]+)(/[^?]*)?"
 _LANGUAGE = r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})*"
 
 
@@ -259,12 +262,36 @@ class Running(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Routine(Group):
+    """What `splitter run` works on. No error repeats these, as an address may hold a secret."""
+
+    recordings: Annotated[
+        str | None, Option("recordings", "The folder of recordings, or the stream's address.")
+    ] = None
+    archive: Annotated[str | None, Option("archive", "The folder that gets the talk.")] = None
+    upload: Annotated[
+        str | None, Option("upload", "Copy the public files to a folder, sftp:// or s3://.")
+    ] = None
+    ping_url: Annotated[
+        str | None, Option("ping-url", "An address to fetch after each healthy run.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.upload and is_address(self.upload):
+            _check_upload(self.upload)
+        for key, text in (("ping-url", self.ping_url), ("recordings", stream_of(self))):
+            if text and not re.match(r"https?://[^/\s]", text):
+                raise SettingsError(f"{key}: an address must begin with http:// or https://.")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Podcast(Feed, Transcripts, Tags):
     """What publishing needs: the feed's own settings, the language, the station and the cover."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Running, Podcast, Holding, Files, Spots, Finding, Input, Station):
+class Settings(Routine, Running, Podcast, Holding, Files, Spots, Finding, Input, Station):
     """What to look for and how to write it. Raises `SettingsError` for a senseless value."""
 
     def __post_init__(self) -> None:
@@ -283,6 +310,22 @@ def zone_of_names(settings: Station) -> Zone:
     return zone_named(settings.logger_timezone or settings.timezone)
 
 
+def stream_of(settings: Routine) -> str | None:
+    return settings.recordings if is_address(settings.recordings or "") else None
+
+
+def _check_upload(address: str) -> None:
+    if re.match(r"\w+://[^/@]*:.*@", address):
+        raise SettingsError(
+            "upload must not hold a password. Keys belong in ~/.ssh, or in ~/.aws/credentials."
+        )
+    found = re.fullmatch(_UPLOAD, address)
+    if not found or int(found["port"] or 0) >= 2**16:
+        raise SettingsError(
+            "upload must be a folder, sftp://USER@HOST/FOLDER or s3://BUCKET/FOLDER."
+        )
+
+
 def _check_date(key: str, text: str | None) -> None:
     with suppress(ValueError):
         if text is None or datetime.date.fromisoformat(text).isoformat() == text:
@@ -290,7 +333,8 @@ def _check_date(key: str, text: str | None) -> None:
     raise SettingsError(f"{key} must be a real day, as 2024-03-09, not {text!r}.")
 
 
-PATHS = ("cover", "classifier", "model", "schedule", "spots")  # though a model may also be a name
+# Though a model may also be a name, and the last two an address.
+PATHS = ("cover", "classifier", "model", "schedule", "spots", "archive", "recordings", "upload")
 OPTIONS = options_of(Settings)
 DEFAULTS = {field.name: field.default for field in fields(Settings)}
 NAMES = {option.key: name for name, (option, _) in OPTIONS.items()}
@@ -343,8 +387,11 @@ def for_programme(settings: Settings, programme: Programme) -> Settings:
     """The station's settings, overridden by the programme's own."""
     try:
         own = by_field(dict(programme.settings))
-        if shared := sorted({*own} & {*names_in(Station, Running), "base_url"}):
-            raise SettingsError(f"{OPTIONS[shared[0]][0].key} is for the whole station.")
+        if shared := sorted({*own} & {*names_in(Station, Running, Routine), "base_url"}):
+            raise SettingsError(
+                f"{OPTIONS[shared[0]][0].key} is for the whole station. "
+                "Move it above the first [[programme]]."
+            )
         general = vars(settings) | {"programmes": (), "show": programme.name}
         return Settings(**overridden(general, own))
     except SettingsError as error:

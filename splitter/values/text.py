@@ -25,6 +25,11 @@ def _as_utf_8(run: re.Match[str]) -> str:
     return run[0].encode(errors="surrogateescape").decode(errors="surrogateescape")
 
 
+def is_address(text: str) -> bool:
+    """As against a path."""
+    return bool(re.match(r"[A-Za-z][\w+.-]+://", text))
+
+
 def without_secrets(address: str) -> str:
     """Without a name and password, and without the query, where a token may be."""
     return plain(re.sub(r"[?#].*", "", re.sub(r"(?<=//).*@", "", address, flags=re.DOTALL)))

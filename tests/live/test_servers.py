@@ -7,6 +7,7 @@ import threading
 import time
 from contextlib import closing
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import pytest
 
@@ -43,7 +44,7 @@ def segments(folder, name, *options, seconds=12):
     source = write(folder / f"{name}.wav", music(seconds, len(name) % 3))
     ffmpeg("-i", source, *options, *layout, folder / f"{name}.m3u8")
     lines = (folder / f"{name}.m3u8").read_text().splitlines()
-    return [f"{a}\n{b}\n" for a, b in zip(lines, lines[1:], strict=False) if "EXTINF" in a][:6]
+    return [f"{a}\n{b}\n" for a, b in pairwise(lines) if "EXTINF" in a][:6]
 
 
 def playlist(*parts, first=0, end=True):

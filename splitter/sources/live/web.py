@@ -21,6 +21,7 @@ from splitter.values.text import without_secrets
 STALL_SECONDS = 10
 LARGEST_MB = 64  # of a compressed reply, and of one HLS segment
 _REDIRECTS = 8
+_ANSWERED = (200, 201, 202, 204)  # a monitor may give any of these
 _CHUNK_BYTES = 2**16
 _ENDLESS_BYTES = 10**9  # a server that must state some length states about this much, or more
 _HEADER = re.compile(r"\s*([\w!#$%&'*+.^`|~-]+)\s*:\s*([^\0-\x1f\x7f]*?)\s*", re.ASCII)
@@ -98,7 +99,7 @@ class Site:
                 response = self._get(address)
             with response:
                 status, headers = response.status_code, response.headers
-                if status == http.HTTPStatus.OK:
+                if status in _ANSWERED:
                     is_radio = any(key.lower().startswith(("icy-", "ice-")) for key in headers)
                     length = response.raw.length_remaining
                     is_file = length is not None and length < _ENDLESS_BYTES and not is_radio

@@ -11,11 +11,11 @@ from splitter.audio.clock import Clock
 from splitter.audio.probing import probe
 from splitter.audio.reader import Reader
 from splitter.pipeline import takedown
-from splitter.publishing import publisher
 from splitter.rendering.excerpt import as_16_bit, write_wav
 from splitter.ui.review.inbox import Inbox
 from splitter.ui.review.session import LONGEST_EXCERPT_SECONDS, Session
-from splitter.values.errors import RecordingError
+from splitter.uploading.copies import refresh_everywhere
+from splitter.values.errors import OutputError, RecordingError
 from splitter.values.intervals import Interval, total, within
 from splitter.values.progress import Watch
 from splitter.values.results import Segment, sounding, time_in
@@ -26,9 +26,9 @@ _OPEN_SHOWS = 4
 class Review:
     """A context manager. `place` is a manifest or a folder; only the latter has an `inbox`."""
 
-    def __init__(self, place: Path, source: Path | None) -> None:
+    def __init__(self, place: Path, source: Path | None, config: Path | None = None) -> None:
         self.place, self._source = place, source
-        self.inbox = Inbox(place) if place.is_dir() else None
+        self.inbox = Inbox(place, config) if place.is_dir() else None
         self._shown: dict[Path, str] = {}
         self._sessions: dict[Path, Session] = {}
         self._opening, self._closed = threading.Lock(), threading.Event()
@@ -85,7 +85,9 @@ class Review:
             else:
                 raise FileNotFoundError
         finally:  # a takedown that fails halfway has removed files
-            publisher.refresh((path.parent for path in changed), Watch())
+            folders, is_takedown = (path.parent for path in changed), action == "withdraw"
+            if faults := refresh_everywhere(folders, self._watch, is_takedown=is_takedown)[1]:
+                raise OutputError(" ".join(faults))
 
     def doubt(self, manifest: Path, start: float, end: float) -> bytes:
         """As a WAV file. If the recording is gone, it is what the MP3 files have of it."""

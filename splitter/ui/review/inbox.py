@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,11 @@ from splitter.archive.archive import Archive
 from splitter.archive.failures import failures_in
 from splitter.archive.holds import name_of_sound
 from splitter.archive.manifest import Manifest
+from splitter.station.last_run import LastRun
+from splitter.station.status import status_of
+from splitter.textfiles.config import load_settings
 from splitter.values.intervals import Interval, merged, total, within
+from splitter.values.progress import Watch
 from splitter.values.results import playing_seconds
 from splitter.values.text import plain
 
@@ -20,8 +25,20 @@ _LEAD_SECONDS = 1.5
 class Inbox:
     """The page knows a show by a key, and never names a file."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder, self._paths = folder, dict[str, Path]()
+    def __init__(self, folder: Path, config: Path | None = None) -> None:
+        self._folder, self._config, self._paths = folder, config, dict[str, Path]()
+
+    def status(self) -> dict[str, Any] | None:
+        """What `splitter status` says, if the settings are known: given, or the last run's."""
+        if not (file := self._config or LastRun.read(self._folder).config):
+            return None
+        settings = replace(load_settings(Path(file)), archive=str(self._folder))
+        found = status_of(settings, Watch())
+        return {
+            "shows": [{**show.to_json(), "when": show.when} for show in reversed(found.shows)],
+            "facts": found.facts,
+            "problems": found.problems,
+        }
 
     def listing(self) -> dict[str, Any]:
         found = [*Archive(self._folder).manifests()]

@@ -52,6 +52,8 @@ class _Handler(BaseHTTPRequestHandler):
         review = self.server.review
         if review.inbox and address in ("", "inbox"):
             return _json(review.listing()) if address else _file("inbox.html")
+        if review.inbox and address == "status":
+            return _json(review.inbox.status())
         name = address.rpartition("/")[2]
         if name == "show":
             return _json(self._show(address))
@@ -136,9 +138,11 @@ def _json(value: object) -> Answer:
 
 
 @contextmanager
-def serving(place: Path, source: Path | None = None, port: int = 0) -> Iterator[str]:
+def serving(
+    place: Path, source: Path | None = None, port: int = 0, config: Path | None = None
+) -> Iterator[str]:
     """Gives the address of a manifest's page, or of a folder's inbox."""
-    with Review(place, source) as review:
+    with Review(place, source, config) as review:
         with os_errors_as(SplitterError, f"port {port}", "cannot be used"):
             server = _Server(review, port)
         with server:

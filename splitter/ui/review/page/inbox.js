@@ -2,6 +2,7 @@
 
 import { byId, element, post, request, say } from "./shared.js";
 import { clock } from "./timeline.js";
+import { drawWeek } from "./week.js";
 
 const PAGE = 100;
 const EXCERPT_SECONDS = 20;
@@ -68,6 +69,7 @@ async function act(action, done) {
   } finally {
     busy = false;
     draw();
+    drawWeek();
   }
 }
 
@@ -140,3 +142,4 @@ byId("failures").hidden = !failed.length;
 byId("failed-count").textContent = `${counted(failed.length, "recording")} failed`;
 byId("failed").append(...failed.map(({ name, error }) => element("li", {}, element("b", {}, name), element("br"), error)));
 draw();
+drawWeek();
