@@ -272,7 +272,7 @@ def killed_at(step, *arguments):
 
 
 def public_files(out):
-    """Those that the manual's rsync line carries."""
+    """Those that a copy of the folder has, without manifests, labels and hidden files."""
     files = (path for path in sorted(out.rglob("*")) if path.is_file())
     shown = (path for path in files if "/." not in f"/{path.relative_to(out).as_posix()}")
     return [path for path in shown if path.suffix not in (".json", ".txt")]
@@ -306,3 +306,42 @@ def two_talks():
 def probe(which):
     """Three seconds from the middle of one of those."""
     return talk(9, which)[6 * RATE :]
+
+
+class Station:
+    """A settings file, and the commands that go by it."""
+
+    def __init__(self, place, environment=(), **settings):
+        self.log, self.out, self.config = place / "log", place / "out", place / "splitter.toml"
+        self.environment, self.tables = os.environ | dict(environment), ""
+        self.settings = {"recordings": "log", "archive": "out", "base_url": BASE, "title": "Talk"}
+        self.log.mkdir(exist_ok=True)
+        self.set(min_segment=5, settle=0, timezone="UTC", **settings)
+
+    def set(self, **settings):
+        self.settings |= settings
+        lines = (f"{k} = {json.dumps(v)}\n" for k, v in self.settings.items() if v is not None)
+        self.config.write_text("".join(lines) + self.tables)
+
+    def add_programme(self, name, start, seconds, more=""):
+        end = start + timedelta(seconds=seconds)
+        times = f'days = ["{start:%a}"]\nstart = "{start:%T}"\nend = "{end:%T}"'
+        self.tables += f'[[programme]]\nname = "{name}"\n{times}\n{more}\n'
+        self.set()
+
+    def do(self, *arguments):
+        return run(*arguments, env=self.environment)
+
+    def run(self):
+        return self.do("run", "--config", self.config)
+
+    def run_silently(self):
+        done = self.run()
+        assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+
+    def status(self, *options):
+        return self.do("status", "--config", self.config, *options)
+
+    def states(self, *options):
+        rows = map(json.loads, self.status("--json", *options).stdout.splitlines())
+        return {row["title"]: row["state"] for row in rows}

@@ -16,8 +16,8 @@ from scripts.benchmarks.measuring import FFMPEG, SPLITTER, best, looped, once
 from splitter.sources.fingerprint import sample_file
 from splitter.ui.review.server import serving
 
-_FIRST = 1_704_067_200  # the start of 2024
 _HOURS, _SHOWS, _WORDS = 8760, 1000, 4400
+_FIRST = (int(time.time()) // 3600 - _HOURS - 3) * 3600  # so that the year ends about now
 
 
 def _stem(hour: int) -> str:
@@ -27,7 +27,9 @@ def _stem(hour: int) -> str:
 def _repeated(manifest: Path, hours: int) -> Path:
     """The same show so many hours later, with links to its files."""
     text = re.sub(
-        r"\b170\d{7}\b", lambda instant: str(int(instant[0]) + 3600 * hours), manifest.read_text()
+        r"(?<![\w.+/])1\d{9}\b",
+        lambda instant: str(int(instant[0]) + 3600 * hours),
+        manifest.read_text(),
     )
     for hour in (2, 1, 0):
         text = text.replace(_stem(hour), f"\0{hour}")
@@ -51,6 +53,7 @@ def _made_its_own(manifest: Path, log: Path, rng: np.random.Generator) -> None:
         if not (path := log / Path(file["path"]).name).exists():
             path.write_bytes(rng.bytes(100))
             os.truncate(path, file["size"])
+            os.utime(path, (file["start"] + 3600,) * 2)
         known = vars(sample_file(path)) | {"sha256": rng.bytes(32).hex()}
         file |= {key: known[key] for key in ("modified_ns", "sampled")}
         if path.stem == manifest.stem:
@@ -82,6 +85,9 @@ def year(show: Path, scratch: Path) -> None:
     alone, new = once(*SPLITTER, fresh, scratch / "alone", *flags), once(*cut)
     print(f"with a new hour: {new.wall:.1f} s, of which that hour alone takes {alone.wall:.1f} s")
     print(f"publish: {whole.wall:.1f} s at first, and then {once(*publish).wall:.1f} s")
+    config = scratch / "splitter.toml"
+    config.write_text('recordings = "log"\narchive = "out"\ncontinuous = true\ntimezone = "UTC"\n')
+    print(f"status: {best(*SPLITTER, 'status', '--config', config).wall:.1f} s")
     talk, began = out / f"{fresh.stem}-02.mp3", time.perf_counter()
     with ThreadPoolExecutor(1) as pool:
         withdrawing = pool.submit(once, *SPLITTER, "withdraw", talk)
@@ -111,10 +117,10 @@ def site(show: Path, scratch: Path) -> None:
     once(*SPLITTER, looped(show, 1, scratch), out, "--name", _stem(0), "--copy", "--join")
     first = out / f"{_stem(0)}.json"
     for hours in range(1, _SHOWS):
-        _transcribed(_repeated(first, 24 * hours), rng)
+        _transcribed(_repeated(first, 8 * hours), rng)
     command = (*SPLITTER, "publish", out, "--base-url", "https://radio.example", "--title", "Talk")
     whole = once(*command)
-    _transcribed(_repeated(first, 24 * _SHOWS), rng)
+    _transcribed(_repeated(first, 8 * _SHOWS), rng)
     print(f"publish: {whole.wall:.1f} s at first, and {once(*command).wall:.1f} s for a new show")
     print(f"the inbox's list: {_fetching(out, 'inbox'):.1f} s")
 

@@ -99,7 +99,8 @@ def _as_published(site: Path, programme: ProgrammeFeed | None, assets: Assets) -
         channel = channel_in(programme.folder / FEED)
     elif programme:
         channel = replace(channel, title=programme.name, description=None)
-    assets.keep(channel.cover or "")
+    if channel.cover:
+        assets.keep(channel.cover)
     return channel
 
 

@@ -4,9 +4,10 @@ import gc
 import io
 import os
 import sys
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from splitter import __version__
 from splitter.ui import (
@@ -46,9 +47,29 @@ COMMANDS: dict[str, Command] = {
 # A recording or a folder may have had one of these names before the command did.
 _LATER_COMMANDS = ("init", "run", "status")
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
+
+def _with_bare_switches(parameters: list[Any]) -> list[Any]:
+    """Typer's help would write <bool> beside each, as if it took a value."""
+    for switch in (each for each in parameters if getattr(each, "is_flag", False)):
+        switch.metavar = ""
+    return parameters
+
+
+class _Verb(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_switches(super().get_params(ctx))
+
+
+class _Verbs(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_switches(super().get_params(ctx))
+
+
+app = typer.Typer(
+    cls=_Verbs, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
+)
 for verb, command in COMMANDS.items():
-    app.command(verb)(command)
+    app.command(verb, cls=_Verb)(command)
 
 
 def _print_version(asked: bool) -> None:

@@ -108,7 +108,6 @@ def _flag(name: str, *, is_brief: bool) -> inspect.Parameter:
         if default is None or kind in (bool, tuple)
         else f"{option.help} Default: {default}.",
         show_default=False,
-        metavar="" if kind is bool else None,
         rich_help_panel=_PANELS[name] if is_brief and name not in _FIRST else None,
         hidden=is_brief and name not in _FIRST,
     )

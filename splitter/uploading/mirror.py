@@ -90,9 +90,9 @@ class Mirror:
                 self._destination.write(name, BytesIO(data))
                 self._ledger.note(name, "whole", sha256)
         self.remove(sorted((ours.keys() - wanted) & there.keys()))
-        if left := withdrawn_among(strangers, Archive(public.folder)):
+        if left := ", ".join(sorted(withdrawn_among(strangers, Archive(public.folder)))):
             raise OSError(
-                f"withdrawn talk is STILL PUBLIC in {', '.join(left)}. splitter did not put that "
+                f"withdrawn talk is STILL PUBLIC in {left}. splitter did not put that "
                 "there, so remove it yourself"
             )
 

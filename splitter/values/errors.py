@@ -3,6 +3,7 @@
 import importlib
 import json
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
@@ -61,7 +62,8 @@ def noting(faults: list[str], *fatal: type[SplitterError]) -> Iterator[None]:
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import something heavy, or say how to install it."""
     try:
-        return importlib.import_module(module)
+        with warnings.catch_warnings(action="ignore"):  # cron would mail them at every run
+            return importlib.import_module(module)
     except ImportError as error:
         command = f'"{sys.executable}" -m pip install "radio-splitter[{extra}] @ {_origin()}"'
         raise SettingsError(f"This needs the {extra} extra ({error}). Run: {command}") from error
