@@ -12,6 +12,7 @@ pytest.register_assert_rewrite("tests.support")
 from tests.support import RATE, music, needs, programme, short_show, silence, talk, write  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.register_profile("long", deadline=None, max_examples=5000, database=None)
 settings.load_profile("seeded")
 
 

@@ -214,7 +214,7 @@ def test_a_takedown_during_a_run_is_in_time_for_it(source, tmp_path, out):
 
 @pytest.mark.parametrize("text", ["", "\0" * 500, '{"format": 1, "source": "x", "status"'])
 def test_a_damaged_manifest_stops_its_show_alone_and_by_name(withdrawn, source, other, out, text):
-    splitter.split(other, out, SHORT)
+    splitter.split(write(other, programme(music(6, 2), talk(8), music(6))), out, SHORT)
     withdrawn.manifest.write_text(text)
     before = public_files(out)
     assert_one_line(run(source.parent.parent, out, *SHORT_FLAGS, "-q"), 1, "show.json", "damaged")

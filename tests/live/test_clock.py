@@ -1,7 +1,5 @@
 """The clock, against a station whose every packet says when it aired."""
 
-from itertools import pairwise
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -15,10 +13,15 @@ STEP, ZERO = 0.25, 1_700_000_000
 class Station:
     def __init__(self, timing=Timing.ARRIVAL):
         self.clock, self.now, self.timing = AirClock(), 1000, timing  # in steps
-        self.recorded, self.seams, self.sent = [], 0, set()
+        self.recorded, self.seams, self.sent = [], 0, []
+        self.unproved, self.is_new = 0, False
 
     def send(self, numbers, encoder="a"):
-        self.sent |= {*numbers}
+        if numbers and self.is_new:  # with no overlap, nothing proves that it follows on
+            self.unproved += not self.sent or numbers[0] > self.sent[-1]
+            self.is_new = False
+        # A recording only grows, so a gap in it cannot be filled later.
+        self.sent += [n for n in numbers if not self.sent or n > self.sent[-1]]
         packets = [Packet(f"{encoder} {n}".encode(), STEP, ".mp3", 8000) for n in numbers]
         self.keep(self.clock.add(packets, ZERO + self.now * STEP))
 
@@ -31,6 +34,7 @@ class Station:
 
     def connect(self, burst, encoder="a"):
         self.clock.open(Opening(self.timing))
+        self.is_new = True
         self.send(range(self.now - burst, self.now), encoder)
 
     def play(self, steps, encoder="a"):
@@ -71,13 +75,9 @@ def test_through_bursts_stalls_and_drops_every_second_is_recorded_once_at_its_ti
         station.play(plays)
         station.stall(stalls)
         station.drop(away)
-    numbers = [number for number, _ in station.recorded]
-    assert all(a < b for a, b in pairwise(numbers))
+    assert [number for number, _ in station.recorded] == station.sent
     assert all(abs(error) < 0.3 for _, error in station.recorded)
-    assert {*numbers} >= {n for n in station.sent if numbers and n >= numbers[0]}
-    assert station.seams == bool(numbers) + sum(b - a > 1 for a, b in pairwise(numbers)) or any(
-        burst == away for (*_, away), (burst, *_) in pairwise(history)
-    )
+    assert station.seams == station.unproved
 
 
 @given(st.integers(1, 400), st.integers(8, 100), st.booleans())

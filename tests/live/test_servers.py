@@ -109,7 +109,8 @@ def test_a_certificate_is_checked_against_the_systems(web, other, tmp_path, monk
     subprocess.run(command, check=True, capture_output=True)
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(certificate, key)
-    web.socket = context.wrap_socket(web.socket.dup(), server_side=True)
+    # The plain socket must live on, as it is the one that the server waits on.
+    monkeypatch.setattr(web, "socket", context.wrap_socket(web.socket.dup(), server_side=True))
     with pytest.raises(SplitterError, match="certificate is not trusted"):
         listen(f"https://{web.host}/other.mp3")
     monkeypatch.setenv("SSL_CERT_FILE", str(certificate))

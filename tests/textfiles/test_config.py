@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from splitter import Settings, SettingsError
 from splitter.textfiles.config import load_settings
-from splitter.values.stored_settings import recorded, restored
+from splitter.values.stored_settings import from_recorded, recorded
 from splitter.values.text import plain
 from tests.support import assert_one_line, reports, run
 
@@ -65,7 +65,7 @@ def test_the_files_own_language_chooses_its_code_page(tmp_path):
 @given(st.floats(0, 999), st.booleans(), st.sampled_from(["talk", "music"]))
 def test_recorded_settings_are_restored(seconds, mono, keep):
     settings = Settings(min_music_seconds=seconds, mono=mono, keep=keep)
-    assert restored(recorded(settings)) == settings
+    assert from_recorded(recorded(settings)) == settings
 
 
 @given(st.binary())

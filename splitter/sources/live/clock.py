@@ -73,6 +73,8 @@ def repeated(recent: Sequence[tuple[int, float]], packets: Sequence[Packet], abo
     `recent` has the hash and the length of the last ones. The overlap is `about` so many seconds.
     It cannot be much more, or it is a loop. Silence fits anywhere, so the nearest fit wins.
     """
+    if not recent:
+        return 0
     old, new = [mark for mark, _ in recent], [hash(packet.data) for packet in packets]
     back = [*accumulate((seconds for _, seconds in reversed(recent)), initial=0.0)]
     before = accumulate((packet.seconds for packet in packets), initial=back[-1])
@@ -184,8 +186,8 @@ class AirClock:
         if opening.may_repeat:
             # The playlist's own times are rough. By them, it is only if the bytes differ.
             count = repeated(self._recent, packets, max(0, end - start) + LONGEST_LEAD_SECONDS)
-            back = accumulate(seconds for _, seconds in reversed(self._recent))
-            return self._without(count or bisect_left([*back], end - start), packets)
+            by_time = round(max(0, end - start) / (packets[0].seconds or math.inf))
+            return self._without(count or by_time, packets)
         is_gap = start - end > SLACK_SECONDS
         return Placed(start if is_gap else end, packets, follows=not is_gap)
 
@@ -223,6 +225,8 @@ class AirClock:
             self.end += max(-_SLEW * seconds, min(_SLEW * seconds, lag))
 
     def _take(self, placed: Placed) -> Placed:
+        if not placed.follows:  # a later burst may reach back into the gap
+            self._recent.clear()
         self._recent.extend((hash(packet.data), packet.seconds) for packet in placed.packets)
         self.end, self._is_new = placed.start + seconds_of(placed.packets), False
         return placed
