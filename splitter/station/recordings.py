@@ -22,6 +22,7 @@ from splitter.values.timestamps import instant_of, local_time, zone_named
 HOUR, DAY = 3600, 24 * 3600
 _HABIT_SECONDS = 15 * DAY  # in which a weekly break comes twice
 _LONGEST_FILE_SECONDS = 4 * HOUR  # of a logger that is known only by its regular files
+_LATEST_FILES = 12
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def look_at_recordings(
         return Recorded(shows, first=first, newest=newest, has_stopped=has_stopped)
     times, (start, path) = [start for start, _ in timed], timed[-1]
     length = stated_length(path, watch)
-    is_logger = has_schedule(settings) or settings.continuous or _is_regular(times)
+    is_logger = has_schedule(settings) or settings.continuous or is_regular(times)
     due = changed[path] + GRACE_SECONDS if is_stream else next_file_due(times, length)
     untimed = [p for p, start in starts.items() if not start and changed[p] > since]
     return Recorded(
@@ -91,10 +92,12 @@ def next_file_due(starts: Sequence[float], length: float) -> float:
     return starts[-1] + max(usual, length) + max(length, HOUR) + GRACE_SECONDS
 
 
-def _is_regular(starts: Sequence[float]) -> bool:
-    spacings = [later - earlier for earlier, later in pairwise(starts[-3:])]
-    is_even = len(spacings) == 2 and abs(spacings[0] - spacings[1]) < 60
-    return is_even and 0 < spacings[0] <= _LONGEST_FILE_SECONDS
+def is_regular(starts: Sequence[float]) -> bool:
+    """Whether a logger makes them. One that is about to die often restarts or skips a file first."""
+    spacings = [later - earlier for earlier, later in pairwise(starts[-_LATEST_FILES:])]
+    short = [spacing for spacing in spacings if 0 < spacing <= _LONGEST_FILE_SECONDS]
+    alike = max((sum(abs(other - each) < 60 for other in short) for each in short), default=0)
+    return alike >= 2 and 2 * alike > len(spacings)
 
 
 def named_start(path: Path, settings: Settings) -> float | None:

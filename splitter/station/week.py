@@ -22,7 +22,7 @@ from splitter.values.settings import Settings, has_schedule
 from splitter.values.text import plain
 from splitter.values.timestamps import local_time, zone_named
 
-NO_TIME = "Its name gives no time, as the logger's do. Rename it, or set exclude or time-pattern."
+NO_TIME = "Its name has no time in it. Rename it, or set exclude or time-pattern."
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from splitter.archive.lock import Lock
-from splitter.station.recordings import next_file_due
+from splitter.station.recordings import is_regular, next_file_due
 from splitter.ui.review.server import serving
 from tests.support import (
     RATE,
@@ -239,3 +239,14 @@ def test_a_nightly_closedown_is_no_alarm(first, hours_on, now):
 def test_one_outage_does_not_delay_the_next_alarm(outage, since):
     starts = [h * HOUR for h in (*range(50), *range(50 + outage, 50 + outage + since))]
     assert 2 * HOUR < next_file_due(starts, HOUR) - starts[-1] < 3 * HOUR
+
+
+@given(st.integers(5, 100), st.lists(st.integers(1, 30 * HOUR), max_size=3))
+def test_a_logger_that_falters_before_it_dies_is_still_known_as_one(hours, last_spacings):
+    starts = np.cumsum([0, *[HOUR] * hours, *last_spacings]).tolist()
+    assert is_regular(starts)
+
+
+@pytest.mark.parametrize("hours", [[0], [0, 1], [0, 24, 48, 72], [0, 1, 168, 169, 336, 337]])
+def test_daily_and_weekly_shows_are_no_logger(hours):
+    assert not is_regular([hour * HOUR for hour in hours])
