@@ -21,7 +21,7 @@ from splitter.audio.recording import Recording
 from splitter.textfiles.times import Label
 from splitter.values.broadcast import Timeline
 from splitter.values.cutlist import CutList
-from splitter.values.intervals import Interval
+from splitter.values.intervals import Interval, merged
 from splitter.values.progress import Watch
 from splitter.values.settings import Finding, Settings
 
@@ -36,12 +36,14 @@ def analyse(
     own: DetectorFactory | None = None,
     known: CutList | None = None,
     cuts: Sequence[Label] | None = None,
+    beds: Sequence[Interval] = (),
     listeners: Listeners = (),
 ) -> tuple[CutList, Clock]:
     """The cut list, and the clock that finds its places again. The `listeners` hear all of it.
 
     To `detect`, it asks the `own` detector, or else the one that the settings name, and that only
     extends a `known` cut list. A person's `cuts` then have the last word, except on the spots.
+    The music is taken out of their `beds`, whatever the settings.
     """
     library = library_of(settings.spots, replace(watch, callback=None)) if settings.spots else None
     spots = library and Matcher(library, recording.rate, watch)
@@ -56,6 +58,8 @@ def analyse(
         found, scanned = _outline(recording, timeline, settings, listeners, watch)
     if timeline and found.share and not detect:  # its files may have moved
         found = replace(found, share=replace(found.share, timeline=timeline))
+    if beds:
+        found = replace(found, beds=(*merged([*found.beds, *beds]),)).keeping(found.segments)
     if cuts is not None:
         found = corrected(found, cuts, (*scanned.warnings, *_gaps_in(timeline)))
     if library and spots:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from splitter.analysis.borders import share_of
 from splitter.textfiles.times import Label
-from splitter.values.cutlist import WAITING, CutList
+from splitter.values.cutlist import SPOT, WAITING, CutList
 from splitter.values.intervals import Interval, merged, within, without
 from splitter.values.results import Segment
 from splitter.values.settings import Finding
@@ -29,7 +29,9 @@ def corrected(found: CutList, cuts: Sequence[Label], warnings: Sequence[str]) ->
         if cut.text.casefold() == "music"
     )
     doubts = sorted({cut.warning for cut in cuts if cut.warning})
-    return _chosen(found, segments, (*warnings, *doubts, *named_music))
+    # A spot that is still in the folder is found again.
+    notes = tuple(n for n in found.dropped if n.reason != SPOT or not within(cuts, n))
+    return _chosen(replace(found, dropped=notes), segments, (*warnings, *doubts, *named_music))
 
 
 def extended(known: CutList, found: CutList, settings: Finding) -> CutList:

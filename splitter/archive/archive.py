@@ -146,7 +146,7 @@ class Archive:
             facts = [(s.name, s.state, dict([*vars(s).items()][2:])) for s, _ in read]
             self.index.put("summary", facts)
             self.index.put("manifest", [(s.name, s.state, stored) for s, stored in read if stored])
-        self.index.forget(known.keys() - states.keys(), "summary", "manifest", "listing")
+        self.index.forget(known.keys() - states.keys(), "summary", "manifest", "listing", "terms")
         return dict(sorted(found.items()))
 
     def _summarise(self, name: str, state: str) -> tuple[Summary, dict[str, Any] | None]:
@@ -173,9 +173,10 @@ class Archive:
 
 
 def _abridged(stored: dict[str, Any]) -> dict[str, Any]:
-    """Without the bulk of a manifest: its overview, what is empty, and the hashes of its audio."""
+    """Without the bulk of a manifest: its overview, word times, blanks and hashes of audio."""
     return stored | {
         "overview": {"step": 1, "peaks": "", "score": ""},
+        "word_times": "",
         "segments": [{k: v for k, v in s.items() if v or v == 0} for s in stored["segments"]],
         "files": {name: sha * (not name.endswith(".mp3")) for name, sha in stored["files"].items()},
     }

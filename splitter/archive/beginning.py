@@ -12,9 +12,9 @@ from splitter.archive.workspace import HELD
 from splitter.sources.show import Show
 from splitter.values.broadcast import SLACK_SECONDS
 from splitter.values.cutlist import Overview
-from splitter.values.intervals import shifted, within
+from splitter.values.intervals import shifted
 from splitter.values.progress import Watch
-from splitter.values.results import Result
+from splitter.values.results import Result, has_sound_of, shifted_segments
 from splitter.values.settings import Settings
 from splitter.values.text import address_safe
 
@@ -53,13 +53,13 @@ def _rebuild(
     is_free = not os.path.lexists(old) and old.parent.resolve() == show.folder.resolve()
     segments = [
         replace(s, path=show.folder / s.path if s.path and is_free else None)
-        for s in shifted(last.segments, shift)
+        for s in shifted_segments(last.segments, shift)
     ]
     takedowns = {
         each.id: shifted(each.stretches, each.shift_to(show.own_files) or 0)
         for each in decisions.of(last.show, "withdraw")
     }
-    withdrawn = [s for s in segments if any(within(each, s) for each in takedowns.values())]
+    withdrawn = [s for s in segments if any(has_sound_of(s, each) for each in takedowns.values())]
     result = replace(
         blank.result,
         duration=last.duration + shift,

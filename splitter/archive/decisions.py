@@ -53,8 +53,25 @@ class Decisions:
         places = {id_: at for id_, at in manifest.takedowns.items() if id_ not in self.undone}
         for own in self.of(manifest.identity, "withdraw"):
             if own.id in self.takedowns and own.id not in places:
-                places[own.id] = shifted(own.stretches, own.shift_to(manifest.recordings) or 0)
+                places[own.id] = own.stretches_in(manifest)
         return places
+
+    def holes_among(self, places: Places) -> list[Interval]:
+        holes = (id_ for id_ in places if id_ in self.takedowns and self.takedowns[id_].is_hole)
+        return [place for id_ in holes for place in places[id_]]
+
+    def title_of(self, identity: str) -> str | None:
+        """The last that a person gave it."""
+        return next((d.title for d in reversed(self.of(identity, "notes")) if d.title), None)
+
+    def notes_of(self, manifest: Manifest) -> str:
+        return next(
+            (d.notes for d in reversed(self.of(manifest.identity, "notes"))), manifest.notes
+        )
+
+    def to_clean(self, manifest: Manifest) -> list[Interval]:
+        """Where a person wants the music taken out."""
+        return [s for d in self.of(manifest.identity, "clean") for s in d.stretches_in(manifest)]
 
     def places_by_recording(self, manifest: Manifest) -> Places:
         """Where talk that was withdrawn from other shows lies in this one's recordings."""
@@ -75,13 +92,12 @@ class Decisions:
         """
         own = self.places_in(earlier)
         undone = (d for d in self.of(earlier.identity, "withdraw") if d.id in self.undone)
-        had = [*kept]
-        had += (
-            s for d in undone for s in shifted(d.stretches, d.shift_to(earlier.recordings) or 0)
-        )
+        had = [*kept, *(stretch for each in undone for stretch in each.stretches_in(earlier))]
 
         def binds(id_: str, place: Interval) -> bool:
             takedown = self.takedowns.get(id_)
+            if takedown and takedown.is_hole and within(own.get(id_, ()), place):
+                return place in own[id_]  # a match is wider than the words that were chosen
             is_had = total(within(had, place)) > min(_HAD_SECONDS, place.duration / 2)
             is_own = id_.startswith(id_prefix(earlier.identity)) and place in own.get(id_, ())
             return not takedown or takedown.is_everywhere or is_own or not is_had

@@ -5,8 +5,9 @@ from dataclasses import replace
 from itertools import count
 
 from splitter.archive.manifest import Manifest, Places
+from splitter.transcription.timing import WordTimes
 from splitter.values.intervals import Interval, shifted, total, within, without
-from splitter.values.results import Segment
+from splitter.values.results import Segment, shifted_segments
 
 _OF_THE_SHORTER, _OF_THE_LONGER = 1 / 2, 1 / 5  # how much the two must share
 _WORTH_A_FILE_SECONDS = 5
@@ -43,11 +44,13 @@ def numbered(
 def on_new_clock(manifest: Manifest, seconds: float) -> Manifest:
     """That of a programme which now begins so many seconds earlier."""
     result = manifest.result
-    segments, duration = shifted(result.segments, seconds), result.duration + seconds
+    segments, duration = shifted_segments(result.segments, seconds), result.duration + seconds
     return replace(
         manifest,
         result=replace(result, segments=segments, duration=duration),
-        withdrawn=shifted(manifest.withdrawn, seconds),
+        withdrawn=shifted_segments(manifest.withdrawn, seconds),
+        untranscribed=shifted(manifest.untranscribed, seconds),
+        word_times=str(WordTimes(shifted(WordTimes.parse(manifest.word_times).all, seconds))),
         takedowns={id_: shifted(places, seconds) for id_, places in manifest.takedowns.items()},
     )
 

@@ -32,6 +32,7 @@ _PLAIN_NAME = re.compile(
     rf"({re.escape(HELD)}/)?(?!\.\.?$)" + (r"[^/\\:]+" if os.name == "nt" else "[^/]+")
 )
 _MARKS = re.compile(r'"(fingerprint|overview)"\s*:\s*\{|^\s*\{\s*"format": \d+,\s*"source"')
+_NUMBERS = re.compile(r"(?:-?\d{1,9}+ ?+)*+")
 ALL_OF_IT = Interval(-1e6, 1e6)  # of a show, however it may grow
 Places = Mapping[str, tuple[Interval, ...]]
 """Where each takedown, by its id, holds in a show."""
@@ -68,6 +69,9 @@ class Manifest:
     depth: int = 0  # of its folder below the archive's root
     formerly: str | None = None  # its programme's name, which the schedule has given up
     stem: str | None = None  # the one asked for, once its recording has been renamed or changed
+    notes: str = ""
+    word_times: str = ""
+    untranscribed: tuple[Interval, ...] = ()  # sound that a segment has gained since its transcript
 
     @property
     def input(self) -> Input:
@@ -158,6 +162,9 @@ class Manifest:
             "depth": self.depth,
             "formerly": self.formerly,
             "stem": self.stem,
+            "notes": self.notes,
+            "untranscribed": [*map(asdict, self.untranscribed)],
+            "word_times": self.word_times,
             "fingerprint": asdict(self.fingerprint),
             "files": dict(self.files),
             "overview": asdict(self.overview),
@@ -280,6 +287,9 @@ def parse_manifest(path: Path, data: dict[str, Any]) -> Manifest:
         depth=int(data.get("depth", bool(share and share.timeline.slot.programme))),
         formerly=str(data["formerly"]) if data.get("formerly") else None,
         stem=str(data["stem"]) if data.get("stem") else None,
+        notes=str(data.get("notes") or ""),
+        word_times=times if _NUMBERS.fullmatch(times := data.get("word_times", "")) else "",
+        untranscribed=_intervals(data.get("untranscribed", [])),
     )
 
 

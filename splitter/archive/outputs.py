@@ -1,5 +1,6 @@
 """Give a show's files their numbers and their names."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,17 +11,22 @@ from splitter.archive.workspace import HELD, Workspace
 from splitter.rendering.pieces import as_episode
 from splitter.textfiles.labels import label_text
 from splitter.values.cutlist import CutList
-from splitter.values.intervals import merged, total, within, without
-from splitter.values.results import Result, sounding
+from splitter.values.intervals import Interval, merged, total, within, without
+from splitter.values.results import Result, has_sound_of, sounding
 from splitter.values.text import address_safe
 
 _NOTICEABLE_SECONDS = 1
 
 
-def with_cuts(manifest: Manifest, found: CutList, shortest: float) -> Manifest:
-    """With the cut list's segments in place of its own, numbered, and less its takedowns."""
+def with_cuts(
+    manifest: Manifest, found: CutList, shortest: float, holes: Sequence[Interval]
+) -> Manifest:
+    """With the cut list's segments in place of its own, numbered, and less its takedowns.
+
+    Those of them that are `holes` leave their segments in one piece.
+    """
     was, gone = manifest.result, manifest.taken_down
-    kept = found.less(gone, shortest)
+    kept = found.less([p for at in manifest.takedowns.values() for p in at], shortest, holes)
     still = [segment for segment in manifest.withdrawn if within(gone, segment)]
     taken = [
         replace(segment, start=part.start, end=part.end)
@@ -29,8 +35,8 @@ def with_cuts(manifest: Manifest, found: CutList, shortest: float) -> Manifest:
         if within(gone, part) and not within(still, part)
     ]
     every = numbered(sorted([*kept.segments, *taken]), was.segments, manifest.issued)
-    segments = tuple(segment for segment in every if not within(gone, segment))
-    still += (replace(segment, path=None) for segment in every if within(gone, segment))
+    segments = tuple(segment for segment in every if not has_sound_of(segment, gone))
+    still += (replace(segment, path=None) for segment in every if has_sound_of(segment, gone))
     result = replace(
         was,
         duration=kept.duration,
@@ -82,7 +88,7 @@ def reserve_audio(manifest: Manifest, earlier: Manifest, space: Workspace, *, jo
     """Stage a file for each segment and the episode, except those that the manifest still lists."""
     result, gone = manifest.result, manifest.taken_down
     edition = f"-v{manifest.edition}"
-    shortened = {s.path for s in earlier.result.segments if within(gone, s)}
+    shortened = {s.path for s in earlier.result.segments if has_sound_of(s, gone)}
     digits = max(2, len(str(len(result.segments))))
     segments = tuple(
         replace(s, path=_reserve(manifest, None if is_new else s.path, ending, space))

@@ -13,6 +13,7 @@ import time
 from base64 import b64decode
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -32,15 +33,19 @@ from splitter.textfiles.encodings import read_text
 from splitter.textfiles.webvtt import Cue
 from splitter.values.broadcast import LoggerFile
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
-from splitter.values.intervals import Interval
+from splitter.values.intervals import Interval, shifted
 from splitter.values.progress import POLL_SECONDS
 from splitter.values.results import Segment, as_data
 
 RECORD = ".splitter-decisions"
-_KINDS = ("withdraw", "undo", "everywhere", "approve", "cuts", "redetect", "transcript")
+_KINDS = ("withdraw", "undo", "everywhere", "approve", "cuts", "redetect", "transcript", "notes",
+          "clean", "spot")  # fmt: skip
 _FINDINGS = ("signature", "spared")  # what we add to a takedown
 _LARGEST_BYTES = 2**30
 _WIDE = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+
+signed_in: ContextVar[str | None] = ContextVar("signed_in", default=None)
+"""Who decides, if that is not the user who runs the program."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,18 +74,26 @@ class Decision:
     outline: str = ""
     spared: tuple[str, ...] | None = None
     is_everywhere: bool = False
+    is_hole: bool = False  # the talk round this takedown stays one segment
+    title: str = ""
+    notes: str = ""
+    spot: tuple[str, str] | None = None  # its file's name and SHA-256
 
     @classmethod
     def now(cls, kind: str, **facts: Any) -> "Decision":
-        who = None
+        who = signed_in.get()
         with suppress(OSError, KeyError, ImportError):
-            who = os.environ.get("SUDO_USER") or getpass.getuser()
+            who = who or os.environ.get("SUDO_USER") or getpass.getuser()
         when = datetime.now().astimezone().isoformat(timespec="seconds")
         return replace(cls(kind=kind, who=who, when=when), **facts)
 
     def shift_to(self, recordings: Sequence[LoggerFile]) -> float | None:
         """From its clock to that of a show with these recordings. None if they share none."""
         return shift_between(self.recordings, recordings)
+
+    def stretches_in(self, manifest: Manifest) -> tuple[Interval, ...]:
+        """On the clock that its show has now."""
+        return shifted(self.stretches, self.shift_to(manifest.recordings) or 0)
 
 
 def describe(kind: str, manifest: Manifest, name: str, **facts: Any) -> Decision:
@@ -175,7 +188,7 @@ def _parse_record(record: Path) -> tuple[list[Decision], str | None]:
     for number, line in enumerate(lines, 1):
         try:
             found += [_parse(json.loads(line))] if line.strip() else []
-        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
             fault = fault or f"{record}, line {number}: damaged, or from a newer splitter. {remedy}"
     return found, fault
 
@@ -192,6 +205,7 @@ def _parse(data: dict[str, Any]) -> Decision:
         "id": data["id"],
         "files": own_files(data.get("files", {})),
         "audio": data.get("audio") and tuple(data["audio"]),
+        "spot": data.get("spot") and (str(data["spot"][0]), str(data["spot"][1])),
         "recordings": tuple(LoggerFile(**r | {"path": Path(r["path"])}) for r in recordings),
         "segments": parse_segments(data.get("segments", ()), Path()),
         "stretches": tuple(Interval(float(s["start"]), float(s["end"])) for s in stretches),

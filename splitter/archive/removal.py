@@ -21,14 +21,13 @@ from splitter.audio.probing import probe
 from splitter.rendering.episode import clips_of, join
 from splitter.rendering.pieces import as_episode, pieces_of
 from splitter.values.errors import OutputError, os_errors_as
-from splitter.values.intervals import within
 from splitter.values.progress import Watch
-from splitter.values.results import Segment, playing_seconds
+from splitter.values.results import Segment, has_sound_of, playing_seconds
 
 
 def _struck(manifest: Manifest, places: Places) -> list[Segment]:
     stretches = [place for each in places.values() for place in each]
-    return [segment for segment in manifest.result.segments if within(stretches, segment)]
+    return [segment for segment in manifest.result.segments if has_sound_of(segment, stretches)]
 
 
 def files_holding(manifest: Manifest, places: Places) -> list[Path]:

@@ -1,9 +1,10 @@
 """The transcripts beside a show's audio. Words, and corrections of them, follow the sound."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 from splitter.archive.archive import Archive
 from splitter.archive.journal import is_unchanged
@@ -12,18 +13,20 @@ from splitter.archive.workspace import Workspace
 from splitter.sources.fingerprint import digest
 from splitter.textfiles import webvtt
 from splitter.textfiles.webvtt import Cue
+from splitter.transcription.timing import WordTimes, lies_in
 from splitter.transcription.transcriber import Words
 from splitter.values.errors import SettingsError
 from splitter.values.intervals import Interval, merged, shifted, total, within, without
 from splitter.values.results import Result, Segment, playing_seconds, sounding, time_aired, time_in
 
-WordsBySound = Mapping[Hashable, Words]
+T = TypeVar("T", bound=Interval)
+WordsBySound = Mapping[Segment, Words]
 _NUDGE_SECONDS = 1  # by which an edge may move, with no need to transcribe again
 
 
-def sound_of(segment: Segment) -> Hashable:
+def sound_of(segment: Segment) -> Segment:
     """Segments that are equal in this have the same words."""
-    return segment.start, segment.end, segment.holes, segment.cleaned
+    return Segment(segment.start, segment.end, holes=segment.holes, cleaned=segment.cleaned)
 
 
 def _read_cues(file: Path | None) -> list[Cue] | None:
@@ -32,7 +35,7 @@ def _read_cues(file: Path | None) -> list[Cue] | None:
     return None
 
 
-def words_in(result: Result) -> dict[Hashable, Words]:
+def words_in(result: Result) -> dict[Segment, Words]:
     """The transcripts that can still be read."""
     return {
         sound_of(s): Words(cues, s.language, s.keywords, s.suggested_title)
@@ -60,67 +63,78 @@ def record_corrections(archive: Archive, manifest: Manifest, space: Workspace) -
         cues = own = _read_cues(segment.transcript) or []
         if whole and segment.transcript not in edited:
             bounds = Interval(-0.3, playing_seconds(segment) + 0.3)
-            cues = _mostly_in([bounds], shifted(whole, -(segment.episode_start or 0)))
+            cues = [
+                c for c in shifted(whole, -(segment.episode_start or 0)) if lies_in([bounds], c)
+            ]
         if segment.transcript in edited or [c.text for c in cues] != [c.text for c in own]:
             stretches = (*sounding(segment),)
             archive.decide(
-                "transcript", manifest, stretches=stretches, cues=_as_aired(segment, cues)
+                "transcript", manifest, stretches=stretches, cues=as_aired(segment, cues)
             )
     hashes = {space.name_of(file): digest(file) for file in edited}
     return replace(manifest, files={**manifest.files, **hashes})
 
 
-def _as_aired(segment: Segment, cues: Iterable[Cue]) -> tuple[Cue, ...]:
+def as_aired(segment: Segment, played: Iterable[T]) -> tuple[T, ...]:
+    """From the clock of its MP3 to that of the show."""
     return tuple(
-        Cue(round(time_aired(segment, c.start), 3), round(time_aired(segment, c.end), 3), c.text)
-        for c in cues
+        replace(each, start=round(time_aired(segment, each.start), 3),
+                end=round(time_aired(segment, each.end), 3))
+        for each in played
+    )  # fmt: skip
+
+
+def _as_played(segment: Segment, aired: Iterable[T]) -> list[T]:
+    return sorted(
+        replace(each, start=time_in(segment, each.start), end=time_in(segment, each.end))
+        for each in aired
     )
 
 
-def _as_played(segment: Segment, cues: Iterable[Cue]) -> list[Cue]:
-    kept = _mostly_in(sounding(segment), cues)
-    return sorted(Cue(time_in(segment, c.start), time_in(segment, c.end), c.text) for c in kept)
+def missing_from(segment: Segment, manifest: Manifest) -> list[Interval]:
+    """The sound that is worth transcribing for its transcript, on the clock of its MP3."""
+    parts = _as_played(segment, within(manifest.untranscribed, segment))
+    return [part for part in parts if part.duration > _NUDGE_SECONDS]
 
 
-def _mostly_in(stretches: Sequence[Interval], cues: Iterable[Cue]) -> list[Cue]:
-    return [c for c in cues if any(s.start <= (c.start + c.end) / 2 <= s.end for s in stretches)]
-
-
-def carry_words(earlier: Result, segments: Sequence[Segment]) -> dict[Hashable, Words]:
-    """For the segments whose sound is that of an earlier one, give or take a nudge."""
-    known, carried = words_in(earlier), {}
-    for old in earlier.segments:
-        for new in segments:
-            if not (words := known.get(sound_of(old))) or not within([old], new):
-                continue
-            one, other = sounding(old), sounding(new)
-            if sound_of(old) == sound_of(new):
-                carried[sound_of(new)] = words
-            elif max(map(total, (without(one, other), without(other, one)))) <= _NUDGE_SECONDS:
-                cues = _as_played(new, _as_aired(old, words.cues))
-                carried[sound_of(new)] = replace(words, cues=cues)
-    return carried
+def carry_words(
+    known: WordsBySound, manifest: Manifest
+) -> tuple[dict[Segment, Words], tuple[Interval, ...]]:
+    """The `known` words, for each segment that has any of their sound; and what these lack."""
+    times, carried, lacking = WordTimes.parse(manifest.word_times), {}, list[Interval]()
+    for new in map(sound_of, manifest.result.segments):
+        left, cues = sounding(new), list[Cue]()
+        shares = {old: total(left) - total(without(left, sounding(old))) for old in known}
+        sources = sorted(filter(shares.get, known), key=lambda old: -shares[old])
+        if new in known:
+            carried[new] = known[new]
+        elif sources and shares[sources[0]] > min(_NUDGE_SECONDS, new.duration / 2):
+            for old in sources:
+                said, heard = as_aired(old, known[old].cues), sounding(old)
+                cues += times.said_in(left, said, heard, manifest.taken_down)
+                left = without(left, heard)
+            carried[new] = known[sources[0]].saying(_as_played(new, cues))
+            lacking += left
+    lacking += (part for new in carried for part in within(manifest.untranscribed, new))
+    return carried, (*merged(lacking),)
 
 
 def with_corrections(
     words: WordsBySound, manifest: Manifest, archive: Archive, *, is_last: bool
 ) -> WordsBySound:
     """If no transcription is to follow, a segment gets its corrected words even if they are few."""
-    revised = dict(words)
+    revised, times = dict(words), WordTimes.parse(manifest.word_times)
     for decision in archive.decisions().of(manifest.identity, "transcript"):
-        shift = decision.shift_to(manifest.recordings) or 0
-        covered, cues = shifted(decision.stretches, shift), shifted(decision.cues, shift)
+        covered = merged(decision.stretches_in(manifest))
+        cues = shifted(decision.cues, decision.shift_to(manifest.recordings) or 0)
         for segment in (s for s in manifest.result.segments if within(covered, s)):
-            said = revised.get(sound_of(segment))
-            if (
-                said
-                or is_last
-                or total(without(sounding(segment), merged(covered))) <= _NUDGE_SECONDS
-            ):
-                said = said or Words([], segment.language, (), None)
-                others = _as_aired(segment, said.cues)
-                rest = [cue for cue in others if not _mostly_in(covered, [cue])]
-                revised[sound_of(segment)] = replace(said, cues=_as_played(segment, [*rest, *cues]))
+            said, heard = revised.get(sound_of(segment)), sounding(segment)
+            rest = without(heard, covered)
+            if said or is_last or total(rest) <= _NUDGE_SECONDS:
+                said = said or Words(language=segment.language)
+                others = times.said_in(rest, as_aired(segment, said.cues), heard)
+                theirs = times.said_in(heard, cues, covered, manifest.taken_down)
+                revised[sound_of(segment)] = said.saying(_as_played(segment, [*others, *theirs]))
     return revised
 
 
@@ -154,7 +168,7 @@ def stage_episode_words(result: Result, words: WordsBySound, space: Workspace) -
     return replace(result, episode_transcript=_stage(result.episode, cues, space))
 
 
-def _stage(audio: Path, cues: list[Cue], space: Workspace) -> Path:
+def _stage(audio: Path, cues: Sequence[Cue], space: Workspace) -> Path:
     name = space.free_name(space.name_of(audio).removesuffix(".mp3"), ".vtt")
     file, text = space.folder / name, webvtt.to_text(cues)
     is_same = (old := _read_cues(file)) is not None and webvtt.to_text(old) == text

@@ -13,12 +13,9 @@ from splitter.archive.manifest import Manifest, Places, id_prefix, locked, manif
 from splitter.archive.names import files_of
 from splitter.archive.record import Decision, add, describe
 from splitter.archive.transcripts import record_corrections
-from splitter.audio.clock import Clock
 from splitter.audio.decode import Decoder
 from splitter.audio.probing import probe
-from splitter.audio.reader import Reader
-from splitter.pipeline.revisiting import find_show
-from splitter.pipeline.stages import open_as_cut
+from splitter.pipeline.revisiting import open_reader
 from splitter.values.arrays import Pcm
 from splitter.values.errors import (
     OutputError,
@@ -28,6 +25,7 @@ from splitter.values.errors import (
 )
 from splitter.values.intervals import Interval, shifted, within
 from splitter.values.progress import Watch
+from splitter.values.results import Segment
 
 _RATE = 16_000
 
@@ -96,12 +94,11 @@ def sign(
 ) -> Decision | None:
     """From the recording, or else from the files that are on their way out. None with neither."""
     talk = [segment for segment in takedown.segments if within(takedown.stretches, segment)]
+    if takedown.is_hole:
+        talk = [Segment(each.start, each.end) for each in takedown.stretches]
     talk = [*shifted(talk, takedown.shift_to(manifest.recordings) or 0)]
     try:
-        show = find_show(manifest, source, watch)
-        recording = open_as_cut(show, manifest.input, manifest.share, watch)
-        clock = Clock.from_sparse(recording.rate, manifest.overview.landmarks)
-        with Reader(recording, clock, watch) as reader:
+        with open_reader(manifest, source, watch) as reader:
             text = reader.attempt(lambda: signature_of(map(reader.read, talk), reader.rate))
     except RecordingError:
         names = {segment.path.name for segment in talk if segment.path}

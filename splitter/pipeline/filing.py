@@ -29,7 +29,12 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
         depth=archive.name_of(manifest.path).count("/"),
     )
     is_alike = alike(settings, earlier.settings, Input, Finding, Spots, Files, Tags)
-    may_stay = is_alike and earlier.share and plan.due is Due.ANALYSIS and not plan.request.force
+    # A file's tags say how many parts there are, unless the show may grow.
+    has_as_many = len(manifest.result.segments) == len(earlier.result.segments)
+    is_partial = (earlier.share and plan.due is Due.ANALYSIS) or (
+        has_as_many and plan.due is Due.CORRECTIONS
+    )
+    may_stay = is_alike and is_partial and not plan.request.force
     manifest = replace(
         manifest,
         files=outputs.unchanged_audio(manifest.result, earlier, space) if may_stay else {},
@@ -42,14 +47,15 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
     result = manifest.result
     if settings.labels:
         result = replace(result, labels=outputs.stage_labels(manifest, space))
-    carried = transcripts.carry_words(earlier.result, result.segments)
+    known = {**plan.request.words, **transcripts.words_in(earlier.result)}
+    carried, untranscribed = transcripts.carry_words(known, manifest)
     words = transcripts.with_corrections(
         carried, manifest, archive, is_last=not settings.transcribe
     )
     if words:
         result = transcripts.stage_words(result, words, space)
         settings = adopting(settings, earlier.settings, Transcripts)
-    return replace(manifest, result=result, settings=settings)
+    return replace(manifest, result=result, settings=settings, untranscribed=untranscribed)
 
 
 def _wants_hold(manifest: Manifest, plan: Plan) -> bool:

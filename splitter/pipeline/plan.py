@@ -10,7 +10,7 @@ from splitter.archive.beginning import begin
 from splitter.archive.identity import on_new_clock, restored, to_restore
 from splitter.archive.lookup import is_of
 from splitter.archive.manifest import Manifest
-from splitter.archive.transcripts import edited_transcripts
+from splitter.archive.transcripts import edited_transcripts, missing_from
 from splitter.pipeline.due import Change, Due, due
 from splitter.pipeline.request import Request
 from splitter.sources.show import Show
@@ -46,6 +46,8 @@ def changes_to_words(manifest: Manifest, *, quickly: bool = False) -> Change:
         with suppress(OSError):
             times.append(os.stat(file).st_mtime_ns)
     is_whole = len(times) >= len(result.segments) + bool(result.episode_transcript)
+    if manifest.untranscribed:
+        is_whole &= not any(missing_from(segment, manifest) for segment in result.segments)
     changes = Change.NONE if is_whole else Change.WORDS_GONE
     if not times or (quickly and max(times) <= manifest.path.stat().st_mtime_ns):
         return changes
@@ -69,7 +71,11 @@ def due_for(
     if has_grown or (slot and (not share or shares.has_news(share, slot))):
         changes |= Change.GROWN
     is_renamed = share and slot and share.timeline.slot.programme != slot.programme
-    if is_renamed or not (show.is_airing or is_of(archive, manifest, show, watch)):
+    is_retitled = archive.decisions().title_of(manifest.identity) not in (
+        None,
+        manifest.result.title,
+    )
+    if is_renamed or is_retitled or not (show.is_airing or is_of(archive, manifest, show, watch)):
         changes |= Change.RETAGGED
     work = due(request, manifest, changes)
     # Only now is it worth the time to look whether the logger has deleted any.

@@ -3,13 +3,14 @@
 import hashlib
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 from splitter.analysis import detectors
 from splitter.analysis.detection import DetectorFactory
 from splitter.analysis.matching.spots import check_folder
+from splitter.archive.transcripts import WordsBySound
 from splitter.audio.cover import read_cover
 from splitter.textfiles.labels import as_cuts
 from splitter.textfiles.times import Label
@@ -28,6 +29,7 @@ class Request:
     """`weights` names those that an analysis would use now, and `own` is the caller's detector.
 
     `home` is their working folder, on a cluster. A caller who is the `logger` says how that is.
+    They may know `words` that the archive has lost, or add the words themselves, `later`.
     """
 
     settings: Settings
@@ -40,6 +42,8 @@ class Request:
     own: DetectorFactory | None = None
     home: Path | None = None
     logger: LoggerState | None = None
+    words: WordsBySound = field(default_factory=dict)
+    later: bool = False
 
     @classmethod
     def of(

@@ -7,9 +7,12 @@ from pathlib import Path
 from splitter.archive.archive import Archive
 from splitter.archive.lookup import is_of
 from splitter.archive.manifest import Manifest
+from splitter.audio.clock import Clock
 from splitter.audio.pool import Cores
+from splitter.audio.reader import Reader
+from splitter.audio.recording import Recording
 from splitter.pipeline import stages
-from splitter.pipeline.request import Cuts, Request
+from splitter.pipeline.request import Request
 from splitter.sources.fingerprint import is_same
 from splitter.sources.show import Show
 from splitter.values.broadcast import LoggerFile
@@ -54,7 +57,22 @@ def _gone(manifest: Manifest, path: Path | None) -> RecordingError:
     )
 
 
-def recut(manifest: Manifest, show: Show, watch: Watch, cuts: Cuts | None = None) -> Result:
+def open_recording(
+    manifest: Manifest, moved_to: Path | None, watch: Watch
+) -> tuple[Recording, Clock]:
+    """The very audio that its times refer to, and the clock that finds places in it."""
+    show, landmarks = find_show(manifest, moved_to, watch), manifest.overview.landmarks
+    recording = stages.open_as_cut(show, manifest.input, manifest.share, watch)
+    return recording, Clock.from_sparse(recording.rate, landmarks) if landmarks else Clock(
+        recording.rate
+    )
+
+
+def open_reader(manifest: Manifest, moved_to: Path | None, watch: Watch) -> Reader:
+    return Reader(*open_recording(manifest, moved_to, watch), watch)
+
+
+def recut(manifest: Manifest, show: Show, watch: Watch, request: Request | None = None) -> Result:
     """Do what is due, with the settings that it was cut with."""
-    request = Request.of(manifest.settings, cuts=cuts)
+    request = request or Request.of(manifest.settings)
     return stages.run(show, Archive.around(manifest), request, Cores(None), watch)

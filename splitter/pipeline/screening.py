@@ -18,7 +18,7 @@ from splitter.pipeline.revisiting import find_show, recut
 from splitter.values.errors import RecordingError, noting
 from splitter.values.intervals import Interval, merged, total, within
 from splitter.values.progress import Watch
-from splitter.values.results import Segment, time_aired
+from splitter.values.results import Segment, sounding, time_aired
 
 _MOST_LONG_SHOTS = 40  # segments that are listened to, though their waveforms are hardly alike
 
@@ -106,12 +106,10 @@ def _search(
         watch.report(number / len(work))
         with noting(faults):
             manifest = manifest_at(path)
-            segments, shared = (
-                manifest.result.segments,
-                archive.decisions().places_by_recording(manifest),
-            )
+            segments, heard = manifest.result.segments, sounding(*manifest.result.segments)
+            shared = archive.decisions().places_by_recording(manifest)
             for each in takedowns:
-                places = [p for p in shared.get(each.id, ()) if total(within(segments, p)) > 1]
+                places = [p for p in shared.get(each.id, ()) if total(within(heard, p)) > 1]
                 if places:
                     found[path][each.id] += places
                 rest = [segment for segment in segments if not within(places, segment)]
@@ -128,9 +126,9 @@ def _search(
         with noting(faults):
             is_there = segment.path and segment.path.exists()
             signature = Signature(each.id, each.signature)
-            for heard in (
+            for match in (
                 listen(segment.path, signature, watch) if segment.path and is_there else ()
             ):
-                start, end = (time_aired(segment, edge) for edge in (heard.start, heard.end))
+                start, end = (time_aired(segment, edge) for edge in (match.start, match.end))
                 found[path][each.id].append(Interval(round(start, 3), round(end, 3)))
     return found

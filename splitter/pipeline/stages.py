@@ -129,15 +129,17 @@ def _analyse(
             own=plan.request.own,
             known=base.cut_list.bare() if is_known else None,
             cuts=plan.request.cuts,
+            beds=decisions.to_clean(base),
             listeners=[matcher.feed] if matcher else [],
         )
     known = None if plan.is_new or base.settings.date else base.result
     day, aired = replace(show, slot=plan.slot).airtime(heard.tags, known, settings, watch)
+    title = decisions.title_of(base.identity) or settings.show
     result = Result(
         source=show.path,
         detector=found.detector,
         segments=base.result.segments,
-        title=settings.show or heard.tags.get("title") or base.stem_asked_for,
+        title=title or heard.tags.get("title") or base.stem_asked_for,
         date=settings.date or day,
         aired=aired if settings.date in (None, day) else None,
         manifest=base.path,
@@ -154,13 +156,14 @@ def _analyse(
         share=found.share,
         silences=found.silences,
         formerly=_former_name(base, show) or base.formerly,
+        notes=decisions.notes_of(base),
     )
     by_sound = {id_: (*at,) for id_, at in matcher.matches().items()} if matcher else {}
     places = decisions.binding(
         [by_sound, decisions.places_by_recording(manifest)], manifest, plan.before.result.segments
     )
-    manifest = replace(manifest, takedowns=places)
-    return outputs.with_cuts(manifest, found, settings.min_segment_seconds), heard, clock
+    manifest, holes = replace(manifest, takedowns=places), decisions.holes_among(places)
+    return outputs.with_cuts(manifest, found, settings.min_segment_seconds, holes), heard, clock
 
 
 def _timeline(plan: Plan, watch: Watch) -> Timeline | None:

@@ -15,7 +15,7 @@ from splitter.pipeline.revisiting import find_show, recut
 from splitter.values.errors import OutputError, noting
 from splitter.values.intervals import Interval, total, within
 from splitter.values.progress import Watch
-from splitter.values.results import Segment
+from splitter.values.results import Segment, has_sound_of
 from splitter.values.text import address_safe, quoted
 
 
@@ -38,13 +38,17 @@ def find_talk(file: Path) -> tuple[Manifest, Segment | None]:
 
 def withdraw(
     manifest: Manifest,
-    segment: Segment | None,
+    segment: Interval | None,
     source: Path | None,
     watch: Watch,
     *,
     everywhere: bool = False,
+    is_hole: bool = False,
 ) -> str:
-    """The segment, or else the whole show. Returns the takedown's id. Twice is the same as once."""
+    """The segment, or else the whole show. Returns the takedown's id. Twice is the same as once.
+
+    The segment round a hole goes too, until the next recut brings the rest of it back.
+    """
     archive = Archive.around(manifest)
     place = Interval(segment.start, segment.end) if segment else ALL_OF_IT
     # Only the root's record is read before the files go, as a look at all manifests takes time.
@@ -56,7 +60,7 @@ def withdraw(
         and abs(total(each) - place.duration) < 0.01
         and within(each, place)
     )
-    id_ = next(same, None) or _take_down(archive, manifest, place, watch)
+    id_ = next(same, None) or _take_down(archive, manifest, place, watch, is_hole=is_hole)
     archive.summaries(afresh=True)
     faults = enforce(archive, watch, source)
     if everywhere:
@@ -66,8 +70,11 @@ def withdraw(
     return id_
 
 
-def _take_down(archive: Archive, manifest: Manifest, place: Interval, watch: Watch) -> str:
-    takedown = describe("withdraw", manifest, archive.name_of(manifest.path), stretches=(place,))
+def _take_down(
+    archive: Archive, manifest: Manifest, place: Interval, watch: Watch, *, is_hole: bool
+) -> str:
+    name = archive.name_of(manifest.path)
+    takedown = describe("withdraw", manifest, name, stretches=(place,), is_hole=is_hole)
     places, late = {takedown.id: takedown.stretches}, [takedown]
     try:
         add(archive.root, takedown)
@@ -86,14 +93,20 @@ def _take_down(archive: Archive, manifest: Manifest, place: Interval, watch: Wat
 
 
 def undo(
-    manifest: Manifest, segment: Segment | None, source: Path | None, watch: Watch
+    manifest: Manifest, what: Segment | str | None, source: Path | None, watch: Watch
 ) -> tuple[list[Path], list[str]]:
-    """One takedown: the segment's, or else the show's last. Returns the manifests, and warnings."""
+    """One takedown: a segment's, the one with that id, or else the show's last.
+
+    Returns the manifests, and warnings.
+    """
     archive = Archive.around(manifest)
     if faults := enforce(archive, watch, source):
         raise OutputError(" ".join(faults))
     manifest = manifest_at(manifest.path)
-    takedown = _to_undo(archive, manifest, segment)
+    takedown, segment = (
+        _to_undo(archive, manifest, what),
+        what if isinstance(what, Segment) else None,
+    )
     show = find_show(manifest, source, watch)
     places = manifest.takedowns[takedown.id]
     # The rest of a whole show stays down, as takedowns of their own.
@@ -103,7 +116,7 @@ def undo(
     stay = [
         describe("withdraw", manifest, name, stretches=(Interval(s.start, s.end),))
         for s in rest
-        if not within(earlier, s)
+        if not has_sound_of(s, earlier)
     ]
     add(archive.root, *stay, Decision.now("undo", about=takedown.id))
     warnings = [*recut(manifest, show, watch).warnings]
@@ -120,11 +133,16 @@ def undo(
     return [manifest.path, *others], [*warnings, *enforce(archive, watch, source)]
 
 
-def _to_undo(archive: Archive, manifest: Manifest, segment: Segment | None) -> Decision:
-    takedowns, place = archive.decisions().takedowns, segment or ALL_OF_IT
+def _to_undo(archive: Archive, manifest: Manifest, what: Segment | str | None) -> Decision:
+    takedowns, segment = archive.decisions().takedowns, what if isinstance(what, Segment) else None
+    place = segment or ALL_OF_IT
     ids = {id_ for id_, places in manifest.takedowns.items() if within(places, place)}
-    holding = [each for each in takedowns.values() if each.id in ids]
+    holding = [
+        each for each in takedowns.values() if each.id in ids and what in (None, segment, each.id)
+    ]
     own = [each for each in holding if each.show == manifest.identity]
+    if segment:  # its holes come back one by one, once it is back itself
+        own = [each for each in own if not each.is_hole] or own[-1:]
     if segment and len(own) > 1:
         raise OutputError(
             f"{manifest.path}: the whole show has been withdrawn too. "

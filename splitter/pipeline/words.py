@@ -6,14 +6,17 @@ from pathlib import Path
 from splitter.archive import transcripts
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest, locked
-from splitter.archive.transcripts import sound_of
+from splitter.archive.transcripts import WordsBySound, as_aired, missing_from, sound_of
 from splitter.archive.workspace import Workspace
 from splitter.audio.pool import Cores
 from splitter.pipeline.due import needs_words
 from splitter.pipeline.plan import Plan, changes_to_words
-from splitter.transcription.transcriber import transcribe
+from splitter.transcription.timing import WordTimes, lies_in
+from splitter.transcription.transcriber import UNHEARD, Words, transcribe
 from splitter.values.errors import Cancelled, SplitterError
+from splitter.values.intervals import without
 from splitter.values.progress import Watch
+from splitter.values.results import Segment
 from splitter.values.settings import Transcripts
 from splitter.values.stored_settings import adopting, alike
 
@@ -26,6 +29,8 @@ def add_words(
     manifest: Manifest, plan: Plan, archive: Archive, space: Workspace, cores: Cores, watch: Watch
 ) -> tuple[Manifest, list[str]]:
     """If that is due. A failure is a warning, as the audio is done."""
+    if plan.request.later:
+        return manifest, []
     try:
         return _update(manifest, plan.settings, plan.local.model, archive, space, cores, watch), []
     except Cancelled:
@@ -54,17 +59,40 @@ def _update(
     if not lacks_words(manifest, settings):
         return manifest
     manifest = transcripts.record_corrections(archive, manifest, space)
-    result, recorded = manifest.result, manifest.settings
-    words = transcripts.words_in(result)
+    words = transcripts.words_in(manifest.result)
     if settings.transcribe:
-        words = words if alike(recorded, settings, Transcripts) else {}
-        missing = [segment for segment in result.segments if sound_of(segment) not in words]
-        heard = transcribe(missing, replace(settings, model=model), cores, watch)
-        words |= zip(map(sound_of, missing), heard, strict=True)
-        recorded = adopting(recorded, settings, Transcripts)
+        words = words if alike(manifest.settings, settings, Transcripts) else {}
+        manifest, words = _complete(manifest, words, replace(settings, model=model), cores, watch)
+        manifest = replace(manifest, settings=adopting(manifest.settings, settings, Transcripts))
+    return rewrite_words(manifest, words, archive, space)
+
+
+def _complete(
+    manifest: Manifest, words: WordsBySound, settings: Transcripts, cores: Cores, watch: Watch
+) -> tuple[Manifest, dict[Segment, Words]]:
+    """Only the sound that has no words yet is transcribed."""
+    work = [
+        (segment, replace(said, missing=missing_from(segment, manifest)) if said else UNHEARD)
+        for segment in manifest.result.segments
+        for said in [words.get(sound_of(segment))]
+        if not said or missing_from(segment, manifest)
+    ]
+    times, whole = WordTimes.parse(manifest.word_times).all, dict(words)
+    untranscribed = manifest.untranscribed
+    for (segment, was), now in zip(work, transcribe(work, settings, cores, watch), strict=True):
+        heard = as_aired(segment, was.missing)
+        times = [*(t for t in times if not lies_in(heard, t)), *as_aired(segment, now.times)]
+        whole[sound_of(segment)], untranscribed = now, (*without(untranscribed, heard),)
+    return replace(manifest, word_times=str(WordTimes(times)), untranscribed=untranscribed), whole
+
+
+def rewrite_words(
+    manifest: Manifest, words: WordsBySound, archive: Archive, space: Workspace
+) -> Manifest:
+    """Its transcripts become these words, with all the corrections that are on record."""
     outdated = {name: sha for name, sha in manifest.files.items() if name.endswith(".vtt")}
     space.supersede(outdated)
     corrected = transcripts.with_corrections(words, manifest, archive, is_last=True)
     files = {name: sha for name, sha in manifest.files.items() if name not in outdated}
-    result = transcripts.stage_words(result, corrected, space)
-    return replace(manifest, result=result, settings=recorded, files=files).commit(space)
+    result = transcripts.stage_words(manifest.result, corrected, space)
+    return replace(manifest, result=result, files=files).commit(space)

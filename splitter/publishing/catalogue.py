@@ -14,8 +14,8 @@ from splitter.archive.workspace import HELD, is_half_written
 from splitter.publishing.listing import Item, Listing, address_of, items_in
 from splitter.publishing.programme_feeds import Aired, feeds_for
 from splitter.values.errors import OutputError
-from splitter.values.intervals import within
 from splitter.values.progress import Watch
+from splitter.values.results import has_sound_of
 from splitter.values.text import plain, quoted
 
 _DELETED = (
@@ -63,7 +63,7 @@ class Catalogue:
                 return None
             self._new.append((summary.name, summary.state, facts := _facts_of(manifest)))
             places = [p for each in self._decisions.places_in(manifest).values() for p in each]
-            if any(within(places, segment) for segment in manifest.result.segments):
+            if any(has_sound_of(segment, places) for segment in manifest.result.segments):
                 facts = facts | {"fault": "it still holds talk that was withdrawn"}
         if facts["source"]:
             self._check_source(os.path.join(path.parent, facts["source"]))
@@ -96,6 +96,7 @@ class Catalogue:
             identity=identity,
             manifest=path,
             title=facts["title"],
+            notes=facts["notes"],
             date=facts["date"],
             aired=facts["aired"] and datetime.fromisoformat(facts["aired"]),
             place=self.place_of(path.parent),
@@ -127,6 +128,7 @@ def _facts_of(manifest: Manifest) -> Facts:
         "source": source and str(source),
         "fault": fault,
         "title": plain(result.title or manifest.path.stem),
+        "notes": manifest.notes,
         "date": str(result.date),
         "aired": result.aired,
         "programme": share.timeline.slot.programme if share else None,

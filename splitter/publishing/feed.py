@@ -19,7 +19,7 @@ _NAMESPACES = {
     "podcast": "https://podcastindex.org/namespace/1.0",
     "atom": "http://www.w3.org/2005/Atom",
 }
-_LONGEST_DESCRIPTION = 1000  # Apple allows 4000 bytes
+LONGEST_DESCRIPTION = 1000  # Apple allows 4000 bytes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,10 +107,11 @@ def channel_in(path: Path) -> Channel:
 
 def _item(entry: Entry, base: str, broken: Container[tuple[str, str]]) -> str:
     show, item = entry.show, entry.item
+    origin = f"From {show.title}, broadcast on {show.date}."
     about = f" About: {', '.join(item.keywords)}." if item.keywords else ""
     lines = [
         _tag("title", entry.title),
-        _tag("description", _prose(f"From {show.title}, broadcast on {show.date}.{about}")),
+        _tag("description", _prose(show.notes or f"{origin}{about}").replace("\n", "<br>")),
         _tag("guid", entry.guid, isPermaLink="false"),
         f"<pubDate>{formatdate(entry.time, usegmt=True).replace('GMT', '+0000')}</pubDate>",
         _tag(
@@ -129,7 +130,7 @@ def _item(entry: Entry, base: str, broken: Container[tuple[str, str]]) -> str:
 
 def _prose(text: str) -> str:
     """Readers take a description for HTML, so it is escaped twice in all."""
-    return html.escape(text[:_LONGEST_DESCRIPTION], quote=False)
+    return html.escape(text[:LONGEST_DESCRIPTION], quote=False)
 
 
 def _tag(name: str, content: str = "", /, inner: str = "", **attributes: str) -> str:

@@ -40,6 +40,7 @@ class Listing:
     identity: str
     manifest: Path
     title: str
+    notes: str
     date: str
     aired: datetime | None
     place: str

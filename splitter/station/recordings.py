@@ -93,7 +93,7 @@ def next_file_due(starts: Sequence[float], length: float) -> float:
 
 
 def is_regular(starts: Sequence[float]) -> bool:
-    """Whether a logger makes them. One that is about to die often restarts or skips a file first."""
+    """Whether a logger makes them. One that is dying often restarts or skips a file first."""
     spacings = [later - earlier for earlier, later in pairwise(starts[-_LATEST_FILES:])]
     short = [spacing for spacing in spacings if 0 < spacing <= _LONGEST_FILE_SECONDS]
     alike = max((sum(abs(other - each) < 60 for other in short) for each in short), default=0)

@@ -1,54 +1,90 @@
 """From MP3 files to their words and keywords."""
 
+import math
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from splitter.audio.pool import Cores
 from splitter.textfiles import webvtt
 from splitter.textfiles.webvtt import Cue
 from splitter.transcription.keywords import keywords, suggested_title
+from splitter.transcription.timing import lies_in, times_of
 from splitter.transcription.whisper import listen
 from splitter.values.errors import SplitterError
+from splitter.values.intervals import Interval, total, within
 from splitter.values.progress import Watch
 from splitter.values.results import Segment
 from splitter.values.settings import Transcripts
 
 _ONE_AT_A_TIME = threading.Semaphore()  # a model is large, and uses every core
+_CONTEXT_SECONDS = 3  # Whisper mishears a few words that stand alone
 
 
 @dataclass(frozen=True)
 class Words:
-    cues: list[Cue]
-    language: str | None
-    keywords: tuple[str, ...]
-    suggested_title: str | None
+    """On the clock of a segment's MP3. `missing` is the sound that is still to be transcribed,
+    and `times` are those of the words that have just been."""
+
+    cues: Sequence[Cue] = ()
+    language: str | None = None
+    keywords: tuple[str, ...] = ()
+    suggested_title: str | None = None
+    missing: Sequence[Interval] = ()
+    times: Sequence[Interval] = ()
+
+    def saying(self, cues: Sequence[Cue]) -> "Words":
+        """With these cues, and with no keyword or title from words that have gone."""
+        if [cue.text for cue in cues] == [cue.text for cue in self.cues]:
+            return replace(self, cues=cues)
+        text = _text_of(cues)
+        left = tuple(phrase for phrase in self.keywords if phrase.casefold() in text.casefold())
+        title = self.suggested_title and suggested_title(left, text)
+        return replace(self, cues=cues, keywords=left, suggested_title=title)
+
+
+UNHEARD = Words(missing=(Interval(0, math.inf),))
+
+
+def _text_of(cues: Sequence[Cue]) -> str:
+    return " ".join(cue.text for cue in cues)
 
 
 def transcribe(
-    segments: Sequence[Segment], settings: Transcripts, cores: Cores, watch: Watch
+    work: Sequence[tuple[Segment, Words]], settings: Transcripts, cores: Cores, watch: Watch
 ) -> list[Words]:
-    parts = watch.doing("transcribing").divide([segment.duration for segment in segments])
-    words = []
+    """The words of each segment, with what was missing from them."""
+    lengths = [total(within(words.missing, Interval(0, s.duration))) for s, words in work]
+    parts, whole = watch.doing("transcribing").divide(lengths), []
     with watch.holding(_ONE_AT_A_TIME), ExitStack() as turns:
         for _ in range(cores.count):
             turns.enter_context(watch.holding(cores))
-        for segment, part in zip(segments, parts, strict=True):
+        for (segment, words), part in zip(work, parts, strict=True):
             assert segment.path
-            words.append(_heard(segment.path, settings, cores.count, part))
-    return words
+            whole.append(_completed(words, segment.path, settings, cores.count, part))
+    return whole
 
 
-def _heard(path: Path, settings: Transcripts, threads: int, watch: Watch) -> Words:
+def _completed(
+    words: Words, path: Path, settings: Transcripts, threads: int, watch: Watch
+) -> Words:
+    cues, times, language = [*words.cues], list[Interval](), words.language
     try:
-        words, language = listen(path, settings, threads, watch)
-        text = "".join(word.text for word in words).strip()
-        phrases = keywords(text, language)
+        for stretch in words.missing:
+            wider = Interval(
+                max(0, stretch.start - _CONTEXT_SECONDS), stretch.end + _CONTEXT_SECONDS
+            )
+            spoken = replace(settings, language=settings.language or language)
+            heard, language = listen(path, spoken, threads, watch, wider)
+            new = [word for word in heard if lies_in([stretch], word)]
+            times += times_of(new, gathered := webvtt.cues_of(new))
+            cues = sorted([*cues, *gathered])
+        phrases = keywords(_text_of(cues), language or "en")
     except SplitterError:
         raise
     except Exception as error:  # the hub, the converter and the runtime share no narrower base
         cause = (str(error) or repr(error)).strip().splitlines()[0][:200].rstrip(".")
         raise SplitterError(f"{path}: {settings.model} cannot transcribe it: {cause}.") from error
-    return Words(webvtt.cues_of(words), language, phrases, suggested_title(phrases, text))
+    return Words(cues, language, phrases, suggested_title(phrases, _text_of(cues)), times=times)

@@ -1,9 +1,11 @@
 """Turn an MP3 of talk into timed words."""
 
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +16,16 @@ from splitter.audio.mixing import Mono
 from splitter.audio.probing import probe
 from splitter.textfiles.webvtt import Cue
 from splitter.transcription.whisper_model import converted
-from splitter.values.arrays import Floats
+from splitter.values.arrays import Floats, Pcm
 from splitter.values.errors import SplitterError, import_extra
+from splitter.values.intervals import Interval
 from splitter.values.progress import Watch
 from splitter.values.settings import Transcripts
 
 RATE = 16_000
 _PASSAGE_SECONDS = 600  # so much is held in memory at a time
 _PAUSE = RATE // 5
+_WHOLE = Interval(0, math.inf)
 _ALIASES = {"nb": "no", "fil": "tl", "jv": "jw", "iw": "he", "in": "id", "ji": "yi", "mo": "ro",
             "cmn": "zh", "prs": "fa"}  # fmt: skip
 
@@ -40,16 +44,19 @@ def whisper_language(code: str) -> str:
     return _ALIASES.get(language, language)
 
 
-def listen(path: Path, settings: Transcripts, threads: int, watch: Watch) -> tuple[list[Cue], str]:
+def listen(
+    path: Path, settings: Transcripts, threads: int, watch: Watch, stretch: Interval = _WHOLE
+) -> tuple[list[Cue], str]:
     """The words, and their language: that of `settings`, or else the one heard."""
     model = _model(settings.model, threads)
     language = settings.language and whisper_language(settings.language)
     if language and model.model.is_multilingual and language not in model.supported_languages:
         raise SplitterError(f"{path}: Whisper does not know the language {settings.language}.")
     recording = replace(probe(path, watch), rate=RATE)
-    words, offset = [], 0.0
-    with Decoder(recording, watch) as decoder:
-        for passage in _passages(decoder):
+    words, offset = [], stretch.start
+    seconds = math.ceil(stretch.duration) if stretch.end < math.inf else None
+    with Decoder(recording, watch, offset, exact=bool(offset)) as decoder:
+        for passage in _passages(islice(decoder, seconds)):
             # Without the text before it as a prompt, one mishearing cannot repeat for minutes.
             phrases, heard = model.transcribe(
                 passage, language, word_timestamps=True, condition_on_previous_text=False
@@ -62,11 +69,11 @@ def listen(path: Path, settings: Transcripts, threads: int, watch: Watch) -> tup
     return words, language or "en"
 
 
-def _passages(decoder: Decoder) -> Iterator[Floats]:
+def _passages(seconds: Iterable[Pcm]) -> Iterator[Floats]:
     """Mono audio, divided in the quietest moment near each passage's end."""
     blocks: list[Floats] = []
     mono = Mono(RATE)
-    for block in decoder:
+    for block in seconds:
         blocks.append(mono(block))
         if len(blocks) > _PASSAGE_SECONDS and len(block) == RATE:
             audio, reach = np.concatenate(blocks), 10 * RATE

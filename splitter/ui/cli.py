@@ -11,6 +11,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from splitter import __version__
 from splitter.ui import (
+    account_commands,
     evaluate_commands,
     hook,
     init_command,
@@ -34,6 +35,7 @@ COMMANDS: dict[str, Command] = {
     "live": live_command.live,
     "window": staff_commands.window,
     "review": staff_commands.review,
+    "staff": account_commands.staff,
     "shortcut": staff_commands.shortcut,
     "transcribe": podcast_commands.transcribe,
     "publish": podcast_commands.publish,
@@ -45,7 +47,7 @@ COMMANDS: dict[str, Command] = {
     "hook": hook.hook,
 }
 # A recording or a folder may have had one of these names before the command did.
-_LATER_COMMANDS = ("init", "run", "status")
+_LATER_COMMANDS = ("init", "run", "status", "staff")
 
 
 def _with_bare_switches(parameters: list[Any]) -> list[Any]:
@@ -100,6 +102,8 @@ def _splitter(
 def _is_a_source(arguments: list[str]) -> bool:
     """Whether the first is a file's name, with an output folder after it."""
     if arguments[0] not in _LATER_COMMANDS or not os.path.lexists(arguments[0]):
+        return False
+    if any(each.partition("=")[0] == "--archive" for each in arguments):  # no flag of split
         return False
     split = typer.main.get_group(app).commands["split"]
     parsed = split.make_context("split", [*arguments], resilient_parsing=True)

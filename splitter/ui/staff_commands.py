@@ -3,15 +3,17 @@
 import sys
 import threading
 from contextlib import suppress
+from ipaddress import ip_address
 from pathlib import Path
 from typing import Annotated
+from urllib.parse import urlsplit
 
 import typer
 from platformdirs import user_desktop_path
 
 from splitter.api import split_all
 from splitter.textfiles.config import load_settings
-from splitter.ui.console import complain, progress_bar, say
+from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.desktop.destination import destination_for, remember
 from splitter.ui.options import Config
 from splitter.ui.signals import stop
@@ -47,19 +49,52 @@ def review(
     source: Annotated[Path | None, typer.Option(help="The recording, if it has moved.")] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 0,
     browser: Annotated[bool, typer.Option(help="Open the page, or only print its address.")] = True,
+    listen: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Serve other desks, with a sign-in.")
+    ] = None,
     config: Config = None,
 ) -> int:
     """Hear, correct, approve and withdraw shows in the browser."""
     from splitter.ui.desktop.opening import open_page
-    from splitter.ui.review.server import serving
+    from splitter.ui.review.server import serving, serving_staff
 
-    with serving(place, source, port, config) as address:
-        say(f"{address}\nPress Ctrl-C when you have saved.")
-        if browser:
-            threading.Thread(target=open_page, args=(address,), daemon=True).start()
-        while not stop.wait(0.2):  # on Windows, Ctrl-C cannot end an endless wait
-            pass
+    if config:
+        load_settings(config)  # so that a fault in it is reported here
+    if listen is None:
+        with serving(place, source, port, config) as address:
+            say(f"{address}\nPress Ctrl-C when you have saved.")
+            if browser:
+                threading.Thread(target=open_page, args=(address,), daemon=True).start()
+            return _wait_for_stop()
+    host, port = _host_and_port(listen, port)
+    with serving_staff(place, host, port, source, config) as address:
+        if not _is_this_machine(host):
+            warn(
+                f"{address} is open to other machines without https, so passwords can be read on "
+                "the network. Listen on 127.0.0.1, behind nginx or Caddy."
+            )
+        say(address)
+        return _wait_for_stop()
+
+
+def _wait_for_stop() -> int:
+    while not stop.wait(0.2):  # on Windows, Ctrl-C cannot end an endless wait
+        pass
     return stop.exit_status
+
+
+def _host_and_port(listen: str, other_port: int) -> tuple[str, int]:
+    with suppress(ValueError):
+        parts = urlsplit(f"//{listen}")
+        if parts.hostname and parts.port is not None and not (parts.path or other_port):
+            return parts.hostname.encode("idna").decode(), parts.port
+    raise SettingsError("--listen takes a host and a port, such as 127.0.0.1:8080, and no --port.")
+
+
+def _is_this_machine(host: str) -> bool:
+    with suppress(ValueError):
+        return ip_address(host).is_loopback
+    return host == "localhost"
 
 
 def shortcut(

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from splitter.values.broadcast import Share
 from splitter.values.intervals import Interval, merged, within, without
-from splitter.values.results import Note, Segment
+from splitter.values.results import Note, Segment, has_sound_of, sounding
 
 SPOT, WAITING, WITHDRAWN = "spot", "waiting", "withdrawn"  # reasons that later stages look for
-_SLIVER_SECONDS = 5
+_SLIVER_SECONDS, _BREATH_SECONDS = 5, 0.3
 
 
 @dataclass(frozen=True)
@@ -62,15 +62,34 @@ class CutList:
             Segment(s.start, s.end, confidence=s.confidence, title=s.title) for s in self.segments
         )
 
-    def less(self, withdrawn: Sequence[Interval], shortest: float) -> "CutList":
-        """Without what was withdrawn, and without the slivers that other cuts leave beside it."""
-        gone = within(merged(withdrawn), Interval(0, self.duration))
-        left = (
+    def less(
+        self, withdrawn: Sequence[Interval], shortest: float, holes: Sequence[Interval] = ()
+    ) -> "CutList":
+        """Without what was withdrawn, and without the slivers that other cuts leave beside it.
+
+        That part of it which is `holes` divides no segment.
+        """
+        gone, holes = within(merged(withdrawn), Interval(0, self.duration)), merged(holes)
+        left = self.keeping(
             replace(segment, start=part.start, end=part.end)
             for segment in self.segments
-            for part in without([segment], gone)
+            for part in without([segment], merged(p for p in withdrawn if without([p], holes)))
             if part.duration >= min(max(shortest, _SLIVER_SECONDS), segment.duration / 2)
         )
         notes = [note for note in self.dropped if note.reason != WITHDRAWN]
         notes += [Note(part.start, part.end, WITHDRAWN) for part in gone]
-        return replace(self.keeping(left), dropped=tuple(sorted(notes)))
+        segments = filter(None, (_pierced(segment, holes) for segment in left.segments))
+        return replace(left, segments=(*segments,), dropped=tuple(sorted(notes)))
+
+
+def _pierced(segment: Segment, holes: Sequence[Interval]) -> Segment | None:
+    if not has_sound_of(segment, holes):
+        return segment
+    if not (
+        parts := [p for p in without(sounding(segment), holes) if p.duration > _BREATH_SECONDS]
+    ):
+        return None
+    whole = Interval(parts[0].start, parts[-1].end)
+    cleaned = tuple(bed for part in parts for bed in within(segment.cleaned, part))
+    gaps = tuple(without([whole], parts))
+    return replace(segment, start=whole.start, end=whole.end, holes=gaps, cleaned=cleaned)

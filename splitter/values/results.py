@@ -1,14 +1,14 @@
 """What a run found and wrote."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from splitter.values.broadcast import Handover
 from splitter.values.errors import RecordingError
-from splitter.values.intervals import Interval, total, within, without
+from splitter.values.intervals import Interval, shifted, total, within, without
 
 if TYPE_CHECKING:
     from pydub import AudioSegment
@@ -98,6 +98,13 @@ def audible(segment: Segment, load: "Callable[[Segment], AudioSegment]") -> Segm
     return copy
 
 
+def shifted_segments(segments: Sequence[Segment], seconds: float) -> tuple[Segment, ...]:
+    return tuple(
+        replace(each, holes=shifted(each.holes, seconds), cleaned=shifted(each.cleaned, seconds))
+        for each in shifted(segments, seconds)
+    )
+
+
 def playing_seconds(*segments: Segment) -> float:
     """How long their audio is."""
     return sum(segment.duration - total(segment.holes) for segment in segments)
@@ -106,6 +113,11 @@ def playing_seconds(*segments: Segment) -> float:
 def sounding(*segments: Segment) -> list[Interval]:
     """The stretches of the recording that their audio has."""
     return [part for segment in segments for part in without([segment], segment.holes)]
+
+
+def has_sound_of(segment: Segment, stretches: Sequence[Interval]) -> bool:
+    """Whether its audio has any of those stretches of the recording."""
+    return any(within(stretches, part) for part in sounding(segment))
 
 
 def time_in(segment: Segment, aired: float) -> float:

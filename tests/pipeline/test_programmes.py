@@ -4,11 +4,11 @@ from datetime import datetime
 import numpy as np
 import pytest
 from mutagen.mp3 import MP3
+from splitter.ui.review.session import Session
 
 from splitter import Segment, Settings, SettingsError
 from splitter.evaluation.calibration import settings_text
 from splitter.textfiles.config import load_settings
-from splitter.ui.review.session import Session
 from tests.support import (
     BASE,
     RATE,

@@ -27,6 +27,7 @@ from splitter.values.arrays import Floats
 from splitter.values.errors import RecordingError, SettingsError, os_errors_as
 from splitter.values.progress import Watch
 
+MARK = ".splitter-spots"  # in a folder that the review has added to, and so may empty again
 _VERSION = 1  # of the landmarks
 _PASSAGE = 60 * FRAMES_PER_SECOND
 _FEWEST_LANDMARKS = 30
@@ -73,7 +74,8 @@ def check_folder(name: str) -> None:
     folder, what = Path(os.path.abspath(name)), "and without them they would be published"
     with os_errors_as(SettingsError, name, f"the spots in this folder cannot be read, {what}"):
         os.listdir(name)
-    if _cache_of(folder).exists() and not discover([folder], folder, lambda _: ()):
+    has_had_some = _cache_of(folder).exists() and not (folder / MARK).exists()
+    if has_had_some and not discover([folder], folder, lambda _: ()):
         raise SettingsError(
             f"{name}: this folder has lost all its spots, {what}. Is it mounted? "
             "If there are none any more, take the spots setting out."

@@ -1,112 +1,132 @@
-"""What the review pages can ask for and do, for one show or a whole archive."""
+"""What a page can ask to have done to a show."""
 
-import io
-import threading
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from splitter.archive import holds
-from splitter.archive.manifest import Manifest, manifest_at
-from splitter.audio.clock import Clock
-from splitter.audio.probing import probe
-from splitter.audio.reader import Reader
-from splitter.pipeline import takedown
-from splitter.rendering.excerpt import as_16_bit, write_wav
-from splitter.ui.review.inbox import Inbox
-from splitter.ui.review.session import LONGEST_EXCERPT_SECONDS, Session
+from splitter.archive.archive import Archive
+from splitter.archive.manifest import locked, manifest_at
+from splitter.audio.pool import Cores
+from splitter.pipeline import editing, takedown
+from splitter.pipeline.screening import screen, spared_by
+from splitter.pipeline.words import lacks_words, update_words
+from splitter.publishing.feed import LONGEST_DESCRIPTION
+from splitter.textfiles.webvtt import Cue
+from splitter.ui.review.views import last_editor, revision_of
 from splitter.uploading.copies import refresh_everywhere
-from splitter.values.errors import OutputError, RecordingError
-from splitter.values.intervals import Interval, total, within
+from splitter.values.errors import OutputError, SettingsError
+from splitter.values.intervals import Interval
 from splitter.values.progress import Watch
-from splitter.values.results import Segment, sounding, time_in
+from splitter.values.results import Segment
+from splitter.values.text import plain
 
-_OPEN_SHOWS = 4
+ACTIONS = ("save", "spot", "cut", "approve", "withdraw", "restore")
+_LONGEST_TITLE = 200
+
+Body = Mapping[str, Any]
 
 
-class Review:
-    """A context manager. `place` is a manifest or a folder; only the latter has an `inbox`."""
+class Action:
+    """The `body` is checked at once. If it has a `revision`, the show must still be in that."""
 
-    def __init__(self, place: Path, source: Path | None, config: Path | None = None) -> None:
-        self.place, self._source = place, source
-        self.inbox = Inbox(place, config) if place.is_dir() else None
-        self._shown: dict[Path, str] = {}
-        self._sessions: dict[Path, Session] = {}
-        self._opening, self._closed = threading.Lock(), threading.Event()
-        self._watch = Watch.of(None, self._closed)
+    def __init__(
+        self, name: str, body: Body, path: Path, archive: Archive, source: Path | None
+    ) -> None:
+        self._path, self._archive, self._source = path, archive, source
+        self.revision, self._changed, self._hole_id = body.get("revision"), [path], ""
+        self._is_takedown = name in ("cut", "withdraw")
+        self._do = self._read(name, body)
 
-    def __enter__(self) -> Self:
-        if not self.inbox:
-            self.session(self.place)  # so that a fault is reported where it was started
-        return self
+    def _read(self, name: str, body: Body) -> Callable[[Watch], object]:
+        path, source = self._path, self._source
+        if name in ("save", "spot"):
+            edits = _edits(body) if name == "save" else editing.Edits(spot=_stretch(body))
+            return lambda watch: editing.apply(self._archive, path, edits, source, watch)
+        if name == "cut":
+            hole = _stretch(body)
+            return lambda watch: self._cut(hole, watch)
+        if name == "approve":
+            return lambda watch: holds.approve(path, watch, body.get("sound"))
+        if name == "withdraw":
+            return lambda watch: takedown.withdraw(manifest_at(path), None, source, watch)
+        return lambda watch: self._restore(body.get("takedown"), watch)
 
-    def __exit__(self, *_: object) -> None:
-        self._closed.set()
-        with self._opening:
-            for session in self._sessions.values():
-                session.close()
-
-    def session(self, manifest: Path) -> Session:
-        with self._opening:
-            self._watch.check()
-            session = self._sessions.pop(manifest, None) or Session(manifest, self._source)
-            self._sessions[manifest] = session
-            for path, old in [*self._sessions.items()][:-_OPEN_SHOWS]:
-                if not old.is_saving:
-                    self._sessions.pop(path).close()
-            return session
-
-    def shown(self, manifest: Path, facts: dict[str, Any]) -> dict[str, Any]:
-        """Note which sound a page is told of, as that is what its approval is for."""
-        self._shown[manifest] = facts["sound"]
-        return facts
-
-    def listing(self) -> dict[str, Any]:
-        assert self.inbox
-        listing = self.inbox.listing()
-        for row in listing["shows"]:
-            self.shown(self.inbox.path_of(row["key"]), row)
-        return listing
-
-    def act(self, action: str, manifest: Path, request: Any) -> None:
-        changed = [manifest]
+    def carry_out(self, watch: Watch) -> None:
+        if self.revision:
+            self._check_revision(watch)
         try:
-            if action == "save":
-                self.session(manifest).save(request["segments"])
-            elif action == "spot":
-                self.session(manifest).add_spot(float(request["start"]), float(request["end"]))
-            elif action == "approve":
-                holds.approve(
-                    manifest, self._watch, request.get("sound") or self._shown.get(manifest)
-                )
-            elif action == "withdraw":
-                takedown.withdraw(manifest_at(manifest), None, self._source, self._watch)
-            elif action == "restore":
-                changed, _ = takedown.undo(manifest_at(manifest), None, self._source, self._watch)
-            else:
-                raise FileNotFoundError
+            self._do(watch)
         finally:  # a takedown that fails halfway has removed files
-            folders, is_takedown = (path.parent for path in changed), action == "withdraw"
-            if faults := refresh_everywhere(folders, self._watch, is_takedown=is_takedown)[1]:
-                raise OutputError(" ".join(faults))
+            self._publish(self._changed)
 
-    def doubt(self, manifest: Path, start: float, end: float) -> bytes:
-        """As a WAV file. If the recording is gone, it is what the MP3 files have of it."""
-        end = min(end, start + LONGEST_EXCERPT_SECONDS)
-        try:
-            session = self.session(manifest)
-            rate, samples = session.rate, session.audio(start, end, cleaned=True)
-        except RecordingError:
-            rate, samples = self._published(manifest_at(manifest), Interval(start, end))
-        with io.BytesIO() as file:
-            write_wav(file, rate, [samples])
-            return file.getvalue()
+    def finish(self, watch: Watch) -> list[str]:
+        """What a later run would do too: transcribe new sound, and search for withdrawn sound."""
+        archive, notices = self._archive, list[str]()
+        if lacks_words(manifest := manifest_at(self._path), manifest.settings):
+            update_words(self._path, manifest.settings, archive, Cores(None), watch)
+            self._publish([self._path])
+        if self._hole_id:
+            self._publish(screen(archive, notices, watch.doing("searching")))
+            notices += (
+                f"The same words are still in {archive.name_of(other)}. Cut them there too."
+                for other in spared_by(archive, self._hole_id)
+            )
+        return notices
 
-    def _published(self, manifest: Manifest, stretch: Interval) -> tuple[int, bytes]:
-        rate, samples = manifest.settings.sample_rate, b""
-        for segment in manifest.result.segments:
-            if segment.path and (parts := within(sounding(segment), stretch)):
-                start = time_in(segment, parts[0].start)
-                recording = probe(segment.path, self._watch)
-                with Reader(recording, Clock(rate := recording.rate), self._watch) as reader:
-                    samples += as_16_bit(reader, Segment(start, start + total(parts)))
-        return rate, samples
+    def _check_revision(self, watch: Watch) -> None:
+        with locked(self._path, watch) as (manifest, _):  # so that a run at work has ended
+            if revision_of(self._archive, manifest) != self.revision:
+                who = last_editor(self._archive, manifest)
+                raise OutputError(
+                    f"This show has changed meanwhile{f', last by {who}' * bool(who)}. "
+                    "Your changes are shown on top of that: check them, and save again."
+                )
+
+    def _cut(self, hole: Interval, watch: Watch) -> None:
+        def on_gone() -> None:  # what fails is tried again, and told, at the end
+            refresh_everywhere([self._path.parent], Watch(), is_takedown=True)
+
+        self._hole_id = editing.cut_out(self._path, hole, self._source, on_gone, watch)
+
+    def _restore(self, id_: str | None, watch: Watch) -> None:
+        self._changed, _ = takedown.undo(manifest_at(self._path), id_, self._source, watch)
+
+    def _publish(self, manifests: Iterable[Path]) -> None:
+        folders = (path.parent for path in manifests)
+        if faults := refresh_everywhere(folders, Watch(), is_takedown=self._is_takedown)[1]:
+            raise OutputError(" ".join(faults))
+
+
+def _stretch(given: Body) -> Interval:
+    start, end = (round(float(given[edge]), 3) for edge in ("start", "end"))
+    if not 0 <= start <= end < 1e6:
+        raise ValueError("not a stretch")
+    return Interval(start, end)
+
+
+def _text(given: object, longest: int) -> str:
+    if len(text := str(given or "").strip()) > longest:
+        raise SettingsError(f"“{text[:30]}…” is too long: {longest} characters are the most.")
+    return text
+
+
+def _edits(body: Body) -> editing.Edits:
+    cuts = [
+        Segment(float(cut["start"]), float(cut["end"]), title=str(cut["title"] or ""))
+        for cut in body.get("segments", ())
+    ]
+    cues = [
+        Cue(at.start, at.end, " ".join(plain(_text(cue["text"], LONGEST_DESCRIPTION)).split()))
+        for cue in body.get("cues", ())
+        for at in [_stretch(cue)]
+    ]
+    notes = "\n".join(map(plain, _text(body.get("notes"), LONGEST_DESCRIPTION).splitlines()))
+    return editing.Edits(
+        cuts=cuts if "segments" in body else None,
+        beds=[*map(_stretch, body.get("beds", ()))],
+        spot=_stretch(body["spot"]) if body.get("spot") else None,
+        cues=cues,
+        title=plain(_text(body.get("title"), _LONGEST_TITLE)) or None,
+        notes=notes if "notes" in body else None,
+    )

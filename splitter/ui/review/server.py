@@ -1,153 +1,86 @@
-"""Serve the review pages to this machine's browser, and to nobody else."""
+"""Serve the review pages: to this machine's browser, or to staff who sign in."""
 
-import json
-import secrets
+import logging
+import socket
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from urllib.parse import parse_qsl
+from typing import Any
+from wsgiref.types import WSGIApplication
 
-from splitter.archive.manifest import manifest_at
-from splitter.ui.review.actions import Review
-from splitter.values.errors import SplitterError, os_errors_as
+from waitress import wasyncore
+from waitress.server import create_server
 
-_PAGE = Path(__file__).with_name("page")
-_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
-_HEADERS = {
-    "Cache-Control": "no-store",
-    "Content-Security-Policy": "default-src 'self'; img-src data:; media-src blob:; "
-    "frame-ancestors 'none'",
-    "Referrer-Policy": "same-origin",
-    "X-Content-Type-Options": "nosniff",
-}
-_LARGEST_REQUEST_BYTES = 2**22
+from splitter.station.staff import read_accounts
+from splitter.ui.review.gates import StaffGate, behind_token
+from splitter.ui.review.review import Review
+from splitter.ui.review.routes import LARGEST_REQUEST_BYTES, application
+from splitter.values.errors import SettingsError, SplitterError, os_errors_as
+from splitter.values.text import quoted
 
-Answer = tuple[str, bytes]
-
-
-class _Server(ThreadingHTTPServer):
-    def __init__(self, review: Review, port: int) -> None:
-        super().__init__(("127.0.0.1", port), _Handler)
-        self.review, self.token = review, secrets.token_urlsafe(24)
-        self.hosts = [f"{name}:{self.server_port}" for name in ("127.0.0.1", "localhost")]
-
-
-class _Handler(BaseHTTPRequestHandler):
-    server: _Server
-    timeout = 30
-
-    def do_GET(self) -> None:
-        self._respond(self._get)
-
-    def do_POST(self) -> None:
-        self._respond(self._post)
-
-    def log_message(self, *_: object) -> None:
-        """Say nothing: each address holds the token."""
-
-    def _get(self, address: str, query: dict[str, str]) -> Answer:
-        review = self.server.review
-        if review.inbox and address in ("", "inbox"):
-            return _json(review.listing()) if address else _file("inbox.html")
-        if review.inbox and address == "status":
-            return _json(review.inbox.status())
-        name = address.rpartition("/")[2]
-        if name == "show":
-            return _json(self._show(address))
-        if name == "progress":
-            return _json(review.session(self._manifest(address)).saved_fraction)
-        if name not in ("audio", "doubt"):
-            return _file(name or "index.html")
-        start, end = (float(query.get(key, "")) for key in ("start", "end"))
-        if name == "doubt":
-            return "audio/wav", review.doubt(self._manifest(address), start, end)
-        session = review.session(self._manifest(address))
-        return "application/octet-stream", session.audio(start, end, cleaned="cleaned" in query)
-
-    def _post(self, address: str, query: dict[str, str]) -> Answer:
-        review, manifest = self.server.review, self._manifest(address)
-        length = int(self.headers.get("Content-Length", ""))
-        if not 0 < length <= _LARGEST_REQUEST_BYTES:
-            raise ValueError("too long")
-        review.act(address.rpartition("/")[2], manifest, json.loads(self.rfile.read(length)))
-        if review.inbox and "row" in query:
-            return _json(review.shown(manifest, review.inbox.row(manifest_at(manifest))))
-        return _json(self._show(address))
-
-    def _manifest(self, address: str) -> Path:
-        """In an inbox, all that concerns one show lies under its key."""
-        review = self.server.review
-        return review.inbox.path_of(address.rpartition("/")[0]) if review.inbox else review.place
-
-    def _show(self, address: str) -> dict[str, object]:
-        review, manifest = self.server.review, self._manifest(address)
-        return review.shown(manifest, review.session(manifest).show()) | {
-            "has_inbox": bool(review.inbox)
-        }
-
-    def _respond(self, route: Callable[[str, dict[str, str]], Answer]) -> None:
-        path, _, query = self.path.partition("?")
-        token, _, name = path[1:].partition("/")
-        if not self._is_allowed(token):
-            self._refuse(HTTPStatus.FORBIDDEN)
-            return
-        try:
-            self._send(HTTPStatus.OK, route(name, dict(parse_qsl(query))))
-        except SplitterError as error:
-            self._refuse(HTTPStatus.CONFLICT, str(error))
-        except FileNotFoundError:
-            self._refuse(HTTPStatus.NOT_FOUND)
-        except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
-            self._refuse(HTTPStatus.BAD_REQUEST)
-
-    def _is_allowed(self, token: str) -> bool:
-        """The host is checked against DNS rebinding, and the origin against other sites."""
-        host = self.headers.get("Host")
-        return (
-            secrets.compare_digest(token.encode(), self.server.token.encode())
-            and host in self.server.hosts
-            and self.headers.get("Origin") in (None, f"http://{host}")
-        )
-
-    def _refuse(self, status: HTTPStatus, error: str = "") -> None:
-        self._send(status, _json({"error": error or status.phrase}))
-
-    def _send(self, status: HTTPStatus, answer: Answer) -> None:
-        kind, body = answer
-        with suppress(OSError):  # the page has moved on
-            self.send_response(status)
-            for key, value in (
-                _HEADERS | {"Content-Type": kind, "Content-Length": len(body)}
-            ).items():
-                self.send_header(key, str(value))
-            self.end_headers()
-            self.wfile.write(body)
-
-
-def _file(name: str) -> Answer:
-    if not (file := {file.name: file for file in _PAGE.iterdir()}.get(name)):
-        raise FileNotFoundError
-    return f"{_TYPES[file.suffix]}; charset=utf-8", file.read_bytes()
-
-
-def _json(value: object) -> Answer:
-    return "application/json", json.dumps(value).encode()
+_THREADS, _CONNECTIONS = 24, 300
+_TICK_SECONDS = 0.05
 
 
 @contextmanager
 def serving(
     place: Path, source: Path | None = None, port: int = 0, config: Path | None = None
 ) -> Iterator[str]:
-    """Gives the address of a manifest's page, or of a folder's inbox."""
+    """Gives the secret address of a manifest's page, or of a folder's inbox."""
     with Review(place, source, config) as review:
-        with os_errors_as(SplitterError, f"port {port}", "cannot be used"):
-            server = _Server(review, port)
-        with server:
-            threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
-            try:
-                yield f"http://{server.hosts[0]}/{server.token}/"
-            finally:
-                server.shutdown()
+        app, path = behind_token(application(review))
+        with _listening(app, review, "127.0.0.1", port) as address:
+            yield address + path
+
+
+@contextmanager
+def serving_staff(
+    archive: Path, host: str, port: int, source: Path | None = None, config: Path | None = None
+) -> Iterator[str]:
+    """Gives the address of the sign-in to an archive's inbox."""
+    if not archive.is_dir():
+        raise SettingsError(f"{archive}: not a folder. --listen serves a whole archive.")
+    if not read_accounts(archive):
+        raise SettingsError(
+            f"{archive}: nobody could sign in. First run: "
+            f"splitter staff add NAME --archive {quoted(archive)}"
+        )
+    with Review(archive, source, config) as review:
+        StaffGate(app := application(review), archive)
+        with _listening(app, review, host, port) as address:
+            yield f"{address}/"
+
+
+@contextmanager
+def _listening(app: WSGIApplication, review: Review, host: str, port: int) -> Iterator[str]:
+    family, name = (socket.AF_INET6, f"[{host}]") if ":" in host else (socket.AF_INET, host)
+    with os_errors_as(SplitterError, f"{name}:{port}", "cannot be used"):
+        listener = socket.create_server((host, port), family=family)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a moment's wait is no news
+    channels, stopped = dict[int, Any](), threading.Event()
+    server: Any = create_server(
+        app,
+        map=channels,
+        sockets=[listener],
+        threads=_THREADS,
+        connection_limit=_CONNECTIONS,
+        max_request_body_size=LARGEST_REQUEST_BYTES,
+        trusted_proxy="::1" if host == "::1" else "127.0.0.1",
+        trusted_proxy_headers={"x-forwarded-for", "x-forwarded-proto"},
+        ident="splitter",
+    )
+
+    def serve() -> None:
+        while not stopped.is_set():
+            wasyncore.loop(_TICK_SECONDS, map=channels, count=1)
+            review.playbacks.tidy()
+
+    (loop := threading.Thread(target=serve, daemon=True)).start()
+    try:
+        yield f"http://{name}:{listener.getsockname()[1]}"
+    finally:
+        stopped.set()
+        loop.join()
+        server.task_dispatcher.shutdown()
+        wasyncore.close_all(channels)

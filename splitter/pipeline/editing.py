@@ -1,0 +1,87 @@
+"""Carry out what a person has changed in one show. New sound is transcribed afterwards."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from splitter.archive import transcripts
+from splitter.archive.archive import Archive
+from splitter.archive.manifest import locked, manifest_at
+from splitter.pipeline import own_spots, takedown
+from splitter.pipeline.request import Request
+from splitter.pipeline.revisiting import find_show, recut
+from splitter.pipeline.words import rewrite_words
+from splitter.textfiles.webvtt import Cue
+from splitter.values.errors import SettingsError
+from splitter.values.intervals import Interval, merged, within
+from splitter.values.progress import Watch
+from splitter.values.results import Segment, has_sound_of, sounding
+
+_SHORTEST_HOLE_SECONDS = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edits:
+    """What is None or empty stays as it is. Times are on the show's clock.
+
+    The music is taken out of the `beds`, and the `cues` replace the words at their times.
+    """
+
+    cuts: Sequence[Segment] | None = None
+    beds: Sequence[Interval] = ()
+    spot: Interval | None = None
+    cues: Sequence[Cue] = ()
+    title: str | None = None
+    notes: str | None = None
+
+
+def apply(archive: Archive, path: Path, edits: Edits, source: Path | None, watch: Watch) -> None:
+    """Cuts that are impossible, or a recording that is gone, are found before anything changes."""
+    manifest = manifest_at(path)
+    request = replace(Request.of(manifest.settings, cuts=edits.cuts), later=True)
+    needs_files = edits.cuts is not None or edits.title not in (None, manifest.result.title)
+    show = find_show(manifest, source, watch) if needs_files else None
+    _change_text(archive, path, edits, watch)
+    if edits.beds:
+        archive.decide("clean", manifest, stretches=(*edits.beds,))
+    own_spots.take_back(archive, manifest, edits.cuts or (), watch)
+    if edits.spot:
+        own_spots.add_spot(archive, manifest, edits.spot, source, watch)
+    if show:
+        recut(manifest, show, watch, request)
+
+
+def _change_text(archive: Archive, path: Path, edits: Edits, watch: Watch) -> None:
+    with locked(path, watch) as (manifest, space):
+        archive.decisions().check()
+        heard = sounding(*manifest.result.segments)
+        if covered := merged(part for cue in edits.cues for part in within(heard, cue)):
+            manifest = transcripts.record_corrections(archive, manifest, space)
+            said = tuple(cue for cue in edits.cues if cue.text)
+            archive.decide("transcript", manifest, stretches=(*covered,), cues=said)
+            words = transcripts.words_in(manifest.result)
+            manifest = rewrite_words(manifest, words, archive, space)
+        if edits.title or edits.notes is not None:
+            notes = manifest.notes if edits.notes is None else edits.notes
+            archive.decide("notes", manifest, title=edits.title or "", notes=notes)
+            replace(manifest, notes=notes).commit(space)
+
+
+def cut_out(
+    path: Path, hole: Interval, source: Path | None, on_gone: Callable[[], object], watch: Watch
+) -> str:
+    """A takedown of some words. Their segment goes at once, and then comes back without them.
+
+    Returns the takedown's id.
+    """
+    manifest = manifest_at(path)
+    is_heard = any(has_sound_of(segment, [hole]) for segment in manifest.result.segments)
+    if not (is_heard and _SHORTEST_HOLE_SECONDS <= hole.duration <= manifest.result.duration):
+        raise SettingsError("That stretch is too short, or is in none of the show's segments.")
+    show, words = find_show(manifest, source, watch), transcripts.words_in(manifest.result)
+    try:
+        id_ = takedown.withdraw(manifest, hole, source, watch, is_hole=True)
+    finally:
+        on_gone()
+    recut(manifest, show, watch, replace(Request.of(manifest.settings), words=words, later=True))
+    return id_
