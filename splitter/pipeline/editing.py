@@ -24,12 +24,14 @@ _SHORTEST_HOLE_SECONDS = 0.1
 class Edits:
     """What is None or empty stays as it is. Times are on the show's clock.
 
-    The music is taken out of the `beds`, and the `cues` replace the words at their times.
+    The music is taken out of the `beds`, and the `cues` replace the words at their times. The
+    show's own spots are taken back where it is cut or `freed`.
     """
 
     cuts: Sequence[Segment] | None = None
     beds: Sequence[Interval] = ()
     spot: Interval | None = None
+    freed: Sequence[Interval] = ()
     cues: Sequence[Cue] = ()
     title: str | None = None
     notes: str | None = None
@@ -44,7 +46,7 @@ def apply(archive: Archive, path: Path, edits: Edits, source: Path | None, watch
     _change_text(archive, path, edits, watch)
     if edits.beds:
         archive.decide("clean", manifest, stretches=(*edits.beds,))
-    own_spots.take_back(archive, manifest, edits.cuts or (), watch)
+    own_spots.take_back(archive, manifest, merged([*(edits.cuts or ()), *edits.freed]), watch)
     if edits.spot:
         own_spots.add_spot(archive, manifest, edits.spot, source, watch)
     if show:

@@ -3,23 +3,19 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from splitter.analysis.matching.spots import MARK, check_folder
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest, own_files
 from splitter.archive.record import Decision, add
 from splitter.archive.workspace import workspace
 from splitter.pipeline.revisiting import open_reader
-from splitter.rendering.excerpt import as_16_bit, write_wav
+from splitter.rendering.excerpt import save_wav
 from splitter.values.errors import SettingsError
 from splitter.values.intervals import Interval, total, within
 from splitter.values.progress import Watch
-from splitter.values.results import Segment
 from splitter.values.text import clock_time
 
 _SHORTEST_SECONDS = 2  # less cannot be recognised
-_PART_SECONDS = 20  # so much is held in memory at a time
 
 
 def add_spot(
@@ -34,14 +30,11 @@ def add_spot(
         raise SettingsError(f"A spot must lie in the show, and last {_SHORTEST_SECONDS} s or more.")
     check_folder(folder)
     stem = f"{manifest.path.stem[:200]}-at-{clock_time(stretch.start).replace(':', '-')}"
-    starts = np.arange(stretch.start, stretch.end, _PART_SECONDS).tolist()
-    parts = (Segment(start, min(stretch.end, start + _PART_SECONDS)) for start in starts)
     with (
         open_reader(manifest, source, watch) as reader,
         workspace(Path(folder), stem, watch) as space,
     ):
-        with space.stage(name := space.free_name(stem, ".wav")).open("wb") as file:
-            write_wav(file, reader.rate, (as_16_bit(reader, part) for part in parts))
+        save_wav(space.stage(name := space.free_name(stem, ".wav")), reader, stretch)
         archive.decide("spot", manifest, stretches=(stretch,), spot=(name, space.digests()[name]))
         space.overwrite(MARK, b"")
         space.commit()

@@ -1,8 +1,9 @@
-"""Hand a segment to pydub, or to the review page."""
+"""Hand a segment to pydub or to the review page, or save it as a WAV file."""
 
 import warnings
 import wave
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
@@ -12,11 +13,14 @@ from splitter.audio.process import executable
 from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
 from splitter.rendering.sound import Sound, headroom
+from splitter.values.intervals import Interval, within
 from splitter.values.progress import Watch
 from splitter.values.results import Segment
 
 if TYPE_CHECKING:
     from pydub import AudioSegment
+
+_PART_SECONDS = 20  # so much is held in memory at a time
 
 
 def as_16_bit(reader: Reader, segment: Segment) -> bytes:
@@ -33,6 +37,15 @@ def write_wav(file: BinaryIO, rate: int, parts: Iterable[bytes]) -> None:
         writer.setparams((2, 2, rate, 0, "NONE", ""))
         for part in parts:
             writer.writeframes(part)
+
+
+def save_wav(path: Path, reader: Reader, stretch: Interval, beds: Sequence[Interval] = ()) -> None:
+    """A stretch of any length, with the music taken out of the `beds`."""
+    starts = np.arange(stretch.start, stretch.end, _PART_SECONDS).tolist()
+    parts = (Interval(start, min(stretch.end, start + _PART_SECONDS)) for start in starts)
+    sounds = (Segment(part.start, part.end, cleaned=(*within(beds, part),)) for part in parts)
+    with path.open("wb") as file:
+        write_wav(file, reader.rate, (as_16_bit(reader, sound) for sound in sounds))
 
 
 def excerpt(

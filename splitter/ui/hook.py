@@ -9,10 +9,13 @@ from typing import Any
 
 from splitter import __version__
 from splitter.api import split
+from splitter.archive.manifest import manifest_at
 from splitter.audio.process import ffmpeg_version
+from splitter.pipeline.doubts import save_excerpts
 from splitter.textfiles.webvtt import read_cues
 from splitter.ui.signals import stop
 from splitter.values.errors import Cancelled, SettingsError, SplitterError
+from splitter.values.progress import Watch
 from splitter.values.results import FORMAT
 from splitter.values.settings import Settings, by_field
 
@@ -48,10 +51,11 @@ def _answer(request: dict[str, Any]) -> dict[str, Any]:
             "ffmpeg": ffmpeg_version(),
             "transcribe": find_spec("faster_whisper") is not None,
         }
-    source, out, name = (request.get(key) for key in ("source", "out", "name"))
+    source, out, name, excerpts = map(request.get, ("source", "out", "name", "excerpts"))
     settings = request.get("settings") or {}
     if not (source and out and isinstance(settings, dict)) or not all(
-        isinstance(text, str) and "\0" not in text for text in (source, out, name or "")
+        isinstance(text, str) and "\0" not in text
+        for text in (source, out, name or "", excerpts or "")
     ):
         raise SettingsError(
             'The request needs "source" and "out" as text, and may have "settings".'
@@ -64,6 +68,10 @@ def _answer(request: dict[str, Any]) -> dict[str, Any]:
     for segment in answer["segments"]:
         cues = read_cues(Path(segment["transcript"])) if segment["transcript"] else []
         segment["text"] = " ".join(cue.text for cue in cues)
+    if excerpts and result.doubtful and result.manifest:
+        files = save_excerpts(manifest_at(result.manifest), Path(excerpts), Watch.of(None, stop))
+        for doubt, file in zip(answer["doubtful"], files, strict=True):
+            doubt["excerpt"] = str(file)
     return answer
 
 

@@ -4,7 +4,7 @@ import pytest
 from mutagen.mp3 import MP3
 
 import splitter
-from splitter.ui.review.actions import Review
+from splitter.ui.review.review import Review
 from tests.support import (
     RATE,
     SHORT,

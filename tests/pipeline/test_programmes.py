@@ -4,11 +4,11 @@ from datetime import datetime
 import numpy as np
 import pytest
 from mutagen.mp3 import MP3
-from splitter.ui.review.session import Session
 
 from splitter import Segment, Settings, SettingsError
 from splitter.evaluation.calibration import settings_text
 from splitter.textfiles.config import load_settings
+from splitter.ui.review.review import Review
 from tests.support import (
     BASE,
     RATE,
@@ -113,11 +113,12 @@ def test_nothing_is_lost_when_the_logger_deletes_a_part(log, out):
 
 def test_a_programme_can_be_heard_corrected_and_withdrawn(broadcast, log, out):
     late, _ = cut_all(log, out, STATION)
-    session = Session(late.manifest)
-    heard = np.frombuffer(session.audio(28, 32, cleaned=False), "<i2").reshape(-1, 2)
-    assert np.abs(heard / 32768 - broadcast[58 * RATE : 62 * RATE]).max() < 1e-3
-    session.save([{"start": 22, "end": 35, "title": "Tides"}])
-    session.close()
+    with Review(late.manifest, None) as review:
+        heard = review.playbacks.of(late.manifest).samples(Segment(28, 32))
+        assert np.abs(heard - broadcast[58 * RATE : 62 * RATE]).max() < 1e-3
+        review.act(
+            "save", late.manifest, {"segments": [{"start": 22, "end": 35, "title": "Tides"}]}
+        )
     late, dawn = cut_all(log, out, STATION, force=True)
     assert_cuts(late.segments, [(22, 35)], within=0)
     assert run("withdraw", dawn.manifest).returncode == 0

@@ -9,7 +9,18 @@ import numpy as np
 import podcastparser
 import pytest
 
-from tests.support import DEMO, RATE, decode, needs_whisper, photograph, wait_for
+from tests.support import (
+    DEMO,
+    RATE,
+    decode,
+    music,
+    needs_whisper,
+    photograph,
+    programme,
+    talk,
+    wait_for,
+    write,
+)
 from tests.wordpress.site import free_port
 
 SETTINGS = "/wp-admin/options-general.php?page=radio-splitter"
@@ -209,6 +220,36 @@ def test_a_recording_is_deleted_only_by_the_setting(site, other):
     site.configure(delete=True)
     assert site.finish(site.upload(other, "uncut.mp3").json()["id"]) == "done"
     assert (recordings(site), len(site.public_audio())) == ([], 1)
+
+
+def test_a_doubtful_show_waits_as_a_draft_and_keeps_its_recording(admin, site, tmp_path):
+    site.configure(publish=True, delete=True)
+    audio = programme(music(8), talk(9), music(3, 1), talk(9, 1), music(8, 2))
+    source = write(tmp_path / "sting.mp3", audio)
+    show = site.upload(source, "uncut.mp3").json()["id"]
+    assert site.finish(show) == "done"
+    (post,) = site.posts()
+    assert (post["post_status"], recordings(site)) == ("draft", [source.read_bytes()])
+    assert "listen before you publish" in site.row(show)
+
+    admin.goto(f"{site.url}/wp-admin/post.php?post={post['ID']}&action=edit")
+    player = admin.locator("#radio-splitter-doubts audio")
+    player.wait_for()
+    assert re.search(
+        r"At 0:00:1\d, for \d s, in part 1", admin.inner_text("#radio-splitter-doubts")
+    )
+    player.evaluate("audio => audio.play()")
+    admin.wait_for_function("audio => audio.currentTime > 0.2", arg=player.element_handle())
+    assert 5 < player.evaluate("audio => audio.duration") < 9
+    admin.keyboard.press("Escape")  # the editor's welcome
+    player.scroll_into_view_if_needed()
+    photograph(admin, "wordpress-doubts")
+    address = player.get_attribute("src")
+    assert admin.request.get(address, headers={"Range": "bytes=8-11"}).body() == b"WAVE"
+    assert site.get(address).status_code >= 400
+
+    site.php("wp_publish_post($in['id']);", id=post["ID"])
+    assert (recordings(site), [*site.private.rglob("*.wav")]) == ([], [])
 
 
 def test_a_show_is_refused_if_it_cannot_be_kept_private(site, other):

@@ -15,6 +15,7 @@ namespace RadioSplitter;
 
 defined( 'ABSPATH' ) || exit;
 
+require_once __DIR__ . '/includes/class-doubts.php';
 require_once __DIR__ . '/includes/class-failure.php';
 require_once __DIR__ . '/includes/class-importer.php';
 require_once __DIR__ . '/includes/class-job.php';
@@ -27,6 +28,7 @@ require_once __DIR__ . '/includes/class-setup-check.php';
 require_once __DIR__ . '/includes/class-uploads.php';
 require_once __DIR__ . '/includes/class-vault.php';
 
+Doubts::register();
 Importer::register();
 Library::register();
 Queue::register();

@@ -126,6 +126,7 @@ def _edits(body: Body) -> editing.Edits:
         cuts=cuts if "segments" in body else None,
         beds=[*map(_stretch, body.get("beds", ()))],
         spot=_stretch(body["spot"]) if body.get("spot") else None,
+        freed=[*map(_stretch, body.get("freed", ()))],
         cues=cues,
         title=plain(_text(body.get("title"), _LONGEST_TITLE)) or None,
         notes=notes if "notes" in body else None,

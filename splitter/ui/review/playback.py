@@ -76,7 +76,7 @@ class Playback:
 
     def samples(self, stretch: Interval) -> Pcm:
         data = self.audio(stretch.start, stretch.end, cleaned=True)
-        return (np.frombuffer(data, "<i2").reshape(-1, 2) / 32768).astype(np.float32)
+        return np.asarray(np.frombuffer(data, "<i2").reshape(-1, 2) / 32768, np.float32)
 
     @contextmanager
     def _reader_for(self, stretch: Interval) -> Iterator[Reader]:

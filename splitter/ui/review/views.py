@@ -11,14 +11,14 @@ from splitter.archive.holds import name_of_sound
 from splitter.archive.manifest import ALL_OF_IT, Manifest
 from splitter.archive.record import Decision
 from splitter.archive.transcripts import as_aired, words_in
+from splitter.pipeline.doubts import worth_hearing
 from splitter.pipeline.own_spots import spots_from
 from splitter.transcription.timing import WordTimes, guessed_words
 from splitter.values.cutlist import SPOT
-from splitter.values.intervals import Interval, merged, within
+from splitter.values.intervals import Interval, merged
 from splitter.values.results import as_json, sounding
 from splitter.values.text import clock_time, plain
 
-_LEAD_SECONDS = 1.5
 _DEEDS = {
     "approve": "approved it",
     "cuts": "changed the cuts or their titles",
@@ -52,10 +52,8 @@ def show_view(archive: Archive, manifest: Manifest) -> dict[str, Any]:
 
 
 def doubts_in(manifest: Manifest) -> list[list[float]]:
-    """With a moment before and after each."""
-    result = manifest.result
-    wider = (Interval(n.start - _LEAD_SECONDS, n.end + _LEAD_SECONDS) for n in result.doubtful)
-    return [[each.start, each.end] for each in within(merged(wider), Interval(0, result.duration))]
+    doubts = worth_hearing(manifest.result.doubtful, manifest.result.duration)
+    return [[each.start, each.end] for each in doubts]
 
 
 def revision_of(archive: Archive, manifest: Manifest) -> str:

@@ -24,6 +24,10 @@ final class Importer {
 		return self::find( 'post', self::SHOW, $show );
 	}
 
+	public static function show_of( int $post ): int {
+		return (int) get_post_meta( $post, self::SHOW, true );
+	}
+
 	public static function made( int $attachment ): bool {
 		return (bool) get_post_meta( $attachment, self::PART, true );
 	}
@@ -57,8 +61,9 @@ final class Importer {
 	}
 
 	private function add_post( string $title, array $blocks, int $enclosed ): int {
-		// A warning means that somebody should listen first.
-		$publish = Options::get( 'publish' ) && ! $this->answer['warnings'] && user_can( (int) $this->show->post_author, 'publish_posts' );
+		// A warning or a doubt means that somebody should listen first.
+		$doubts  = Doubts::in_answer( $this->answer );
+		$publish = Options::get( 'publish' ) && ! $this->answer['warnings'] && ! $doubts && user_can( (int) $this->show->post_author, 'publish_posts' );
 		$post    = array(
 			'post_title'   => self::text( $title ),
 			'post_content' => implode( "\n\n", $blocks ),
@@ -67,7 +72,7 @@ final class Importer {
 			'meta_input'   => array(
 				self::SHOW  => $this->show->ID,
 				'enclosure' => wp_get_attachment_url( $enclosed ) . "\n" . filesize( get_attached_file( $enclosed ) ) . "\naudio/mpeg\n",
-			),
+			) + array_filter( array( Doubts::META => $doubts ) ),
 		);
 		return self::checked( wp_insert_post( wp_slash( $post ), true ) );
 	}

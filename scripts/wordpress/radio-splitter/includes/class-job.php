@@ -67,6 +67,7 @@ final class Job {
 		$request = array(
 			'source'   => $this->recording(),
 			'out'      => $this->output_folder(),
+			'excerpts' => $this->excerpt_folder(),
 			'name'     => Uploads::without_marker( $stem ),
 			'settings' => Options::for_splitter(),
 			'detach'   => true,
@@ -99,10 +100,19 @@ final class Job {
 			( new Importer( get_post( $this->id ), $answer ) )->import();
 		}
 		$this->set( 'done', implode( ' ', $answer['warnings'] ) );
-		foreach ( array_diff( (array) @scandir( $this->output_folder() ), array( '.', '..', false ) ) as $name ) {
-			wp_delete_file( $this->output_folder() . "/$name" );
+		self::clear( $this->output_folder() );
+		if ( $answer['segments'] && ! $answer['doubtful'] ) {
+			$this->release();
 		}
-		if ( Options::get( 'delete' ) && $answer['segments'] && ! $answer['warnings'] ) {
+	}
+
+	/** Once its talk is in a post that nobody need check. A warning keeps the recording for good. */
+	public function release(): void {
+		if ( 'done' !== $this->state() ) {
+			return;
+		}
+		self::clear( $this->excerpt_folder() );
+		if ( Options::get( 'delete' ) && '' === get_post_meta( $this->id, self::NOTE, true ) ) {
 			wp_delete_file( $this->recording() );
 		}
 	}
@@ -114,6 +124,16 @@ final class Job {
 
 	public function recording(): string {
 		return (string) get_attached_file( $this->id, true );
+	}
+
+	public function excerpt_folder(): string {
+		return dirname( $this->recording() ) . '/doubts';
+	}
+
+	private static function clear( string $folder ): void {
+		foreach ( array_diff( (array) @scandir( $folder ), array( '.', '..', false ) ) as $name ) {
+			wp_delete_file( "$folder/$name" );
+		}
 	}
 
 	private function answer_file(): string {

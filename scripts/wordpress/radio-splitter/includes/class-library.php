@@ -69,16 +69,38 @@ final class Library {
 		return ( new Job( $id ) )->state() ? self::url( self::DOWNLOAD, $id ) : $url;
 	}
 
+	public static function excerpt_url( int $id, int $doubt ): string {
+		return add_query_arg( 'doubt', $doubt, self::url( self::DOWNLOAD, $id ) );
+	}
+
+	/** The recording, or the excerpt of one doubt. */
 	public static function download(): void {
-		$job = self::requested( self::DOWNLOAD );
-		if ( ! $job->state() || ! is_file( $job->recording() ) ) {
+		$job  = self::requested( self::DOWNLOAD );
+		$file = isset( $_GET['doubt'] ) ? Doubts::excerpt( $job, absint( $_GET['doubt'] ) ) : $job->recording();
+		if ( ! $job->state() || ! is_file( $file ) ) {
 			wp_die( esc_html__( 'The recording is not there.', 'radio-splitter' ), 404 );
 		}
+		self::send( $file, isset( $_GET['doubt'] ) ? 'audio/wav' : 'application/octet-stream' );
+	}
+
+	/** Safari plays nothing from a server that gives no ranges. */
+	private static function send( string $file, string $type ): void {
+		[ $size, $first ] = array( filesize( $file ), 0 );
+		$length           = $size;
 		wp_ob_end_flush_all();
-		header( 'Content-Type: application/octet-stream' );
-		header( "Content-Disposition: attachment; filename*=UTF-8''" . rawurlencode( wp_basename( $job->recording() ) ) );
-		header( 'Content-Length: ' . filesize( $job->recording() ) );
-		readfile( $job->recording() );
+		if ( preg_match( '/^bytes=(\d+)-(\d*)$/', $_SERVER['HTTP_RANGE'] ?? '', $range ) ) {
+			$last = min( $size - 1, '' === $range[2] ? $size : (int) $range[2] );
+			if ( (int) $range[1] <= $last ) {
+				[ $first, $length ] = array( (int) $range[1], $last - (int) $range[1] + 1 );
+				status_header( 206 );
+				header( "Content-Range: bytes $first-$last/$size" );
+			}
+		}
+		header( 'Accept-Ranges: bytes' );
+		header( "Content-Type: $type" );
+		header( "Content-Disposition: attachment; filename*=UTF-8''" . rawurlencode( wp_basename( $file ) ) );
+		header( "Content-Length: $length" );
+		stream_copy_to_stream( fopen( $file, 'rb' ), fopen( 'php://output', 'wb' ), $length, $first );
 		exit;
 	}
 
@@ -104,7 +126,8 @@ final class Library {
 		}
 		$post = Importer::post_of( $job->id );
 		$link = $post ? get_edit_post_link( $post ) : null;
-		return sprintf( '<strong>%s</strong> %s', esc_html( $names[ $job->state() ] ), esc_html( get_post_meta( $job->id, Job::NOTE, true ) ) )
+		$note = get_post_meta( $job->id, Job::NOTE, true ) . ( $post && Doubts::of( $post ) ? ' ' . __( 'It has doubts: listen before you publish.', 'radio-splitter' ) : '' );
+		return sprintf( '<strong>%s</strong> %s', esc_html( $names[ $job->state() ] ), esc_html( $note ) )
 			. ( $link ? sprintf( ' <a href="%s">%s</a>', esc_url( $link ), esc_html__( 'Open the post', 'radio-splitter' ) ) : '' );
 	}
 
@@ -135,7 +158,7 @@ final class Library {
 		return new Job( $id );
 	}
 
-	private static function is_allowed( int $id ): bool {
+	public static function is_allowed( int $id ): bool {
 		return current_user_can( 'upload_files' ) && current_user_can( 'edit_post', $id );
 	}
 }

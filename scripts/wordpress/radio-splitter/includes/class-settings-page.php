@@ -85,8 +85,8 @@ final class Settings_Page {
 			'loudness'    => array( __( 'Loudness', 'radio-splitter' ), __( 'Bring the talk to −16 LUFS, as podcast directories ask', 'radio-splitter' ) ),
 			'transcribe'  => array( __( 'Transcripts', 'radio-splitter' ), __( 'Add the words to the post, and its keywords as tags', 'radio-splitter' ) ),
 			'model'       => array( __( 'Whisper model', 'radio-splitter' ), __( 'A Hugging Face name or a folder. Leave it empty for the default.', 'radio-splitter' ) ),
-			'publish'     => array( __( 'Publishing', 'radio-splitter' ), __( 'Publish the post at once, unless there is a warning', 'radio-splitter' ) ),
-			'delete'      => array( __( 'Recordings', 'radio-splitter' ), __( 'Delete a recording for good, once it is split without a warning', 'radio-splitter' ) ),
+			'publish'     => array( __( 'Publishing', 'radio-splitter' ), __( 'Publish the post at once, unless there is a warning or a doubt', 'radio-splitter' ) ),
+			'delete'      => array( __( 'Recordings', 'radio-splitter' ), __( 'Delete a recording for good, once it is split without a warning. One with doubts waits until its post is published', 'radio-splitter' ) ),
 		);
 	}
 }

@@ -1,40 +1,71 @@
 // The segments as they are being edited, in order of time. They never overlap.
 
+import { mergeCuts } from "./merge.js";
+import { overlap } from "./shared.js";
+
 const SHORTEST = 0.2;
 const rounded = (seconds) => Math.round(seconds * 1000) / 1000;
+const bare = ({ start, end, title }) => ({ start, end, title: title ?? "" });
+const isSpot = (cut) => !cut.kept && cut.reason === "spot";
 
 export class Cuts {
+  all = [];
   #history = [];
-  #saved;
+  #saved = [];
+  #ownSpots = [];
 
-  constructor(show) {
-    this.duration = show.duration;
-    this.holes = show.holes;
-    this.all = show.segments.map(({ start, end, title, suggested_title: hint }) => (
-      { start, end, title: title ?? "", hint, kept: true }
-    ));
-    for (const { start, end, reason, name } of show.dropped) {
-      if (!this.all.some((other) => other.start < end && start < other.end)) {
-        this.all.push({ start, end: Math.min(end, this.duration), title: "", reason, name, kept: false });
-      }
+  // Takes what the server holds, with the unsaved edits on top of it.
+  rebase(show, clashes, isOwnDoing) {
+    const theirs = show.segments.map(bare);
+    const merged = mergeCuts(this.#saved, this.kept, theirs, clashes);
+    Object.assign(this, { duration: show.duration, holes: show.holes });
+    const laidOut = (kept) => this.#layOut(show, kept);
+    if (!isOwnDoing) this.#history = JSON.stringify(merged) === JSON.stringify(theirs) ? [] : [laidOut(theirs)];
+    this.all = laidOut(merged);
+    this.#saved = theirs;
+    this.#ownSpots = this.all.filter((cut) => isSpot(cut) && show.spots[cut.name] === "own").map(bare);
+  }
+
+  // What a person has dropped stays in the list, so that they can restore it.
+  #layOut(show, kept) {
+    const all = kept.map((cut) => ({
+      ...cut,
+      kept: true,
+      hint: show.segments.find((segment) => overlap(segment, cut))?.suggested_title,
+      clean: this.all.some((was) => was.clean && overlap(was, cut)) && !show.beds.some((bed) => overlap(bed, cut)),
+    }));
+    const notes = show.dropped.toSorted((a, b) => (b.reason === "withdrawn") - (a.reason === "withdrawn"));
+    for (const note of [...notes, ...this.all.filter((cut) => !cut.kept && !cut.reason)]) {
+      // The edge of a spot that was found may reach a little into the talk beside it.
+      const start = Math.max(note.start, ...all.filter((o) => o.start <= note.start).map((o) => o.end));
+      const end = Math.min(note.end, this.duration, ...all.filter((o) => o.end >= note.end).map((o) => o.start));
+      const cut = { title: "", ...note, start, end, kept: false };
+      if (end - start >= SHORTEST && !all.some((other) => overlap(other, cut))) all.push(cut);
     }
-    this.#sort();
-    this.markSaved(this.kept);
+    return all.sort((a, b) => a.start - b.start);
   }
 
-  get kept() {
-    return this.all.filter((cut) => cut.kept).map(({ start, end, title }) => ({ start, end, title }));
-  }
+  get kept() { return this.all.filter((cut) => cut.kept).map(bare); }
+  get seconds() { return this.kept.reduce((sum, cut) => sum + this.length(cut), 0); }
 
   // The stretches that reach the MP3 files.
   get sounding() { return this.kept.flatMap((cut) => this.#parts(cut)); }
 
   length(cut) { return this.#parts(cut).reduce((sum, { start, end }) => sum + end - start, 0); }
 
-  get changed() { return JSON.stringify(this.kept) !== this.#saved; }
+  // What there is to save, in the server's words.
+  get changes() {
+    const spots = this.all.filter(isSpot);
+    const spot = spots.find((cut) => !cut.name);
+    const freed = this.#ownSpots.filter((own) => !spots.some((cut) => overlap(cut, own)));
+    const beds = this.all.filter((cut) => cut.kept && cut.clean).map(bare);
+    const isSame = JSON.stringify(this.kept) === JSON.stringify(this.#saved);
+    return isSame && !spot && !freed.length ? {} : { segments: this.kept, beds, spot, freed };
+  }
+
   get canUndo() { return this.#history.length > 0; }
 
-  markSaved(kept) { this.#saved = JSON.stringify(kept); }
+  markSaved({ segments }) { this.#saved = segments ?? this.#saved; }
   remember() { this.#history.push(structuredClone(this.all)); }
   undo() { this.all = this.#history.pop() ?? this.all; }
 
@@ -60,6 +91,14 @@ export class Cuts {
     const cut = this.at(time);
     this.all.push({ ...cut, start: rounded(time), title: "", hint: null });
     cut.end = rounded(time);
+    this.#sort();
+  }
+
+  makeSpot({ start, end }) {
+    const rest = this.all.flatMap((cut) => (overlap(cut, { start, end })
+      ? [{ ...cut, end: rounded(start) }, { ...cut, start: rounded(end) }] : [cut]));
+    this.all = rest.filter((cut) => cut.end - cut.start >= SHORTEST);
+    this.all.push({ start: rounded(start), end: rounded(end), title: "", reason: "spot", kept: false });
     this.#sort();
   }
 

@@ -1,18 +1,19 @@
 // The archive's shows, with those first that most need a person. A show keeps its place when it is dealt with.
 
-import { byId, element, post, request, say } from "./shared.js";
-import { clock } from "./timeline.js";
+import { search } from "./search.js";
+import { byId, clock, element, get, post, request, say } from "./shared.js";
 import { drawWeek } from "./week.js";
 
 const PAGE = 100;
 const EXCERPT_SECONDS = 20;
-const { title, shows, failed } = await (await request("inbox")).json();
+const { title, shows, failed, who } = await get("inbox");
 const sound = byId("sound");
 let current = shows.find((show) => show.key === location.hash.slice(1));
 let drawn = PAGE;
 let hearing = null;
 let condemned = null; // withdrawing takes a second press
 let busy = false;
+let lastWithdrawn = null;
 
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const programmeOf = (show) => show.programme ?? "";
@@ -64,8 +65,9 @@ async function act(action, done) {
   say("Working…");
   try {
     Object.assign(show, await post(`${show.key}/${action}?row=1`, { sound: show.sound }));
+    lastWithdrawn = action === "withdraw" ? show : null;
     if (action !== "restore" && current === show) step(1);
-    say(`${show.title}: ${done}.`);
+    say(`${show.title}: ${done}.${lastWithdrawn ? " U restores it." : ""}`);
   } finally {
     busy = false;
     draw();
@@ -83,7 +85,7 @@ const hasTalk = (show) => show.seconds > 0;
 const ACTIONS = [
   { key: " ", label: () => (hearing ? "Stop" : "Hear the doubts"), fits: (show) => show.doubts.length, run: hear },
   { key: "a", label: () => "Approve", fits: (show) => ["held", "published"].includes(show.state), run: () => act("approve", "approved") },
-  { key: "Enter", label: () => "Fix", fits: (show) => show.state !== "withdrawn", run: () => { location.href = `${current.key}/`; } },
+  { key: "Enter", label: () => "Fix", fits: () => true, run: () => { location.href = `${current.key}/`; } },
   { key: "w", label: () => (condemned === current ? "Really withdraw?" : "Withdraw"), fits: hasTalk, run: withdraw },
   { key: "u", label: () => "Restore", fits: (show) => show.state === "withdrawn", run: () => act("restore", "restored") },
 ];
@@ -101,43 +103,53 @@ function step(by) {
   choose(list[list.indexOf(current) + by]);
 }
 
+// A row is kept and filled again, so that it keeps the focus.
+const rows = new Map();
+
 function row(show) {
+  if (!rows.has(show)) rows.set(show, element("li", { className: "card", tabIndex: 0, onfocus: () => choose(show), onclick: () => choose(show) }));
   const doubts = show.doubts.length ? ` · ${counted(show.doubts.length, "doubt")}` : "";
   const buttons = ACTIONS.filter(({ fits }) => show === current && fits(show)).map(({ key, label, run }) => (
-    element("button", { className: key === "a" ? "primary" : "", onclick: () => busy || run() }, label())));
-  return element("li", { className: "card", tabIndex: -1, ariaCurrent: String(show === current), onclick: () => choose(show) },
-    element("div", {}, element("b", {}, show.title),
+    element("button", { className: key === "a" ? "primary" : "", onclick: (event) => { event.stopPropagation(); return busy || run(); } }, label())));
+  rows.get(show).ariaCurrent = String(show === current);
+  rows.get(show).replaceChildren(
+    element("div", { className: "what" }, element("b", {}, show.title),
       element("small", {}, `${show.date} ${show.time ?? ""} · ${clock(show.seconds)} of talk${doubts}`)),
-    element("nav", {}, ...buttons), element("span", { className: `state ${show.state}` }, show.state));
+    element("div", { className: "controls" }, ...buttons), element("span", { className: `state ${show.state}` }, show.state));
+  return rows.get(show);
 }
 
 function draw() {
   const list = visible();
   if (!list.includes(current)) [current] = list;
   drawn = Math.max(drawn, list.indexOf(current) + 2);
-  const inFilters = byId("filters").contains(document.activeElement);
-  byId("shows").replaceChildren(...list.slice(0, drawn).map(row));
+  const isElsewhere = document.activeElement.closest("#filters, #found, #week");
+  const [nodes, { children }] = [list.slice(0, drawn).map(row), byId("shows")];
+  if (nodes.length !== children.length || nodes.some((node, n) => node !== children[n])) byId("shows").replaceChildren(...nodes);
   byId("more").hidden = drawn >= list.length;
   const held = list.filter((show) => show.state === "held").length;
   byId("summary").textContent = `${title} · ${counted(list.length, "show")} · ${held} held`;
-  if (!inFilters) byId("shows").querySelector('[aria-current="true"]')?.focus();
+  if (!isElsewhere) rows.get(current)?.focus();
 }
 
 onkeydown = (event) => {
-  if (event.target.matches("input, select, summary") || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.target.matches("input, select, summary, a") || event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.target.matches("button") && [" ", "Enter"].includes(event.key)) return;
   const by = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1 }[event.key];
+  if (event.key === "u" && !busy && current?.state !== "withdrawn") choose(lastWithdrawn);
   const action = ACTIONS.find(({ key, fits }) => key === event.key && current && fits(current));
   if (by) step(by);
   if (action && !busy && !event.repeat) action.run();
   if (by || action) event.preventDefault();
 };
-byId("filters").oninput = draw;
+byId("filters").oninput = ({ target }) => (target.id === "query" ? search() : draw());
+byId("sign-out").onclick = async () => { await post("sign-out"); location.reload(); };
 byId("more").onclick = () => { drawn += PAGE; draw(); };
 
 const programmes = [...new Set(shows.map(programmeOf))].filter(Boolean).sort();
 byId("programme").append(...programmes.map((name) => element("option", { value: name }, name)));
 byId("programme").hidden = !programmes.length;
+Object.assign(byId("sign-out"), { hidden: !who, textContent: `Sign out ${who}` });
 byId("failures").hidden = !failed.length;
 byId("failed-count").textContent = `${counted(failed.length, "recording")} failed`;
 byId("failed").append(...failed.map(({ name, error }) => element("li", {}, element("b", {}, name), element("br"), error)));

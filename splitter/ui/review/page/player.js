@@ -1,16 +1,16 @@
 // Plays samples that the server decodes, so any format plays, and at exactly the right moment.
 
+import { pause } from "./shared.js";
+
 const CHUNK_SECONDS = 4;
 const AHEAD_SECONDS = 2;
-const pause = (seconds) => new Promise((resolve) => { setTimeout(resolve, seconds * 1000); });
 
 export class Player {
   #context;
   #run = null;
   cleaned = false;
 
-  constructor(rate, request) {
-    this.rate = rate;
+  constructor(request) {
     this.request = request;
   }
 
@@ -29,9 +29,11 @@ export class Player {
   }
 
   // Resolves when it has played to the end, or was stopped.
-  async play(start, end) {
+  async play(start, end, rate) {
+    if (!rate) throw new Error("The recording is gone, so it cannot be played.");
     this.stop();
-    this.#context ??= new AudioContext({ sampleRate: this.rate });
+    this.rate = rate;
+    this.#context ??= new AudioContext({ sampleRate: rate });
     const run = this.#run = { start, end, sources: new Set() };
     try {
       for (let from = start; from < end - 0.001 && this.#run === run; from += CHUNK_SECONDS) {

@@ -1,5 +1,7 @@
 // The picture of the show, and which part of it is in view.
 
+import { clock } from "./shared.js";
+
 const RULER = 22;
 const SCORE = 44;
 const GRIP = 7;
@@ -7,20 +9,16 @@ const CLOSEST_SECONDS = 4;
 const TICKS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600];
 const bytes = (base64) => Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
 
-export function clock(seconds, decimals = 0) {
-  const whole = Number(seconds.toFixed(decimals));
-  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
-  const rest = (whole % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, "0");
-  return hours ? `${hours}:${String(minutes).padStart(2, "0")}:${rest}` : `${minutes}:${rest}`;
-}
-
 export class Timeline {
-  constructor(canvas, show) {
-    Object.assign(this, { canvas, show, start: 0, span: show.duration });
-    this.peaks = bytes(show.overview.peaks);
-    this.score = bytes(show.overview.score);
+  constructor(canvas) {
+    Object.assign(this, { canvas, start: 0, span: Infinity });
     const style = getComputedStyle(canvas);
     this.colour = (name) => style.getPropertyValue(`--${name}`);
+  }
+
+  load(show) {
+    Object.assign(this, { show, peaks: bytes(show.overview.peaks), score: bytes(show.overview.score) });
+    this.span = Math.min(this.span, show.duration);
   }
 
   x(time) { return (time - this.start) / this.span * this.canvas.clientWidth; }
@@ -44,7 +42,7 @@ export class Timeline {
     return edges.filter((e) => e.distance <= GRIP).sort((a, b) => a.distance - b.distance)[0];
   }
 
-  draw(sounding, cuts, playhead) {
+  draw(sounding, cuts, playhead, chosen) {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     Object.assign(this.canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     const pen = this.canvas.getContext("2d");
@@ -66,10 +64,14 @@ export class Timeline {
       fill(covers(sounding, time) ? ifKept : cutColour, x, RULER + (tall - level) / 2, 1, level);
       fill(scoreColour, x, height, 1, -this.#mean(this.score, x) * SCORE);
     }
-    for (const note of [...this.show.doubtful, ...this.show.dropped]) band(this.colour("doubt"), note, RULER, 9);
+    for (const note of this.show.doubtful) band(this.colour("doubt"), note, RULER, 9);
     for (const x of kept.flatMap((cut) => [this.x(cut.start), this.x(cut.end)])) {
       fill(keptColour, x - 1, RULER, 2, tall);
       fill(keptColour, x - 4, RULER + tall - 18, 8, 18);
+    }
+    if (chosen) {
+      band("#d6332a40", chosen, RULER, tall);
+      for (const x of [this.x(chosen.start), this.x(chosen.end)]) fill("#d6332a", x - 4, RULER + tall - 18, 8, 18);
     }
     const tick = TICKS.find((seconds) => seconds / this.span * width > 70) ?? TICKS.at(-1);
     pen.font = "12px system-ui, sans-serif";

@@ -1,13 +1,13 @@
 // What `splitter status` says: whether the station is working, and what became of each recent show.
 
-import { byId, element, request } from "./shared.js";
+import { byId, element, get } from "./shared.js";
 
 const row = ({ title, when, state, reason, needs_person: isUrgent }) => element("li", {},
   element("b", {}, title), ` ${when} `, element("span", { className: `state ${isUrgent ? "urgent" : ""}` }, state),
   element("small", {}, reason));
 
 export async function drawWeek() {
-  const status = await (await request("status")).json();
+  const status = await get("status");
   if (!status) return;
   const urgent = status.shows.filter((show) => show.needs_person);
   const count = urgent.length + status.problems.length;
