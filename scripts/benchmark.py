@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from scripts.benchmarks import archives, cutting, streams
+from scripts.benchmarks import archives, cutting, desk, streams
 from scripts.benchmarks.measuring import DEMO
 
 _ALL: tuple[Callable[[Path, Path], None], ...] = (
@@ -24,6 +24,7 @@ _ALL: tuple[Callable[[Path, Path], None], ...] = (
     archives.year,
     archives.site,
     archives.review,
+    desk.desk,
     streams.week,
 )
 PARTS = {part.__name__: part for part in _ALL}

@@ -71,10 +71,8 @@ def due_for(
     if has_grown or (slot and (not share or shares.has_news(share, slot))):
         changes |= Change.GROWN
     is_renamed = share and slot and share.timeline.slot.programme != slot.programme
-    is_retitled = archive.decisions().title_of(manifest.identity) not in (
-        None,
-        manifest.result.title,
-    )
+    title = archive.decisions().title_of(manifest.identity)
+    is_retitled = title and title != manifest.result.title
     if is_renamed or is_retitled or not (show.is_airing or is_of(archive, manifest, show, watch)):
         changes |= Change.RETAGGED
     work = due(request, manifest, changes)

@@ -63,9 +63,8 @@ def open_recording(
     """The very audio that its times refer to, and the clock that finds places in it."""
     show, landmarks = find_show(manifest, moved_to, watch), manifest.overview.landmarks
     recording = stages.open_as_cut(show, manifest.input, manifest.share, watch)
-    return recording, Clock.from_sparse(recording.rate, landmarks) if landmarks else Clock(
-        recording.rate
-    )
+    clock = Clock.from_sparse(recording.rate, landmarks) if landmarks else Clock(recording.rate)
+    return recording, clock
 
 
 def open_reader(manifest: Manifest, moved_to: Path | None, watch: Watch) -> Reader:

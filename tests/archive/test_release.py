@@ -118,9 +118,11 @@ def test_talk_that_arrives_while_a_person_listens_is_not_approved(tmp_path, out)
         splitter.split(write(file, short_show()), out, held)
         for request in ({"sound": row["sound"]}, {}):
             with pytest.raises(splitter.OutputError, match="changed meanwhile"):
-                review.act("approve", manifest, request)
+                review.start(review.read("approve", manifest, request))
         assert public_files(out) == []
-        review.act("approve", manifest, {"sound": review.listing()["shows"][0]["sound"]})
+        review.start(
+            review.read("approve", manifest, {"sound": review.listing()["shows"][0]["sound"]})
+        )
     assert len(public_files(out)) == 2
 
 

@@ -116,8 +116,10 @@ def test_a_programme_can_be_heard_corrected_and_withdrawn(broadcast, log, out):
     with Review(late.manifest, None) as review:
         heard = review.playbacks.of(late.manifest).samples(Segment(28, 32))
         assert np.abs(heard - broadcast[58 * RATE : 62 * RATE]).max() < 1e-3
-        review.act(
-            "save", late.manifest, {"segments": [{"start": 22, "end": 35, "title": "Tides"}]}
+        review.start(
+            review.read(
+                "save", late.manifest, {"segments": [{"start": 22, "end": 35, "title": "Tides"}]}
+            )
         )
     late, dawn = cut_all(log, out, STATION, force=True)
     assert_cuts(late.segments, [(22, 35)], within=0)

@@ -6,8 +6,7 @@ import pytest
 import splitter
 from splitter.ui.review.server import serving
 from tests.support import SHORT, music, offered, photograph, programme, publish, talk, write
-
-MARKUP = "<img src=x onerror=alert(1)>"
+from tests.ui.desk import MARKUP, assert_accessible
 
 
 @pytest.fixture
@@ -55,6 +54,29 @@ def test_the_keyboard_hears_approves_withdraws_and_fixes(inbox, out):
     inbox.locator("#shows .approved").nth(1).wait_for()
     assert json.loads((out / "other.json").read_text())["segments"][0]["title"] == "Tides"
     assert "Tides" in (out / "feed.xml").read_text()
+
+
+def test_a_withdrawal_is_taken_back_at_once_and_tab_reaches_every_show(inbox, out):
+    for key in ("j", "w", "w"):
+        inbox.keyboard.press(key)
+    inbox.get_by_text("The Late Shift: withdrawn.").wait_for()
+    inbox.keyboard.press("u")
+    inbox.get_by_text("The Late Shift: restored.").wait_for()
+    assert len(offered(out)) == 3
+    for _ in range(inbox.locator("#shows button").count() + 1):
+        inbox.keyboard.press("Tab")
+    assert inbox.inner_text('[aria-current="true"] b') == MARKUP
+    assert_accessible(inbox)
+
+
+def test_a_show_has_the_doubts_that_the_inbox_counted_and_space_pauses_one(inbox):
+    assert "1 doubt" in inbox.inner_text('[aria-current="true"]')
+    inbox.keyboard.press("Enter")
+    inbox.click("#doubt:enabled")
+    inbox.get_by_text("Doubt 1 of 1").wait_for()
+    inbox.get_by_role("button", name="Pause").wait_for()
+    inbox.keyboard.press("Space")
+    inbox.get_by_role("button", name="Play", exact=True).wait_for(timeout=3000)
 
 
 def test_both_pages_fit_a_phone_in_dark_mode(inbox):

@@ -14,6 +14,7 @@ from splitter.ui.review.server import serving
 from tests.support import (
     RATE,
     SHORT,
+    assert_cuts,
     assert_one_line,
     decibels,
     decode,
@@ -26,8 +27,7 @@ from tests.support import (
     talk,
     write,
 )
-
-MARKUP = "<img src=x onerror=alert(1)>"
+from tests.ui.desk import MARKUP, assert_accessible, save, x_of
 
 
 def fetch(address, path, method="GET", body=None, **headers):
@@ -44,23 +44,13 @@ def address(show, out):
         yield served
 
 
-def x_of(page, seconds, duration=47.2):
-    box = page.locator("#timeline").bounding_box()
-    return box["x"] + box["width"] * seconds / duration, box["y"] + 80
-
-
-def save(page, manifest):
-    page.click("#save")
-    page.get_by_text("Saved.").wait_for()
-    return json.loads(manifest.read_text())["segments"]
-
-
 def test_only_this_page_can_talk_to_the_server(address):
     assert urlsplit(address).hostname == "127.0.0.1"
     assert fetch(address, "show")[0] == 200
     for path in ("/", "/show", "/wrong/show"):
         assert fetch(address, path)[0] == 403
     assert fetch(address, "show", Host="radio.example")[0] == 403
+    assert fetch(address, "show", Host="localhost:9000")[0] == 200  # through an SSH tunnel
     assert (
         fetch(address, "save", "POST", '{"segments": []}', Origin="http://radio.example")[0] == 403
     )
@@ -118,7 +108,7 @@ def test_edits_are_saved_and_outlive_the_next_run(address, page, show, out):
     assert splitter.split(show, out, splitter.Settings(min_segment_seconds=30)).status == "skipped"
 
 
-def test_doubts_and_edges_can_be_heard(tmp_path, out, page):
+def test_edges_can_be_heard_and_talk_over_music_comes_back_without_it(tmp_path, out, page):
     parts = [music(22), talk(27), music(20, 1), talk(12, 1) + music(12, 2) * 0.15, talk(25, 1)]
     audio = programme(*parts, music(22, 2), talk(7), music(20))
     source = write(tmp_path / "show.flac", audio, "-metadata", "title=The Breakfast Show")
@@ -132,10 +122,15 @@ def test_doubts_and_edges_can_be_heard(tmp_path, out, page):
         page.locator("#time", has_text="0:25").wait_for()
         page.get_by_role("button", name="Play", exact=True).wait_for()
         photograph(page, "review", clip={"x": 0, "y": 0, "width": 1200, "height": 660})
-        page.keyboard.press("n")
-        page.get_by_text("Doubt 1 of").wait_for()
-        assert page.is_enabled("#scroll")
-        page.close()  # or it would still be playing when the server closes
+        assert_accessible(page)
+        page.get_by_role("button", name="Restore").first.click()
+        page.get_by_text("This is talk over music").wait_for()
+        page.keyboard.press("Escape")
+        assert page.get_by_role("row", name="Dropped: talk over music").count() == 1
+        page.get_by_role("row", name="Dropped: talk over music").get_by_text("Restore").click()
+        page.get_by_role("button", name="Take the music out").click()
+        assert any(segment["cleaned"] for segment in save(page, result.manifest))
+        page.get_by_text("Music taken out", exact=True).wait_for()
 
 
 def test_a_recording_that_was_replaced_is_not_played(show, other, out, tmp_path):
@@ -182,7 +177,9 @@ def test_a_cleaned_bed_is_shown_heard_both_ways_and_stays_cleaned(page, with_bed
     assert segment["cleaned"][0]["start"] == segment["start"]
 
 
-def test_a_stretch_that_is_never_to_be_published_is_cut_from_later_shows(show, out, tmp_path, page):
+@pytest.fixture
+def with_spot(show, out, tmp_path, page):
+    """The settings of a show whose page has just made a spot of its second talk, from 0:33 on."""
     (tmp_path / "spots").mkdir()
     settings = replace(SHORT, spots=str(tmp_path / "spots"))
     with serving(splitter.split(show, out, settings).manifest) as address:
@@ -190,9 +187,29 @@ def test_a_stretch_that_is_never_to_be_published_is_cut_from_later_shows(show, o
         page.get_by_label("Title").first.wait_for()
         page.mouse.click(*x_of(page, 35))
         page.get_by_role("button", name="Never publish this").click()
+        page.get_by_label("From").fill("0:33")
+        assert not [*(tmp_path / "spots").iterdir()]
+        page.get_by_role("button", name="Save as a spot").click()
         page.get_by_text("Saved among the spots").wait_for()
-        page.reload()
-        page.get_by_text("Dropped: spot: show-at-0-30.wav").wait_for()
-    assert not (out / "show-02.mp3").exists()
+        page.get_by_text("Dropped: spot: show-at-0-33.wav").wait_for()
+        assert MP3(out / "show-02.mp3").info.length < 3
+        yield settings
+
+
+def test_a_stretch_that_is_never_to_be_published_is_cut_from_later_shows(with_spot, out, tmp_path):
     later = write(tmp_path / "later.flac", programme(music(6), talk(9, 1), music(6)))
-    assert splitter.split(later, out, settings).segments == ()
+    assert splitter.split(later, out, with_spot).segments == ()
+
+
+def test_undo_takes_a_spot_back(with_spot, out, tmp_path, page):
+    page.click("#undo")
+    assert_cuts(save(page, out / "show.json"))
+    assert MP3(out / "show-02.mp3").info.length > 8
+    assert not [*tmp_path.glob("spots/*.wav")]
+
+
+def test_a_spot_whose_file_is_deleted_can_be_restored(with_spot, out, tmp_path, page):
+    (tmp_path / "spots" / "show-at-0-33.wav").unlink()
+    page.reload()
+    page.get_by_role("button", name="Restore").click()
+    assert save(page, out / "show.json")[-1]["end"] > 39

@@ -33,13 +33,13 @@ class Action:
     def __init__(
         self, name: str, body: Body, path: Path, archive: Archive, source: Path | None
     ) -> None:
-        self._path, self._archive, self._source = path, archive, source
+        self.path, self._archive, self._source = path, archive, source
         self.revision, self._changed, self._hole_id = body.get("revision"), [path], ""
         self._is_takedown = name in ("cut", "withdraw")
         self._do = self._read(name, body)
 
     def _read(self, name: str, body: Body) -> Callable[[Watch], object]:
-        path, source = self._path, self._source
+        path, source = self.path, self._source
         if name in ("save", "spot"):
             edits = _edits(body) if name == "save" else editing.Edits(spot=_stretch(body))
             return lambda watch: editing.apply(self._archive, path, edits, source, watch)
@@ -63,9 +63,9 @@ class Action:
     def finish(self, watch: Watch) -> list[str]:
         """What a later run would do too: transcribe new sound, and search for withdrawn sound."""
         archive, notices = self._archive, list[str]()
-        if lacks_words(manifest := manifest_at(self._path), manifest.settings):
-            update_words(self._path, manifest.settings, archive, Cores(None), watch)
-            self._publish([self._path])
+        if lacks_words(manifest := manifest_at(self.path), manifest.settings):
+            update_words(self.path, manifest.settings, archive, Cores(None), watch)
+            self._publish([self.path])
         if self._hole_id:
             self._publish(screen(archive, notices, watch.doing("searching")))
             notices += (
@@ -75,7 +75,7 @@ class Action:
         return notices
 
     def _check_revision(self, watch: Watch) -> None:
-        with locked(self._path, watch) as (manifest, _):  # so that a run at work has ended
+        with locked(self.path, watch) as (manifest, _):  # so that a run at work has ended
             if revision_of(self._archive, manifest) != self.revision:
                 who = last_editor(self._archive, manifest)
                 raise OutputError(
@@ -85,12 +85,12 @@ class Action:
 
     def _cut(self, hole: Interval, watch: Watch) -> None:
         def on_gone() -> None:  # what fails is tried again, and told, at the end
-            refresh_everywhere([self._path.parent], Watch(), is_takedown=True)
+            refresh_everywhere([self.path.parent], Watch(), is_takedown=True)
 
-        self._hole_id = editing.cut_out(self._path, hole, self._source, on_gone, watch)
+        self._hole_id = editing.cut_out(self.path, hole, self._source, on_gone, watch)
 
     def _restore(self, id_: str | None, watch: Watch) -> None:
-        self._changed, _ = takedown.undo(manifest_at(self._path), id_, self._source, watch)
+        self._changed, _ = takedown.undo(manifest_at(self.path), id_, self._source, watch)
 
     def _publish(self, manifests: Iterable[Path]) -> None:
         folders = (path.parent for path in manifests)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from splitter.archive.archive import Archive, Summary
+from splitter.archive.archive import Archive
 from splitter.archive.failures import failures_in
 from splitter.archive.holds import name_of_sound
 from splitter.archive.manifest import Manifest
@@ -32,7 +32,7 @@ class Inbox:
     def __init__(self, archive: Archive, config: Path | None) -> None:
         self._archive, self._folder, self._config = archive, archive.folder, config
         self._search, self._paths = TranscriptSearch(archive), dict[str, Path]()
-        self._rows: dict[Summary, Row | None] = {}
+        self._rows: dict[tuple[str, str], Row | None] = {}
         self._status: tuple[float, Row | None] = (0, None)
         self._listing, self._looking = threading.Lock(), threading.Lock()
 
@@ -56,11 +56,12 @@ class Inbox:
         }
 
     def listing(self) -> Row:
-        archive, rows, damaged = self._archive, dict[Summary, Row | None](), list[str]()
+        archive, rows, damaged = self._archive, dict[tuple[str, str], Row | None](), list[str]()
         with self._listing:
             for each in filter(archive.is_in_folder, archive.summaries(afresh=True)):
+                key = each.name, each.state
                 try:
-                    rows[each] = self._rows.get(each) or self._row_at(archive.path_of(each.name))
+                    rows[key] = self._rows.get(key) or self._row_at(archive.path_of(each.name))
                 except OutputError as error:
                     damaged.append(str(error))
             self._rows = rows

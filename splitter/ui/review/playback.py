@@ -58,13 +58,8 @@ class Playback:
 
     def audio(self, start: float, end: float, *, cleaned: bool) -> bytes:
         """16-bit stereo samples at the very times of such a cut: as broadcast, or cleaned."""
-        if not 0 <= start < end <= start + LONGEST_EXCERPT_SECONDS:
-            raise ValueError("not an excerpt")
-        beds = (
-            self.manifest.beds
-            if cleaned and within(self.manifest.beds, Interval(start, end))
-            else ()
-        )
+        is_bed = cleaned and within(self.manifest.beds, Interval(start, end))
+        beds = self.manifest.beds if is_bed else ()
         context = CONTEXT_SECONDS * bool(beds)
         heard = Segment(max(0, start - context), end + context, cleaned=beds)
         while self._scanning.is_alive() and self._clock.seconds < heard.end + 3:

@@ -84,11 +84,13 @@ class Review:
             "others": sorted(name for name, at in present if at == path and name and name != who),
         }
 
-    def act(self, name: str, path: Path, body: Body) -> Saving:
-        """A page that names no `revision` cannot follow the saving, so it waits for it."""
+    def read(self, name: str, path: Path, body: Body) -> Action:
         body = {**body, "sound": body.get("sound") or self._shown.get((signed_in.get(), path))}
-        action = Action(name, body, path, self._archive, self._source)
-        saving = self.savings.start(path, action, alone=bool(action.revision))
+        return Action(name, body, path, self._archive, self._source)
+
+    def start(self, action: Action) -> Saving:
+        """A page that names no `revision` cannot follow the saving, so it waits for it."""
+        saving = self.savings.start(action)
         if saving.saved.wait(_PATIENCE_SECONDS if action.revision else None) and saving.fault:
             saving.is_told = True
             raise OutputError(saving.fault)

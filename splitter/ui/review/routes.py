@@ -1,5 +1,6 @@
 """The web application, which is the same for the desktop and for the lasting service."""
 
+import math
 from dataclasses import asdict
 from http import HTTPStatus
 from pathlib import Path
@@ -10,6 +11,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from splitter.ui.review.actions import ACTIONS
+from splitter.ui.review.playback import LONGEST_EXCERPT_SECONDS
 from splitter.ui.review.review import Review
 from splitter.values.errors import SplitterError
 from splitter.values.intervals import Interval
@@ -24,7 +26,6 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
-_SENSELESS = (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
 def application(review: Review) -> Flask:
@@ -32,7 +33,7 @@ def application(review: Review) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.url_map.merge_slashes = False
     app.after_request(_with_headers)
-    for kind in (SplitterError, FileNotFoundError, HTTPException, *_SENSELESS):
+    for kind in (SplitterError, FileNotFoundError, HTTPException):
         app.register_error_handler(kind, _refusal)
     app.register_blueprint(_show_routes(review), url_prefix="/<key>" if review.inbox else None)
     if inbox := review.inbox:
@@ -63,6 +64,8 @@ def _show_routes(review: Review) -> Blueprint:
     @routes.get("/audio")
     def audio() -> Response:
         start, end = _seconds("start", "end")
+        if end > start + LONGEST_EXCERPT_SECONDS:
+            abort(HTTPStatus.BAD_REQUEST, f"Ask for {LONGEST_EXCERPT_SECONDS} s at a time.")
         samples = review.playbacks.of(path()).audio(start, end, cleaned="cleaned" in request.args)
         return Response(samples, mimetype="application/octet-stream")
 
@@ -73,7 +76,11 @@ def _show_routes(review: Review) -> Blueprint:
 
     @routes.post(f"/<any({', '.join(ACTIONS)}):name>")
     def act(name: str) -> dict[str, Any]:
-        saving = review.act(name, path(), body := request.get_json(force=True))
+        try:
+            action = review.read(name, path(), body := request.get_json(force=True))
+        except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
+            abort(HTTPStatus.BAD_REQUEST)
+        saving = review.start(action)
         if body.get("revision"):
             return saving.to_json()
         return review.row(path()) if review.inbox and "row" in request.args else review.show(path())
@@ -90,7 +97,10 @@ def _show_routes(review: Review) -> Blueprint:
 
 
 def _seconds(one: str, other: str) -> tuple[float, float]:
-    return float(request.args[one]), float(request.args[other])
+    start, end = (request.args.get(name, math.nan, float) for name in (one, other))
+    if not 0 <= start <= end < math.inf:
+        abort(HTTPStatus.BAD_REQUEST, f"{one} and {other} must be seconds, in that order.")
+    return start, end
 
 
 def _file(name: str) -> Response:
@@ -109,5 +119,4 @@ def _refusal(error: Exception) -> ResponseReturnValue:
         return {"error": plain(str(error))}, HTTPStatus.CONFLICT
     if isinstance(error, HTTPException):
         return {"error": error.description}, error.code or HTTPStatus.BAD_REQUEST
-    status = HTTPStatus.NOT_FOUND if isinstance(error, OSError) else HTTPStatus.BAD_REQUEST
-    return {"error": status.phrase}, status
+    return {"error": HTTPStatus.NOT_FOUND.phrase}, HTTPStatus.NOT_FOUND

@@ -70,11 +70,12 @@ class Savings:
     def __init__(self) -> None:
         self._all, self._turn = list[Saving](), threading.Lock()
 
-    def start(self, manifest: Path, action: Action, *, alone: bool) -> Saving:
+    def start(self, action: Action) -> Saving:
         """It takes over what the show's earlier ones have left to finish."""
         with self._turn:
-            earlier = [each for each in self._all if each.manifest == manifest]
-            if alone and (other := next((e for e in earlier if not e.saved.is_set()), None)):
+            earlier = [each for each in self._all if each.manifest == action.path]
+            other = next((each for each in earlier if not each.saved.is_set()), None)
+            if other and action.revision:
                 raise OutputError(
                     f"{other.who or 'Another page'} is saving changes to this show. "
                     "Yours are kept here: save again in a moment."
@@ -83,7 +84,7 @@ class Savings:
                 each.cancel.set()
             old = self._all[:-_REMEMBERED]
             self._all = [each for each in old if not each.ended.is_set()] + self._all[len(old) :]
-            self._all.append(saving := Saving(manifest, signed_in.get()))
+            self._all.append(saving := Saving(action.path, signed_in.get()))
             threading.Thread(target=copy_context().run, args=(saving.run, action)).start()
         return saving
 

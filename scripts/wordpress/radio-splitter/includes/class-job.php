@@ -101,7 +101,9 @@ final class Job {
 		}
 		$this->set( 'done', implode( ' ', $answer['warnings'] ) );
 		self::clear( $this->output_folder() );
-		if ( $answer['segments'] && ! $answer['doubtful'] ) {
+		if ( ! $answer['segments'] ) {
+			self::clear( $this->excerpt_folder() );
+		} elseif ( ! $answer['doubtful'] ) {
 			$this->release();
 		}
 	}

@@ -44,7 +44,7 @@ export function deeds({ cuts, words, sync, question, edit, reveal }) {
   async function neverPublish(cut) {
     const { answer, stretch } = await askAbout(cut, {
       heading: "Never publish this stretch?",
-      text: "It is saved among the spots, and cut from this show and from every new one. Drag its edges, or set them here.",
+      text: "It becomes a spot, and is cut from this show and from every new one. Drag its edges, or set them here.",
       answers: ["Save as a spot"],
       shortest: SHORTEST_SPOT_SECONDS,
     });
