@@ -134,7 +134,7 @@ class Archive:
 
     def _scan(self) -> dict[str, Summary]:
         known = self._summaries or {
-            name: Summary(name, state, **facts)
+            name: Summary(name, state, **facts | {"takedowns": (*facts["takedowns"],)})
             for name, (state, facts) in self.index.all("summary").items()
         }
         states, self._records = _walk(self.root)

@@ -27,7 +27,7 @@ from splitter.values.intervals import Interval, shifted, within
 from splitter.values.progress import Watch
 from splitter.values.results import Segment
 
-_RATE = 16_000
+_RATE, _CONTEXT_SECONDS = 16_000, 5
 
 
 def enforce(archive: Archive, watch: Watch, source: Path | None = None) -> list[str]:
@@ -95,7 +95,7 @@ def sign(
     """From the recording, or else from the files that are on their way out. None with neither."""
     talk = [segment for segment in takedown.segments if within(takedown.stretches, segment)]
     if takedown.is_hole:
-        talk = [Segment(each.start, each.end) for each in takedown.stretches]
+        talk = [Segment(p.start, p.end) for p in within(talk, _recognisable(*takedown.stretches))]
     talk = [*shifted(talk, takedown.shift_to(manifest.recordings) or 0)]
     try:
         with open_reader(manifest, source, watch) as reader:
@@ -111,6 +111,12 @@ def sign(
         text = signature_of((_decode(file, watch) for file in files), _RATE)
     outline = outline_of(manifest.overview, talk)
     return Decision(kind="signature", about=takedown.id, signature=text, outline=outline)
+
+
+def _recognisable(hole: Interval) -> Interval:
+    """A few words alone cannot be known in a repeat. With the talk round them, they can."""
+    context = _CONTEXT_SECONDS * (hole.duration < 2 * _CONTEXT_SECONDS)
+    return Interval(hole.start - context, hole.end + context)
 
 
 def _decode(file: Path, watch: Watch) -> Iterator[Pcm]:

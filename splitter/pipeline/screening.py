@@ -108,7 +108,8 @@ def _search(
             manifest = manifest_at(path)
             segments, heard = manifest.result.segments, sounding(*manifest.result.segments)
             shared = archive.decisions().places_by_recording(manifest)
-            for each in takedowns:
+            # The talk round a hole is in its signature, and stays where the hole has been cut.
+            for each in (t for t in takedowns if not (t.is_hole and t.id in manifest.takedowns)):
                 places = [p for p in shared.get(each.id, ()) if total(within(heard, p)) > 1]
                 if places:
                     found[path][each.id] += places

@@ -133,12 +133,13 @@ def test_a_sentence_is_cut_from_everything_and_can_be_put_back(desk, garden, man
 def test_words_that_were_cut_stay_out_of_a_repeat(garden, manifest, out, tmp_path):
     source, settings = garden
     with Review(out, None) as review:
-        review.start(review.read("cut", manifest, {"start": 13, "end": 26})).ended.wait()
-        assert review.inbox.search("sheltered") == []
+        saving = review.start(review.read("cut", manifest, {"start": 18.6, "end": 21.2}))
+        saving.ended.wait()
+        assert (review.inbox.search("sheltered"), saving.notices) == ([], [])
     audio = decode(source)
     repeat = write(tmp_path / "repeat.mp3", programme(music(5, 2), audio * 0.5))
     segments = splitter.split(repeat, out, replace(settings, transcribe=False)).segments
-    assert holding(out, audio[18 * RATE : 21 * RATE]) == []
+    assert holding(out, audio[19 * RATE : 21 * RATE]) == []
     assert has_sound(decode(segments[0].path), audio[7 * RATE : 10 * RATE])
 
 

@@ -234,7 +234,7 @@ def test_a_doubtful_show_waits_as_a_draft_and_keeps_its_recording(admin, site, t
 
     admin.goto(f"{site.url}/wp-admin/post.php?post={post['ID']}&action=edit")
     player = admin.locator("#radio-splitter-doubts audio")
-    player.wait_for()
+    admin.locator(".components-notice", has_text="may have music").wait_for()
     assert re.search(
         r"At 0:00:1\d, for \d s, in part 1", admin.inner_text("#radio-splitter-doubts")
     )
@@ -242,7 +242,6 @@ def test_a_doubtful_show_waits_as_a_draft_and_keeps_its_recording(admin, site, t
     admin.wait_for_function("audio => audio.currentTime > 0.2", arg=player.element_handle())
     assert 5 < player.evaluate("audio => audio.duration") < 9
     admin.keyboard.press("Escape")  # the editor's welcome
-    player.scroll_into_view_if_needed()
     photograph(admin, "wordpress-doubts")
     address = player.get_attribute("src")
     assert admin.request.get(address, headers={"Range": "bytes=8-11"}).body() == b"WAVE"

@@ -10,7 +10,7 @@ from flask import Blueprint, Flask, Response, abort, g, jsonify, request, send_f
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from splitter.ui.review.actions import ACTIONS
+from splitter.ui.review.actions import ACTIONS, Action, Body
 from splitter.ui.review.playback import LONGEST_EXCERPT_SECONDS
 from splitter.ui.review.review import Review
 from splitter.values.errors import SplitterError
@@ -76,11 +76,7 @@ def _show_routes(review: Review) -> Blueprint:
 
     @routes.post(f"/<any({', '.join(ACTIONS)}):name>")
     def act(name: str) -> dict[str, Any]:
-        try:
-            action = review.read(name, path(), body := request.get_json(force=True))
-        except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
-            abort(HTTPStatus.BAD_REQUEST)
-        saving = review.start(action)
+        saving = review.start(_action(review, name, path(), body := request.get_json(force=True)))
         if body.get("revision"):
             return saving.to_json()
         return review.row(path()) if review.inbox and "row" in request.args else review.show(path())
@@ -94,6 +90,13 @@ def _show_routes(review: Review) -> Blueprint:
     routes.add_url_rule("/doubt", "doubt", doubt)
     routes.add_url_rule("/<name>", "file", _file)
     return routes
+
+
+def _action(review: Review, name: str, path: Path, body: Body) -> Action:
+    try:
+        return review.read(name, path, body)
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError):
+        abort(HTTPStatus.BAD_REQUEST)
 
 
 def _seconds(one: str, other: str) -> tuple[float, float]:

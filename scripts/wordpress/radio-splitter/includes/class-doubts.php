@@ -36,7 +36,9 @@ final class Doubts {
 
 	public static function add_box( \WP_Post $post ): void {
 		if ( self::of( $post->ID ) ) {
-			add_meta_box( 'radio-splitter-doubts', esc_html__( 'Listen before you publish', 'radio-splitter' ), array( self::class, 'box' ), 'post', 'side', 'high' );
+			add_meta_box( 'radio-splitter-doubts', esc_html__( 'Listen before you publish', 'radio-splitter' ), array( self::class, 'box' ), 'post', 'normal', 'high' );
+			$notice = wp_json_encode( __( 'This show may have music in it. Listen to its doubts, below the post, before you publish.', 'radio-splitter' ) );
+			wp_add_inline_script( 'wp-edit-post', "wp.data.dispatch( 'core/notices' ).createWarningNotice( $notice );" );
 		}
 	}
 

@@ -175,4 +175,5 @@ onresize = matchMedia("(prefers-color-scheme: dark)").onchange = draw;
 onbeforeunload = (event) => { if (sync.isChanged) event.preventDefault(); };
 
 seek(Number(new URLSearchParams(location.hash.slice(1)).get("t")) || 0);
+document.querySelector("main").inert = false;
 sync.watch();
