@@ -58,7 +58,7 @@ if __name__ == "__main__":
     for model in options.model:
         began, errors = time.process_time(), []
         for language, (path, text) in readings.items():
-            heard, _ = listen(path, Settings(model=model), 1, Watch())
+            heard = listen(path, Settings(model=model), 1, Watch()).words
             error = jiwer.wer(words(text), words("".join(word.text for word in heard)))
             errors.append(f"{language} {error:.1%} of {len(words(text).split())} words")
         minutes = (time.process_time() - began) / 60 / hours

@@ -194,9 +194,13 @@ def _walk(root: Path) -> tuple[dict[str, str], list[Path]]:
                     states[below + name] = state_of(os.stat(folder + name))
                 elif name == RECORD and below:
                     records.append(root / below / name)
-                elif is_deep and name[0] != "." and stat.S_ISDIR(os.lstat(folder + name).st_mode):
+                elif is_deep and _may_have_shows(folder, name):
                     folders.append(f"{below}{name}/")
     return states, sorted(records)
+
+
+def _may_have_shows(folder: str, name: str) -> bool:
+    return name[0] != "." and name != SITE_DATA and stat.S_ISDIR(os.lstat(folder + name).st_mode)
 
 
 def _is_root(folder: Path) -> bool:

@@ -14,6 +14,7 @@ from splitter.archive.journal import is_unchanged
 from splitter.archive.manifest import Manifest, Places
 from splitter.archive.names import files_of, list_folder
 from splitter.archive.outputs import next_edition, reserve_episode, stage_labels
+from splitter.archive.pages import is_ours, page_names
 from splitter.archive.transcripts import stage_episode_words, words_in
 from splitter.archive.workspace import HELD, WITHDRAWN, Workspace
 from splitter.audio.clips import clip_in, format_of
@@ -68,7 +69,14 @@ def as_hidden(manifest: Manifest) -> Manifest:
 
 
 def hide(manifest: Manifest, files: Sequence[Path]) -> None:
-    """This takes no lock and next to no room, so that it is done at once."""
+    """This takes no lock and next to no room, so that it is done at once.
+
+    The show's page has their words, so it goes too, until the site is written again.
+    """
+    for name in page_names(manifest.path, manifest.identity) if files else ():
+        if is_ours(page := manifest.path.with_name(name)):
+            with os_errors_as(OutputError, page, "cannot be removed"):
+                patiently(partial(page.unlink, missing_ok=True))
     for file in files:
         aside = hidden_path(manifest, file)
         with os_errors_as(OutputError, file, "cannot be removed"), suppress(FileNotFoundError):

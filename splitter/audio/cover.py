@@ -5,9 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from splitter.audio.process import Ffmpeg
 from splitter.values.errors import SettingsError, os_errors_as
+from splitter.values.progress import Watch
 
 _LARGEST_BYTES = 10 * 2**20
+_THUMBNAIL_PIXELS = 320
 _PNG_WITH_ALPHA = (4, 6)
 _JPEG_FRAMES = {*range(0xC0, 0xD0)} - {0xC4, 0xC8, 0xCC}
 _SIGNATURES = {"jpeg": b"\xff\xd8\xff", "png": b"\x89PNG\r\n\x1a\n"}
@@ -45,3 +48,14 @@ def read_cover(name: str | None) -> Cover | None:
         if start.startswith(signature):
             return Cover(path, kind)
     raise SettingsError(f"{path}: the cover must be a JPEG or PNG picture.")
+
+
+def thumbnail(picture: bytes) -> bytes | None:
+    """A small, square JPEG. None if the picture is damaged."""
+    size = f"{_THUMBNAIL_PIXELS}:{_THUMBNAIL_PIXELS}"
+    kind = "png_pipe" if picture.startswith(_SIGNATURES["png"]) else "jpeg_pipe"
+    square = f"scale={size}:force_original_aspect_ratio=increase,crop={size},format=yuvj420p"
+    arguments = ["-f", kind, "-i", "pipe:", "-vf", square, "-frames:v", "1", "-q:v", "5"]
+    with Ffmpeg([*arguments, "-f", "mjpeg", "pipe:"], "the cover", Watch(), picture) as ffmpeg:
+        data = ffmpeg.read()
+        return data if ffmpeg.finish() else None

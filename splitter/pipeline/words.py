@@ -1,6 +1,9 @@
 """Add transcripts, or a person's corrections of them, to a show that is already cut."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from splitter.archive import transcripts
@@ -11,14 +14,17 @@ from splitter.archive.workspace import Workspace
 from splitter.audio.pool import Cores
 from splitter.pipeline.due import needs_words
 from splitter.pipeline.plan import Plan, changes_to_words
+from splitter.transcription.keywords import Rarity
 from splitter.transcription.timing import WordTimes, lies_in
 from splitter.transcription.transcriber import UNHEARD, Words, transcribe
-from splitter.values.errors import Cancelled, SplitterError
+from splitter.values.errors import Cancelled, OutputError, SplitterError
 from splitter.values.intervals import without
 from splitter.values.progress import Watch
 from splitter.values.results import Segment
 from splitter.values.settings import Transcripts
 from splitter.values.stored_settings import adopting, alike
+
+_TALKS_COMPARED = 300  # to tell which words are rare
 
 
 def lacks_words(manifest: Manifest, settings: Transcripts) -> bool:
@@ -62,13 +68,19 @@ def _update(
     words = transcripts.words_in(manifest.result)
     if settings.transcribe:
         words = words if alike(manifest.settings, settings, Transcripts) else {}
-        manifest, words = _complete(manifest, words, replace(settings, model=model), cores, watch)
+        local = replace(settings, model=model)
+        manifest, words = _complete(manifest, words, local, archive, cores, watch)
         manifest = replace(manifest, settings=adopting(manifest.settings, settings, Transcripts))
     return rewrite_words(manifest, words, archive, space)
 
 
 def _complete(
-    manifest: Manifest, words: WordsBySound, settings: Transcripts, cores: Cores, watch: Watch
+    manifest: Manifest,
+    words: WordsBySound,
+    settings: Transcripts,
+    archive: Archive,
+    cores: Cores,
+    watch: Watch,
 ) -> tuple[Manifest, dict[Segment, Words]]:
     """Only the sound that has no words yet is transcribed."""
     work = [
@@ -79,11 +91,24 @@ def _complete(
     ]
     times, whole = WordTimes.parse(manifest.word_times).all, dict(words)
     untranscribed = manifest.untranscribed
-    for (segment, was), now in zip(work, transcribe(work, settings, cores, watch), strict=True):
+    rarity = Rarity([*islice(_latest_talk(archive), _TALKS_COMPARED)] if work else [])
+    done = transcribe(work, settings, rarity, cores, watch)
+    for (segment, was), now in zip(work, done, strict=True):
         heard = as_aired(segment, was.missing)
         times = [*(t for t in times if not lies_in(heard, t)), *as_aired(segment, now.times)]
         whole[sound_of(segment)], untranscribed = now, (*without(untranscribed, heard),)
     return replace(manifest, word_times=str(WordTimes(times)), untranscribed=untranscribed), whole
+
+
+def _latest_talk(archive: Archive) -> Iterator[str]:
+    """The text of each segment, from the newest show back."""
+    for show in sorted(archive.summaries(), key=lambda show: show.day, reverse=True)[
+        :_TALKS_COMPARED
+    ]:
+        with suppress(OutputError):  # its own run tells of a damaged manifest
+            if manifest := archive.read(archive.path_of(show.name)):
+                for said in transcripts.words_in(manifest.result).values():
+                    yield " ".join(cue.text for cue in said.cues)
 
 
 def rewrite_words(

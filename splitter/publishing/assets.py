@@ -1,12 +1,12 @@
-"""The files that the web page loads. Named after its content, each can be cached for ever."""
+"""The files that the pages load. Named after its content, each can be cached for ever."""
 
 import hashlib
 import json
 import os
-from pathlib import Path
 
-from splitter.archive.archive import SITE_DATA
+from splitter.archive.archive import SITE_DATA, Archive
 from splitter.archive.workspace import clear_leftovers, workspace
+from splitter.audio.cover import thumbnail
 from splitter.values.progress import Watch
 
 
@@ -14,16 +14,11 @@ def _name_of(data: bytes, suffix: str) -> str:
     return hashlib.sha256(data).hexdigest()[:20] + suffix
 
 
-def safe_json(value: object) -> str:
-    """Without a `<`, it cannot end the script element that holds it."""
-    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
-
-
 class Assets:
-    """Addresses are relative to the page."""
+    """Addresses are relative to the archive's."""
 
-    def __init__(self, archive: Path) -> None:
-        self._folder = archive / SITE_DATA
+    def __init__(self, archive: Archive) -> None:
+        self._folder, self._index = archive.folder / SITE_DATA, archive.index
         clear_leftovers(self._folder)  # first, as a dead run may have files to move in
         self._present = {*os.listdir(self._folder)} if self._folder.is_dir() else set()
         self.needed: set[str] = set()
@@ -37,7 +32,22 @@ class Assets:
 
     def add_data(self, value: object) -> str:
         """As a script, which unlike JSON also loads in a page that is opened from disk."""
-        return self.add(f"document.currentScript.data={safe_json(value)}".encode(), ".js")
+        text = json.dumps(value, separators=(",", ":"))
+        return self.add(f"document.currentScript.data={text}".encode(), ".js")
+
+    def thumbnail_of(self, cover: str) -> str | None:
+        """A cover may have megabytes. None if it is gone, or is no picture after all."""
+        known: str | None = self._index.get("thumbnail", cover)
+        if known and self.keep(known):
+            return known
+        name = cover.removeprefix(f"{SITE_DATA}/")
+        picture = self._new.get(name) or (
+            name in self._present and (self._folder / name).read_bytes()
+        )
+        if not (small := picture and thumbnail(picture)):
+            return None
+        self._index.put("thumbnail", [(cover, "", address := self.add(small, ".jpg"))])
+        return address
 
     def keep(self, address: str) -> bool:
         """False if it is not there any more."""

@@ -35,17 +35,17 @@ class Catalogue:
         summaries = [*filter(archive.is_in_folder, archive.summaries(afresh=True))]
         self._known, self._decisions = archive.index.all("listing"), archive.decisions()
         self._new: list[tuple[str, str, Facts]] = []
-        chosen, aired = dict[str, tuple[Path, Facts]](), list[Aired]()
+        chosen, aired = dict[str, tuple[Summary, Path, Facts]](), list[Aired]()
         for summary in summaries:
             watch.check()
             path = archive.path_of(summary.name)
             if facts := self._facts(summary, path, watch):
-                chosen[summary.identity] = path, facts  # a copy in another folder counts once
+                chosen[summary.identity] = summary, path, facts  # a copy elsewhere counts once
                 if summary.airs_at and path.parent != self.folder:
                     names = facts["programme"], facts["formerly"]
                     aired.append(Aired(summary.airs_at, summary.identity, path.parent, *names))
         archive.index.put("listing", self._new)
-        shows = (self._listing(identity, *each) for identity, each in chosen.items())
+        shows = (self._listing(*each) for each in chosen.values())
         self.shows = sorted(filter(None, shows), key=_order, reverse=True)
         self.programmes = feeds_for(aired)
 
@@ -78,7 +78,7 @@ class Catalogue:
         if is_inside and not folder.name.startswith(".splitter-") and os.path.isfile(source):
             self._warn(source, "a recording lies in the folder. Do not upload it.")
 
-    def _listing(self, identity: str, path: Path, facts: Facts) -> Listing | None:
+    def _listing(self, summary: Summary, path: Path, facts: Facts) -> Listing | None:
         items, folder, files = [*map(Item._make, facts["items"])], f"{path.parent}{os.sep}", {}
         for name in filter(None, [n for item in items for n in (item.file, item.transcript)]):
             try:  # noqa: SIM105 - `suppress` would add half a second over a year of shows
@@ -93,8 +93,9 @@ class Catalogue:
         if not episode and (not parts or items[-1].number == "episode"):
             return None
         return Listing(
-            identity=identity,
+            identity=summary.identity,
             manifest=path,
+            state=summary.state,
             title=facts["title"],
             notes=facts["notes"],
             date=facts["date"],

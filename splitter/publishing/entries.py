@@ -4,27 +4,33 @@ import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 from splitter.publishing.listing import Item, Listing
+from splitter.publishing.sections import Published
+from splitter.publishing.titles import time_of, title_of
 
 
 @dataclass(frozen=True)
 class Entry:
     """`time` is in Unix seconds."""
 
-    show: Listing
+    published: Published
     item: Item
     title: str
     time: int
     guid: str
 
     @property
+    def show(self) -> Listing:
+        return self.published.show
+
+    @property
     def file(self) -> os.stat_result:
         return self.show.files[self.item.file]
 
 
-def entries_of(shows: Sequence[Listing], now: float) -> list[Entry]:
+def entries_of(shows: Sequence[Published], now: float) -> list[Entry]:
     """Newest first."""
     entries = [entry for show in shows for entry in _timed(show, now)]
     entries.sort(key=lambda entry: (entry.time, entry.file.st_mtime, entry.guid), reverse=True)
@@ -36,7 +42,8 @@ def entries_of(shows: Sequence[Listing], now: float) -> list[Entry]:
     return entries
 
 
-def _timed(show: Listing, now: float) -> list[Entry]:
+def _timed(published: Published, now: float) -> list[Entry]:
+    show, language = published.show, published.section.language
     items = [show.episode] if show.episode else show.parts
     if show.aired:
         times = [show.aired.timestamp() + item.offset for item in items]
@@ -48,7 +55,7 @@ def _timed(show: Listing, now: float) -> list[Entry]:
     is_early = times[-1] > now or 0 < times[-1] - made < 24 * 3600
     shift = made - times[-1] if is_early else 0
     entries = [
-        Entry(show, i, i.title, int(t + shift), show.guid_of(i))
+        Entry(published, i, title_of(show, i, language), int(t + shift), show.guid_of(i))
         for i, t in zip(items, times, strict=True)
     ]
     return [_marked(entry, _day) for entry in entries] if show.programme else entries
@@ -72,8 +79,7 @@ def _day(entry: Entry) -> str:
 
 
 def _hour(entry: Entry) -> str:
-    aired = entry.show.aired
-    return f"{aired + timedelta(seconds=entry.item.offset):%H:%M}" if aired else ""
+    return time_of(entry.show, entry.item)
 
 
 def _length(entry: Entry) -> str:

@@ -1,117 +1,61 @@
-"""A podcast feed: RSS 2.0, with Apple's tags and Podcasting 2.0's transcripts."""
+"""A podcast feed: RSS 2.0, with Apple's tags and Podcasting 2.0's transcripts and chapters."""
 
 import html
-import re
-from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from email.utils import formatdate
-from pathlib import Path
-from xml.etree import ElementTree
 
+from splitter.archive.pages import GENERATOR
+from splitter.publishing.channel import FEED, NAMESPACES
 from splitter.publishing.entries import Entry
 from splitter.publishing.listing import address_of
-from splitter.values.errors import OutputError
-from splitter.values.text import plain
+from splitter.publishing.sections import Section
+from splitter.publishing.wording import chapters_of
+from splitter.values.text import clock_time, plain
 
-FEED, GENERATOR = "feed.xml", "radio-splitter"
-_NAMESPACES = {
-    "itunes": "http://www.itunes.com/dtds/podcast-1.0.dtd",
-    "podcast": "https://podcastindex.org/namespace/1.0",
-    "atom": "http://www.w3.org/2005/Atom",
-}
-LONGEST_DESCRIPTION = 1000  # Apple allows 4000 bytes
+LONGEST_DESCRIPTION = 1000
+_LARGEST_DESCRIPTION_BYTES = 4000  # Apple's limit
 
 
-@dataclass(frozen=True, kw_only=True)
-class Channel:
-    """All that a feed says of itself, so that it can be brought up to date without the settings.
-
-    `base` is the archive's address with a final slash. The other addresses are relative to it.
-    """
-
-    base: str
-    place: str = ""
-    title: str
-    description: str | None = None
-    language: str
-    author: str
-    explicit: bool
-    cover: str | None
-    category: str | None
-    email: str | None
-    limit: int | None
-    moved_to: str | None = None
-
-
-def _stand_in(title: str) -> str:
-    return f"The talk from {title}."
-
-
-def feed(channel: Channel, entries: Sequence[Entry], broken: Container[tuple[str, str]]) -> bytes:
-    """The `broken` transcripts, by their shows and their names, are not linked."""
-    base, spaces = channel.base, " ".join(f'xmlns:{k}="{v}"' for k, v in _NAMESPACES.items())
+def feed(section: Section, entries: Sequence[Entry]) -> bytes:
+    channel, page = section.channel, section.page
+    base, spaces = channel.base, " ".join(f'xmlns:{k}="{v}"' for k, v in NAMESPACES.items())
     category = ""
     for name in reversed(channel.category.split("/")) if channel.category else ():
         category = _tag("itunes:category", inner=category, text=name.strip())
     owner = _tag("itunes:name", channel.author) + _tag("itunes:email", channel.email or "")
-    own = f"{base}{channel.place}{FEED}"
+    description = channel.description or section.language.say("talk_from", title=channel.title)
+    # A browser follows this, and unlike a style sheet it needs neither XSLT nor a script.
+    onwards = {"http-equiv": "refresh", "content": f"0; url={page.rpartition('/')[2]}#subscribe"}
     lines = [
         f'<?xml version="1.0" encoding="utf-8"?>\n<rss version="2.0" {spaces}>\n<channel>',
         _tag("generator", GENERATOR),
         channel.limit and f"<?{GENERATOR} feed-items={channel.limit}?>",
+        channel.place and f"<?{GENERATOR} base={html.escape(base)}?>",
+        _tag("xhtml:meta", **onwards),
         _tag("title", channel.title),
-        _tag("link", base),
-        _tag("atom:link", href=own, rel="self", type="application/rss+xml"),
+        _tag("link", base + page if channel.place else base),
+        _tag("atom:link", href=section.feed, rel="self", type="application/rss+xml"),
         channel.moved_to and _tag("itunes:new-feed-url", f"{base}{channel.moved_to}{FEED}"),
-        _tag("description", _prose(channel.description or _stand_in(channel.title))),
+        _tag("description", _prose(description)),
         _tag("language", channel.language),
         _tag("itunes:author", channel.author),
         _tag("itunes:explicit", "true" if channel.explicit else "false"),
         channel.cover and _tag("itunes:image", href=base + channel.cover),
         category,
         channel.email and _tag("itunes:owner", inner=owner),
-        *(_item(entry, base, broken) for entry in entries[: channel.limit]),
+        *(_item(entry, base) for entry in entries[: channel.limit]),
         "</channel>\n</rss>\n",
     ]
     return "\n".join(line for line in lines if line).encode()
 
 
-def channel_in(path: Path) -> Channel:
-    """The inverse of `feed`."""
-    head = re.split(b"<item>|</channel>", path.read_bytes(), maxsplit=1)[0]
-    try:
-        element = ElementTree.fromstring(head + b"</channel></rss>")[0]
-    except (ElementTree.ParseError, IndexError):
-        raise OutputError(f"{path}: damaged. Run splitter publish to write it again.") from None
-
-    def text(tag: str) -> str:
-        return element.findtext(tag, "", _NAMESPACES)
-
-    def values(tag: str, attribute: str) -> list[str]:
-        return [found.get(attribute, "") for found in element.iterfind(tag, _NAMESPACES)]
-
-    description, limit = html.unescape(text("description")), re.search(rb"<\?.*=(\d+)\?>", head)
-    return Channel(
-        base=text("link"),
-        title=text("title"),
-        description=None if description == _stand_in(text("title")) else description,
-        language=text("language"),
-        author=text("itunes:author"),
-        explicit=text("itunes:explicit") == "true",
-        cover="".join(values("itunes:image", "href")).removeprefix(text("link")) or None,
-        category="/".join(values(".//itunes:category", "text")) or None,
-        email=text("itunes:owner/itunes:email") or None,
-        limit=int(limit[1]) if limit else None,
-    )
-
-
-def _item(entry: Entry, base: str, broken: Container[tuple[str, str]]) -> str:
-    show, item = entry.show, entry.item
-    origin = f"From {show.title}, broadcast on {show.date}."
-    about = f" About: {', '.join(item.keywords)}." if item.keywords else ""
+def _item(entry: Entry, base: str) -> str:
+    show, item, wording = entry.show, entry.item, entry.published.wording
+    moment = "" if show.episode else f"#part{item.number}"
     lines = [
         _tag("title", entry.title),
-        _tag("description", _prose(show.notes or f"{origin}{about}").replace("\n", "<br>")),
+        _tag("link", base + entry.published.page + moment),
+        f"<description>{html.escape('<br>'.join(_notes(entry)), quote=False)}</description>",
         _tag("guid", entry.guid, isPermaLink="false"),
         f"<pubDate>{formatdate(entry.time, usegmt=True).replace('GMT', '+0000')}</pubDate>",
         _tag(
@@ -122,10 +66,26 @@ def _item(entry: Entry, base: str, broken: Container[tuple[str, str]]) -> str:
         ),
         f"<itunes:duration>{round(item.duration)}</itunes:duration>",
     ]
-    if item.transcript and (show.identity, item.transcript) not in broken:
+    if item.transcript and item.transcript not in wording.faults:
         address = base + show.place + address_of(item.transcript)
         lines.append(_tag("podcast:transcript", url=address, type="text/vtt"))
+    if wording.chapters:
+        kind = "application/json+chapters"
+        lines.append(_tag("podcast:chapters", url=base + wording.chapters, type=kind))
     return "<item>\n  " + "\n  ".join(lines) + "\n</item>"
+
+
+def _notes(entry: Entry) -> Iterator[str]:
+    """As lines of HTML, with as many of the chapters as there is room for."""
+    show, keywords, language = entry.show, entry.item.keywords, entry.published.section.language
+    origin = language.say("origin", title=show.title, date=show.date)
+    about = f" {language.say('about', keywords=', '.join(keywords))}" if keywords else ""
+    yield (text := _prose(show.notes or f"{origin}{about}").replace("\n", "<br>"))
+    room = _LARGEST_DESCRIPTION_BYTES - len(text.encode())
+    for start, label in chapters_of(show, language) if show.episode and show.parts[1:] else ():
+        line = f"({clock_time(start):0>5}) {html.escape(label, quote=False)}"
+        if (room := room - len(f"<br>{line}".encode())) >= 0:
+            yield line
 
 
 def _prose(text: str) -> str:

@@ -7,11 +7,11 @@ from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import quote
+from urllib.parse import quote, unquote_to_bytes
 
 from splitter.archive.index import state_of
 from splitter.archive.manifest import Manifest
-from splitter.values.results import part_title, playing_seconds
+from splitter.values.results import playing_seconds
 from splitter.values.text import plain
 
 _GUIDS = uuid.UUID("0b6c5f0e-6d5b-4f0c-9a53-7d1f0c2e8a41")  # changing it would duplicate episodes
@@ -20,7 +20,7 @@ _GUIDS = uuid.UUID("0b6c5f0e-6d5b-4f0c-9a53-7d1f0c2e8a41")  # changing it would 
 class Item(NamedTuple):
     """One MP3, with files by their names. `offset` is its place in the broadcast.
 
-    It holds only what JSON can, so that the index can keep it.
+    Its `title` is a person's, or empty. It holds only what JSON can, so that the index can keep it.
     """
 
     file: str
@@ -31,6 +31,9 @@ class Item(NamedTuple):
     duration: float
     keywords: list[str]
     transcript: str | None
+    position: int = 0
+    episode_start: float = 0
+    suggestion: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +42,7 @@ class Listing:
 
     identity: str
     manifest: Path
+    state: str  # of the manifest
     title: str
     notes: str
     date: str
@@ -70,6 +74,10 @@ def address_of(name: str) -> str:
     return quote(os.fsencode(name))
 
 
+def name_at(address: str) -> str:
+    return os.fsdecode(unquote_to_bytes(address))
+
+
 def items_in(manifest: Manifest) -> list[Item]:
     """Its segments, and then its episode if it has one."""
     result = manifest.result
@@ -78,23 +86,26 @@ def items_in(manifest: Manifest) -> list[Item]:
             segment.path.name,
             address_of(segment.path.name),
             segment.number,
-            plain(segment.title or segment.suggested_title or part_title(result, position)),
+            plain(segment.title or ""),
             segment.start,
             playing_seconds(segment),
             [*map(plain, segment.keywords)],
             segment.transcript.name if segment.transcript else None,
+            position,
+            segment.episode_start or 0,
+            plain(segment.suggested_title or ""),
         )
         for position, segment in enumerate(result.segments, 1)
         if segment.path
     ]
     if not (items and result.episode):
         return items
-    title, last = plain(result.title or manifest.path.stem), result.segments[-1]
+    last = result.segments[-1]
     episode = Item(
         result.episode.name,
         address_of(result.episode.name),
         "episode",
-        title if str(result.date) in title else f"{title}, {result.date}",
+        "",
         0,
         (last.episode_start or 0) + playing_seconds(last),
         [*dict.fromkeys(word for part in items for word in part.keywords[:3])],

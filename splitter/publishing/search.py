@@ -19,6 +19,11 @@ def terms(text: str) -> list[str]:
     return _TERM.findall(bare.lower())
 
 
+def keyword_term(keyword: str) -> str:
+    """One that finds just the parts with that keyword."""
+    return f"{'-'.join(terms(keyword))}#"
+
+
 def shard_of(term: str, shards: int) -> int:
     """By its first two characters, so that a word is found from its beginning."""
     return (ord(term[0]) * 131 + (ord(term[1]) if len(term) > 1 else 0)) % shards

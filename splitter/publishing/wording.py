@@ -1,96 +1,114 @@
-"""What the shows' transcripts say. Only those that have changed since the last time are read."""
+"""What is made from a show's transcripts and chapters. Only shows that have changed are read."""
 
 import hashlib
-from collections.abc import Sequence
+import json
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
-from itertools import chain
 
 from splitter.archive.archive import SITE_DATA, Archive
 from splitter.publishing.assets import Assets
+from splitter.publishing.language import Language
 from splitter.publishing.listing import Item, Listing
-from splitter.publishing.search import WordIndex, terms
+from splitter.publishing.search import keyword_term, terms
+from splitter.publishing.titles import label_of
 from splitter.textfiles.webvtt import Cue, read_cues
 from splitter.values.errors import SettingsError
 
 
 @dataclass(frozen=True)
 class Wording:
-    """One show's. `asset` has the cues of all its transcripts.
+    """One show's. `asset` has its parts for the search, and the `faults` are by file name.
 
-    There is a line of search `terms` for each part, and the `faults` are by file name.
+    The `stamp` changes with all that is published of it.
     """
 
+    stamp: str
     asset: str | None
-    terms: list[str]
+    chapters: str | None
     faults: dict[str, str | None]
+
+
+def cues_in(show: Listing, item: Item | None, faults: dict[str, str | None]) -> list[Cue]:
+    file = show.transcript_of(item)
+    try:
+        return read_cues(file) if file else []
+    except SettingsError as error:
+        assert file
+        faults[file.name] = str(error) if file.exists() else None
+        return []
+
+
+def chapters_of(show: Listing, language: Language) -> Iterator[tuple[float, str]]:
+    """Where each begins in the episode, and its label."""
+    return ((part.episode_start, label_of(show, part, language)) for part in show.parts)
 
 
 class Wordings:
     def __init__(self, archive: Archive, assets: Assets) -> None:
         self._index, self._assets = archive.index, assets
         site = archive.name_of(archive.folder / SITE_DATA)
-        self._kinds = f"words in {site}", f"search in {site}"
-        self._earlier, self._earlier_volumes = map(self._index.all, self._kinds)
+        self._kinds = f"words in {site}", f"terms in {site}"
+        self._earlier = self._index.all(self._kinds[0])
         self._new: list[tuple[str, str, object]] = []
-        self._used: dict[str, Wording] = {}
-        self._volumes: dict[str, list[str]] = {}
-        self.broken: set[tuple[str, str]] = set()
+        self._new_terms: dict[str, tuple[str, list[str]]] = {}
+        self._used: set[str] = set()
         self.warnings: list[str] = []
 
     def has_changed(self, show: Listing) -> bool:
         return self._earlier.get(show.identity, ("", None))[0] != show.state_of_words
 
-    def of(self, show: Listing) -> Wording:
+    def of(self, show: Listing, language: Language) -> Wording:
+        inputs = (show.state, show.state_of_words, language.code, [p.title for p in show.parts])
+        stamp = hashlib.sha256(ascii(inputs).encode()).hexdigest()[:20]
         known = None if self.has_changed(show) else Wording(*self._earlier[show.identity][1])
-        if not known or (known.asset and not self._assets.keep(known.asset)):
-            known = self._read(show)
+        if not known or known.stamp != stamp or not self._keep(known.asset, known.chapters):
+            known = self._read(show, language, stamp)
             self._new.append((show.identity, show.state_of_words, astuple(known)))
-        for name, fault in known.faults.items():
-            self.broken.add((show.identity, name))
-            if fault:
-                self.warnings.append(f"{fault} It is left out of the feed and the search.")
-        self._used[show.identity] = known
+        self.warnings += (
+            f"{fault} It is left out of the feed and the search."
+            for fault in filter(None, known.faults.values())
+        )
+        self._used.add(show.identity)
         return known
 
-    def shards_of(self, volume: Sequence[tuple[Listing, Wording]]) -> list[str]:
-        """The addresses of the search index for these shows."""
-        about = [
-            (f"{show.title} {show.date} {part.title} {' '.join(part.keywords)}", said)
-            for show, wording in volume
-            for part, said in zip(show.parts, wording.terms, strict=True)
-        ]
-        key = hashlib.sha256("\n".join(chain(*about)).encode(errors="replace")).hexdigest()
-        _, shards = self._earlier_volumes.get(key, ("", []))
-        if not shards or not all(map(self._assets.keep, shards)):
-            index = WordIndex()
-            for facts, said in about:
-                index.add([*terms(facts), *said.split()])
-            shards = [self._assets.add_data(shard) for shard in index.shards()]
-            self._index.put(self._kinds[1], [(key, "", shards)])
-        self._volumes[key] = shards
-        return [*shards]
+    def terms_of(self, show: Listing, wording: Wording) -> list[str]:
+        """A line of search terms for each part."""
+        if show.identity in self._new_terms:
+            return self._new_terms[show.identity][1]
+        known: list[str] = self._index.get(self._kinds[1], show.identity, wording.stamp)
+        return known or _terms(show, [cues_in(show, part, {}) for part in show.parts])
 
     def save(self) -> None:
         self._index.put(self._kinds[0], self._new)
-        self._index.forget(self._earlier.keys() - self._used.keys(), self._kinds[0])
-        self._index.forget(self._earlier_volumes.keys() - self._volumes.keys(), self._kinds[1])
+        self._index.put(self._kinds[1], [(key, *each) for key, each in self._new_terms.items()])
+        self._index.forget(self._earlier.keys() - self._used, *self._kinds)
 
-    def _read(self, show: Listing) -> Wording:
-        faults: dict[str, str | None] = {}
+    def _keep(self, *addresses: str | None) -> bool:
+        return all(map(self._assets.keep, filter(None, addresses)))
 
-        def cues(item: Item | None) -> list[Cue]:
-            file = show.transcript_of(item)
-            try:
-                return read_cues(file) if file else []
-            except SettingsError as error:
-                assert file
-                faults[file.name] = str(error) if file.exists() else None
-                return []
+    def _read(self, show: Listing, language: Language, stamp: str) -> Wording:
+        faults, asset, chapters = dict[str, str | None](), None, None
+        *said, _ = (cues_in(show, item, faults) for item in (*show.parts, show.episode))
+        self._new_terms[show.identity] = stamp, _terms(show, said)
+        if any(said) or any(part.title for part in show.parts):
+            lines = ([(round(c.start, 2), round(c.duration, 1), c.text) for c in p] for p in said)
+            labels = (label_of(show, part, language) for part in show.parts)
+            numbers = (part.number for part in show.parts)
+            asset = self._assets.add_data([*zip(numbers, labels, lines, strict=True)])
+        if show.episode:
+            rows = [
+                {"startTime": round(at, 2), "title": t} for at, t in chapters_of(show, language)
+            ]
+            # Not .json, which a server that is given the whole archive has been told to refuse.
+            data = json.dumps({"version": "1.2.0", "chapters": rows}).encode()
+            chapters = self._assets.add(data, ".chapters")
+        return Wording(stamp, asset, chapters, faults)
 
-        said = [
-            [(round(cue.start, 2), round(cue.duration, 1), cue.text) for cue in cues(p)]
-            for p in show.parts
-        ]
-        cues(show.episode)
-        lines = [" ".join(sorted({*terms(" ".join(cue[2] for cue in part))})) for part in said]
-        return Wording(self._assets.add_data(said) if any(said) else None, lines, faults)
+
+def _terms(show: Listing, said: Sequence[Sequence[Cue]]) -> list[str]:
+    lines = []
+    for part, cues in zip(show.parts, said, strict=True):
+        texts = [show.title, show.date, show.notes, part.title, *part.keywords]
+        found = terms(" ".join([*texts, *(cue.text for cue in cues)]))
+        lines.append(" ".join(sorted({*found, *map(keyword_term, part.keywords)})))
+    return lines

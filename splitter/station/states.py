@@ -9,7 +9,7 @@ from typing import Any, Literal
 from splitter.analysis.silences import DEAD_AIR_SECONDS
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest
-from splitter.publishing.feed import FEED
+from splitter.publishing.channel import FEED
 from splitter.station.recordings import DAY, changed_at
 from splitter.uploading.ledger import Ledger
 from splitter.values.broadcast import SLACK_SECONDS

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +15,8 @@ _TIME = r"(?:(\d+):)?(\d\d):(\d\d[.,]\d+)"
 _TIMING = re.compile(rf"\s*{_TIME}\s*-->\s*{_TIME}")
 _LONGEST_CUE_SECONDS = 3.0  # so that a search can tell when a word was said
 _LONGEST_GAP_SECONDS = 0.6
+_PARAGRAPH_PAUSE_SECONDS, _PARAGRAPH_SECONDS = 1.5, 25
+_SENTENCE_ENDS = (".", "?", "!", "。")
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,30 @@ def cues_of(words: Iterable[Cue]) -> list[Cue]:
             last
             and word.end - last.start <= _LONGEST_CUE_SECONDS
             and word.start - last.end <= _LONGEST_GAP_SECONDS
-            and not last.text.endswith((".", "?", "!", "。"))
+            and not last.text.endswith(_SENTENCE_ENDS)
         ):
             cues[-1] = Cue(last.start, word.end, last.text + word.text)
         elif word.text.strip():
             cues.append(Cue(word.start, max(word.end, word.start + 0.01), word.text.lstrip()))
     return cues
+
+
+def paragraphs_of(cues: Iterable[Cue]) -> Iterator[list[Cue]]:
+    """Each ends with a sentence, at a pause or when it is long. With no full stop, it goes on."""
+    paragraph: list[Cue] = []
+    for cue in cues:
+        if paragraph:
+            pause, length = cue.start - paragraph[-1].end, cue.start - paragraph[0].start
+            patience = 1 if paragraph[-1].text.endswith(_SENTENCE_ENDS) else 3
+            if (
+                pause > patience * _PARAGRAPH_PAUSE_SECONDS
+                or length > patience * _PARAGRAPH_SECONDS
+            ):
+                yield paragraph
+                paragraph = []
+        paragraph.append(cue)
+    if paragraph:
+        yield paragraph
 
 
 def to_text(cues: Iterable[Cue]) -> str:

@@ -10,7 +10,13 @@ from pathlib import Path
 from splitter.audio.pool import Cores
 from splitter.textfiles import webvtt
 from splitter.textfiles.webvtt import Cue
-from splitter.transcription.keywords import keywords, suggested_title
+from splitter.transcription.keywords import (
+    MOST_KEYWORDS,
+    Rarity,
+    keywords,
+    suggested_title,
+    words_in_text,
+)
 from splitter.transcription.timing import lies_in, times_of
 from splitter.transcription.whisper import listen
 from splitter.values.errors import SplitterError
@@ -53,7 +59,11 @@ def _text_of(cues: Sequence[Cue]) -> str:
 
 
 def transcribe(
-    work: Sequence[tuple[Segment, Words]], settings: Transcripts, cores: Cores, watch: Watch
+    work: Sequence[tuple[Segment, Words]],
+    settings: Transcripts,
+    rarity: Rarity,
+    cores: Cores,
+    watch: Watch,
 ) -> list[Words]:
     """The words of each segment, with what was missing from them."""
     lengths = [total(within(words.missing, Interval(0, s.duration))) for s, words in work]
@@ -63,25 +73,29 @@ def transcribe(
             turns.enter_context(watch.holding(cores))
         for (segment, words), part in zip(work, parts, strict=True):
             assert segment.path
-            whole.append(_completed(words, segment.path, settings, cores.count, part))
+            whole.append(_completed(words, segment.path, settings, rarity, cores.count, part))
     return whole
 
 
 def _completed(
-    words: Words, path: Path, settings: Transcripts, threads: int, watch: Watch
+    words: Words, path: Path, settings: Transcripts, rarity: Rarity, threads: int, watch: Watch
 ) -> Words:
     cues, times, language = [*words.cues], list[Interval](), words.language
+    fresh, sure = list[Cue](), set[str]()
     try:
         for stretch in words.missing:
             wider = Interval(
                 max(0, stretch.start - _CONTEXT_SECONDS), stretch.end + _CONTEXT_SECONDS
             )
             spoken = replace(settings, language=settings.language or language)
-            heard, language = listen(path, spoken, threads, watch, wider)
+            heard, language, unsure = listen(path, spoken, threads, watch, wider)
             new = [word for word in heard if lies_in([stretch], word)]
             times += times_of(new, gathered := webvtt.cues_of(new))
-            cues = sorted([*cues, *gathered])
-        phrases = keywords(_text_of(cues), language or "en")
+            cues, fresh = sorted([*cues, *gathered]), [*fresh, *gathered]
+            sure |= words_in_text("".join(" " if word in unsure else word.text for word in new))
+        barred = (words_in_text(_text_of(fresh)) - sure) | words_in_text(" ".join(words.keywords))
+        more = keywords(_text_of(fresh), language or "en", rarity, barred)
+        phrases = (*words.keywords, *more)[:MOST_KEYWORDS]
     except SplitterError:
         raise
     except Exception as error:  # the hub, the converter and the runtime share no narrower base

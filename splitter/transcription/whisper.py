@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,14 @@ _ALIASES = {"nb": "no", "fil": "tl", "jv": "jw", "iw": "he", "in": "id", "ji": "
             "cmn": "zh", "prs": "fa"}  # fmt: skip
 
 
+class Dictation(NamedTuple):
+    """`unsure` are those of the words that Whisper gave less than even odds."""
+
+    words: list[Cue]
+    language: str
+    unsure: set[Cue]
+
+
 @lru_cache(maxsize=1)
 def _model(name: str, threads: int) -> Any:
     runtime = import_extra("faster_whisper", "transcribe")
@@ -46,14 +54,14 @@ def whisper_language(code: str) -> str:
 
 def listen(
     path: Path, settings: Transcripts, threads: int, watch: Watch, stretch: Interval = _WHOLE
-) -> tuple[list[Cue], str]:
-    """The words, and their language: that of `settings`, or else the one heard."""
+) -> Dictation:
+    """The language is that of `settings`, or else the one heard."""
     model = _model(settings.model, threads)
     language = settings.language and whisper_language(settings.language)
     if language and model.model.is_multilingual and language not in model.supported_languages:
         raise SplitterError(f"{path}: Whisper does not know the language {settings.language}.")
     recording = replace(probe(path, watch), rate=RATE)
-    words, offset = [], stretch.start
+    odds, offset = list[tuple[Cue, float]](), stretch.start
     seconds = math.ceil(stretch.duration) if stretch.end < math.inf else None
     with Decoder(recording, watch, offset, exact=bool(offset)) as decoder:
         for passage in _passages(islice(decoder, seconds)):
@@ -64,9 +72,13 @@ def listen(
             for phrase in phrases:
                 watch.check()
                 watch.report((offset + phrase.end) / max(recording.stated_seconds, 1))
-                words += [Cue(offset + w.start, offset + w.end, w.word) for w in phrase.words]
+                odds += [
+                    (Cue(offset + w.start, offset + w.end, w.word), w.probability)
+                    for w in phrase.words
+                ]
             language, offset = heard.language, offset + len(passage) / RATE
-    return words, language or "en"
+    unsure = {word for word, probability in odds if probability < 0.5}
+    return Dictation([word for word, _ in odds], language or "en", unsure)
 
 
 def _passages(seconds: Iterable[Pcm]) -> Iterator[Floats]:

@@ -12,8 +12,8 @@ from splitter.audio.pool import Cores
 from splitter.pipeline import words
 from splitter.publishing import publisher
 from splitter.publishing.apple import missing_for_apple
-from splitter.publishing.feed import FEED
-from splitter.publishing.page import PAGE
+from splitter.publishing.channel import FEED
+from splitter.publishing.sections import PAGE
 from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.options import Quiet, with_settings
 from splitter.ui.signals import stop

@@ -10,7 +10,7 @@ from splitter.publishing import publisher
 from splitter.publishing.publication import Publication
 from splitter.uploading.destination import connect
 from splitter.uploading.ledger import LEDGERS, Ledger, ledgers_in
-from splitter.uploading.mirror import Mirror, OutdatedError, withdrawn_among
+from splitter.uploading.mirror import Mirror, OutdatedError, outdated_pages, withdrawn_among
 from splitter.values.errors import (
     Cancelled,
     OutputError,
@@ -51,8 +51,8 @@ def choose(archive: Path, address: str | None) -> Iterator[str]:
             ledger.set_current(False)
             ledger.note_fault("")
             yield (
-                f"{ledger.address}: is no longer kept up to date. A takedown removes audio and "
-                "transcripts there, but not words from its page."
+                f"{ledger.address}: is no longer kept up to date. A takedown removes the show's "
+                "audio, transcripts and page there, but not its words from the search."
             )
 
 
@@ -84,7 +84,8 @@ def refresh_everywhere(
 def _update(archive: Path, ledger: Ledger, public: Publication | None, watch: Watch) -> None:
     if not ledger.address:
         return
-    withdrawn = withdrawn_among(ledger.files(), Archive(archive))
+    sent, shows = ledger.files(), Archive(archive)
+    withdrawn = [*withdrawn_among(sent, shows), *outdated_pages(sent, shows)]
     if not (public or withdrawn):
         return
     try:

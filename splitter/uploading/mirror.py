@@ -5,7 +5,7 @@ import os
 import posixpath
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -13,8 +13,10 @@ from pathlib import Path
 from splitter.archive.archive import Archive
 from splitter.archive.index import state_of
 from splitter.archive.names import files_of, list_folder
-from splitter.publishing.feed import FEED
-from splitter.publishing.publication import Publication, has_our_mark
+from splitter.archive.pages import has_our_mark, page_names
+from splitter.publishing.channel import FEED
+from splitter.publishing.publication import Publication
+from splitter.sources.fingerprint import digest
 from splitter.uploading.destination import PART, Destination
 from splitter.uploading.ledger import Ledger
 from splitter.values.errors import OutputError
@@ -37,13 +39,30 @@ def withdrawn_among(names: Iterable[str], archive: Archive) -> list[str]:
             gone[folder].append(plain)
     if not gone:
         return []
-    decisions, found = archive.decisions(), list[str]()
+    return [
+        posixpath.join(folder, name)
+        for folder, manifest, _ in _with_takedowns(archive)
+        for name in files_of(manifest, gone[folder])
+    ]
+
+
+def outdated_pages(sent: Mapping[str, Sequence[str]], archive: Archive) -> Iterator[str]:
+    """Those of shows with a takedown that have changed since they were `sent`."""
+    for folder, manifest, identity in _with_takedowns(archive):
+        for name in (posixpath.join(folder, each) for each in page_names(manifest, identity)):
+            page = archive.folder / name
+            if name in sent and not (page.is_file() and digest(page) == sent[name][1]):
+                yield name
+
+
+def _with_takedowns(archive: Archive) -> Iterator[tuple[str, Path, str]]:
+    """Each such show's folder, manifest and identity."""
+    decisions = archive.decisions()
     for show in filter(archive.is_in_folder, archive.summaries()):
         if show.takedowns or decisions.of(show.identity, "withdraw"):
             manifest = archive.path_of(show.name)
             folder = "/".join(manifest.parent.relative_to(archive.folder).parts)
-            found += (posixpath.join(folder, n) for n in files_of(manifest, gone[folder]))
-    return found
+            yield folder, manifest, show.identity
 
 
 class Mirror:
@@ -63,7 +82,7 @@ class Mirror:
                 self._ledger.forget(name)
 
     def update(self, public: Publication) -> None:
-        """First what the feeds and the page name, then those, and then what they name no more."""
+        """First what the documents name, then those, and then what they name no more."""
         _check_current(public)
         ours, wanted = self._ledger.files(), {*public.files, *public.documents}
         there = self._look_at({name.rpartition("/")[0] for name in (*wanted, *ours)})
@@ -81,7 +100,7 @@ class Mirror:
             part.check()
             self._send_file(public.folder, name, ours.get(name, ("", ""))[1], there)
             part.report(1)
-        _refuse([name for name in in_the_way if name in public.files])
+        _refuse([name for name in in_the_way if name in public.files and name not in public.pages])
         _check_current(public)
         for name, data in public.documents.items():
             _refuse([name] * (name in in_the_way))
@@ -90,6 +109,7 @@ class Mirror:
                 self._destination.write(name, BytesIO(data))
                 self._ledger.note(name, "whole", sha256)
         self.remove(sorted((ours.keys() - wanted) & there.keys()))
+        _refuse(in_the_way)  # a page of somebody else's keeps no show from subscribers
         if left := ", ".join(sorted(withdrawn_among(strangers, Archive(public.folder)))):
             raise OSError(
                 f"withdrawn talk is STILL PUBLIC in {left}. splitter did not put that "
@@ -107,6 +127,8 @@ class Mirror:
         """Though it is not in the ledger, as when the archive used to be copied by other means."""
         if not size:
             return False
+        if name in public.pages:
+            return has_our_mark(self._destination.read(name, min(size, _COMPARED_BYTES)))
         if name not in public.documents:
             with (public.folder / name).open("rb") as file:
                 head = file.read(_COMPARED_BYTES)

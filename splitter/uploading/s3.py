@@ -17,7 +17,8 @@ else:
 _TYPES = {
     ".mp3": "audio/mpeg",
     ".vtt": "text/vtt; charset=utf-8",
-    ".xml": "application/rss+xml",
+    ".xml": "application/xml",  # which a browser opens, and so is led to the page
+    ".chapters": "application/json",
     ".html": "text/html; charset=utf-8",
     ".js": "text/javascript",
     ".css": "text/css",

@@ -140,7 +140,7 @@ def test_each_programme_has_a_feed_of_its_own(log, out, tmp_path):
     late = parsed(out / "late-shift")
     assert (late["title"], late["description"]) == ("Late Shift", "After dark")
     assert offered(out) == offered(out / "late-shift") | offered(out / "dawn")
-    assert 'href="dawn/feed.xml"' in (out / "index.html").read_text()
+    assert 'href="dawn/index.html"' in (out / "index.html").read_text()
     assert run("withdraw", out / "late-shift" / "2024-03-09-01.mp3").returncode == 0
     late = parsed(out / "late-shift")
     assert (late["description"], late["episodes"]) == ("After dark", [])
@@ -155,7 +155,7 @@ def test_a_renamed_programme_keeps_its_items_and_leads_its_subscribers_on(log, o
     assert publish(out).stderr == ""
     assert offered(out) == offered(out / "night-owl") == offered(out / "late-shift") == before
     assert parsed(out / "late-shift")["new_url"] == f"{BASE}/night-owl/feed.xml"
-    assert "late-shift/feed" not in (out / "index.html").read_text()
+    assert "late-shift/index" not in (out / "index.html").read_text()
     assert cut_all(log, out, renamed)[0].status == "skipped"
     cut_all(log, out, replace(STATION, programmes=[LATE]))
     publish(out)

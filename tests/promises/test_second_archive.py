@@ -34,7 +34,10 @@ def succeed(station, *arguments):
 
 def published(station):
     return {
-        (feed.parent.name, item.findtext("guid")): item.find("enclosure").attrib
+        (feed.parent.name, item.findtext("guid")): (
+            item.findtext("title"),
+            item.find("enclosure").attrib,
+        )
         for feed in station.rglob("feed.xml")
         for item in ElementTree.parse(feed).iter("item")
     }

@@ -1,36 +1,42 @@
 import json
+import os
 import re
 import shutil
-import threading
 import time
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from itertools import pairwise
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import splitter
-from splitter.publishing.search import terms
+from splitter.publishing.language import language_of
+from splitter.publishing.volumes import edges_of
 from tests.support import (
     BASE,
-    DEMO,
     SHORT,
     assert_one_line,
     contents,
     ffmpeg,
-    needs_whisper,
     offered,
     parsed,
-    photograph,
+    public_files,
     publish,
     run,
     say,
 )
 
 MARKUP = '</script><img src=x onerror=alert(1)> & "$title" ]]>'
+DATED = replace(SHORT, date="2024-03-09")
+
+
+def names_in_sitemap(out):
+    places = ElementTree.parse(out / "sitemap.xml").findall(".//{*}loc")
+    return [place.text.removeprefix(f"{BASE}/") for place in places]
 
 
 @pytest.fixture
@@ -53,7 +59,7 @@ def test_a_podcast_parser_reads_the_whole_feed(archive, tmp_path):
     assert (done.returncode, done.stderr, "Apple" in done.stdout) == (0, "", False)
     feed = parsed(archive)
     titles = [episode["title"] for episode in feed["episodes"]]
-    assert titles == ["other, 2025-01-02", f"{MARKUP}, part 2", f"{MARKUP}, part 1"]
+    assert titles == ["other, 2025-01-02", *(f"{MARKUP}, 2024-03-09, part {n}" for n in (2, 1))]
     assert feed["itunes_categories"] == [["Society & Culture", "Documentary"]]
 
     def local(url):
@@ -101,76 +107,6 @@ def test_only_our_own_files_are_replaced_or_cleared(archive):
     assert contents(archive) == before
 
 
-def test_markup_stays_text_and_any_script_can_be_searched(archive, page):
-    publish(archive, "--description", MARKUP)
-    page.goto((archive / "index.html").as_uri())
-    assert page.locator("h2").all_inner_texts() == ["other", MARKUP]
-    for query in ("CREME", "oner", "天気", "constructor"):
-        page.fill("#query", "nowhere")
-        page.get_by_text("Nothing found").wait_for()
-        page.fill("#query", query)
-        assert MARKUP in page.inner_text(".moment")
-    assert page.locator("main img").count() == 0
-    sample = "Ǆ İstanbul ΟΔΟΣ straße 한국어 नमस्ते สวัสดี ラジオ・ＦＭ５ x_y ½ don't"  # noqa: RUF001
-    assert page.evaluate("terms", sample) == terms(sample)
-
-
-def test_a_large_archive_draws_and_fetches_little(other, out, page):
-    manifest = splitter.split(other, out / "0", SHORT).manifest
-    data = json.loads(manifest.read_text())
-    for number in range(1, 210):
-        copy = shutil.copytree(out / "0", out / str(number)) / f"{number}.json"
-        (copy.parent / "other.json").unlink()
-        copy.write_text(json.dumps(data | {"identity": number}))
-        say(copy, " ".join(f"{chr(97 + n % 26)}{n}x{number}" for n in range(200)))
-    publish(out)
-    fetched = []
-    page.on("request", lambda request: fetched.append(request.url))
-    page.goto((out / "index.html").as_uri())
-    page.click("#more")
-    page.locator("article").nth(39).wait_for()
-    page.fill("#query", "a26x199")
-    page.get_by_text("Found in 1 show").wait_for()
-    assert "a26x199" in page.inner_text(".moment")
-    assert len(fetched) == 6  # the page, style and script, a shard of each volume, a transcript
-
-
-class Ranges(SimpleHTTPRequestHandler):
-    """Browsers seek only where the server can send a part of a file, as every real one can."""
-
-    def do_GET(self):
-        if not (wanted := re.match(r"bytes=(\d+)-", self.headers.get("Range", ""))):
-            super().do_GET()
-            return
-        with open(self.translate_path(self.path), "rb") as file:
-            data, first = file.read(), int(wanted[1])
-        self.send_response(206)
-        self.send_header("Content-Range", f"bytes {first}-{len(data) - 1}/{len(data)}")
-        self.send_header("Content-Length", len(data) - first)
-        self.end_headers()
-        self.wfile.write(data[first:])
-
-
-def test_two_commands_give_a_site_that_plays_a_word_on_a_phone(tmp_path, out, page):
-    (tmp_path / "shows").mkdir()
-    shutil.copy2(DEMO, tmp_path / "shows" / "breakfast-2024-03-09.mp3")
-    options = ["--transcribe", "--model", needs_whisper(), "--settle", 0]
-    assert run(tmp_path / "shows", out, *options).returncode == 0
-    publish(out, "--description", "What we said between the records.")
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Ranges, directory=out)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        page.set_viewport_size({"width": 375, "height": 700})
-        page.goto(f"http://127.0.0.1:{server.server_port}/")
-        page.fill("#query", "bees")
-        page.click(".moment")
-        page.wait_for_function("player.played.length > 0")
-        assert 17.3 < page.evaluate("player.played.start(0)") < 18.8  # it is said at about 19 s
-        assert page.evaluate("player.currentSrc").partition("#")[0].endswith("-02.mp3")
-        assert page.evaluate("document.documentElement.scrollWidth") == 375
-        photograph(page, "archive")
-        server.shutdown()
-
-
 def test_items_of_one_day_differ_in_title_and_time_and_none_is_in_the_future(show, other, out):
     today = datetime.now(UTC).date().isoformat()
     for source in (show, other):
@@ -184,10 +120,112 @@ def test_items_of_one_day_differ_in_title_and_time_and_none_is_in_the_future(sho
     assert episodes[-1]["published"] == int(datetime(2024, 3, 9, 7, tzinfo=UTC).timestamp() + start)
 
 
+def test_an_episode_links_its_page_and_gives_its_chapters(show, out):
+    cuts = [splitter.Segment(9, 19, title=MARKUP), splitter.Segment(31, 38)]
+    splitter.split(show, out, replace(SHORT, join=True, date="2024-03-09"), cuts=cuts)
+    publish(out, "--language", "de-AT")
+    (item,) = ElementTree.parse(out / "feed.xml").iter("item")
+    assert item.findtext("link") == f"{BASE}/show.html"
+    chapters = json.loads((out / item.find("{*}chapters").get("url")[len(BASE) + 1 :]).read_text())
+    assert [(c["startTime"], c["title"]) for c in chapters["chapters"]] == [
+        (0, MARKUP),
+        (10.7, "Teil 2"),
+    ]
+    notes = item.findtext("description")
+    assert (notes.endswith("<br>(00:11) Teil 2"), "<img" in notes) == (True, False)
+    assert "Samstag, 9. März 2024" in (out / "show.html").read_text("utf-8")
+
+
+def test_every_language_has_every_phrase_with_the_same_blanks():
+    def blanks(code):
+        return {
+            key: sorted(re.findall("{.*?}", text)) for key, text in language_of(code).words.items()
+        }
+
+    for code in ("nl", "de", "fr", "es"):
+        assert (language_of(code).code, blanks(code)) == (code, blanks("en"))
+        assert language_of(code).day("2024-12-29") != language_of("sw").day("2024-12-29")
+
+
+def test_a_suggested_title_is_kept_only_where_it_was_published_before(show, other, out):
+    for manifest in (splitter.split(file, out, DATED).manifest for file in (show, other)):
+        data = json.loads(manifest.read_text())
+        data["segments"][0]["suggested_title"] = f"Skill set, {manifest.stem}"
+        manifest.write_text(json.dumps(data))
+    items = [("Skill set, show", "show-01.mp3"), ("show, part 2", "show-02.mp3")]
+    older = (f'<item><title>{t}</title><enclosure url="{BASE}/{f}"/></item>' for t, f in items)
+    (out / "feed.xml").write_text(f"<generator>radio-splitter</generator>{''.join(older)}")
+    for lost in ((), (), (".splitter-titles",)):
+        for name in lost:
+            (out / name).unlink()
+        publish(out)
+        titles = sorted(episode["title"] for episode in parsed(out)["episodes"])
+        assert titles == ["Skill set, show", "other, 2024-03-09, part 1", "show, part 2"]
+
+
+def test_a_takedown_takes_its_paragraphs_its_page_and_its_line_in_the_sitemap(show, other, out):
+    say(splitter.split(show, out, DATED).manifest, "Her number is 0134")
+    splitter.split(other, out, replace(DATED, hold="all"))
+    publish(out)
+    assert names_in_sitemap(out) == ["", "show.html", "month-2024-03.html"]
+    assert "0134" in (out / "show.html").read_text()
+    run("withdraw", out / "show-01.mp3")
+    assert not [file for file in public_files(out) if b"0134" in file.read_bytes()]
+    assert "show-02.mp3" in (out / "show.html").read_text()
+    shutil.rmtree(os.environ["XDG_CACHE_HOME"])
+    run("withdraw", out / "show.json")
+    assert (names_in_sitemap(out), [f.name for f in out.glob("*.html")]) == ([""], ["index.html"])
+
+
+def test_a_page_goes_with_its_talk_though_the_site_cannot_be_written(show, out):
+    say(splitter.split(show, out, DATED).manifest, "Her number is 0134")
+    publish(out)
+    (out / "index.html").write_text("the station's home page")
+    assert run("withdraw", out / "show-01.mp3").returncode == 1
+    assert not (out / "show.html").exists()
+
+
+def test_pages_of_others_are_left_alone_and_ours_take_other_names(show, other, out):
+    splitter.split(show, out, DATED)
+    splitter.split(other, out, DATED, name="index")
+    for name in ("show.html", "sitemap.xml"):
+        (out / name).write_text("the webmaster's")
+    assert_one_line(publish(out), 0, "sitemap.xml", "not splitter's")
+    assert {(out / name).read_text() for name in ("show.html", "sitemap.xml")} == {
+        "the webmaster's"
+    }
+    links = {episode["link"].partition("#")[0] for episode in parsed(out)["episodes"]}
+    pages = [(out / link.rpartition("/")[2]).read_text() for link in links]
+    assert [("PodcastEpisode" in page) for page in pages] == [True, True]
+
+
+def test_a_new_show_rewrites_only_what_it_touches(archive, show):
+    def states():
+        return {file: file.stat().st_mtime_ns for file in public_files(archive)}
+
+    publish(archive)
+    before = states()
+    publish(archive)
+    assert states() == before
+    splitter.split(
+        show, archive, replace(SHORT, date="2025-01-09"), name="new", cuts=[splitter.Segment(9, 19)]
+    )
+    publish(archive)
+    changed = {file.name for file, time in states().items() if before.get(file, time) != time}
+    assert changed == {"index.html", "feed.xml", "sitemap.xml", "month-2025-01.html"}
+
+
+@given(st.integers(0, 3000))
+def test_a_new_show_changes_one_volume_of_the_search(count):
+    before, after = ({*pairwise(edges_of(n))} for n in (count, count + 1))
+    assert len(after - before) == 1
+    assert sum(last - first for first, last in after) == count + 1
+
+
 def test_a_limit_on_the_feed_leaves_the_page_whole_and_outlives_a_takedown(archive):
     publish(archive, "--feed-items", 1)
     assert [*offered(archive).values()] == ["other-episode.mp3"]
-    assert "a-b-02.mp3" in (archive / "index.html").read_text()
+    assert "/a-b-" in (archive / "index.html").read_text()
     run("withdraw", archive / "other.json")
     assert [*offered(archive).values()] == ["a-b-02.mp3"]
 

@@ -4,7 +4,6 @@ import json
 from urllib.parse import urlsplit
 
 import requests
-from axe_playwright_python.sync_playwright import Axe
 
 PASSWORD = "only for this test"
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -19,11 +18,6 @@ def save(page, manifest):
     page.click("#save")
     page.get_by_text("Saved.").wait_for()
     return json.loads(manifest.read_text())["segments"]
-
-
-def assert_accessible(page):
-    found = Axe().run(page)
-    assert found.violations_count == 0, found.generate_report()
 
 
 def visitor(address=None, name=None, password=PASSWORD):

@@ -6,7 +6,8 @@ import pytest
 import splitter
 from splitter.ui.review.server import serving
 from tests.support import SHORT, music, offered, photograph, programme, publish, talk, write
-from tests.ui.desk import MARKUP, assert_accessible
+from tests.ui.desk import MARKUP
+from tests.web import assert_accessible
 
 
 @pytest.fixture

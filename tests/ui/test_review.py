@@ -27,7 +27,8 @@ from tests.support import (
     talk,
     write,
 )
-from tests.ui.desk import MARKUP, assert_accessible, save, x_of
+from tests.ui.desk import MARKUP, save, x_of
+from tests.web import assert_accessible
 
 
 def fetch(address, path, method="GET", body=None, **headers):

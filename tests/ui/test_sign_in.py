@@ -1,6 +1,5 @@
 import re
 import signal
-import socket
 import stat
 import subprocess
 from dataclasses import replace
@@ -22,9 +21,9 @@ from tests.support import (
     publish,
     run,
     start,
-    wait_for,
 )
-from tests.ui.desk import PASSWORD, assert_accessible, save, sign_in, visitor
+from tests.ui.desk import PASSWORD, save, sign_in, visitor
+from tests.web import assert_accessible, nginx
 
 
 @pytest.fixture
@@ -120,23 +119,14 @@ def behind_nginx(address, tmp_path):
     (manual,) = re.findall(
         r"```nginx\n(.*?)```", (ROOT / "docs/release.md").read_text("utf-8"), re.S
     )
-    key, certificate, config = (tmp_path / name for name in ("key", "certificate", "nginx.conf"))
+    key, certificate = tmp_path / "key", tmp_path / "certificate"
     request = ["req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=127.0.0.1"]
     files = ["-keyout", key, "-out", certificate]
     subprocess.run([needs("openssl"), *request, *files], check=True, capture_output=True)
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-    config.write_text(f"""daemon off; master_process off; pid nginx.pid; events {{}}
-        http {{ access_log off; {" ".join(f"{kind}_temp_path {kind};" for kind in kinds)}
-            server {{ listen 127.0.0.1:{port} ssl;
-                ssl_certificate {certificate}; ssl_certificate_key {key};
-                {manual.replace("127.0.0.1:8080", urlsplit(address).netloc)} }} }}""")
-    command = [needs("nginx"), "-p", tmp_path, "-c", config, "-e", "stderr"]
-    with subprocess.Popen(command) as nginx:
-        wait_for(lambda: (tmp_path / "nginx.pid").exists() or nginx.poll())
-        yield f"https://127.0.0.1:{port}/desk/"
-        nginx.terminate()
+    server = f"""ssl_certificate {certificate}; ssl_certificate_key {key};
+        {manual.replace("127.0.0.1:8080", urlsplit(address).netloc)}"""
+    with nginx(tmp_path, server, "ssl") as host:
+        yield f"https://{host}/desk/"
 
 
 def test_a_show_is_heard_changed_and_approved_behind_nginx(behind_nginx, archive, browser):

@@ -26,7 +26,8 @@ from tests.support import (
     talk,
     write,
 )
-from tests.ui.desk import MARKUP, assert_accessible, save
+from tests.ui.desk import MARKUP, save
+from tests.web import assert_accessible
 
 SELECT = """([first, last]) => {
     const word = (text) => [...document.querySelectorAll(".cue span")]

@@ -49,8 +49,8 @@ def public(station):
 
 
 def assert_works(files):
-    """All that its feed and its page name is there."""
-    text = b"".join(files.get(name, b"") for name in ("feed.xml", "index.html")).decode()
+    """All that its feed and its pages load is there."""
+    text = b"".join(data for name, data in files.items() if name.endswith(("xml", "html"))).decode()
     named = re.findall(r"[\w%-]+\.(?:mp3|vtt)|site-data/\w+\.\w+", text)
     assert {*map(unquote, named)} <= {*files}
 
@@ -73,7 +73,8 @@ def test_only_public_files_go_and_then_only_changes(place, station, other):
     assert station.do("approve", station.out / "other.json").returncode == 0
     changed = {name for name, version in place.versions().items() if before.get(name) != version}
     sent = {name for name in changed if not name.startswith("site-data/")}
-    assert sent == {"other-01.mp3", "other-episode.mp3", "feed.xml", "index.html"}
+    pages = {"index.html", "other.html", "sitemap.xml", *filter(lambda n: "month-" in n, sent)}
+    assert sent == {"other-01.mp3", "other-episode.mp3", "feed.xml", *pages}
 
     place.delete("show-01.mp3")
     station.run_silently()

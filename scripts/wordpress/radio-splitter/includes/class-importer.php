@@ -39,7 +39,7 @@ final class Importer {
 		$blocks = array();
 		foreach ( $this->answer['segments'] as $index => $segment ) {
 			/* translators: %d: a number */
-			$heading  = $segment['title'] ?? $segment['suggested_title'] ?? sprintf( __( 'Part %d', 'radio-splitter' ), $index + 1 );
+			$heading  = $segment['title'] ?? sprintf( __( 'Part %d', 'radio-splitter' ), $index + 1 );
 			$parts[]  = $this->attach( $segment['path'], "$title: $heading" );
 			$blocks[] = self::section( $heading, end( $parts ), $segment['text'] );
 		}

@@ -29,10 +29,12 @@ function row(page, cut, number) {
       onType();
     },
   });
+  const accept = () => page.edit(() => { cut.title = cut.hint; });
+  const offer = cut.hint && !cut.title ? [element("button", { onclick: accept, title: "Take the suggestion" }, "Accept")] : [];
   const why = ["Dropped", REASONS[cut.reason] ?? cut.reason, cut.name].filter(Boolean).join(": ");
   const button = element("button", { onclick: () => toggle(cut), disabled: isBarred(cut) }, cut.kept ? "Drop" : "Restore");
   return element("tr", { className: cut.kept ? "kept" : "dropped" },
-    element("td", {}, cut.kept ? number : ""), element("td", {}, cut.kept ? title : why),
+    element("td", {}, cut.kept ? number : ""), element("td", {}, cut.kept ? element("div", {}, title, ...offer) : why),
     edgeCell(page, cut, "start"), edgeCell(page, cut, "end"),
     element("td", {}, clock(cuts.length(cut))), element("td", {}, button));
 }

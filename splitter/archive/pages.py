@@ -1,0 +1,34 @@
+"""A show's web page: what it is called, and how a file of the site is known to be ours."""
+
+import hashlib
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from splitter.values.text import address_safe
+
+GENERATOR = "radio-splitter"
+_MARKS = (
+    f"<generator>{GENERATOR}<",
+    f'<meta name="generator" content="{GENERATOR}">',
+    f"<!-- generator: {GENERATOR} -->",
+)
+_MARKED_BYTES = 1000
+_TAKEN = re.compile(r"index|programme|month-.*", re.I)  # by the pages that list shows
+
+
+def page_names(manifest: Path, identity: str) -> list[str]:
+    """The first is used, unless somebody else's file has that name."""
+    stem, mark = address_safe(manifest.stem), hashlib.sha256(ascii(identity).encode()).hexdigest()
+    is_plain = stem == manifest.stem and not _TAKEN.fullmatch(stem)
+    return [f"{stem}.html"] * is_plain + [f"{stem}-{mark[:8]}.html"]
+
+
+def has_our_mark(document: bytes) -> bool:
+    return any(mark.encode() in document[:_MARKED_BYTES] for mark in _MARKS)
+
+
+def is_ours(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return has_our_mark(file.read(_MARKED_BYTES))
+    return False

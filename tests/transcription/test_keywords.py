@@ -1,0 +1,39 @@
+import pytest
+
+from splitter.transcription.keywords import Rarity, keywords
+
+NONE = Rarity([])
+MORNING = (
+    "Good morning, it's the breakfast show. I'm with Maria Okafor, who turned a boatyard into a "
+    "theatre. We put the question to her. The theatre opens on Skerry Island, I'm told."
+)
+
+
+def test_names_come_first_then_nouns_and_no_verbs():
+    found = keywords(MORNING, "en", NONE, ())
+    assert found[:3] == ("Maria Okafor", "Skerry Island", "theatre")
+    assert not {"turned", "put", "told", "Good", "I'm"} & {*" ".join(found).split()}
+
+
+def test_what_every_show_says_comes_last_and_what_was_unsure_not_at_all():
+    usual = Rarity(["Maria Okafor here, with the breakfast show."] * 20)
+    found = keywords(MORNING, "en", usual, {"skerry"})
+    assert (found[0], "Skerry Island" in found) == ("theatre", False)
+    assert found.index("Maria Okafor") > found.index("boatyard")
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "noun"),
+    [
+        ("nl", "Vandaag gaan we naar de vuurtoren, die weer open is.", "vuurtoren"),
+        ("de", "Heute besuchen wir den Leuchtturm, der wieder offen ist.", "Leuchtturm"),
+        ("fr", "Nous visitons l'écluse rénovée, qui rouvre demain.", "écluse"),
+        ("es", "Hoy visitamos el faro antiguo, que vuelve a abrir.", "faro"),
+    ],
+)
+def test_other_languages_give_their_nouns(language, text, noun):
+    assert keywords(text, language, NONE, ()) == (noun,)
+
+
+def test_any_language_gives_something():
+    assert "majakka" in " ".join(keywords("Tänään majakka avataan taas.", "fi", NONE, ()))
