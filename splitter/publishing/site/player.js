@@ -48,7 +48,7 @@ function cueUp(show, part, seconds) {
   byId("bar").hidden = false;
   Object.assign(byId("playing"), { textContent: `${show.title}: ${label}`, href: show.page });
   byId("position").max = length;
-  byId("length").textContent = clock(length);
+  byId("length").textContent = clock(Math.round(length));
   byId("next").disabled = playing.index + 1 === show.parts.length;
   if (navigator.mediaSession) {
     const artwork = show.cover ? [{ src: show.cover, sizes: "320x320", type: "image/jpeg" }] : [];
