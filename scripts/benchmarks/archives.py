@@ -123,10 +123,8 @@ def site(show: Path, scratch: Path) -> None:
     _transcribed(_repeated(first, 8 * _SHOWS), rng)
     print(f"publish: {whole.wall:.1f} s at first, and {once(*command).wall:.1f} s for a new show")
     page = (out / "index.html").read_text()
-    loaded = re.findall(r'(?:src|href)="(site-data/[^"]+)"', page)
-    print(
-        f"the first page: {(len(page) + sum((out / n).stat().st_size for n in loaded)) / 1e3:.0f} kB"
-    )
+    loaded = [(out / name).stat().st_size for name in re.findall(r'="(site-data/[^"]+)"', page)]
+    print(f"the first page: {(len(page) + sum(loaded)) / 1e3:.0f} kB")
     print(f"the inbox's list: {_fetching(out, 'inbox'):.1f} s")
 
 

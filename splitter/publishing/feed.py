@@ -9,8 +9,7 @@ from splitter.publishing.channel import FEED, NAMESPACES
 from splitter.publishing.entries import Entry
 from splitter.publishing.listing import address_of
 from splitter.publishing.sections import Section
-from splitter.publishing.wording import chapters_of
-from splitter.values.text import clock_time, plain
+from splitter.values.text import plain
 
 LONGEST_DESCRIPTION = 1000
 _LARGEST_DESCRIPTION_BYTES = 4000  # Apple's limit
@@ -82,8 +81,7 @@ def _notes(entry: Entry) -> Iterator[str]:
     about = f" {language.say('about', keywords=', '.join(keywords))}" if keywords else ""
     yield (text := _prose(show.notes or f"{origin}{about}").replace("\n", "<br>"))
     room = _LARGEST_DESCRIPTION_BYTES - len(text.encode())
-    for start, label in chapters_of(show, language) if show.episode and show.parts[1:] else ():
-        line = f"({clock_time(start):0>5}) {html.escape(label, quote=False)}"
+    for line in entry.published.wording.contents:
         if (room := room - len(f"<br>{line}".encode())) >= 0:
             yield line
 

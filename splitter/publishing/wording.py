@@ -1,8 +1,9 @@
 """What is made from a show's transcripts and chapters. Only shows that have changed are read."""
 
 import hashlib
+import html
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
 from splitter.archive.archive import SITE_DATA, Archive
@@ -13,18 +14,21 @@ from splitter.publishing.search import keyword_term, terms
 from splitter.publishing.titles import label_of
 from splitter.textfiles.webvtt import Cue, read_cues
 from splitter.values.errors import SettingsError
+from splitter.values.text import clock_time
 
 
 @dataclass(frozen=True)
 class Wording:
     """One show's. `asset` has its parts for the search, and the `faults` are by file name.
 
+    An episode's `chapters` are an asset too, and its `contents` say the same in lines of HTML.
     The `stamp` changes with all that is published of it.
     """
 
     stamp: str
     asset: str | None
     chapters: str | None
+    contents: list[str]
     faults: dict[str, str | None]
 
 
@@ -36,11 +40,6 @@ def cues_in(show: Listing, item: Item | None, faults: dict[str, str | None]) -> 
         assert file
         faults[file.name] = str(error) if file.exists() else None
         return []
-
-
-def chapters_of(show: Listing, language: Language) -> Iterator[tuple[float, str]]:
-    """Where each begins in the episode, and its label."""
-    return ((part.episode_start, label_of(show, part, language)) for part in show.parts)
 
 
 class Wordings:
@@ -90,19 +89,24 @@ class Wordings:
         faults, asset, chapters = dict[str, str | None](), None, None
         *said, _ = (cues_in(show, item, faults) for item in (*show.parts, show.episode))
         self._new_terms[show.identity] = stamp, _terms(show, said)
+        labels = [label_of(show, part, language) for part in show.parts]
         if any(said) or any(part.title for part in show.parts):
-            lines = ([(round(c.start, 2), round(c.duration, 1), c.text) for c in p] for p in said)
-            labels = (label_of(show, part, language) for part in show.parts)
+            timed = ([(round(c.start, 2), round(c.duration, 1), c.text) for c in p] for p in said)
             numbers = (part.number for part in show.parts)
-            asset = self._assets.add_data([*zip(numbers, labels, lines, strict=True)])
+            asset = self._assets.add_data([*zip(numbers, labels, timed, strict=True)])
+        starts = [
+            (part.episode_start, label) for part, label in zip(show.parts, labels, strict=True)
+        ]
         if show.episode:
-            rows = [
-                {"startTime": round(at, 2), "title": t} for at, t in chapters_of(show, language)
-            ]
+            rows = [{"startTime": round(start, 2), "title": label} for start, label in starts]
             # Not .json, which a server that is given the whole archive has been told to refuse.
             data = json.dumps({"version": "1.2.0", "chapters": rows}).encode()
             chapters = self._assets.add(data, ".chapters")
-        return Wording(stamp, asset, chapters, faults)
+        lines = (
+            f"({clock_time(at):0>5}) {html.escape(label, quote=False)}" for at, label in starts
+        )
+        contents = [*lines] if show.episode and len(starts) > 1 else []
+        return Wording(stamp, asset, chapters, contents, faults)
 
 
 def _terms(show: Listing, said: Sequence[Sequence[Cue]]) -> list[str]:

@@ -4,47 +4,37 @@ import gc
 import io
 import os
 import sys
-from typing import Annotated, Any, NoReturn
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import Annotated, Any, NoReturn, cast
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
 from splitter import __version__
-from splitter.ui import (
-    account_commands,
-    evaluate_commands,
-    hook,
-    init_command,
-    live_command,
-    podcast_commands,
-    release_commands,
-    split_command,
-    staff_commands,
-    station_commands,
-)
 from splitter.ui.console import complain
-from splitter.ui.options import Command
 from splitter.ui.signals import stop
 from splitter.values.errors import Cancelled, SettingsError, SplitterError
 
-COMMANDS: dict[str, Command] = {
-    "split": split_command.split,
-    "init": init_command.init,
-    "run": station_commands.run,
-    "status": station_commands.status,
-    "live": live_command.live,
-    "window": staff_commands.window,
-    "review": staff_commands.review,
-    "staff": account_commands.staff,
-    "shortcut": staff_commands.shortcut,
-    "transcribe": podcast_commands.transcribe,
-    "publish": podcast_commands.publish,
-    "withdraw": release_commands.withdraw,
-    "approve": release_commands.approve,
-    "detectors": evaluate_commands.detectors,
-    "evaluate": evaluate_commands.evaluate,
-    "calibrate": evaluate_commands.calibrate,
-    "hook": hook.hook,
+# Each verb is a function of that name, in a module of `splitter.ui`.
+COMMANDS = {
+    "split": "split_command",
+    "init": "init_command",
+    "run": "station_commands",
+    "status": "station_commands",
+    "live": "live_command",
+    "window": "staff_commands",
+    "review": "staff_commands",
+    "staff": "account_commands",
+    "shortcut": "staff_commands",
+    "transcribe": "podcast_commands",
+    "publish": "podcast_commands",
+    "withdraw": "release_commands",
+    "approve": "release_commands",
+    "detectors": "evaluate_commands",
+    "evaluate": "evaluate_commands",
+    "calibrate": "evaluate_commands",
+    "hook": "hook",
 }
 # A recording or a folder may have had one of these names before the command did.
 _LATER_COMMANDS = ("init", "run", "status", "staff")
@@ -62,7 +52,28 @@ class _Verb(TyperCommand):
         return _with_bare_switches(super().get_params(ctx))
 
 
+class _WhenNeeded(Mapping[str, Any]):
+    """The commands. Importing all that they use would take most of a second."""
+
+    def __getitem__(self, verb: str) -> Any:
+        alone = typer.Typer(add_completion=False, rich_markup_mode="markdown")
+        alone.command(verb, cls=_Verb)(
+            getattr(import_module(f"splitter.ui.{COMMANDS[verb]}"), verb)
+        )
+        return typer.main.get_command(alone)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(COMMANDS)
+
+    def __len__(self) -> int:
+        return len(COMMANDS)
+
+
 class _Verbs(TyperGroup):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.commands = cast(Any, _WhenNeeded())
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _with_bare_switches(super().get_params(ctx))
 
@@ -70,8 +81,6 @@ class _Verbs(TyperGroup):
 app = typer.Typer(
     cls=_Verbs, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
 )
-for verb, command in COMMANDS.items():
-    app.command(verb, cls=_Verb)(command)
 
 
 def _print_version(asked: bool) -> None:

@@ -60,7 +60,7 @@ def publish(
     settings: Settings,
     quiet: Quiet = False,
 ) -> int:
-    """Write a podcast feed and a searchable web page for all the shows in a folder."""
+    """Write a podcast feed and a searchable website for all the shows in a folder."""
     with progress_bar(quiet=quiet) as progress:
         writing, sending = Watch.of(progress, stop).divide([1, bool(settings.upload)])
         public = publisher.publish(out, settings, writing.doing("publishing"))
