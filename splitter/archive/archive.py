@@ -21,7 +21,7 @@ from splitter.values.errors import OutputError
 
 SITE_DATA = "site-data"
 OPENING_SECONDS = 60
-_OURS = (".mp3", ".vtt")  # of which there are so many that they are not even looked at
+_OURS = (".mp3", ".vtt", "html")  # of which there are so many that they are not even looked at
 _DAY = 24 * 3600
 
 

@@ -18,6 +18,9 @@ from splitter.values.errors import SettingsError
 from splitter.values.settings import PATHS, Settings, by_field, overridden
 from splitter.values.text import is_address
 
+# A line that is copied from a web page or a mail may have no-break spaces. Those in quotes stay.
+_PASTED_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|[\u00a0\u202f]""")
+
 
 def usual_file() -> Path:
     return user_config_path(roaming=True) / "splitter.toml"
@@ -56,7 +59,7 @@ def _read(file: Path, language: str | None, warn: Callable[[str], object] | None
     )
     text, is_guess = reading_of(file, stated[1] if stated else language)
     try:
-        values = by_field(tomllib.loads(text))
+        values = by_field(tomllib.loads(_PASTED_SPACE.sub(lambda found: found[1] or " ", text)))
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(
             f'{file}: not valid TOML: {error}. Write lines like key = "text", '

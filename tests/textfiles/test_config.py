@@ -19,6 +19,11 @@ def test_a_file_saved_by_notepad_works(tmp_path, encoding):
     assert load_settings(file) == Settings(min_music_seconds=7, mono=True)
 
 
+def test_no_break_spaces_count_only_within_quotes(tmp_path):
+    (file := tmp_path / "pasted.toml").write_text('show\u00a0=\u00a0"Radio\u00a01"', "utf-8")
+    assert load_settings(file).show == "Radio\u00a01"
+
+
 def test_flags_override_the_users_own_file(show, out):
     folder = Path(os.environ["XDG_CONFIG_HOME"])
     folder.mkdir()

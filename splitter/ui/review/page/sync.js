@@ -4,7 +4,7 @@ import { byId, element, get, pause, post, say } from "./shared.js";
 
 const SAVING_POLL_SECONDS = 0.4;
 const IDLE_POLL_SECONDS = 5;
-const progress = ({ stage, fraction }) => `${stage[0].toUpperCase()}${stage.slice(1)}… ${Math.round(100 * fraction)}%`;
+const progress = ({ stage, fraction }) => `${stage[0].toUpperCase()}${stage.slice(1)}… ${fraction ? `${Math.round(100 * fraction)}%` : ""}`;
 
 export class Sync {
   show = null;
