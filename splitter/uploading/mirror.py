@@ -89,6 +89,8 @@ class Mirror:
         self.remove(name for name in there if posixpath.basename(name) == PART)
         strangers = {name: size for name, size in there.items() if name not in ours}
         in_the_way = [n for n in wanted & {*strangers} if not self._is_ours(n, there[n], public)]
+        if public.documents.keys() & in_the_way:  # then the pages there are another archive's too
+            in_the_way += public.pages.keys() & strangers
         self._ledger.claim(wanted - {*ours, *in_the_way})
         due = {
             name: status.st_size

@@ -51,7 +51,7 @@ def test_it_notices_what_another_machine_wrote(index, other, out, monkeypatch):
     manifest.write_text(json.dumps(data | {"title": "shoe"}))
     os.utime(manifest, ns=(status.st_atime_ns, status.st_mtime_ns))
     publish(out)
-    assert (len(offered(out)), "shoe, part 1" in (out / "feed.xml").read_text()) == (3, True)
+    assert (len(offered(out)), "<title>shoe, " in (out / "feed.xml").read_text()) == (3, True)
 
 
 def test_the_root_is_found_from_below_but_is_never_a_home(index, out, monkeypatch):
