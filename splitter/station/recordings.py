@@ -97,8 +97,9 @@ def is_regular(starts: Sequence[float]) -> bool:
     spacings = [later - earlier for earlier, later in pairwise(starts[-_LATEST_FILES:])]
     short = [spacing for spacing in spacings if 0 < spacing <= _LONGEST_FILE_SECONDS]
     alike = max((sum(abs(other - each) < 60 for other in short) for each in short), default=0)
-    pauses = sum(spacing > _LONGEST_FILE_SECONDS for spacing in spacings)
-    return alike >= 2 and 2 * alike > len(spacings) and pauses <= 1
+    pauses = [spacing > _LONGEST_FILE_SECONDS for spacing in spacings]
+    is_weekly = any(pauses[:-3]) and sum(pauses) > 1
+    return alike >= 2 and 2 * alike > len(spacings) and not is_weekly
 
 
 def named_start(path: Path, settings: Settings) -> float | None:
