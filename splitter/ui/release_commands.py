@@ -99,4 +99,4 @@ def _changing(*, quiet: bool, is_takedown: bool = False) -> Iterator[tuple[list[
         for fault in late:
             complain(fault)
         for site in () if quiet else sites:
-            say(plain(f"Updated the feed and the page in {site}."))
+            say(plain(f"Updated the feed and the site in {site}."))
