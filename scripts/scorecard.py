@@ -23,6 +23,7 @@ from splitter.audio.probing import probe
 from splitter.evaluation.truth import Tally, Truth
 from splitter.sources.discovery import discover
 from splitter.ui.console import table
+from splitter.values.errors import SettingsError
 from splitter.values.intervals import total
 from splitter.values.progress import Watch
 from splitter.values.settings import Settings
@@ -46,8 +47,18 @@ def _judge(file: Path, variants: Sequence[Settings], watch: Watch) -> list[Outco
     return [Outcome(file, seconds, select(each.finish(), seconds, how)) for each, how in pairs]
 
 
+def _can_be_scored(file: Path) -> bool:
+    try:
+        Truth.beside(file)
+    except SettingsError as error:  # such as a broadcast that is all talk over music
+        print(f"Left out: {error}", file=sys.stderr)
+        return False
+    return True
+
+
 def of_shows(outcomes: Sequence[Outcome]) -> Figures:
     """In percent, but for the `longest` leak. `beds` counts the shows that are called so."""
+    outcomes = [each for each in outcomes if _can_be_scored(each.file)]
     shows = [(Truth.beside(each.file), each.selection.segments) for each in outcomes]
     whole = Tally.of(shows)
     long = [show for show in shows if total(show[0].talk) > _ALL_OF_A_SHOW_SECONDS]

@@ -52,7 +52,7 @@ def test_seeds_are_joined_as_their_mean_and_training_can_go_on_from_each(corpus,
 
     for seed in (1, 2):
         trained("classifier", corpus, 2, tmp_path / f"{seed}.onnx", "--seed", seed)
-    both = ensemble.joined([tmp_path / "1.pt", tmp_path / "2.pt"]).eval()
+    both = ensemble.joined([tmp_path / "1.onnx", tmp_path / "2.onnx"]).eval()
     network.export(both, tmp_path / "both.onnx")
     torch.manual_seed(0)
     inputs, members = [torch.rand(2, 256, 280), torch.rand(2, 32, 68)], []

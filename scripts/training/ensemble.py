@@ -1,6 +1,6 @@
-"""Join classifiers that were trained from other seeds as one, which gives their mean log-odds.
+"""Join classifiers that were trained apart as one, which gives their mean log-odds.
 
-python -m scripts.training.ensemble A.pt B.pt --out classifier.onnx
+python -m scripts.training.ensemble A.onnx B.onnx --out classifier.onnx
 """
 
 import argparse
@@ -9,18 +9,23 @@ from pathlib import Path
 import torch
 
 from scripts.training.network import Network, export
+from scripts.training.resuming import load_exported
+from splitter.analysis.guard.spectrum import BINS
+from splitter.analysis.guard.width import CELL_BANDS, CELL_FRAMES
 
 
-def joined(checkpoints: list[Path]) -> Network:
-    networks = [Network() for _ in checkpoints]
-    for network, checkpoint in zip(networks, checkpoints, strict=True):
-        network.load_state_dict(torch.load(checkpoint)[1])
+def joined(files: list[Path]) -> Network:
+    torch.manual_seed(0)
+    inputs = [torch.rand(2, 64 * CELL_FRAMES, BINS), torch.rand(2, 64, CELL_BANDS)]
+    networks = [Network() for _ in files]
+    for network, file in zip(networks, files, strict=True):
+        load_exported(network, file, inputs)
     return Network([member for network in networks for member in network.members])
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("checkpoints", type=Path, nargs="+")
+    parser.add_argument("weights", type=Path, nargs="+", help="each of one network")
     parser.add_argument("--out", type=Path, required=True)
     options = parser.parse_args()
-    export(joined(options.checkpoints), options.out)
+    export(joined(options.weights), options.out)
