@@ -26,6 +26,11 @@ def state_of(status: os.stat_result) -> str:
     return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
 
 
+def stamp_of(inputs: object) -> str:
+    """It changes with these plain values. Pages' addresses have it, so its rule must stay."""
+    return hashlib.sha256(ascii(inputs).encode()).hexdigest()
+
+
 class Index:
     """Values of several kinds, each under a key and true for one `state`. Threads may share it."""
 

@@ -1,10 +1,10 @@
 """A show's web page: what it is called, and how a file of the site is known to be ours."""
 
-import hashlib
 import re
 from contextlib import suppress
 from pathlib import Path
 
+from splitter.archive.index import stamp_of
 from splitter.values.text import address_safe
 
 GENERATOR = "radio-splitter"
@@ -19,7 +19,7 @@ _TAKEN = re.compile(r"index|programme|month-.*", re.I)  # by the pages that list
 
 def page_names(manifest: Path, identity: str) -> list[str]:
     """The first is used, unless somebody else's file has that name."""
-    stem, mark = address_safe(manifest.stem), hashlib.sha256(ascii(identity).encode()).hexdigest()
+    stem, mark = address_safe(manifest.stem), stamp_of(identity)
     is_plain = stem == manifest.stem and not _TAKEN.fullmatch(stem)
     return [f"{stem}.html"] * is_plain + [f"{stem}-{mark[:8]}.html"]
 

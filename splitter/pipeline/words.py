@@ -102,9 +102,8 @@ def _complete(
 
 def _latest_talk(archive: Archive) -> Iterator[str]:
     """The text of each segment, from the newest show back."""
-    for show in sorted(archive.summaries(), key=lambda show: show.day, reverse=True)[
-        :_TALKS_COMPARED
-    ]:
+    newest = sorted(archive.summaries(), key=lambda show: show.day, reverse=True)
+    for show in newest[:_TALKS_COMPARED]:
         with suppress(OutputError):  # its own run tells of a damaged manifest
             if manifest := archive.read(archive.path_of(show.name)):
                 for said in transcripts.words_in(manifest.result).values():

@@ -1,13 +1,12 @@
 """The site's pages as files. Only those that have changed are made, and those left over go."""
 
-import hashlib
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from splitter.archive.archive import SITE_DATA, Archive
-from splitter.archive.index import state_of
+from splitter.archive.index import stamp_of, state_of
 from splitter.archive.pages import is_ours
 from splitter.archive.workspace import Workspace
 from splitter.publishing.listing import name_at
@@ -33,7 +32,7 @@ class PageFiles:
 
     def write(self, address: str, inputs: object, render: Callable[[], bytes]) -> None:
         """`inputs` must differ whenever the page would."""
-        name, stamp = name_at(address), hashlib.sha256(ascii(inputs).encode()).hexdigest()
+        name, stamp = name_at(address), stamp_of(inputs)
         status = self.files[name] = self._status_of(name)
         if not (status and self._is_known(name, status) and self._known[name][1] == stamp):
             self._made[name] = stamp

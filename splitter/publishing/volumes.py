@@ -1,10 +1,10 @@
 """The search of a whole archive, in volumes, so that a new show changes only a small one."""
 
-import hashlib
 from collections.abc import Sequence
 from itertools import pairwise
 
 from splitter.archive.archive import SITE_DATA, Archive
+from splitter.archive.index import stamp_of
 from splitter.publishing.assets import Assets
 from splitter.publishing.search import WordIndex
 from splitter.publishing.sections import Published
@@ -27,7 +27,7 @@ def search_of(
     earlier, volumes = archive.index.all(kind), dict[str, list[str]]()
     for oldest, newest in reversed([*pairwise(edges_of(len(shows)))]):
         some = shows[len(shows) - newest : len(shows) - oldest]
-        key = hashlib.sha256(ascii([each.inputs for each in some]).encode()).hexdigest()
+        key = stamp_of([each.inputs for each in some])
         _, files = earlier.get(key, ("", []))
         if not files or not all(map(assets.keep, files)):
             files = _volume(some, wordings, assets)

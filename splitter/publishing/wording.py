@@ -1,12 +1,12 @@
 """What is made from a show's transcripts and chapters. Only shows that have changed are read."""
 
-import hashlib
 import html
 import json
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
 from splitter.archive.archive import SITE_DATA, Archive
+from splitter.archive.index import stamp_of
 from splitter.publishing.assets import Assets
 from splitter.publishing.language import Language
 from splitter.publishing.listing import Item, Listing
@@ -58,7 +58,7 @@ class Wordings:
 
     def of(self, show: Listing, language: Language) -> Wording:
         inputs = (show.state, show.state_of_words, language.code, [p.title for p in show.parts])
-        stamp = hashlib.sha256(ascii(inputs).encode()).hexdigest()[:20]
+        stamp = stamp_of(inputs)[:20]
         known = None if self.has_changed(show) else Wording(*self._earlier[show.identity][1])
         if not known or known.stamp != stamp or not self._keep(known.asset, known.chapters):
             known = self._read(show, language, stamp)
@@ -86,7 +86,7 @@ class Wordings:
         return all(map(self._assets.keep, filter(None, addresses)))
 
     def _read(self, show: Listing, language: Language, stamp: str) -> Wording:
-        faults, asset, chapters = dict[str, str | None](), None, None
+        faults, asset, chapters, contents = dict[str, str | None](), None, None, list[str]()
         *said, _ = (cues_in(show, item, faults) for item in (*show.parts, show.episode))
         self._new_terms[show.identity] = stamp, _terms(show, said)
         labels = [label_of(show, part, language) for part in show.parts]
@@ -94,18 +94,14 @@ class Wordings:
             timed = ([(round(c.start, 2), round(c.duration, 1), c.text) for c in p] for p in said)
             numbers = (part.number for part in show.parts)
             asset = self._assets.add_data([*zip(numbers, labels, timed, strict=True)])
-        starts = [
-            (part.episode_start, label) for part, label in zip(show.parts, labels, strict=True)
-        ]
         if show.episode:
+            starts = [*zip((part.episode_start for part in show.parts), labels, strict=True)]
             rows = [{"startTime": round(start, 2), "title": label} for start, label in starts]
             # Not .json, which a server that is given the whole archive has been told to refuse.
             data = json.dumps({"version": "1.2.0", "chapters": rows}).encode()
             chapters = self._assets.add(data, ".chapters")
-        lines = (
-            f"({clock_time(at):0>5}) {html.escape(label, quote=False)}" for at, label in starts
-        )
-        contents = [*lines] if show.episode and len(starts) > 1 else []
+            lines = (f"({clock_time(at):0>5}) {html.escape(t, quote=False)}" for at, t in starts)
+            contents = [*lines] if len(starts) > 1 else []
         return Wording(stamp, asset, chapters, contents, faults)
 
 

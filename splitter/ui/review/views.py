@@ -1,6 +1,5 @@
 """What a show's page is told."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 from splitter.archive.archive import Archive
 from splitter.archive.holds import name_of_sound
+from splitter.archive.index import stamp_of
 from splitter.archive.manifest import ALL_OF_IT, Manifest
 from splitter.archive.record import Decision
 from splitter.archive.transcripts import as_aired, words_in
@@ -61,7 +61,7 @@ def revision_of(archive: Archive, manifest: Manifest) -> str:
     result, corrections = manifest.result, archive.decisions().of(manifest.identity, "transcript")
     titles = [result.title, *(segment.title for segment in result.segments)]
     facts = (name_of_sound(manifest), titles, manifest.notes, [each.id for each in corrections])
-    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]
+    return stamp_of(facts)[:16]
 
 
 def last_editor(archive: Archive, manifest: Manifest) -> str | None:
