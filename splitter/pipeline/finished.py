@@ -1,6 +1,5 @@
 """Tell that a show needs no work, without reading its manifest if nothing at all has changed."""
 
-import hashlib
 import os
 from contextlib import suppress
 from dataclasses import astuple
@@ -9,7 +8,7 @@ from typing import Any
 
 from splitter.archive import lookup
 from splitter.archive.archive import Archive
-from splitter.archive.index import state_of
+from splitter.archive.index import stamp_of, state_of
 from splitter.archive.manifest import Manifest
 from splitter.archive.workspace import is_in_use
 from splitter.pipeline.due import Due
@@ -118,5 +117,5 @@ def _state_of(show: Show, request: Request) -> str:
         facts = (request.digest, os.fspath(show.source), file, show.found_in_folder)
         files = slot and [(f.start, f.size, f.modified_ns) for f in slot.files]
         times = slot and (slot.programme, slot.start, slot.end, slot.expects_more, slot.after)
-        return hashlib.sha256(ascii((facts, files, times)).encode()).hexdigest()[:24]
+        return stamp_of((facts, files, times))[:24]
     return ""

@@ -1,6 +1,5 @@
 """What a caller asks for, checked once for a whole run."""
 
-import hashlib
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,6 +9,7 @@ from pathlib import Path
 from splitter.analysis import detectors
 from splitter.analysis.detection import DetectorFactory
 from splitter.analysis.matching.spots import check_folder
+from splitter.archive.index import stamp_of
 from splitter.archive.transcripts import WordsBySound
 from splitter.audio.cover import read_cover
 from splitter.textfiles.labels import as_cuts
@@ -80,7 +80,7 @@ class Request:
     @cached_property
     def digest(self) -> str:
         """It differs between requests that could make other work due."""
-        return hashlib.sha256(ascii(self).encode()).hexdigest()
+        return stamp_of(self)
 
     def of_programme(self, programme: Programme) -> "Request":
         settings = _check_spots(for_programme(self.settings, programme))
