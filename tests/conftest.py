@@ -95,7 +95,7 @@ def browser():
 def page(browser):
     """A browser tab. A script error or a dialog fails the test."""
     context, troubles = browser.new_context(viewport={"width": 1200, "height": 720}), []
-    context.set_default_timeout(int(os.environ.get("T", 40_000)))
+    context.set_default_timeout(40_000)
     tab = context.new_page()
     tab.on("pageerror", lambda error: troubles.append(error))
     tab.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))

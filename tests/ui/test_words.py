@@ -74,8 +74,12 @@ def public_text(out):
 
 
 def test_a_word_is_found_from_the_inbox_and_played(desk, out):
-    desk.click("#back")
-    desk.fill("#query", "SHELTER wall")
+    with desk.expect_request("**/inbox"):
+        late = []
+        desk.route("**/inbox", lambda route: late.append(route), times=1)
+        desk.click("#back")
+    desk.fill("#query", "SHELTER wall")  # before the list of shows has come
+    late[0].continue_()
     desk.locator("#hits a").wait_for()
     assert_accessible(desk)
     desk.click("#hits a")

@@ -155,3 +155,4 @@ byId("failed-count").textContent = `${counted(failed.length, "recording")} faile
 byId("failed").append(...failed.map(({ name, error }) => element("li", {}, element("b", {}, name), element("br"), error)));
 draw();
 drawWeek();
+search(); // for what was typed while the shows were on their way
