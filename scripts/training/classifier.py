@@ -43,7 +43,7 @@ def read_sources(options: argparse.Namespace, *, held_aside: bool) -> Sources:
 
     restyled = made(partial(voices.restyled, tempo=(0.62, 1.25), liveliness=0.5), speech, 700)
     all_speech = speech.mixed_with(0.22, restyled + made(voices.drawled, speech, 400))
-    sung = made(voices.sung, speech, 1200)
+    sung = made(voices.sung, speech, 1800)
     singing = read(options.singing) if options.singing else Library([[sung]])
     hurried = made(partial(voices.restyled, tempo=(1, 2.2), liveliness=0), singing, 400)
     all_singing = singing.mixed_with(0.55, sung + hurried)

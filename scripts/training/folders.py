@@ -4,7 +4,6 @@ import subprocess
 from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -56,10 +55,16 @@ class Library:
     @classmethod
     def read(cls, folders: Sequence[Path], *, held_aside: bool, **form: Any) -> "Library":
         """A folder that is named twice is drawn twice as often. `form` is passed to `load`."""
+
+        def stored(file: Path) -> Floats:
+            """Stereo is most of the memory, and is only ever read through `excerpt`."""
+            audio = load(file, **form)
+            return audio.astype(np.float16) if audio.ndim == 2 else audio
+
         with ThreadPoolExecutor(2) as pool:
             loaded = {
                 folder: [
-                    list(pool.map(partial(load, **form), files))
+                    list(pool.map(stored, files))
                     for files in recordings(folder, held_aside=held_aside)
                 ]
                 for folder in set(folders)

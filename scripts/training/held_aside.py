@@ -42,7 +42,7 @@ class Studio:
         self.rng, self._speech = np.random.default_rng(0), read("speech", "speech", "voices")
         self._singing = read("singing", "singing", "chant")
         self._records = read("records", "records", "songs", stereo=True)
-        self._noise = read("noise", stereo=True)
+        self._noise, self._solo = read("noise", stereo=True), read("solo", stereo=True)
 
     def talk(self, seconds: float = CLIP_SECONDS) -> Floats:
         parts: list[Floats] = []
@@ -62,6 +62,20 @@ class Studio:
         around = excerpt(self.rng, self._noise.draw(self.rng), len(voice))
         heard = normalised(Room(self.rng).heard(voice), -22)
         return heard + normalised(around, self.rng.uniform(-60, -40))
+
+    def over_a_bed(self) -> Floats:
+        """A faint one: a record's first bars, or one instrument. Half of them are in mono."""
+        voice = self.talk()
+        music = (self._records if self.rng.random() < 0.8 else self._solo).draw(self.rng)
+        bed = excerpt(self.rng, music[:, : len(voice) + 3], len(voice))
+        both = voice + normalised(bed, self.rng.uniform(-46, -32))
+        return both.mean(axis=0) if self.rng.random() < 0.5 else both
+
+    def in_the_field(self) -> Floats:
+        """A singer far from the microphone, and from any studio."""
+        speed, clip = self.rng.uniform(0.85, 1.2), self._singing.draw(self.rng)
+        voice = excerpt(self.rng, clip, CLIP_SECONDS * RATE, speed)
+        return np.asarray(self.in_a_room(voice)[0])
 
     def singing(self) -> Floats:
         return normalised(self._singing.draw(self.rng)[: CLIP_SECONDS * RATE], -22)
@@ -119,6 +133,8 @@ def render(recordings: Path, out: Path) -> None:
         "rap": studio.rap,
         "old-records": studio.old_record,
         "records": partial(studio.record, CLIP_SECONDS),
+        "beds": studio.over_a_bed,
+        "field-songs": studio.in_the_field,
     }
     for name, make in clips.items():
         for number in range(CLIPS):

@@ -18,11 +18,11 @@ from splitter.analysis.guard.spectrum import Spectra, power
 from splitter.values.arrays import Flags, Floats
 
 SCENES = {
-    "talk": 0.26,
+    "talk": 0.24,
     "remark": 0.03,
     "music": 0.23,
-    "bed": 0.15,
-    "change": 0.22,
+    "bed": 0.18,
+    "change": 0.21,
     "overlap": 0.09,
     "noise": 0.02,
 }
@@ -177,7 +177,7 @@ class Stock:
         talk_fader, music_fader = (f.astype(np.float32) for f in _faders(rng, scene, talk_power))
         if talk_fader.any():
             mix += talk * talk_fader[:, None]
-        is_vocal = rng.random() < {"music": 0.62, "change": 0.38}.get(scene, 0)
+        is_vocal = rng.random() < {"music": 0.7, "change": 0.38}.get(scene, 0)
         # Noise must say nothing of the class, so a lone singer has as much of it as a speaker.
         lone_voice = is_vocal or scene in ("talk", "remark", "change")
         room = talk_fader[:, None] if scene == "change" and rng.random() < 0.7 else 1

@@ -19,8 +19,16 @@ HOP = RATE // 50
 SAMPLES = FRAMES * HOP
 HZ = np.arange(BINS, dtype=np.float32) * BIN_HZ
 
-BEDS = {"song": 0.5, "instrumental": 0.27, "solo": 0.11, "beat": 0.06, "tune": 0.06}
-VOCALS = {"singing": 0.33, "field song": 0.2, "crooning": 0.25, "rap": 0.22}
+BEDS = {
+    "song": 0.38,
+    "instrumental": 0.2,
+    "opening": 0.17,
+    "solo": 0.1,
+    "beat": 0.05,
+    "tune": 0.05,
+    "pad": 0.05,
+}
+VOCALS = {"singing": 0.31, "field song": 0.28, "crooning": 0.22, "rap": 0.19}
 _NOISES = {
     "recorded": 0.4,
     "hiss": 0.25,
@@ -76,12 +84,13 @@ def _in_turns(rng: Generator, library: Library, speeds: tuple[float, float]) -> 
     return tracks
 
 
-def _hesitant(rng: Generator, tracks: Floats) -> Floats:
-    """A few words at a time, with long pauses between them."""
+def _hesitant(rng: Generator, tracks: Floats, lengths: tuple[int, int] = (10, 30)) -> Floats:
+    """A few words at a time, with long pauses between them. `lengths` are in steps of 80 ms."""
     loudness, slow = envelope(tracks.sum(axis=0), 4 * HOP), np.zeros_like(tracks)
     longest_pause, first, position = rng.uniform(1, 3.5), 0, 0
     while position < SAMPLES and first + 30 < len(loudness):
-        last = first + 5 + int(loudness[first + 5 : first + rng.integers(10, 30)].argmin())
+        earliest = first + lengths[0] - 5
+        last = earliest + int(loudness[earliest : first + rng.integers(*lengths)].argmin())
         words = tracks[:, first * 4 * HOP + 2 * HOP : last * 4 * HOP + 2 * HOP]
         slow[:, position:][:, : words.shape[1]] = words[:, : SAMPLES - position]
         first, position = last, position + words.shape[1]
@@ -107,14 +116,8 @@ def _recorded(rng: Generator, tracks: Floats, *, in_room: float) -> Floats:
     return Room(rng).heard(voice)[0] if chance < 0.28 else voice
 
 
-def talk(rng: Generator, sources: Sources) -> Spectra:
-    """Speakers in turn, with pauses, and now and then a laugh or a bang."""
-    tracks = _in_turns(rng, sources.speech, (0.82, 1.25))
-    if (chance := rng.random()) < 0.08:  # people talk over each other
-        other = excerpt(rng, sources.speech.draw(rng), SAMPLES)
-        tracks[0] += normalised(other, rng.uniform(-20, -3))
-    elif chance < 0.26:
-        tracks = _hesitant(rng, tracks)
+def _with_events(rng: Generator, tracks: Floats, sources: Sources) -> Floats:
+    """Now and then a knock, a laugh or a bang."""
     if rng.random() < 0.25:
         tracks[1] += noises.knocks(rng, SAMPLES) * gain(rng.uniform(-22, 6))
     if rng.random() < 0.2:
@@ -124,7 +127,17 @@ def talk(rng: Generator, sources: Sources) -> Spectra:
         place = tracks[:, rng.integers(SAMPLES - length) :][:, :length]
         place *= 1 - fade * (rng.random() < 0.5)
         place[0] += normalised(event, rng.uniform(-15, 2)) * fade
-    return spectra(_recorded(rng, tracks, in_room=0.3))
+    return tracks
+
+
+def talk(rng: Generator, sources: Sources) -> Spectra:
+    tracks = _in_turns(rng, sources.speech, (0.82, 1.25))
+    if (chance := rng.random()) < 0.08:  # people talk over each other
+        other = excerpt(rng, sources.speech.draw(rng), SAMPLES)
+        tracks[0] += normalised(other, rng.uniform(-20, -3))
+    elif chance < 0.24:
+        tracks = _hesitant(rng, tracks)
+    return spectra(_recorded(rng, _with_events(rng, tracks, sources), in_room=0.3))
 
 
 def _played(rng: Generator, library: Library) -> Floats:
@@ -137,10 +150,15 @@ def _instruments(rng: Generator, sources: Sources, kind: str) -> Floats:
         track = synthetic.beat(rng, SAMPLES, int(RATE * 15 / rng.uniform(75, 140)))
     elif kind == "tune":
         track = synthetic.tune(rng, SAMPLES)
+    elif kind == "pad":
+        track = synthetic.pad(rng, SAMPLES)
+    elif kind == "opening":  # hosts talk over a record's first bars, which are often its sparsest
+        record = (sources.songs if rng.random() < 0.3 else sources.music).draw(rng)
+        track = excerpt(rng, record[..., : 18 * RATE], SAMPLES, rng.uniform(0.7, 1.3))
     else:
         library = {"song": sources.songs, "instrumental": sources.music, "solo": sources.solo}
         track = _played(rng, library[kind])
-    if rng.random() < (0.1 if kind in ("song", "instrumental") else 0.4):
+    if rng.random() < (0.1 if kind in ("song", "instrumental", "opening") else 0.4):
         track = Room(rng).heard(np.atleast_2d(track).mean(axis=0))
     return normalised(track)
 
@@ -172,12 +190,16 @@ def vocal(rng: Generator, sources: Sources) -> Vocal:
     if kind == "rap":
         return _rap(rng, sources)
     tracks = _in_turns(rng, sources.singing, (0.72, 1.3))
-    if kind == "field song" and rng.random() < 0.5:
+    if (chance := rng.random()) < 0.25:  # singers stop for breath, and some for long
+        tracks = _hesitant(rng, tracks, (20, 55))
+    elif chance < 0.33:  # somebody talks at the back, or answers in another voice
+        other = (sources.speech if rng.random() < 0.5 else sources.singing).draw(rng)
+        tracks[0] += normalised(excerpt(rng, other, SAMPLES), rng.uniform(-24, -10))
+    if kind == "field song" and rng.random() < 0.4:
         tracks = effects.chorus(rng, tracks.sum(axis=0), int(rng.integers(2, 5)))
-    if kind == "field song" and rng.random() < 0.6:
+    if kind == "field song" and rng.random() < 0.5:
         tracks[1] += normalised(synthetic.percussion(rng, SAMPLES), rng.uniform(-20, 0))
-    elif rng.random() < 0.15:
-        tracks[1] += noises.knocks(rng, SAMPLES) * gain(rng.uniform(-22, 6))
+    tracks = _with_events(rng, tracks, sources)
     voice = spectra(normalised(_recorded(rng, tracks, in_room=0.3)))
     if kind != "crooning":
         return Vocal(voice, None)

@@ -70,3 +70,20 @@ def tune(rng: Generator, samples: int) -> Floats:
             wave = np.sin(float(2 * np.pi * root * 2 ** ((semitones + above) / 12)) * time)
             track[start:][: len(time)] += (np.tanh(drive * wave + 0.3) - 0.29) * shape
     return track[:samples]
+
+
+def pad(rng: Generator, samples: int) -> Floats:
+    """Chords that are held for a few seconds each. Only their changing tells them from a fan."""
+    length = int(rng.uniform(1.2, 4) * RATE)
+    time = np.arange(length + RATE // 2, dtype=np.float32) / RATE
+    shape = np.minimum(1, np.minimum(time / rng.uniform(0.02, 0.8), time[::-1] / 0.5))
+    root, drive = rng.uniform(80, 400), rng.uniform(0.2, 5)
+    detuned = 1 + rng.choice([0, 0.002, 0.006]) * np.array([-1, 1])
+    starts = np.arange(0, samples + length, length)
+    track = np.zeros(starts[-1] + len(time), np.float32)
+    for start, semitones in zip(starts, np.cumsum(rng.choice([-5, -2, 2, 3, 5], 12)), strict=False):
+        notes = semitones % 12 + np.array([0, 7, rng.choice([3, 4, 15, 16]), -12])
+        for hz in np.outer(root * 2 ** (notes[: rng.integers(2, 5)] / 12), detuned).flat:
+            wave = np.sin(float(2 * np.pi * hz) * time)
+            track[start:][: len(time)] += (np.tanh(drive * wave + 0.3) - 0.29) * shape
+    return track[rng.integers(length) :][:samples]

@@ -11,7 +11,7 @@ from parselmouth.praat import call, run
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
-from scripts.training.effects import envelope
+from scripts.training.effects import envelope, excerpt
 from scripts.training.folders import RATE
 from scripts.training.synthetic import melody
 from splitter.values.arrays import Floats
@@ -79,9 +79,11 @@ def drawled(rng: Generator, clip: Floats) -> Floats:
 
 def sung(rng: Generator, speech: Floats) -> Floats:
     """A note for each syllable: from a quick chant on a few tones to a slow air with vibrato."""
+    if rng.random() < 0.3:  # the same few words, over and over
+        speech = np.resize(excerpt(rng, speech, int(rng.uniform(0.8, 2.5) * RATE)), 6 * RATE)
     voice = Utterance(rng, speech, 6)
     beats = rng.choice([1, 1, 1, 2, 2, 4], rng.integers(4, 12))
-    wanted = np.resize(beats, voice.syllables) * rng.uniform(0.16, 0.42) * _PER_SECOND
+    wanted = np.resize(beats, voice.syllables) * rng.uniform(0.14, 0.42) * _PER_SECOND
     held = np.bincount(voice.syllable, voice.voiced)
     spare = wanted - np.bincount(voice.syllable, ~voice.voiced & ~voice.quiet)
     stretch = np.where(voice.voiced, (spare / (held + 1e-3)).clip(0.9, 7)[voice.syllable], 1)
@@ -90,13 +92,15 @@ def sung(rng: Generator, speech: Floats) -> Floats:
     phrase = melody(rng, int(rng.integers(5, 24)), leap=int(rng.choice([1, 2, 2, 3])))
     if rng.random() < 0.3:  # a chant stays on each tone
         phrase = np.repeat(phrase, rng.integers(1, 5, len(phrase)))
+    if rng.random() < 0.4:  # not every scale is a piano's
+        phrase = phrase * rng.uniform(0.6, 1.3)
     notes = np.resize(phrase, voice.syllables) + rng.normal(0, rng.uniform(0, 0.4), voice.syllables)
-    pitch = uniform_filter1d(notes[voice.syllable], rng.integers(1, 4)) - np.median(notes)
+    pitch = uniform_filter1d(notes[voice.syllable], rng.integers(1, 6)) - np.median(notes)
     accent = (voice.pitch - uniform_filter1d(voice.pitch, 9)).clip(-2, 2)
     pitch += accent * rng.uniform(0, 0.5)
     pitch += uniform_filter1d(rng.normal(0, rng.uniform(0.1, 0.6), len(pitch)), 4)
     pitch += np.sin(2 * np.pi * rng.uniform(4.5, 6.5) * clock) * rng.uniform(0, 0.8) ** 2
-    return voice.remade(voice.usual + rng.uniform(-1, 9) + pitch, stretch)
+    return voice.remade(voice.usual + rng.uniform(-3, 9) + pitch, stretch)
 
 
 def rapped(rng: Generator, speech: Floats, sixteenth: int) -> Floats:
