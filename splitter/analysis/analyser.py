@@ -2,21 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from splitter.analysis import detectors
 from splitter.analysis.beds import rescue
 from splitter.analysis.borders import share_of, shared_out
+from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.corrections import corrected, extended
 from splitter.analysis.detection import Detection, DetectorFactory
+from splitter.analysis.detectors.guarded import Guarded
 from splitter.analysis.matching.matcher import Matcher
 from splitter.analysis.matching.removal import without_spots
 from splitter.analysis.matching.spots import library_of
 from splitter.analysis.overview import Waveform, overview
+from splitter.analysis.parts import CORES_PER_PART, hear_in_parts, most_parts
 from splitter.analysis.scan import Listeners, Scan, scan
 from splitter.analysis.selection import select
 from splitter.analysis.silences import silences_in
 from splitter.audio.clock import Clock
-from splitter.audio.reader import Reader
+from splitter.audio.pool import Cores
 from splitter.audio.recording import Recording
 from splitter.textfiles.times import Label
 from splitter.values.broadcast import Timeline
@@ -38,18 +42,26 @@ def analyse(
     cuts: Sequence[Label] | None = None,
     beds: Sequence[Interval] = (),
     listeners: Listeners = (),
+    cores: Cores,
+    cleaned: Cleaned,
 ) -> tuple[CutList, Clock]:
     """The cut list, and the clock that finds its places again. The `listeners` hear all of it.
 
     To `detect`, it asks the `own` detector, or else the one that the settings name, and that only
     extends a `known` cut list. A person's `cuts` then have the last word, except on the spots.
-    The music is taken out of their `beds`, whatever the settings.
+    The music is taken out of their `beds`, whatever the settings. The caller holds one of the
+    `cores`. What the separator makes of the beds that are found is kept in `cleaned`.
     """
     library = library_of(settings.spots, replace(watch, callback=None)) if settings.spots else None
     spots = library and Matcher(library, recording.rate, watch)
     listeners, detection = [*listeners, *([spots.feed] if spots else [])], None
     if detect:
-        found, scanned, detection = _detect(recording, timeline, settings, own, listeners, watch)
+        scanning, cleaning = watch.divide([1, settings.remove_beds and settings.keep == "talk"])
+        scanned, waveform, detection = _hear(recording, settings, own, listeners, cores, scanning)
+        caution = () if own else detectors.caution(settings)
+        detection = replace(detection, warnings=(*caution, *detection.warnings))
+        detection, saved = rescue(detection, recording, scanned, settings, cleaned, cleaning)
+        found = _cut_list(detection, saved, scanned, waveform, timeline, settings)
         found = extended(known, found, settings) if known else found
     elif known:
         found, scanned = known, scan(recording, listeners, watch)
@@ -70,26 +82,37 @@ def analyse(
     return replace(found, track=recording.track, silences=silences), scanned.clock
 
 
-def _detect(
+def _hear(
     recording: Recording,
-    timeline: Timeline | None,
     settings: Finding,
     own: DetectorFactory | None,
     listeners: Listeners,
+    cores: Cores,
     watch: Watch,
-) -> tuple[CutList, Scan, Detection]:
+) -> tuple[Scan, Waveform, Detection]:
+    """In parts, if cores are free and the default detector is the only one that listens."""
+    if not (own or listeners) and settings.detector == "guarded":
+        make = partial(Guarded, recording.rate, settings, detectors.threshold(settings))
+        wanted = min(most_parts(recording), cores.count // CORES_PER_PART)
+        with cores.spare(wanted * CORES_PER_PART - 1 if wanted > 1 else 0) as spare:
+            count = (1 + spare) // CORES_PER_PART
+            if count > 1 and (heard := hear_in_parts(recording, count, make, watch)):
+                return heard
     detector = own(recording.rate) if own else detectors.build(settings, recording.rate)
     waveform = Waveform(recording.rate)
-    cleans = settings.remove_beds and settings.keep == "talk"
-    scanning, cleaning = watch.divide([1, cleans])
-    scanned = scan(recording, [detector.feed, waveform.feed, *listeners], scanning)
-    detection, beds, duration = detector.finish(), tuple[Interval, ...](), scanned.duration
-    caution = () if own else detectors.caution(settings)
-    if cleans and detection.bed is None:
-        caution += (f"remove-beds did nothing, as {settings.detector} cannot find beds.",)
-    elif cleans:
-        with Reader(recording, scanned.clock, watch) as reader:
-            detection, beds = rescue(detection, reader, duration, settings, cleaning)
+    scanned = scan(recording, [detector.feed, waveform.feed, *listeners], watch)
+    return scanned, waveform, detector.finish()
+
+
+def _cut_list(
+    detection: Detection,
+    beds: tuple[Interval, ...],
+    scanned: Scan,
+    waveform: Waveform,
+    timeline: Timeline | None,
+    settings: Finding,
+) -> CutList:
+    duration = scanned.duration
     if timeline:
         selection, share = shared_out(detection, duration, timeline, scanned.clock, settings, beds)
         duration = min(duration, round(share.timeline.splices[-1].end, 3))
@@ -106,14 +129,13 @@ def _detect(
         warnings=(
             *scanned.warnings,
             *_gaps_in(timeline),
-            *caution,
             *detection.warnings,
             *selection.warnings,
         ),
         weights=detectors.weights(settings),
         share=share,
     )
-    return found.keeping(selection.segments), scanned, detection
+    return found.keeping(selection.segments)
 
 
 def _outline(

@@ -5,12 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.detection import Detection, Series, Threshold
 from splitter.analysis.detectors.guarded import Guarded
 from splitter.analysis.fences import bridge
 from splitter.analysis.framing import Framer, moving_sum
 from splitter.analysis.guard.classifier import STEP_SECONDS
+from splitter.analysis.scan import Scan
 from splitter.audio.reader import Reader
+from splitter.audio.recording import Recording
 from splitter.networks.separator import Separator
 from splitter.values.arrays import Flags, Floats
 from splitter.values.intervals import Interval, flags_of, runs, spans, steps_of
@@ -28,21 +31,32 @@ _PAUSE, _WORD = 0.003, 0.05  # as shares of the voice's mean power
 
 
 def rescue(
-    detection: Detection, reader: Reader, duration: float, settings: Finding, watch: Watch
+    detection: Detection,
+    recording: Recording,
+    scanned: Scan,
+    settings: Finding,
+    cleaned: Cleaned,
+    watch: Watch,
 ) -> tuple[Detection, tuple[Interval, ...]]:
     """The detection with the saved talk in it, and all that must be cleaned if it is kept."""
-    assert detection.bed is not None
+    if not settings.remove_beds or settings.keep != "talk":
+        return detection, ()
+    if detection.bed is None:
+        warning = f"remove-beds did nothing, as {settings.detector} cannot find beds."
+        return replace(detection, warnings=(*detection.warnings, warning)), ()
     step, count = detection.step, len(detection.talk)
-    stretches = _stretches(runs(detection.bed, step), runs(detection.talk, step), duration)
-    separator = Separator(reader.rate)
+    stretches = _stretches(runs(detection.bed, step), runs(detection.talk, step), scanned.duration)
+    separator = Separator(recording.rate)
     is_saved = np.zeros(count, bool)
     belief = np.array(detection.talk if detection.belief is None else detection.belief, np.float32)
-    for stretch, part in zip(stretches, watch.divide([s.duration for s in stretches]), strict=True):
-        check = partial(_talk_in, stretch, reader, separator, settings, part)
-        for talk, sureness in reader.attempt(check):
-            steps = steps_of(talk, step)
-            is_saved[steps] = ~detection.talk[steps]
-            belief[steps][is_saved[steps]] = sureness
+    parts = watch.divide([stretch.duration for stretch in stretches])
+    with Reader(recording, scanned.clock, watch) as reader:
+        for stretch, part in zip(stretches, parts, strict=True):
+            check = partial(_talk_in, stretch, reader, separator, settings, cleaned, part)
+            for talk, sureness in reader.attempt(check):
+                steps = steps_of(talk, step)
+                is_saved[steps] = ~detection.talk[steps]
+                belief[steps][is_saved[steps]] = sureness
     watch.report(1)
     beds = (flags_of(stretches, step, count) | detection.bed) & ~detection.talk
     revised = replace(
@@ -67,13 +81,19 @@ def _stretches(beds: list[Interval], talk: list[Interval], duration: float) -> l
 
 
 def _talk_in(
-    stretch: Interval, reader: Reader, separator: Separator, settings: Finding, watch: Watch
+    stretch: Interval,
+    reader: Reader,
+    separator: Separator,
+    settings: Finding,
+    cleaned: Cleaned,
+    watch: Watch,
 ) -> list[tuple[Interval, float]]:
     """Where the cleaned sound is plain talk, and the detector's mean belief in each place."""
     listener = Guarded(reader.rate, settings, Threshold(0.5, talk_above=True))
     steps, powers, done = Framer(round(STEP_SECONDS * reader.rate)), Series(2), 0
     for heard, voice in separator.split(reader.read(stretch)):
         listener.feed(voice)
+        cleaned.keep(round(stretch.start * reader.rate) + done, voice)
         both = np.stack([np.square(part).sum(axis=1) for part in (voice, heard - voice)], axis=1)
         powers.extend(steps.cut(both).mean(axis=2))
         done += len(voice)

@@ -34,7 +34,7 @@ class Workspace:
     """Holds the lock on one name in `folder`. Get one from `workspace`."""
 
     def __init__(self, place: Path) -> None:
-        self.folder, self._place = place.parent, place
+        self.folder, self.place = place.parent, place
         self._staged: dict[str, Path] = {}
         self._owned: dict[str, str] = {}
 
@@ -58,7 +58,7 @@ class Workspace:
     def stage(self, name: str) -> Path:
         """Where to write the file that is to be called `name`. Files appear in this order."""
         # At random, since the ffmpeg of a killed run may still be writing its last file.
-        self._staged[name] = self._place / f"{secrets.token_hex(8)}.part"
+        self._staged[name] = self.place / f"{secrets.token_hex(8)}.part"
         return self._staged[name]
 
     def unstage(self, name: str) -> None:
@@ -85,7 +85,7 @@ class Workspace:
         return path.relative_to(self.folder).as_posix()
 
     def commit(self) -> None:
-        journal = Journal(self._place)
+        journal = Journal(self.place)
         journal.write(self._staged, self._owned)
         journal.finish()
         for name in (HELD, WITHDRAWN):

@@ -68,6 +68,12 @@ class Clock:
         if len(block) == self.rate:
             self._landmarks += self._points(block).astype(np.float16).tobytes()
 
+    def extend(self, following: "Clock") -> None:
+        """Take the seconds that another has noted."""
+        self._landmarks += following._landmarks
+        self._peaks += following._peaks
+        self.levels.extend(following.levels)
+
     def peaks(self, interval: Interval) -> Floats:
         """Those of the tenths of a second that lie wholly within the interval."""
         first, last = (

@@ -11,6 +11,7 @@ import numpy as np
 from splitter.audio.process import Ffmpeg
 from splitter.audio.recording import Recording, too_long
 from splitter.audio.streams import undecodable
+from splitter.audio.ways import ways_for
 from splitter.values.arrays import Pcm
 from splitter.values.errors import RecordingError, UnreadableError
 from splitter.values.progress import Watch
@@ -56,6 +57,13 @@ class Decoder:
             if self.samples > LONGEST_HOURS * 3600 * self._recording.rate:
                 raise too_long(self._recording.name)
             yield block
+
+    @property
+    def is_damaged(self) -> bool:
+        """As far as it has been read."""
+        if isinstance(self._process, Ffmpeg):
+            return self._damaged or _tells_of_damage(self._process.log)
+        return self._damaged or bool(self._process and self._process.is_damaged)
 
     def warnings(self) -> list[str]:
         """After reading a whole recording. Raises if there was nothing in it."""
@@ -106,22 +114,25 @@ class Decoder:
                 self._damaged |= inner._damaged
 
     def _link(self, link: int, size: int) -> Iterator[bytes]:
-        """Large frames spare ffmpeg most of the hand-overs between its threads.
-
-        But a half-filled one is lost when the rate or the channels change. So ffmpeg is told to
-        stop at a change, and is then run again the slow way, passing over what was already given.
-        """
+        """Where a quick way of decoding fails, the next goes on from what was already given."""
         given = 0
-        for large_frames in (True, False):
-            process, position = self._start(link, large_frames), 0
+        for way in ways_for(self._recording, self._watch):
+            self.close()
+            process = self._process = way(
+                self._recording, link, self._seek, self._exact, self._watch
+            )
+            position, latest = 0, b""
+            # The end of a way that falls short is a resampler's guess, so each piece waits a turn.
             while data := process.read(size):
-                position += len(data)
                 if position > given:
-                    yield data[given - position :]
+                    yield latest[given - position :]
                     given = position
+                position, latest = position + len(data), data
             succeeded = process.finish()
-            if "Changing audio frame properties" not in process.log:
+            if not process.fell_short:
                 break
+        if position > given:
+            yield latest[given - position :]
         name = self._recording.name
         if "Input/output error" in process.log:
             raise RecordingError(f"{name}: cannot be read: input/output error.")
@@ -132,30 +143,6 @@ class Decoder:
                 raise undecodable(name, self._recording.codec)
             raise UnreadableError(f"{name}: cannot be decoded: {process.complaint}.")
         self._damaged |= not succeeded or _tells_of_damage(process.log)
-
-    def _start(self, link: int, large_frames: bool) -> Ffmpeg:
-        recording = self._recording
-        roughly = {} if self._exact else {"noaccurate_seek": None, "fflags": "+fastseek"}
-        seek = {"ss": self._seek, **roughly} if self._seek else {}
-        source = recording.ffmpeg_input(link, reinit_filter=int(not large_frames), **seek)
-        filters = ["asetnsamples=32768:p=0"] if large_frames else []
-        if link or not (large_frames and recording.starts_in_stereo):
-            filters.append(recording.to_stereo)
-        command = source.output(
-            "pipe:",
-            format="f32le",
-            ar=recording.rate,
-            ac=2,
-            loglevel="level+warning",
-            # Fresh timestamps keep ffmpeg from acting on the recording's own, which may jump.
-            af=",".join([*filters, "asetpts=N/SR/TB"]),
-            filter_threads=1,
-        )
-        self.close()
-        process = Ffmpeg(command.get_args(), recording.name, self._watch, recording.samples)
-        process.keep_to_one_core()
-        self._process = process
-        return process
 
 
 def _tells_of_damage(log: str) -> bool:

@@ -25,12 +25,18 @@ class Levels:
     def note(self, block: Pcm) -> None:
         """`block` has any number of channels."""
         size = self._rate // LEVELS_PER_SECOND
-        for part in np.split(block, range(size - self._samples % size, len(block), size)):
+        for first in range(-(self._samples % size), len(block), size):
+            part = block[max(0, first) : first + size]
             self._sum += float(np.vdot(part, part)) / block.shape[1]
             self._samples += len(part)
             if len(part) and not self._samples % size:
                 self.powers.append(self._sum / size)
                 self._sum = 0.0
+
+    def extend(self, following: "Levels") -> None:
+        """After a whole number of seconds."""
+        self.powers += following.powers
+        self._samples, self._sum = self._samples + following._samples, following._sum
 
     def noting(self, blocks: Iterable[Pcm]) -> Iterator[Pcm]:
         for block in blocks:

@@ -7,9 +7,9 @@ script needs no `__main__` guard.
 import math
 import os
 import threading
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TypeVar
@@ -36,6 +36,16 @@ class Cores(threading.Semaphore):
     def __init__(self, jobs: int | None) -> None:
         self.count = jobs or usable_cores()
         super().__init__(self.count)
+
+    @contextmanager
+    def spare(self, most: int) -> Iterator[int]:
+        """Hold those turns that nobody wants just now, and yield their count."""
+        taken = sum(self.acquire(blocking=False) for _ in range(most))
+        try:
+            yield taken
+        finally:
+            for _ in range(taken):
+                self.release()
 
 
 def in_parallel(

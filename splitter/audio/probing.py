@@ -57,6 +57,8 @@ def probe(path: Path, watch: Watch, wanted: Input = _AS_IT_COMES) -> Recording:
     stream = chosen_stream(header.log, wanted, name)
     if not stream:
         raise _no_audio(path, header.log, head, watch)
+    first_timestamp, stated_seconds = _stated_times(header.log)
+    is_bare = header.container in ("mp3", "aac") and not header.options
     recording = Recording(
         name=name,
         rate=working_rate(stream.rate),
@@ -67,10 +69,12 @@ def probe(path: Path, watch: Watch, wanted: Input = _AS_IT_COMES) -> Recording:
         codec=stream.codec,
         to_stereo=to_stereo(stream, wanted, name),
         starts_in_stereo=stream.layout == "stereo" and not wanted.channels,
-        stated_seconds=_stated_seconds(header.log),
+        stated_seconds=stated_seconds,
         stated_exactly=not is_ogg and "Estimating duration" not in header.log,
         cut_short=cut_short,
         seeks_exactly=header.container in _COUNTS_SAMPLES,
+        bare_format=header.container if is_bare else None,
+        first_timestamp=first_timestamp,
         is_plain_mp3=header.container == stream.codec[:3] == "mp3" and not wanted.channels,
         tags=_titled(header.tags, slates),
     )
@@ -134,13 +138,15 @@ def _titled(tags: dict[str, str], slates: dict[str, containers.Slate]) -> dict[s
     return {"title": title} | tags if title else tags
 
 
-def _stated_seconds(log: str) -> float:
+def _stated_times(log: str) -> tuple[float, float]:
+    """Where its timestamps begin, and its duration."""
     stated = _DURATION.search(log)
     if not stated:
-        return 0.0
+        return 0.0, 0.0
     hours, minutes, seconds, start = map(float, stated.groups("0"))
     end = hours * 3600 + minutes * 60 + seconds
-    return end - start if 1 < start < end else end  # some containers count from their clock's zero
+    # Some containers count the duration from their clock's zero.
+    return start, end - start if 1 < start < end else end
 
 
 def _has_audio_at(recording: Recording, seconds: float, watch: Watch) -> bool:

@@ -9,17 +9,19 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from io import BufferedReader
+from io import BufferedReader, BytesIO
 from itertools import count
-from typing import IO, Self, cast
+from typing import BinaryIO, Self, cast
 
 from splitter.values.errors import RecordingError, SettingsError, SplitterError, os_errors_as
 from splitter.values.progress import POLL_SECONDS, Watch
 
+_QUIET = ("-nostdin", "-hide_banner", "-nostats")
 _LOG_BYTES = 2**18
 _PIPE_BYTES = 2**20
 _OLDEST, _OLDEST_LIBAVFORMAT = (5, 1), (59, 27)  # the first whose limiter adds no delay
-_VERSIONS: dict[str, str] = {}  # of the programs that have been found fit
+_THREADED_LIBAVFORMAT = 61  # of ffmpeg 7.0
+_IS_THREADED: dict[str, bool] = {}  # for the programs that have been found fit
 _TURNS = count(os.getpid())  # so that other runs begin at other cores
 
 
@@ -44,18 +46,20 @@ def _patience_seconds() -> float:
         raise SettingsError("SPLITTER_FFMPEG_TIMEOUT must be a number of seconds.") from None
 
 
-def _start(program: str, arguments: list[str | bytes]) -> "subprocess.Popen[bytes]":
+def _start(
+    program: str, arguments: list[str | bytes], file: BinaryIO | None
+) -> "subprocess.Popen[bytes]":
     # ffmpeg takes tags as UTF-8, whatever the locale. Paths come to us as bytes already.
     command: list[str | bytes] = [program]
     command += (a.encode() if isinstance(a, str) else a for a in arguments)
-    pipe = subprocess.PIPE
+    pipe, stdin = subprocess.PIPE, file or subprocess.PIPE
     if sys.platform == "win32":
         flags = subprocess.CREATE_NO_WINDOW
-        return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, creationflags=flags)
+        return subprocess.Popen(command, stdin=stdin, stdout=pipe, stderr=pipe, creationflags=flags)
     # In a session of its own, so that Ctrl-C reaches only us: an interrupted ffmpeg closes its
     # output neatly, which would pass for the end of the audio.
     process = subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+        command, stdin=stdin, stdout=pipe, stderr=pipe, start_new_session=True
     )
     if sys.platform == "linux":
         import fcntl
@@ -88,12 +92,20 @@ def ffmpeg_version(subject: str = "ffmpeg", watch: Watch | None = None) -> str:
                 f"{program}: {name} is too old. splitter needs {_OLDEST[0]}.{_OLDEST[1]} or later. "
                 "Without SPLITTER_FFMPEG, it uses its own."
             )
-    _VERSIONS[program] = name
+    library = re.search(r"libavformat +(\d+)", said)
+    _IS_THREADED[program] = bool(library and int(library[1]) >= _THREADED_LIBAVFORMAT)
     return name
 
 
+def is_threaded(subject: str, watch: Watch) -> bool:
+    """Whether it reads, decodes and filters in threads of their own."""
+    if (program := executable()) not in _IS_THREADED:
+        ffmpeg_version(subject, watch)
+    return _IS_THREADED[program]
+
+
 class Ffmpeg:
-    """A context manager. `subject` is the file that errors name; `feed` is sent to stdin.
+    """A context manager. `subject` is the file that errors name; `feed` is its stdin.
 
     A `patient` one is never taken for hung, as it waits for a live source.
     """
@@ -103,7 +115,7 @@ class Ffmpeg:
         arguments: Sequence[str | bytes],
         subject: str,
         watch: Watch,
-        feed: bytes | None = None,
+        feed: bytes | BinaryIO | None = None,
         *,
         patient: bool = False,
     ) -> None:
@@ -118,17 +130,18 @@ class Ffmpeg:
         self._hung = False
         self._closed = threading.Event()
         program = executable()
-        if program not in _VERSIONS and "-version" not in arguments:
+        if program not in _IS_THREADED and "-version" not in arguments:
             ffmpeg_version(subject, watch)
         with os_errors_as(SplitterError, program, "ffmpeg cannot be started"):
-            self._process = _start(program, ["-nostdin", "-hide_banner", "-nostats", *arguments])
-        self._stdin = cast(IO[bytes], self._process.stdin)
+            file = None if isinstance(feed, bytes) else feed
+            self._process = _start(program, [*_QUIET, *arguments], file)
+        self._stdin = self._process.stdin or BytesIO()
         self._stdout = cast(BufferedReader, self._process.stdout)
         self._stderr = cast(BufferedReader, self._process.stderr)
         self._logger = threading.Thread(target=self._keep_log, daemon=True)
         self._logger.start()
         threading.Thread(target=self._supervise, daemon=True).start()
-        if feed is not None:
+        if isinstance(feed, bytes):
             threading.Thread(target=self._feed, args=(feed,), daemon=True).start()
 
     def __enter__(self) -> Self:

@@ -2,25 +2,31 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
+from splitter.audio.decode import Decoder
 from splitter.audio.encode import Target
-from splitter.audio.process import Ffmpeg
-from splitter.audio.recording import file_input
+from splitter.audio.recording import Recording
+from splitter.audio.streams import TO_STEREO
 from splitter.values.arrays import Pcm
-from splitter.values.errors import OutputError
+from splitter.values.errors import OutputError, RecordingError
 from splitter.values.progress import Watch
 
 
 def read_back(target: Target, rate: int, channels: int, watch: Watch) -> Iterator[Pcm]:
-    """In the channels that it has. Any complaint of ffmpeg's is an error."""
-    command = file_input(target.staged, format="mp3")["a:0"].output(
-        "pipe:", format="f32le", ar=rate, ac=channels, af="asetnsamples=32768:p=0", loglevel="error"
+    """In the channels that it has. Any damage is an error."""
+    written = Recording(
+        name=str(target.final),
+        rate=rate,
+        path=target.staged,
+        input_options={"format": "mp3"},
+        to_stereo=TO_STEREO,
+        starts_in_stereo=channels == 2,
+        bare_format="mp3",
     )
-    with Ffmpeg(command.get_args(), str(target.final), watch) as process:
-        process.keep_to_one_core()
-        while data := process.read(4 * channels * rate):
-            samples = np.frombuffer(data, "<f4", len(data) // (4 * channels) * channels)
-            yield samples.reshape(-1, channels)
-        if not process.finish() or process.log:
-            raise OutputError(f"{target.final}: cannot be read back: {process.complaint}.")
+    try:
+        with Decoder(written, watch) as decoder:
+            yield from (block[:, :channels] for block in decoder)
+            is_damaged = decoder.samples and decoder.warnings()
+    except RecordingError as error:
+        raise OutputError(str(error)) from error
+    if is_damaged:
+        raise OutputError(f"{target.final}: cannot be read back, as it is damaged.")

@@ -46,6 +46,8 @@ class Recording:
     stated_exactly: bool = False
     cut_short: bool = False
     seeks_exactly: bool = False
+    bare_format: str | None = None  # "mp3" or "aac", if the file is nothing but such frames
+    first_timestamp: float = 0.0
     is_plain_mp3: bool = False  # bare frames, with all their channels wanted
     parts: tuple[tuple[Splice, "Recording"], ...] = ()
     tags: Mapping[str, str] = field(default_factory=dict)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from splitter.values.errors import UnreadableError
 from splitter.values.settings import Input
 
+TO_STEREO = "pan=stereo|FL=FL+DL+FC+0.7*BL+0.7*SL|FR=FR+DR+FC+0.7*BR+0.7*SR"
 _STREAM = re.compile(r"^  Stream #0:\d+\S*: Audio: (.*)", re.MULTILINE)
 _LAYOUT = re.compile(r", (\d+) Hz, ([^,]+)")
 _NAMED_LAYOUTS = {"mono": 1, "quad": 4, "hexagonal": 6, "octagonal": 8, "cube": 8,
@@ -62,4 +63,4 @@ def to_stereo(stream: Stream, wanted: Input, name: str) -> str:
     if stream.layout.endswith(" channels"):  # ffmpeg knows no places for them
         left, right = ("+".join(f"c{n}" for n in range(side % count, count, 2)) for side in (0, 1))
         return f"pan=stereo|c0<{left}|c1<{right}"
-    return "pan=stereo|FL=FL+DL+FC+0.7*BL+0.7*SL|FR=FR+DR+FC+0.7*BR+0.7*SR"
+    return TO_STEREO

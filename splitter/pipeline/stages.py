@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import Literal
 
 from splitter.analysis.analyser import analyse
 from splitter.analysis.borders import Overrun
+from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.matching.signatures import Signature, SignatureMatcher
 from splitter.archive import lookup, outputs, shares
 from splitter.archive.archive import Archive
@@ -45,7 +47,7 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Wat
         plan = make_plan(show, stored, has_grown, archive, request, watch)
         if stored and plan.due in (Due.NOTHING, Due.WORDS):
             return report(show, stored, status="skipped")
-        manifest, heard, clock = _analyse(show, heard, plan, archive, cores, watch)
+        manifest, heard, clock = _analyse(show, heard, plan, archive, cores, Cleaned(), watch)
         unfiled = [replace(s, number=None, path=None) for s in manifest.result.segments]
         manifest = replace(
             manifest, result=replace(manifest.result, segments=(*unfiled,), manifest=None)
@@ -54,7 +56,7 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Wat
     analysing, cutting, transcribing = watch.divide([1, 3, 40 * request.settings.transcribe])
     folder, stem = (found.path.parent, found.stem_asked_for) if found else (show.folder, show.stem)
     while True:
-        with workspace(folder, stem, watch) as space:
+        with workspace(folder, stem, watch) as space, closing(Cleaned(space.place)) as cleaned:
             # What is due is decided under the lock, as another run may have been first.
             found = found or lookup.find(archive, show, request.settings, watch)[0]
             stored = found and _open(show, manifest_at(found.path), archive, space, watch)
@@ -67,10 +69,12 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Wat
             if stored:
                 files = record_corrections(archive, stored, space).files
                 plan = replace(plan, before=replace(plan.before, files=files))
-            manifest, heard, clock = _analyse(show, heard, plan, archive, cores, analysing)
+            manifest, heard, clock = _analyse(show, heard, plan, archive, cores, cleaned, analysing)
             manifest = filing.stage(manifest, plan, archive, space)
             news = filing.news(manifest, plan, archive)
-            manifest, warnings = _render(show, manifest, heard, clock, plan, space, cores, cutting)
+            cutter = Cutter(heard, clock, plan.local, cores, cleaned)
+            manifest, warnings = _render(show, manifest, cutter, plan, space, cutting)
+            cleaned.close()  # a full disk may need its room
             if archive.decisions().takedowns != decisions.takedowns:
                 continue  # talk has been withdrawn meanwhile, and may be in these files
             manifest = filing.commit(manifest, plan, archive, space)
@@ -107,6 +111,7 @@ def _analyse(
     plan: Plan,
     archive: Archive,
     cores: Cores,
+    cleaned: Cleaned,
     watch: Watch,
 ) -> tuple[Manifest, Recording, Clock]:
     """The manifest has the new cuts, and no files yet."""
@@ -131,6 +136,8 @@ def _analyse(
             cuts=plan.request.cuts,
             beds=decisions.to_clean(base),
             listeners=[matcher.feed] if matcher else [],
+            cores=cores,
+            cleaned=cleaned,
         )
     known = None if plan.is_new or base.settings.date else base.result
     day, aired = replace(show, slot=plan.slot).airtime(heard.tags, known, settings, watch)
@@ -180,20 +187,13 @@ def _former_name(earlier: Manifest, show: Show) -> str | None:
 
 
 def _render(
-    show: Show,
-    manifest: Manifest,
-    heard: Recording,
-    clock: Clock,
-    plan: Plan,
-    space: Workspace,
-    cores: Cores,
-    watch: Watch,
+    show: Show, manifest: Manifest, cutter: Cutter, plan: Plan, space: Workspace, watch: Watch
 ) -> tuple[Manifest, list[str]]:
     """Make and check its MP3 files."""
     result, staged = manifest.result, space.staged
-    files = pieces_of(result, staged, heard.tags, plan.local, may_grow=bool(plan.slot))
+    files = pieces_of(result, staged, cutter.recording.tags, plan.local, may_grow=bool(plan.slot))
     show.check_unchanged()
-    made = Cutter(heard, clock, plan.local, cores).cut(*files, watch.doing("cutting"))
+    made = cutter.cut(*files, watch.doing("cutting"))
     show.check_unchanged()
     watch.check()
     segments = tuple(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from splitter.analysis.cleaned import Cleaned
 from splitter.audio.clips import clip_in, format_of
 from splitter.audio.clock import Clock
 from splitter.audio.pool import Cores, in_parallel
@@ -31,6 +32,7 @@ class Cutter:
     clock: Clock
     settings: Files
     cores: Cores
+    cleaned: Cleaned
 
     def cut(self, pieces: Sequence[Piece], episode: Episode | None, watch: Watch) -> Made:
         """Write and check every piece, and then the episode."""
@@ -46,7 +48,7 @@ class Cutter:
 
     @property
     def _encoder(self) -> Encoder:
-        return Encoder(self.recording, self.clock, self.settings, self.cores)
+        return Encoder(self.recording, self.clock, self.settings, self.cores, self.cleaned)
 
     def _copied(self, pieces: Sequence[Piece], watch: Watch) -> set[Path]:
         copier = Copier(self.recording, self.clock, self.settings)

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from splitter.analysis.cleaned import Cleaned
 from splitter.audio.clock import Clock
 from splitter.audio.encode import encode
 from splitter.audio.levels import Levels
@@ -62,6 +63,7 @@ class Encoder:
     clock: Clock
     settings: Files
     cores: Cores
+    cleaned: Cleaned
 
     def make(self, pieces: Sequence[Piece], watch: Watch, *, sliced: bool = True) -> list[str]:
         """Returns the warnings."""
@@ -114,7 +116,7 @@ class Encoder:
             queue = sorted(queue, key=lambda job: job.slice.stretch.start)  # read only forwards
             parts = watch.divide([job.duration for job in queue])
             with watch.holding(self.cores), Reader(self.recording, self.clock, watch) as reader:
-                sound = Sound(reader)
+                sound = Sound(reader, self.cleaned)
                 for job, part in zip(queue, parts, strict=True):
                     result = reader.attempt(partial(work, job, sound, part))
                     results[id(job.take), job.number] = result

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from splitter.analysis.cleaned import Cleaned
 from splitter.audio.reader import Reader
 from splitter.networks.separator import Separator
 from splitter.values.arrays import Floats, Pcm
@@ -29,8 +30,8 @@ def headroom(peaks: Floats) -> float:
 class Sound:
     """Call `of` within `reader.attempt`. Like the reader, it serves one thread."""
 
-    def __init__(self, reader: Reader) -> None:
-        self.reader = reader
+    def __init__(self, reader: Reader, cleaned: Cleaned | None = None) -> None:
+        self.reader, self._cleaned = reader, cleaned or Cleaned()
 
     def of(self, segment: Segment, *, faded: bool = True) -> Iterator[Pcm]:
         """Without its holes, and with its beds taken out. `faded` is about its two outer ends."""
@@ -50,7 +51,9 @@ class Sound:
                 continue
             seams = (stretch.start > part.start, stretch.end < part.end)
             ramp = _Ramp(stretch, self.reader.rate, _CROSSFADE_SECONDS, *seams)
-            for heard, voice in self._separator.split(blocks):
+            first, last = (round(at * self.reader.rate) for at in (stretch.start, stretch.end))
+            pairs = self._cleaned.beside(first, last, blocks) or self._separator.split(blocks)
+            for heard, voice in pairs:
                 gains = ramp.next(len(voice))
                 yield voice if gains is None else heard + (voice - heard) * gains
 

@@ -1,6 +1,8 @@
 """Segments with holes in them, and with their beds taken out."""
 
+import errno
 import json
+import tempfile
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -10,6 +12,7 @@ from mutagen.mp3 import MP3
 
 import splitter
 from splitter import Segment
+from splitter.networks.separator import Separator
 from tests.support import (
     DEMO,
     RATE,
@@ -95,6 +98,24 @@ def test_remove_beds_keeps_the_talk_and_touches_only_the_bed(with_bed, out):
     assert decibels(given, decode(stored.path)[: len(given)] / 0.95 - given) > 18
     pause = slice(round(13.2 * RATE) - first, round(13.8 * RATE) - first)
     assert decibels(broadcast[pause], given[pause]) > 25
+
+
+def test_a_bed_is_separated_once_unless_the_disk_is_full(with_bed, tmp_path, monkeypatch):
+    def counted(separator, blocks):
+        calls.append(1)
+        return split(separator, blocks)
+
+    def full(**_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    calls, split, settings = [], Separator.split, replace(CLEANING, jobs=1)
+    monkeypatch.setattr(Separator, "split", counted)
+    (once,) = splitter.split(with_bed.path, tmp_path / "once", settings).segments
+    assert len(calls) == 1
+    monkeypatch.setattr(tempfile, "TemporaryFile", full)
+    (twice,) = splitter.split(with_bed.path, tmp_path / "twice", settings).segments
+    assert len(calls) == 3
+    assert decibels(decode(twice.path), decode(twice.path) - decode(once.path)) > 18
 
 
 def test_a_long_stretch_of_bare_bed_is_cut(tmp_path):

@@ -45,8 +45,9 @@ class Guarded:
         return Heard(speech, music, self._levels.array(), *self._widths.array().T)
 
     def finish(self) -> Detection:
-        heard = self.heard()
+        return self.judged(self.heard())
 
+    def judged(self, heard: Heard) -> Detection:
         def decide(threshold: float) -> Detection:
             return replace(judge(heard, threshold, self._settings), _at_threshold=decide)
 

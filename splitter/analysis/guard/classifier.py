@@ -17,8 +17,9 @@ SHIPPED = Path(__file__).with_name("classifier.onnx")
 FRAMES_PER_STEP = 2
 STEP_SECONDS = FRAMES_PER_STEP / FRAMES_PER_SECOND
 
-_CHUNK = 300 * CELL_FRAMES
-_CONTEXT = 40 * CELL_FRAMES  # heard on both sides of a chunk
+CHUNK_SECONDS, CONTEXT_SECONDS = 48, 6.4  # the context is heard on both sides of a chunk
+
+_CHUNK, _CONTEXT = CHUNK_SECONDS * FRAMES_PER_SECOND, round(CONTEXT_SECONDS * FRAMES_PER_SECOND)
 
 
 class Classifier:

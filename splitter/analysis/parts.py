@@ -1,0 +1,103 @@
+"""Hear the parts of a long recording side by side, with the very result of hearing it whole."""
+
+import zlib
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import fields
+from functools import partial
+from itertools import islice, pairwise
+
+import numpy as np
+
+from splitter.analysis.detection import Detection
+from splitter.analysis.detectors.guarded import Guarded
+from splitter.analysis.guard.classifier import CHUNK_SECONDS, CONTEXT_SECONDS, STEP_SECONDS
+from splitter.analysis.guard.fusion import Heard
+from splitter.analysis.guard.width import CELL_SECONDS
+from splitter.analysis.overview import Waveform
+from splitter.analysis.scan import Scan
+from splitter.audio.clock import Clock
+from splitter.audio.decode import Decoder
+from splitter.audio.pool import in_parallel
+from splitter.audio.recording import Recording
+from splitter.values.arrays import Floats
+from splitter.values.progress import Watch
+
+CORES_PER_PART = 2
+_SHORTEST_SECONDS = 900  # so that hearing the overlaps twice costs little
+_MOST_PARTS = 4  # more would only wait for Python's lock, and each has a network's memory
+# Parts begin on the classifier's own chunks. The chunk before is heard only as context.
+_LEAD_SECONDS, _TAIL_SECONDS = CHUNK_SECONDS, int(CONTEXT_SECONDS) + 2
+
+
+def most_parts(recording: Recording) -> int:
+    """One, unless ffmpeg finds any sample in it at once, and decodes that alike each time."""
+    files = [file for _, file in recording.parts] or [recording]
+    if not all(file.seeks_exactly and file.bare_format != "aac" for file in files):
+        return 1
+    return max(1, min(_MOST_PARTS, int(recording.stated_seconds // _SHORTEST_SECONDS)))
+
+
+class _Part:
+    """The seconds from `start` to `end`, or to the end of the recording."""
+
+    def __init__(self, rate: int, start: int, end: int | None, detector: Guarded) -> None:
+        self.start, self.end, self.detector = start, end, detector
+        self.clock, self.waveform = Clock(rate), Waveform(rate)
+        self.first = max(0, start - _LEAD_SECONDS)
+        self.checksums: dict[int, int] = {}  # of the seconds that a neighbour hears too
+
+    def hear(self, recording: Recording, watch: Watch) -> tuple[int, Heard] | None:
+        """The sample at which it stopped, and all that it heard. None if anything is amiss."""
+        end = self.end or recording.stated_seconds
+        with Decoder(recording, watch, self.first, exact=True) as decoder:
+            blocks = islice(decoder, self.end and self.end + _TAIL_SECONDS - self.first)
+            for second, block in enumerate(blocks, self.first):
+                self.detector.feed(block)
+                if self.start <= second and (not self.end or second < self.end):
+                    self.clock.note(block)
+                    self.waveform.feed(block)
+                if 0 < self.start - second < _LEAD_SECONDS or 0 < end - second < _LEAD_SECONDS:
+                    self.checksums[second] = zlib.crc32(block.data)
+                watch.report((second - self.first) / (end + _TAIL_SECONDS - self.first))
+            stopped, is_damaged = self.first * recording.rate + decoder.samples, decoder.is_damaged
+        heard = self.detector.heard()
+        return None if is_damaged or stopped < (end - 1) * recording.rate else (stopped, heard)
+
+    def follows(self, other: "_Part") -> bool:
+        shared = range(self.first + 1, self.start)
+        return all(self.checksums[second] == other.checksums.get(second) for second in shared)
+
+    def own(self, name: str, heard: Heard) -> Floats:
+        step = CELL_SECONDS if name.startswith("cell") else STEP_SECONDS
+        first, last = (at and round((at - self.first) / step) for at in (self.start, self.end))
+        return np.asarray(getattr(heard, name)[first:last])
+
+
+def hear_in_parts(
+    recording: Recording, count: int, make: Callable[[], Guarded], watch: Watch
+) -> tuple[Scan, Waveform, Detection] | None:
+    """None if it is damaged, or not as long as it says, as its clock is then known only whole."""
+    chunks = recording.stated_seconds / CHUNK_SECONDS
+    starts = [round(chunks * number / count) * CHUNK_SECONDS for number in range(count)]
+    ends = [*starts[1:], None]
+    parts = [_Part(recording.rate, *span, make()) for span in zip(starts, ends, strict=True)]
+    results: dict[_Part, tuple[int, Heard]] = {}
+
+    def hear(part: _Part, watch: Watch) -> bool:
+        if result := part.hear(recording, watch):
+            results[part] = result
+        return bool(result)
+
+    tasks = [partial(hear, part) for part in parts]
+    with closing(in_parallel(tasks, [1] * count, count, watch)) as finished:
+        if not all(finished) or not all(b.follows(a) for a, b in pairwise(parts)):
+            return None
+    whole = parts[0]
+    for part in parts[1:]:
+        whole.clock.extend(part.clock)
+        whole.waveform.peaks.extend(part.waveform.peaks.array())
+    names = [field.name for field in fields(Heard)]
+    heard = Heard(*(np.concatenate([p.own(n, results[p][1]) for p in parts]) for n in names))
+    duration = results[parts[-1]][0] * 1000 // recording.rate / 1000
+    return Scan(duration, whole.clock, ()), whole.waveform, whole.detector.judged(heard)
