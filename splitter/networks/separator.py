@@ -1,4 +1,4 @@
-"""Take the music out from under a voice. `docs/beds.md` describes the network."""
+"""Take the music out from under a voice. `docs/how-it-works.md` describes the network."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
