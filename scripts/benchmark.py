@@ -15,6 +15,7 @@ from scripts.benchmarks.measuring import DEMO
 
 _ALL: tuple[Callable[[Path, Path], None], ...] = (
     cutting.job,
+    cutting.parts,
     cutting.interview,
     cutting.folder,
     cutting.beds,

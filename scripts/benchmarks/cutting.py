@@ -2,10 +2,11 @@
 
 import os
 import shutil
+import time
 from pathlib import Path
 from typing import Any
 
-from scripts.benchmarks.measuring import DEMO, FFMPEG, SPLITTER, Cost, best, looped, once
+from scripts.benchmarks.measuring import DEMO, FFMPEG, SPLITTER, Cost, best, looped, median, once
 from splitter.analysis.detectors import REGISTRY
 from splitter.audio.encode import Target
 from splitter.audio.levels import Levels
@@ -26,68 +27,93 @@ def _through_ffmpeg(show: Path, segments: list[dict[str, Any]], *codec: str) -> 
     return [once(*FFMPEG, *cut, "-i", show, *codec, show.with_name("bare.mp3")) for cut in cuts]
 
 
-def _floor(show: Path, segments: list[dict[str, Any]]) -> float:
+def _in_the_library(show: Path) -> float:
+    """The CPU time of the cheapest decoder, which is ffmpeg's own with no command round it."""
+    import av
+
+    began = time.process_time()
+    with av.open(show) as container:
+        sum(frame.samples for frame in container.decode(audio=0))
+    return time.process_time() - began
+
+
+def _floors(show: Path, segments: list[dict[str, Any]]) -> tuple[float, float]:
+    """With the command's decoder; and the true one, with the library's."""
     decode = min(_decoding(show).cpu, _decoding(show, "-af", "asetnsamples=32768").cpu)
     encode = sum(cost.cpu for cost in _through_ffmpeg(show, segments, *_ENCODER))
-    print(f"the floor: ({decode:.1f} + {encode:.1f}) CPU-seconds over {usable_cores()} cores")
-    return (decode + encode) / usable_cores()
+    reread = sum(cost.cpu for cost in _through_ffmpeg(show, segments, "-f", "null"))
+    cheapest, cores = min(_in_the_library(show) for _ in range(2)), usable_cores()
+    print(f"the floor: ({decode:.1f} + {encode:.1f}) CPU-seconds over {cores} cores")
+    print(f"the true floor: ({cheapest:.1f} + {encode - reread:.1f}), as the talk is decoded once")
+    return (decode + encode) / cores, (cheapest + encode - reread) / cores
 
 
-def _report(name: str, cost: Cost, floor: float) -> None:
+def _report(name: str, cost: Cost, floors: tuple[float, float]) -> None:
     print(
-        f"{name}: {cost.wall:.1f} s is {cost.wall / floor:.2f} times the floor; "
+        f"{name}: {cost.wall:.1f} s is {cost.wall / floors[0]:.2f} times the floor and "
+        f"{cost.wall / floors[1]:.2f} times the true one; "
         f"{cost.cpu:.1f} CPU-seconds; {cost.megabytes:.0f} MB"
     )
 
 
 def job(show: Path, scratch: Path) -> None:
     hour = looped(show, 1, scratch)
-    default = best(*SPLITTER, hour, scratch / "out", "--force", "--json")
-    floor = _floor(hour, default.segments)
-    _report("the default", default, floor)
+    default = median(*SPLITTER, hour, scratch / "out", "--force", "--json")
+    floors = _floors(hour, default.segments)
+    _report("the default", default, floors)
     began = sum(os.times()[:4])
     for file in (scratch / "out").glob("*.mp3"):
         target = Target(staged=file, final=file, tags={})
         sum(1 for _ in Levels(44_100).noting(read_back(target, Files.sample_rate, 2, Watch())))
     print(f"its check: {(sum(os.times()[:4]) - began) / default.cpu:.1%} of the CPU time")
     for flags in ("--dry-run", "--copy", "--join --loudness -16"):
-        _report(
-            flags, best(*SPLITTER, hour, scratch / flags[2:6], "--force", *flags.split()), floor
-        )
-    _peers(hour, default.segments, floor)
+        command = (*SPLITTER, hour, scratch / flags[2:6], "--force", *flags.split())
+        _report(flags, median(*command), floors)
+    _peers(hour, default.segments, floors)
 
 
-def _peers(hour: Path, segments: list[dict[str, Any]], floor: float) -> None:
+def parts(show: Path, scratch: Path) -> None:
+    """The analysis of an hour, as it is divided on eight cores, against that in one piece."""
+    command = (*SPLITTER, looped(show, 1, scratch), scratch / "out", "--dry-run", "--json")
+    whole, divided = (median(*command, "--jobs", jobs) for jobs in (2, 8))
+    print(
+        f"in parts: {divided.cpu / whole.cpu:.2f} times the CPU time, "
+        f"{divided.wall / whole.wall:.2f} times as long, {divided.megabytes:.0f} MB, and "
+        f"{'the same' if divided.output == whole.output else 'ANOTHER'} result"
+    )
+
+
+def _peers(hour: Path, segments: list[dict[str, Any]], floors: tuple[float, float]) -> None:
     """They are given our cut points."""
     wall = sum(cost.wall for cost in _through_ffmpeg(hour, segments, "-c", "copy"))
-    print(f"ffmpeg -c copy: {wall:.1f} s is {wall / floor:.2f} times the floor")
+    print(f"ffmpeg -c copy: {wall:.1f} s is {wall / floors[0]:.2f} times the floor")
     if not shutil.which("mp3splt"):
         print("mp3splt is not installed")
         return
     labels = hour.with_name("cuts.txt")
     labels.write_text("".join(f"{s['start']:f}\t{s['end']:f}\t{s['number']}\n" for s in segments))
     _report(
-        "mp3splt", best("mp3splt", "-Qf", "-A", labels, "-d", hour.with_name("peer"), hour), floor
+        "mp3splt", best("mp3splt", "-Qf", "-A", labels, "-d", hour.with_name("peer"), hour), floors
     )
 
 
 def interview(show: Path, scratch: Path) -> None:
     hour, labels = looped(show, 1, scratch), scratch / "cuts.txt"
     labels.write_text("900\t2700\ttalk\n")
-    ours = best(*SPLITTER, hour, scratch / "out", "--force", "--json", "--cuts", labels)
-    _report("one segment of half an hour", ours, _floor(hour, ours.segments))
+    ours = median(*SPLITTER, hour, scratch / "out", "--force", "--json", "--cuts", labels)
+    _report("one segment of half an hour", ours, _floors(hour, ours.segments))
 
 
 def folder(show: Path, scratch: Path) -> None:
     """Twenty shows of three minutes."""
     hour = looped(show, 1, scratch)
     (scratch / "shows").mkdir()
-    parts = ("-f", "segment", "-segment_time", 180.1, "-c", "copy")
-    once(*FFMPEG, "-i", hour, *parts, scratch / "shows" / f"part%02d{show.suffix}")
+    pieces = ("-f", "segment", "-segment_time", 180.1, "-c", "copy")
+    once(*FFMPEG, "-i", hour, *pieces, scratch / "shows" / f"part%02d{show.suffix}")
     ours = once(*SPLITTER, scratch / "shows", scratch / "out", "--json", "--settle", 0)
     zeros = ((s, 180.1 * int(Path(s["path"]).name[4:6])) for s in ours.segments)
     segments = [{key: s[key] + zero for key in ("start", "end")} for s, zero in zeros]
-    _report("twenty short shows", ours, _floor(hour, segments))
+    _report("twenty short shows", ours, _floors(hour, segments))
 
 
 def beds(_show: Path, scratch: Path) -> None:

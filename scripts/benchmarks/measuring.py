@@ -69,6 +69,10 @@ def best(*command: object) -> Cost:
     return min(once(*command) for _ in range(2))
 
 
+def median(*command: object) -> Cost:
+    return sorted(once(*command) for _ in range(5))[2]
+
+
 def looped(show: Path, hours: float, folder: Path) -> Path:
     target = folder / f"{hours:g}h{show.suffix}"
     once(*FFMPEG, "-stream_loop", -1, "-i", show, "-t", hours * 3600, "-c", "copy", target)
