@@ -50,9 +50,10 @@ def test_seeds_are_joined_as_their_mean_and_training_can_go_on_from_each(corpus,
     torch = pytest.importorskip("torch", reason="needs the train extra")
     from scripts.training import ensemble, network, resuming
 
-    for seed in (1, 2):
-        trained("classifier", corpus, 2, tmp_path / f"{seed}.onnx", "--seed", seed)
-    both = ensemble.joined([tmp_path / "1.onnx", tmp_path / "2.onnx"]).eval()
+    files = ["--out", tmp_path / "seed.onnx", "--checkpoint", tmp_path / "seed.pt"]
+    done = script("training.classifier", *corpus, "--steps", 2, "--networks", 2, *files)
+    assert done.returncode == 0, done.stderr
+    both = ensemble.joined([tmp_path / "seed-1.onnx", tmp_path / "seed-2.onnx"]).eval()
     network.export(both, tmp_path / "both.onnx")
     torch.manual_seed(0)
     inputs, members = [torch.rand(2, 256, 280), torch.rand(2, 32, 68)], []

@@ -1,6 +1,7 @@
 """A seeded training loop that can be interrupted, and gives the same weights if it is."""
 
 import argparse
+import multiprocessing
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -23,9 +24,14 @@ def add_options(parser: argparse.ArgumentParser, name: str, steps: int) -> None:
     parser.add_argument("--out", type=Path, default=Path(f"{name}.onnx"))
     parser.add_argument("--checkpoint", type=Path, default=Path(f"{name}.pt"))
     parser.add_argument("--start", type=Path, help="weights to go on from, such as those that ship")
-    parser.add_argument("--member", type=int, default=1, help="which of those, if they are several")
     parser.add_argument("--steps", type=int, default=steps)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument(
+        "--networks",
+        type=int,
+        default=1,
+        help="train so many side by side, from successive seeds, which their files are named by",
+    )
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--bfloat16", action="store_true", help="faster on CPUs that have it")
 
@@ -81,19 +87,47 @@ class Lesson(Generic[Sources]):
         sources, aside = (self.read_sources(options, held_aside=held) for held in (False, True))
         rounds = range(4 if options.steps > 100 else 1)
         tuning = [batch for n in rounds for batch in self.batches(aside, np.random.default_rng(n))]
+        if options.networks == 1:
+            self._train_member(sources, tuning, options, 0)
+            return
+        # Forked processes share the sources, which are nearly all of the memory.
+        fork = partial(multiprocessing.get_context("fork").Process, target=self._train_member)
+        members = range(options.networks)
+        running = [fork(args=(sources, tuning, _of_member(options, n), n)) for n in members]
+        for process in running:
+            process.start()
+        for process in running:
+            process.join()
+        if any(process.exitcode for process in running):
+            raise SystemExit("A network's training failed. Run the same command to go on.")
+
+    def _train_member(
+        self, sources: Sources, tuning: list[Batch], options: argparse.Namespace, member: int
+    ) -> None:
+        def report(when: str) -> None:
+            with torch.no_grad():
+                print(f"{options.out.stem}, {when}: {self.figures(network, tuning)}", flush=True)
+
         torch.manual_seed(options.seed)
         layout: dict[str, Any] = {"memory_format": torch.channels_last}
         network = self.network().to(**layout)
         if options.start:
             examples = self.batches(sources, np.random.default_rng(options.seed))[1:5]
             inputs = [torch.cat([batch[part] for batch in examples]) for part in (0, 1)]
-            load_exported(network, options.start, inputs, options.member - 1)
-            with torch.no_grad():
-                print(f"at the start: {self.figures(network, tuning)}", flush=True)
+            load_exported(network, options.start, inputs, member)
+            report("at the start")
         for done in _fitted(network, partial(self.batches, sources), self.loss, options):
-            with torch.no_grad():
-                self.export(network.eval(), options.out)
-                print(f"step {done}: {self.figures(network, tuning)}", flush=True)
+            self.export(network.eval(), options.out)
+            report(f"step {done}")
+
+
+def _of_member(options: argparse.Namespace, member: int) -> argparse.Namespace:
+    own = argparse.Namespace(**vars(options))
+    own.seed += member
+    own.out, own.checkpoint = (
+        file.with_stem(f"{file.stem}-{own.seed}") for file in (options.out, options.checkpoint)
+    )
+    return own
 
 
 def _fitted(

@@ -16,6 +16,8 @@ def load_exported(
 ) -> None:
     """It then gives what the file gives; or what that `member` does, if the file has several.
 
+    After the file's last member comes its first again.
+
     Exporting folds each normalisation into the convolution before it. They are told apart again by
     what they see of the `inputs`. An input plane that the file does not know starts at nothing.
     """
@@ -25,7 +27,8 @@ def load_exported(
     steps = [n for n in graph.node if n.op_type in ("Conv", "BatchNormalization")]
     layers = [m for m in network.modules() if isinstance(m, nn.Conv2d | nn.BatchNorm2d)]
     count = len(layers) - sum(isinstance(m, nn.Conv2d) and m.bias is None for m in layers)
-    waiting = [[stored[name] for name in step.input[1:]] for step in steps[member * count :]]
+    first = member * count % len(steps)
+    waiting = [[stored[name] for name in step.input[1:]] for step in steps[first:]]
     folded: list[tuple[Tensor, Tensor]] = []
 
     def fill(layer: nn.Module, seen: tuple[Tensor, ...]) -> None:
