@@ -108,16 +108,21 @@ def _with_band(rng: Generator, vocal: Vocal, fader: Floats) -> Spectra:
 def _faintest_db(music: Spectra, rest: Spectra, spoken: Flags) -> float:
     """The gain at which the music comes out, in some band, above the lulls in all the rest.
 
-    Fainter music is not asked for, or the network would learn to suspect every noisy voice.
+    Fainter music is not asked for, or the network would learn to suspect every noisy voice. The
+    channels' difference counts too, as a stereo bed is plain there under the noisiest mono clip.
     """
     frames = np.flatnonzero(spoken) if spoken.any() else np.arange(FRAMES)
     by_loudness = frames[np.argsort(_loudness(rest)[frames])]
     lulls = by_loudness[len(frames) // 10 : len(frames) // 4 + 1]
-    floor, level = (
-        power(part).mean(axis=(0, 1)).reshape(-1, 20).sum(axis=1)
-        for part in (rest[:, lulls], music[:, ::4])
+    both = [rest[:, lulls], music[:, ::4]]
+    views = (
+        [both, [part[:1] - part[1:] for part in both]] if len(music) == len(rest) == 2 else [both]
     )
-    counts = level > 0.003 * level.sum()
+    bands = np.array(
+        [[power(part).mean(axis=(0, 1)).reshape(-1, 20).sum(axis=1) for part in v] for v in views]
+    )
+    floor, level = bands[:, 0], bands[:, 1]
+    counts = level > 0.003 * level[0].sum()
     return float(10 * np.log10((floor / (level + 1e-20))[counts].min(initial=1e3) + 1e-12))
 
 
@@ -181,7 +186,7 @@ class Stock:
         # Noise must say nothing of the class, so a lone singer has as much of it as a speaker.
         lone_voice = is_vocal or scene in ("talk", "remark", "change")
         room = talk_fader[:, None] if scene == "change" and rng.random() < 0.7 else 1
-        if scene == "noise" or rng.random() < (0.55 if lone_voice else 0.3):
+        if has_noise := rng.random() < (0.55 if lone_voice or scene == "noise" else 0.3):
             noise_db = rng.uniform(-40, -6 if lone_voice else -18)
             mix += drawn(self._noises, 0.1) * (gain(noise_db) * room)
         if rng.random() < (0.33 if lone_voice or scene == "noise" else 0.2):
@@ -198,5 +203,7 @@ class Stock:
             music_power = _loudness(music)
             floor = _faintest_db(music, mix, talk_fader * music_fader > 0)
             mix += music * music_fader[:, None]
-        labels = _labels(talk_power, talk_fader, music_power, music_fader, min(floor, -12))
-        return Scene(*_broadcast(rng, mix), *labels)
+        truth, known = _labels(talk_power, talk_fader, music_power, music_fader, min(floor, -12))
+        if scene == "noise":  # it may be a crowd, and talk that is hard to make out is still talk
+            known[0] &= not has_noise
+        return Scene(*_broadcast(rng, mix), truth, known)
