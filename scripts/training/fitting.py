@@ -84,6 +84,7 @@ class Lesson(Generic[Sources]):
     export: Callable[[nn.Module, Path], None]
 
     def train(self, options: argparse.Namespace) -> None:
+        torch.set_num_threads(1)  # a fork would wait for ever on threads that it does not have
         sources, aside = (self.read_sources(options, held_aside=held) for held in (False, True))
         rounds = range(4 if options.steps > 100 else 1)
         tuning = [batch for n in rounds for batch in self.batches(aside, np.random.default_rng(n))]
