@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 
 from splitter.archive.lock import Lock
 from splitter.station.recordings import is_regular, next_file_due
-from splitter.ui.review.server import serving
 from tests.support import (
     RATE,
     Station,
@@ -27,6 +26,7 @@ from tests.support import (
     talk,
     write,
 )
+from tests.ui.desk import serving_to
 
 HOUR = 3600
 
@@ -221,7 +221,7 @@ def test_the_inbox_shows_the_same(station, show, page):
     shutil.copy(show, station.log / "<b>show.mp3")
     (station.log / "restart.mp3").touch()
     station.run()
-    with serving(station.out) as address:
+    with serving_to(page, station.out) as address:
         page.goto(address)
         page.get_by_text("The last week: 1 thing needs a person").click()
         assert page.locator("#standings b").all_inner_texts() == ["restart.mp3", "<b>show"]

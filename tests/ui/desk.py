@@ -1,12 +1,22 @@
 """What the tests of the review pages share."""
 
 import json
+from contextlib import closing, contextmanager
 from urllib.parse import urlsplit
 
 import requests
 
+from splitter.ui.review.server import serving
+
 PASSWORD = "only for this test"
 MARKUP = "<img src=x onerror=alert(1)>"
+
+
+@contextmanager
+def serving_to(page, target):
+    """The tab closes before the server does, or a request that is on its way would fail."""
+    with serving(target) as address, closing(page):
+        yield address
 
 
 def x_of(page, seconds, duration=47.2):

@@ -4,9 +4,8 @@ from dataclasses import replace
 import pytest
 
 import splitter
-from splitter.ui.review.server import serving
 from tests.support import SHORT, music, offered, photograph, programme, publish, talk, write
-from tests.ui.desk import MARKUP
+from tests.ui.desk import MARKUP, serving_to
 from tests.web import assert_accessible
 
 
@@ -20,7 +19,7 @@ def inbox(show, other, tmp_path, out, page):
     splitter.split(show, out, replace(SHORT, show="The Late Shift", date="2024-03-09"))
     splitter.split(other, out, replace(SHORT, show=MARKUP, date="2024-03-08"))
     publish(out)
-    with serving(out) as address:
+    with serving_to(page, out) as address:
         page.goto(address)
         page.locator("#shows li").first.wait_for()
         yield page

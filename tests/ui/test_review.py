@@ -1,5 +1,6 @@
 import http.client
 import json
+import re
 import shutil
 import signal
 from dataclasses import replace
@@ -27,7 +28,7 @@ from tests.support import (
     talk,
     write,
 )
-from tests.ui.desk import MARKUP, save, x_of
+from tests.ui.desk import MARKUP, save, serving_to, x_of
 from tests.web import assert_accessible
 
 
@@ -114,7 +115,7 @@ def test_edges_can_be_heard_and_talk_over_music_comes_back_without_it(tmp_path, 
     audio = programme(*parts, music(22, 2), talk(7), music(20))
     source = write(tmp_path / "show.flac", audio, "-metadata", "title=The Breakfast Show")
     result = splitter.split(source, out)
-    with serving(result.manifest) as address:
+    with serving_to(page, result.manifest) as address:
         page.goto(address)
         page.get_by_label("Title").first.fill("The lighthouse opens")
         with page.expect_request("**/audio*") as asked:
@@ -155,16 +156,16 @@ def test_the_command_prints_its_address_and_stops_on_ctrl_c(show, out):
 
 def test_a_cleaned_bed_is_shown_heard_both_ways_and_stays_cleaned(page, with_bed, out):
     manifest = splitter.split(with_bed.path, out, replace(SHORT, remove_beds=True)).manifest
-    with serving(manifest) as address:
+    with serving_to(page, manifest) as address:
         page.goto(address)
         page.get_by_text("Music taken out").wait_for()
         page.mouse.click(*x_of(page, 13.2, duration=37.2))
-        sounds = []
-        for control in ("#play", "#sound"):
-            with page.expect_request(lambda request: "audio?" in request.url) as asked:
-                page.click(control)
-            sounds.append("cleaned" in asked.value.url)
-        assert sounds == [True, False]
+        with page.expect_request(re.compile(r"audio\?")) as asked:
+            page.click("#play")
+        assert "cleaned" in asked.value.url
+        # The player reads ahead, so it may ask for more of the cleaned sound before the click.
+        with page.expect_request(re.compile(r"audio\?(?!.*cleaned)")):
+            page.click("#sound")
         page.click("#play")
         photograph(page, "review-bed")
         cleaned, broadcast = (
@@ -183,7 +184,7 @@ def with_spot(show, out, tmp_path, page):
     """The settings of a show whose page has just made a spot of its second talk, from 0:33 on."""
     (tmp_path / "spots").mkdir()
     settings = replace(SHORT, spots=str(tmp_path / "spots"))
-    with serving(splitter.split(show, out, settings).manifest) as address:
+    with serving_to(page, splitter.split(show, out, settings).manifest) as address:
         page.goto(address)
         page.get_by_label("Title").first.wait_for()
         page.mouse.click(*x_of(page, 35))

@@ -7,7 +7,6 @@ import pytest
 import splitter
 from splitter.transcription import transcriber
 from splitter.ui.review.review import Review
-from splitter.ui.review.server import serving
 from splitter.values.intervals import Interval
 from tests.support import (
     RATE,
@@ -26,7 +25,7 @@ from tests.support import (
     talk,
     write,
 )
-from tests.ui.desk import MARKUP, save
+from tests.ui.desk import MARKUP, save, serving_to
 from tests.web import assert_accessible
 
 SELECT = """([first, last]) => {
@@ -60,7 +59,7 @@ def manifest(garden, out):
 
 @pytest.fixture
 def desk(manifest, out, page):
-    with serving(out) as address:
+    with serving_to(page, out) as address:
         page.goto(address)
         page.get_by_role("button", name="Fix").click()
         page.locator(".cue").first.wait_for()
