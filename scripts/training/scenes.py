@@ -105,6 +105,12 @@ def _with_band(rng: Generator, vocal: Vocal, fader: Floats) -> Spectra:
     return np.asarray(vocal.voice + vocal.band * uniform_filter1d(playing, 5)[:, None])
 
 
+def _bands(stem: Spectra, *, with_difference: bool) -> Floats:
+    """Mean powers in wide bands: a row for the sound, and perhaps one for left minus right."""
+    rows = [stem, stem[:1] - stem[1:]] if with_difference else [stem]
+    return np.array([power(row).mean(axis=(0, 1)).reshape(-1, 20).sum(axis=1) for row in rows])
+
+
 def _faintest_db(music: Spectra, rest: Spectra, spoken: Flags) -> float:
     """The gain at which the music comes out, in some band, above the lulls in all the rest.
 
@@ -114,14 +120,9 @@ def _faintest_db(music: Spectra, rest: Spectra, spoken: Flags) -> float:
     frames = np.flatnonzero(spoken) if spoken.any() else np.arange(FRAMES)
     by_loudness = frames[np.argsort(_loudness(rest)[frames])]
     lulls = by_loudness[len(frames) // 10 : len(frames) // 4 + 1]
-    both = [rest[:, lulls], music[:, ::4]]
-    views = (
-        [both, [part[:1] - part[1:] for part in both]] if len(music) == len(rest) == 2 else [both]
-    )
-    bands = np.array(
-        [[power(part).mean(axis=(0, 1)).reshape(-1, 20).sum(axis=1) for part in v] for v in views]
-    )
-    floor, level = bands[:, 0], bands[:, 1]
+    stereo = len(music) == len(rest) == 2
+    floor = _bands(rest[:, lulls], with_difference=stereo)
+    level = _bands(music[:, ::4], with_difference=stereo)
     counts = level > 0.003 * level[0].sum()
     return float(10 * np.log10((floor / (level + 1e-20))[counts].min(initial=1e3) + 1e-12))
 
