@@ -175,7 +175,7 @@ class Stock:
         scene, mono = pick(rng, SCENES), rng.random() < 0.42
         mix = self._hiss[: 1 if mono else 2] * gain(rng.uniform(-90, -32))
 
-        def drawn(stock: list[Spectra], narrow: float) -> Spectra:
+        def drawn(stock: list[Spectra], narrow: float, *, mono: bool = mono) -> Spectra:
             return _coloured(rng, stock[rng.integers(len(stock))], mono=mono, narrow=narrow)
 
         talk = mix if scene in ("music", "noise") else drawn(self._talk, 0.18)
@@ -184,14 +184,17 @@ class Stock:
         if talk_fader.any():
             mix += talk * talk_fader[:, None]
         is_vocal = rng.random() < {"music": 0.7, "change": 0.38}.get(scene, 0)
-        # Noise must say nothing of the class, so a lone singer has as much of it as a speaker.
-        lone_voice = is_vocal or scene in ("talk", "remark", "change")
-        room = talk_fader[:, None] if scene == "change" and rng.random() < 0.7 else 1
-        if has_noise := rng.random() < (0.55 if lone_voice or scene == "noise" else 0.3):
-            noise_db = rng.uniform(-40, -6 if lone_voice else -18)
-            mix += drawn(self._noises, 0.1) * (gain(noise_db) * room)
-        if rng.random() < (0.33 if lone_voice or scene == "noise" else 0.2):
-            mix += drawn(self._machines, 0) * (gain(rng.uniform(-42, -10)) * room)
+        # Noise must say nothing of the class, so a singer, or talk over a bed, has as much as talk.
+        voiced = is_vocal or scene != "music"
+        room = talk_fader[:, None] if scene in ("change", "overlap") and rng.random() < 0.7 else 1
+        one_microphone = mono or rng.random() < 0.55
+        if has_noise := rng.random() < (0.55 if voiced else 0.3):
+            loudest_db = rng.choice([-10, -6, 1]) if voiced else -18
+            noise = drawn(self._noises, 0.1, mono=one_microphone)
+            mix += noise * (gain(rng.uniform(-40, loudest_db)) * room)
+        if rng.random() < (0.33 if voiced else 0.2):
+            machine = drawn(self._machines, 0, mono=one_microphone)
+            mix += machine * (gain(rng.uniform(-42, -10)) * room)
         music_power, floor = music_fader, 0.0
         if music_fader.any():
             if is_vocal:

@@ -132,10 +132,11 @@ def _with_events(rng: Generator, tracks: Floats, sources: Sources) -> Floats:
 
 def talk(rng: Generator, sources: Sources) -> Spectra:
     tracks = _in_turns(rng, sources.speech, (0.82, 1.25))
-    if (chance := rng.random()) < 0.08:  # people talk over each other
-        other = excerpt(rng, sources.speech.draw(rng), SAMPLES)
-        tracks[0] += normalised(other, rng.uniform(-20, -3))
-    elif chance < 0.24:
+    if (chance := rng.random()) < 0.12:  # people talk over each other
+        for _ in range(rng.integers(1, 5)):
+            other = excerpt(rng, sources.speech.draw(rng), SAMPLES)
+            tracks[0] += normalised(other, rng.uniform(-20, -1))
+    elif chance < 0.28:
         tracks = _hesitant(rng, tracks)
     return spectra(_recorded(rng, _with_events(rng, tracks, sources), in_room=0.3))
 
