@@ -1,5 +1,6 @@
 """Find the talk that can be saved from a bed, by cleaning the bed and listening to the result."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -7,10 +8,10 @@ import numpy as np
 
 from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.detection import Detection, Series, Threshold
-from splitter.analysis.detectors.guarded import Guarded
+from splitter.analysis.detectors.guarded import Guarded, weights_file
 from splitter.analysis.fences import bridge
 from splitter.analysis.framing import Framer, moving_sum
-from splitter.analysis.guard.classifier import STEP_SECONDS
+from splitter.analysis.guard.classifier import STEP_SECONDS, load
 from splitter.analysis.scan import Scan
 from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
@@ -46,13 +47,14 @@ def rescue(
         return replace(detection, warnings=(*detection.warnings, warning)), ()
     step, count = detection.step, len(detection.talk)
     stretches = _stretches(runs(detection.bed, step), runs(detection.talk, step), scanned.duration)
-    separator = Separator(recording.rate)
+    separator, network = Separator(recording.rate), load(weights_file(settings))
+    listen = partial(Guarded, recording.rate, settings, Threshold(0.5, talk_above=True), network)
     is_saved = np.zeros(count, bool)
     belief = np.array(detection.talk if detection.belief is None else detection.belief, np.float32)
     parts = watch.divide([stretch.duration for stretch in stretches])
     with Reader(recording, scanned.clock, watch) as reader:
         for stretch, part in zip(stretches, parts, strict=True):
-            check = partial(_talk_in, stretch, reader, separator, settings, cleaned, part)
+            check = partial(_talk_in, stretch, reader, separator, listen, cleaned, part)
             for talk, sureness in reader.attempt(check):
                 steps = steps_of(talk, step)
                 is_saved[steps] = ~detection.talk[steps]
@@ -84,12 +86,12 @@ def _talk_in(
     stretch: Interval,
     reader: Reader,
     separator: Separator,
-    settings: Finding,
+    listen: Callable[[], Guarded],
     cleaned: Cleaned,
     watch: Watch,
 ) -> list[tuple[Interval, float]]:
     """Where the cleaned sound is plain talk, and the detector's mean belief in each place."""
-    listener = Guarded(reader.rate, settings, Threshold(0.5, talk_above=True))
+    listener = listen()
     steps, powers, done = Framer(round(STEP_SECONDS * reader.rate)), Series(2), 0
     for heard, voice in separator.split(reader.read(stretch)):
         listener.feed(voice)

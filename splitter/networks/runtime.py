@@ -46,7 +46,3 @@ class Network:
         """The network takes those of the `offered` inputs that it has."""
         batch = {name: offered[name][None] for name in self.inputs}
         return [output[0] for output in self._session.run(outputs, batch)]
-
-    def close(self) -> None:
-        """Give its working memory back now, though others may still hold this object."""
-        self._session = None

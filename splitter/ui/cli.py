@@ -1,10 +1,12 @@
 """The `splitter` command: its verbs, and how it ends."""
 
+import ctypes
 import gc
 import io
 import os
 import sys
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated, Any, NoReturn, cast
 
@@ -38,6 +40,7 @@ COMMANDS = {
 }
 # A recording or a folder may have had one of these names before the command did.
 _LATER_COMMANDS = ("init", "run", "status", "staff")
+_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 def _with_bare_switches(parameters: list[Any]) -> list[Any]:
@@ -139,6 +142,15 @@ def _run(arguments: list[str]) -> int:
         return 2
 
 
+def _tune_memory() -> None:
+    """These hold for the whole process, so the library leaves them to its caller."""
+    gc.set_threshold(50_000)  # a large archive makes millions of objects, and hardly any garbage
+    if sys.platform == "linux":
+        # glibc would give each thread a heap of its own, and each heap keeps what it once needed.
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
 def main() -> NoReturn:
     if sys.getfilesystemencoding() == "ascii":
         # Under the C locale, a name with an accent would not be the one that other runs stored.
@@ -146,7 +158,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    gc.set_threshold(50_000)  # a large archive makes millions of objects, and hardly any garbage
+    _tune_memory()
     stop.listen()
     status = _run(sys.argv[1:])
     sys.exit(status)

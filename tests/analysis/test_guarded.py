@@ -1,3 +1,4 @@
+import gc
 from dataclasses import replace
 from itertools import pairwise, product
 
@@ -7,7 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import splitter
+from splitter.analysis.guard.fusion import Heard
 from splitter.analysis.guard.viterbi import likeliest
+from splitter.networks.runtime import Network
 from tests.support import (
     RATE,
     SHORT,
@@ -108,6 +111,20 @@ def test_nothing_is_found_where_nobody_talks(analyse, kind):
         "mono music": lambda: programme(*(music(20, n) for n in range(3)))[:, [0, 0]],
     }[kind]()
     assert not analyse(audio).segments
+
+
+def test_a_show_leaves_nothing_large_for_the_garbage_collector(analyse, bedded):
+    def count():
+        return sum(type(each) in (Heard, Network) for each in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = count()
+        analyse(bedded, remove_beds=True)
+        assert count() == before
+    finally:
+        gc.enable()
 
 
 @given(st.lists(st.floats(-3, 3, width=32), max_size=8), st.floats(0.1, 4))

@@ -1,16 +1,18 @@
 """The channel difference, calibrated to each show and checked by a small classifier."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from splitter.analysis.detection import Detection, Series, Threshold
 from splitter.analysis.framing import Framer
-from splitter.analysis.guard.classifier import FRAMES_PER_STEP, SHIPPED, Classifier
+from splitter.analysis.guard.classifier import FRAMES_PER_STEP, SHIPPED, Classifier, load
 from splitter.analysis.guard.fusion import Heard, judge
 from splitter.analysis.guard.spectrum import BIN_HZ, Spectrogram, power
 from splitter.analysis.guard.width import Cells
+from splitter.networks.runtime import Network
 from splitter.values.arrays import Pcm
 from splitter.values.settings import Finding
 
@@ -22,10 +24,14 @@ def weights_file(settings: Finding) -> Path:
 
 
 class Guarded:
-    def __init__(self, rate: int, settings: Finding, threshold: Threshold) -> None:
+    """One that follows another can be given the same `network`, which is slow to load."""
+
+    def __init__(
+        self, rate: int, settings: Finding, threshold: Threshold, network: Network | None = None
+    ) -> None:
         self._settings, self._threshold = settings, threshold.value
         self._spectrogram = Spectrogram(rate)
-        self._classifier = Classifier(weights_file(settings))
+        self._classifier = Classifier(network or load(weights_file(settings)))
         self._cells, self._widths = Cells(), Series(2)
         self._steps, self._levels = Framer(FRAMES_PER_STEP), Series()
 
@@ -48,7 +54,9 @@ class Guarded:
         return self.judged(self.heard())
 
     def judged(self, heard: Heard) -> Detection:
-        def decide(threshold: float) -> Detection:
-            return replace(judge(heard, threshold, self._settings), _at_threshold=decide)
+        return _decided(heard, self._settings, self._threshold)
 
-        return decide(self._threshold)
+
+def _decided(heard: Heard, settings: Finding, threshold: float) -> Detection:
+    again = partial(_decided, heard, settings)
+    return replace(judge(heard, threshold, settings), _at_threshold=again)

@@ -20,6 +20,27 @@ STEP_SECONDS = FRAMES_PER_STEP / FRAMES_PER_SECOND
 CHUNK_SECONDS, CONTEXT_SECONDS = 48, 6.4  # the context is heard on both sides of a chunk
 
 _CHUNK, _CONTEXT = CHUNK_SECONDS * FRAMES_PER_SECOND, round(CONTEXT_SECONDS * FRAMES_PER_SECOND)
+_NO_CELLS = np.zeros((0, CELL_BANDS), np.float32)
+
+
+def load(weights: Path) -> Network:
+    """Tried once, so that a wrong file is refused before any audio is read."""
+    try:
+        network = Network(weights)
+        _logits(network, np.ones((_CONTEXT, BINS), np.float32), _NO_CELLS)
+    except SplitterError:
+        raise
+    except Exception as error:  # onnxruntime's errors share no narrower base
+        raise SettingsError(f"{weights}: not a classifier from splitter's training.") from error
+    return network
+
+
+def _logits(network: Network, frames: Floats, cells: Floats) -> Floats:
+    """Of shape (steps, 2)."""
+    count = len(frames) // CELL_FRAMES
+    cells = np.pad(cells[:count], ((0, max(0, count - len(cells))), (0, 0)))
+    (logits,) = network.run(["logits"], spectra=frames, differences=cells)
+    return logits.T.reshape(len(frames) // FRAMES_PER_STEP, 2)
 
 
 class Classifier:
@@ -28,25 +49,14 @@ class Classifier:
     The network runs in a thread of its own, so that the decoder is never kept waiting.
     """
 
-    def __init__(self, weights: Path = SHIPPED) -> None:
-        self._frames = [np.zeros((0, BINS), np.float32)]
-        self._cells = [np.zeros((0, CELL_BANDS), np.float32)]
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self.hears_width = "differences" in network.inputs  # weights of format 1 do not
+        self._frames, self._cells = [np.zeros((0, BINS), np.float32)], [_NO_CELLS]
         self._judged = 0  # how many of the waiting frames are only there as context
         self._logits = Series(2)
         self._thread = ThreadPoolExecutor(1)
         self._running: Future[None] | None = None
-        try:
-            self._network = Network(weights)
-            self._judge(np.ones((_CONTEXT, BINS), np.float32), self._cells[0], slice(0))
-        except SplitterError:
-            raise
-        except Exception as error:  # onnxruntime's errors share no narrower base
-            raise SettingsError(f"{weights}: not a classifier from splitter's training.") from error
-
-    @property
-    def hears_width(self) -> bool:
-        """Weights of format 1 take the spectra alone."""
-        return "differences" in self._network.inputs
 
     def feed(self, power: Floats, differences: Floats) -> None:
         """The next frames, and the cells that they complete."""
@@ -69,7 +79,7 @@ class Classifier:
         if steps := len(frames) // FRAMES_PER_STEP:
             whole_cells = np.pad(frames, ((0, -len(frames) % CELL_FRAMES), (0, 0)), "reflect")
             self._judge(whole_cells, cells, slice(self._judged // FRAMES_PER_STEP, steps))
-        self._network.close()
+        del self._network, self._frames  # their memory is large, and this object may live on
         speech, music = self._logits.array().T
         return speech, music
 
@@ -78,7 +88,4 @@ class Classifier:
             self._running.result()
 
     def _judge(self, frames: Floats, cells: Floats, wanted: slice) -> None:
-        count = len(frames) // CELL_FRAMES
-        cells = np.pad(cells[:count], ((0, max(0, count - len(cells))), (0, 0)))
-        (logits,) = self._network.run(["logits"], spectra=frames, differences=cells)
-        self._logits.extend(logits.T[wanted])
+        self._logits.extend(_logits(self._network, frames, cells)[wanted])
