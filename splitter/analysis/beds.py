@@ -47,7 +47,8 @@ def rescue(
         return replace(detection, warnings=(*detection.warnings, warning)), ()
     step, count = detection.step, len(detection.talk)
     stretches = _stretches(runs(detection.bed, step), runs(detection.talk, step), scanned.duration)
-    separator, network = Separator(recording.rate), load(weights_file(settings))
+    separator = Separator(recording.rate)
+    network = load(weights_file(settings)) if stretches else None
     listen = partial(Guarded, recording.rate, settings, Threshold(0.5, talk_above=True), network)
     is_saved = np.zeros(count, bool)
     belief = np.array(detection.talk if detection.belief is None else detection.belief, np.float32)
