@@ -10,7 +10,7 @@ from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.detection import Detection, Series, Threshold
 from splitter.analysis.detectors.guarded import Guarded, weights_file
 from splitter.analysis.fences import bridge
-from splitter.analysis.framing import Framer, moving_sum
+from splitter.analysis.framing import Framer, moving_average, moving_sum
 from splitter.analysis.guard.classifier import STEP_SECONDS, load
 from splitter.analysis.scan import Scan
 from splitter.audio.reader import Reader
@@ -27,6 +27,8 @@ _MARGIN_SECONDS = 0.6  # so that the first and the last word are whole
 _CONTEXT_SECONDS = 2.0  # of the talk beside a bed
 # A host is held well above the bed, while a singer or a rapper is mixed level with the band.
 _LEAST_LEAD_DB, _LEAD_SECONDS = 3.0, 6.0
+# The fader is up where the music is so far above its usual level, and not so far below the voice.
+_FADER_UP_DB, _STILL_A_BED_DB, _FADER_SECONDS = 5.0, 15.0, 0.5
 _LONGEST_PAUSE_SECONDS, _BREATH_SECONDS = 2.5, 0.3
 _PAUSE, _WORD = 0.003, 0.05  # as shares of the voice's mean power
 
@@ -104,6 +106,7 @@ def _talk_in(
     second = listener.finish()
     voice_power, music_power = powers.array()[: len(second.talk)].T
     talk = _leading(second.talk, voice_power, music_power) & ~_long_pauses(voice_power)
+    talk = _while_held_down(talk, voice_power, music_power)
     offset = stretch.start
     return [
         (
@@ -119,6 +122,22 @@ def _leading(talk: Flags, voice_power: Floats, music_power: Floats) -> Flags:
     width = round(_LEAD_SECONDS / STEP_SECONDS)
     voice, music = (moving_sum(power * talk, width) for power in (voice_power, music_power))
     return np.asarray(talk & (voice > music * 10 ** (_LEAST_LEAD_DB / 10)))
+
+
+def _while_held_down(talk: Flags, voice_power: Floats, music_power: Floats) -> Flags:
+    """The talk, less those of its ends in which the record is up. A voice there is the record's."""
+    held, steps = np.zeros_like(talk), np.flatnonzero(talk)
+    if len(steps):
+        music = _db(moving_average(music_power, round(_FADER_SECONDS / STEP_SECONDS))[steps])
+        voice = float(_db(voice_power[steps].mean()))
+        excess = music - max(float(np.median(music)) + _FADER_UP_DB, voice - _STILL_A_BED_DB)
+        head, tail = (np.cumsum([0, *each]).argmax() for each in (excess, excess[::-1]))
+        held[steps[head : len(steps) - tail]] = True
+    return held
+
+
+def _db(power: Floats) -> Floats:
+    return np.asarray(10 * np.log10(power + 1e-12))
 
 
 def _long_pauses(voice_power: Floats) -> Flags:

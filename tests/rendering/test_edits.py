@@ -100,6 +100,13 @@ def test_remove_beds_keeps_the_talk_and_touches_only_the_bed(with_bed, out):
     assert decibels(broadcast[pause], given[pause]) > 25
 
 
+def test_a_voice_that_goes_on_once_the_fader_is_up_is_the_records(tmp_path):
+    voice = np.concatenate([talk(14), talk(6, 1), silence(5)])
+    fader = np.interp(np.arange(len(voice)) / RATE, [14, 14.3], [0.08, 0.45])
+    show = write(tmp_path / "a.wav", programme(music(6, 2), voice + music(25) * fader[:, None]))
+    assert_cuts(splitter.analyse(show, CLEANING).segments, [(6.4, 20.4)], within=0.8)
+
+
 def test_a_bed_is_separated_once_unless_the_disk_is_full(with_bed, tmp_path, monkeypatch):
     def counted(separator, blocks):
         calls.append(1)
