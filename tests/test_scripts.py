@@ -46,7 +46,7 @@ def test_training_is_seeded_and_its_weights_can_be_used(corpus, tmp_path, other)
     assert own.segments != splitter.analyse(other, SHORT).segments
 
 
-def test_seeds_are_joined_as_their_mean_and_training_can_go_on_from_each(corpus, tmp_path):
+def test_seeds_are_joined_and_training_can_go_on_from_each(corpus, tmp_path):
     torch = pytest.importorskip("torch", reason="needs the train extra")
     from scripts.training import ensemble, network, resuming
 
@@ -61,7 +61,15 @@ def test_seeds_are_joined_as_their_mean_and_training_can_go_on_from_each(corpus,
         resuming.load_exported(loaded := network.Network(), tmp_path / "both.onnx", inputs, member)
         members.append(loaded(*inputs))
     assert not torch.allclose(*members, atol=1e-3)
-    assert torch.allclose(sum(members) / 2, both(*inputs), atol=1e-3)
+    (speech, music), (_, other), (joint_speech, joint_music) = (
+        logits.unbind(1) for logits in (*members, both(*inputs))
+    )
+    assert torch.allclose(joint_speech, speech, atol=1e-3)
+    in_doubt = music > 0
+    assert in_doubt.any()
+    assert torch.allclose(joint_music[in_doubt], other[in_doubt], atol=0.02)
+    both.members[0].verdict[-1].bias.data[1] -= 20  # so that it is sure that there is no music
+    assert torch.allclose(both(*inputs)[:, 1], music - 20, atol=1e-3)
 
 
 def test_the_separators_training_is_seeded(corpus, tmp_path):

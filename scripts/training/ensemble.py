@@ -1,6 +1,8 @@
-"""Join classifiers that were trained apart as one, which gives their mean log-odds.
+"""Join two classifiers as one, in which the second judges the music that the first may have heard.
 
-python -m scripts.training.ensemble A.onnx B.onnx --out classifier.onnx
+    python -m scripts.training.ensemble FIRST.onnx SECOND.onnx --out classifier.onnx
+
+A file that already has two networks gives the one for its place.
 """
 
 import argparse
@@ -18,14 +20,14 @@ def joined(files: list[Path]) -> Network:
     torch.manual_seed(0)
     inputs = [torch.rand(2, 64 * CELL_FRAMES, BINS), torch.rand(2, 64, CELL_BANDS)]
     networks = [Network() for _ in files]
-    for network, file in zip(networks, files, strict=True):
-        load_exported(network, file, inputs)
+    for place, file in enumerate(files):
+        load_exported(networks[place], file, inputs, place)
     return Network([member for network in networks for member in network.members])
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("weights", type=Path, nargs="+", help="each of one network")
+    parser.add_argument("weights", type=Path, nargs=2)
     parser.add_argument("--out", type=Path, required=True)
     options = parser.parse_args()
     export(joined(options.weights), options.out)

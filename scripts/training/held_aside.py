@@ -88,6 +88,15 @@ class Studio:
         band[-2 * RATE :] = 0
         return voice + band
 
+    def ending_bare(self) -> Floats:
+        """A record whose band drops out for the last line, which is rapped or sung."""
+        if self.rng.random() < 0.5:
+            return self.rap()
+        voice = np.concatenate([self.singing(), self.singing()])[: CLIP_SECONDS * RATE]
+        band = self.record(CLIP_SECONDS, self.rng.uniform(-30, -20))[:, : len(voice)]
+        band[:, -int(self.rng.uniform(1.5, 4) * RATE) :] = 0
+        return voice + band
+
     def old_record(self) -> Floats:
         voice = self.singing()
         band = self.record(len(voice) / RATE + 1, self.rng.uniform(-40, -26))[0, : len(voice)]
@@ -104,7 +113,7 @@ class Studio:
             parts.append(np.pad(audio * np.ones((2, 1), np.float32), ((0, 0), (0, gap))))
 
         for number in range(BREAKS):
-            air(self.record(20), "music")
+            air(self.ending_bare() if file.stem.startswith("bare") else self.record(20), "music")
             if file.stem.startswith("beds") and number % 2:
                 voice = self.talk()
                 bed = self.record(len(voice) / RATE + 1, -22)[:, : len(voice)]
@@ -140,6 +149,8 @@ def render(recordings: Path, out: Path) -> None:
         for number in range(CLIPS):
             chain = _OLD if name == "old-records" else "anull"
             write(out / f"aside-{name}" / f"{number}.mp3", make(), chain=chain)
+    for number in range(SHOWS_OF_A_KIND):
+        studio.show(out / "aside-last-lines" / f"bare-{number}.mp3", np.asarray, 96)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from splitter.analysis.guard.spectrum import BINS
 from splitter.analysis.guard.width import CELL_BANDS, CELL_FRAMES
 
 WIDTH, SLOW_WIDTH = 96, 128
+_SURELY_NO_MUSIC = -2.0  # log-odds
 
 
 def _layer(
@@ -75,7 +76,11 @@ class Member(nn.Module):
 
 
 class Network(nn.Module):
-    """The mean log-odds of its members. Each is trained alone, so their chance errors differ."""
+    """One member; or two, of which the second judges the music unless the first rules it out.
+
+    A member that has learnt to ignore machines also ignores some faint beds. One that has not hears
+    them, and is overruled where the sound is plainly a machine's.
+    """
 
     def __init__(self, members: Sequence[nn.Module] = ()) -> None:
         super().__init__()
@@ -86,7 +91,12 @@ class Network(nn.Module):
         """(batch, frames, BINS) and (batch, cells, CELL_BANDS) to (batch, 2, steps)."""
         with torch.autocast("cpu", enabled=False):
             planes, pitch = self.features(spectra, differences)
-        return torch.stack([member(planes, pitch) for member in self.members]).mean(0)
+        first: Tensor = self.members[0](planes, pitch)
+        if len(self.members) == 1:
+            return first
+        (speech, music), second = first.unbind(1), self.members[1](planes, pitch)
+        doubt = torch.sigmoid(2 * (music - _SURELY_NO_MUSIC))
+        return torch.stack([speech, music + doubt * (second[:, 1] - music)], 1)
 
 
 def export(network: nn.Module, target: Path) -> None:

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import splitter
-from splitter.analysis.guard.fusion import Heard
+from splitter.analysis.guard.fusion import Heard, judge
 from splitter.analysis.guard.viterbi import likeliest
 from splitter.networks.runtime import Network
 from tests.support import (
@@ -111,6 +111,22 @@ def test_nothing_is_found_where_nobody_talks(analyse, kind):
         "mono music": lambda: programme(*(music(20, n) for n in range(3)))[:, [0, 0]],
     }[kind]()
     assert not analyse(audio).segments
+
+
+@pytest.mark.parametrize(
+    ("speech", "threshold", "is_talk"),
+    [([1.5], 0.5, False), ([1.5], 0.1, True), ([1.5] * 9 + [6], 0.5, False), ([1.5, 6], 0.5, True)],
+)
+def test_a_voice_that_hardly_ever_clearly_talks_is_taken_for_chant(speech, threshold, is_talk):
+    steps, none = np.ones(750, np.float32), np.zeros(0, np.float32)
+    heard = Heard(np.resize(np.float32(speech), 750), -steps, steps, none, none)
+    assert set(judge(heard, threshold, SHORT).talk) == {is_talk}
+
+
+def test_a_steady_whine_is_no_bed(analyse):
+    time = np.arange(len(show := short_show())) / RATE
+    fan = sum(np.sin(2 * np.pi * hz * time) for hz in (310, 620, 930))
+    assert_cuts(analyse(show + 0.004 * fan[:, None]).segments, within=0.7)
 
 
 def test_a_show_leaves_nothing_large_for_the_garbage_collector(analyse, bedded):

@@ -15,12 +15,12 @@ def _steps(seconds: float) -> int:
 
 _NEARBY = _steps(6)
 _DOUBT = _steps(3)  # how far an edge may retreat to reach a sure word
-_SYLLABLE = _steps(0.4)
+_SYLLABLE = _steps(0.6)
 _BREATH = _steps(0.6)
 _MARGIN = _steps(0.04)
 # Shares of the talk's mean power. A word is louder than the echo of a record's last line.
 _WORD, _PAUSE = 0.15, 0.003
-_SURE_SPEECH, _SURE_CLEAN = 4.0, -2.0  # log-odds of speech, and of music
+_SURE_SPEECH, _SURE_CLEAN = 4.0, -1.0  # log-odds of speech, and of music
 
 
 @dataclass(frozen=True)

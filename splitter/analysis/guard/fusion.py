@@ -18,10 +18,12 @@ from splitter.values.settings import Finding
 _STEPS_PER_CELL = width.CELL_FRAMES // FRAMES_PER_STEP
 _SURE = 3.0  # log-odds
 # The prices of a change, in log-odds times seconds.
-_MUSIC_PRICE = _SPEECH_PRICE = 3.0
+_MUSIC_PRICE, _SPEECH_PRICE = 4.0, 3.0
 _ROOM = 0.5  # log-odds: a faint trace of music behind a clear voice is more often the room
 # Log-odds: a voice is taken for a singer's unless it clearly talks, and more so over music.
 _SUNG_ALONE, _SUNG_OVER_MUSIC = np.float32(0.5), np.float32(1.0)
+# For this share of a stretch, the log-odds of speech must lead those of music by so much.
+_CLEAR_SHARE, _CLEAR_LEAD = 0.25, 4.0
 _LONGEST_PAUSE_SECONDS = 10
 _SILENCE = 1e-11  # about -100 dBFS
 
@@ -54,6 +56,7 @@ def judge(heard: Heard, threshold: float, settings: Finding) -> Detection:
     barred = has_music & ~bed if settings.keep_beds else has_music
     talk = _with_pauses(has_speech & ~barred, barred)
     heeded = -speech if settings.keep_beds else against_talk
+    talk = _without_chant(talk, has_speech, speech - heeded > _CLEAR_LEAD + caution)
     talk = placed(talk, Evidence(speech, heeded, heard.level, barred))
     belief = np.minimum(speech, -heeded, out=speech)  # in place, as a long show's arrays are large
     np.tanh(belief / 2, out=belief)
@@ -79,6 +82,16 @@ def _width_evidence(heard: Heard, alpha: float) -> Floats:
     by_cell = width.evidence(heard.cell_level, heard.cell_difference, sure_talk, alpha)
     by_step = np.repeat(by_cell, _STEPS_PER_CELL)
     return np.pad(by_step, (0, steps - len(by_step)), "edge")
+
+
+def _without_chant(talk: Flags, has_speech: Flags, is_clear: Flags) -> Flags:
+    """Chant hovers just past the line. Talk, even when hard to hear, is often far past it."""
+    plain = talk.copy()
+    for first, last in spans(talk):
+        plain[first:last] = (
+            is_clear[first:last].sum() >= _CLEAR_SHARE * has_speech[first:last].sum()
+        )
+    return plain
 
 
 def _with_pauses(talk: Flags, barred: Flags) -> Flags:
