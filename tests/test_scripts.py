@@ -61,15 +61,16 @@ def test_seeds_are_joined_and_training_can_go_on_from_each(corpus, tmp_path):
         resuming.load_exported(loaded := network.Network(), tmp_path / "both.onnx", inputs, member)
         members.append(loaded(*inputs))
     assert not torch.allclose(*members, atol=1e-3)
-    (speech, music), (_, other), (joint_speech, joint_music) = (
-        logits.unbind(1) for logits in (*members, both(*inputs))
-    )
-    assert torch.allclose(joint_speech, speech, atol=1e-3)
-    in_doubt = music > 0
-    assert in_doubt.any()
-    assert torch.allclose(joint_music[in_doubt], other[in_doubt], atol=0.02)
-    both.members[0].verdict[-1].bias.data[1] -= 20  # so that it is sure that there is no music
-    assert torch.allclose(both(*inputs)[:, 1], music - 20, atol=1e-3)
+    first, second = members
+    verdict = both.members[0].verdict[-1].bias.data
+    # With no doubt that it is plain talk, the first decides. With great doubt, the second does.
+    verdict += (sure := torch.tensor([30.0, -30.0]))
+    assert torch.allclose(both(*inputs), first + sure[:, None], atol=1e-3)
+    verdict -= 2 * sure
+    assert torch.allclose(both(*inputs)[:, 1], second[:, 1], atol=1e-3)
+    verdict += sure
+    speech = torch.minimum(first, second)[:, 0]
+    assert torch.allclose(both(*inputs)[:, 0], speech, atol=0.02)
 
 
 def test_the_separators_training_is_seeded(corpus, tmp_path):

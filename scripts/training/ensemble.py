@@ -1,4 +1,4 @@
-"""Join two classifiers as one, in which the second judges the music that the first may have heard.
+"""Join two classifiers as one, in which the second is asked where the first is in doubt.
 
     python -m scripts.training.ensemble FIRST.onnx SECOND.onnx --out classifier.onnx
 

@@ -97,12 +97,24 @@ class Studio:
         band[:, -int(self.rng.uniform(1.5, 4) * RATE) :] = 0
         return voice + band
 
+    def ending_in_noise(self) -> Floats:
+        """A record that ends in six seconds of wind, rain or rumble, which nobody talks in."""
+        wash = excerpt(self.rng, self._noise.draw(self.rng), 6 * RATE, self.rng.uniform(0.2, 1))
+        whole = np.concatenate([self.record(10), normalised(wash, -22)], axis=1)
+        return whole.mean(axis=0) if self.rng.random() < 0.5 else whole
+
     def old_record(self) -> Floats:
         voice = self.singing()
         band = self.record(len(voice) / RATE + 1, self.rng.uniform(-40, -26))[0, : len(voice)]
         return voice + band + normalised(noises.crackle(self.rng, len(voice)), -45)
 
-    def show(self, file: Path, spoil: Callable[[Floats], Floats], kbps: int) -> None:
+    def show(
+        self,
+        file: Path,
+        spoil: Callable[[Floats], Floats],
+        kbps: int,
+        record: Callable[[], Floats] | None = None,
+    ) -> None:
         """In a show that is called beds, every other break opens over one."""
         parts, labels = list[Floats](), list[tuple[Interval, str]]()
 
@@ -113,7 +125,7 @@ class Studio:
             parts.append(np.pad(audio * np.ones((2, 1), np.float32), ((0, 0), (0, gap))))
 
         for number in range(BREAKS):
-            air(self.ending_bare() if file.stem.startswith("bare") else self.record(20), "music")
+            air(record() if record else self.record(20), "music")
             if file.stem.startswith("beds") and number % 2:
                 voice = self.talk()
                 bed = self.record(len(voice) / RATE + 1, -22)[:, : len(voice)]
@@ -149,8 +161,12 @@ def render(recordings: Path, out: Path) -> None:
         for number in range(CLIPS):
             chain = _OLD if name == "old-records" else "anull"
             write(out / f"aside-{name}" / f"{number}.mp3", make(), chain=chain)
-    for number in range(SHOWS_OF_A_KIND):
-        studio.show(out / "aside-last-lines" / f"bare-{number}.mp3", np.asarray, 96)
+    for name, record in {
+        "last-lines": studio.ending_bare,
+        "washes": studio.ending_in_noise,
+    }.items():
+        for number in range(SHOWS_OF_A_KIND):
+            studio.show(out / f"aside-{name}" / f"{number}.mp3", np.asarray, 96, record)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from splitter.analysis.guard.spectrum import BINS
 from splitter.analysis.guard.width import CELL_BANDS, CELL_FRAMES
 
 WIDTH, SLOW_WIDTH = 96, 128
-_SURELY_NO_MUSIC = -2.0  # log-odds
+_SURELY_SPEECH, _SURELY_NO_MUSIC = 4.0, -2.0  # log-odds
 
 
 def _layer(
@@ -76,10 +76,10 @@ class Member(nn.Module):
 
 
 class Network(nn.Module):
-    """One member; or two, of which the second judges the music unless the first rules it out.
+    """One member; or two, of which the second is asked unless the first is sure of plain talk.
 
-    A member that has learnt to ignore machines also ignores some faint beds. One that has not hears
-    them, and is overruled where the sound is plainly a machine's.
+    One that has learnt to hear talk through noise and machines also misses some faint beds, and may
+    hear talk in mere noise. One that has not is wary of both.
     """
 
     def __init__(self, members: Sequence[nn.Module] = ()) -> None:
@@ -94,9 +94,13 @@ class Network(nn.Module):
         first: Tensor = self.members[0](planes, pitch)
         if len(self.members) == 1:
             return first
-        (speech, music), second = first.unbind(1), self.members[1](planes, pitch)
-        doubt = torch.sigmoid(2 * (music - _SURELY_NO_MUSIC))
-        return torch.stack([speech, music + doubt * (second[:, 1] - music)], 1)
+        speech, music = first.unbind(1)
+        other_speech, other_music = self.members[1](planes, pitch).unbind(1)
+        speech = (
+            speech - torch.sigmoid(2 * (_SURELY_SPEECH - speech)) * (speech - other_speech).relu()
+        )
+        music = music + torch.sigmoid(2 * (music - _SURELY_NO_MUSIC)) * (other_music - music)
+        return torch.stack([speech, music], 1)
 
 
 def export(network: nn.Module, target: Path) -> None:
