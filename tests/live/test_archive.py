@@ -49,6 +49,8 @@ def recordings(out):
 
 
 def piped(source, out, *flags, **options):
+    if (left := -time.time() % 3600) < 120:  # the hour would strike, and divide the recording
+        time.sleep(left + 1)
     with source.open("rb") as file:
         return run("live", "-", out, *FLAGS, *flags, stdin=file, **options)
 
@@ -67,8 +69,7 @@ def test_a_pipe_gives_the_cuts_of_the_file(tmp_path, out, name):
     done = piped(write(tmp_path / name, short_show()), out, "--quiet")
     assert (done.returncode, done.stderr) == (0, "")
     assert sum(s["end"] - s["start"] for s in segments(out)) == pytest.approx(20.8, abs=1)
-    if len(recordings(out)) == 1:  # unless the hour struck
-        assert_cuts(segments(out))
+    assert_cuts(segments(out))
 
 
 def test_a_change_of_format_is_followed_and_nothing_is_encoded(other, tmp_path, out):
