@@ -123,6 +123,27 @@ def test_a_voice_that_hardly_ever_clearly_talks_is_taken_for_chant(speech, thres
     assert set(judge(heard, threshold, SHORT).talk) == {is_talk}
 
 
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize(
+    ("level_between", "music_between", "kept"), [(0.002, -5, 10), (0.002, 0, 0), (0.5, -5, 0)]
+)
+def test_the_talk_keeps_its_breath_and_the_record_its_faintest_notes(
+    way, level_between, music_between, kept
+):
+    parts = [  # steps, and the speech, the music and the level in them
+        (500, 6, -6, 1),
+        (2, 6, -6, 0.001),
+        (8, -2, music_between, level_between),
+        (1, -2, -5, 1e-6),
+        (4, -2, -5, 0.001),  # the record fades in, and is not yet known for one
+        (500, -6, 6, 1),
+    ]
+    steps = np.repeat(np.float32(parts)[:, 1:], [part[0] for part in parts], axis=0)
+    none = np.zeros(0, np.float32)
+    is_talk = judge(Heard(*steps[::way].T.copy(), none, none), 0.5, SHORT).talk[::way]
+    assert np.array_equal(np.flatnonzero(is_talk), np.arange(501 + kept))
+
+
 def test_a_steady_whine_is_no_bed(analyse):
     time = np.arange(len(show := short_show())) / RATE
     fan = sum(np.sin(2 * np.pi * hz * time) for hz in (310, 620, 930))

@@ -64,7 +64,20 @@ def _end(first: int, last: int, evidence: Evidence) -> int:
     end = max(near.start + int(words[-1]) + 1, last - _DOUBT) if len(words) else last
     limit = last - _MARGIN if evidence.barred[last : last + 1].any() else last
     after = evidence.level[end : min(end + _SYLLABLE, limit)]
-    if not len(after):
-        return min(end, limit)
-    pauses = np.flatnonzero(after < _PAUSE * level.mean())
-    return end + 1 + int(pauses[0] if len(pauses) else after.argmin())
+    if len(after):
+        pauses = np.flatnonzero(after < _PAUSE * level.mean())
+        end += 1 + int(pauses[0] if len(pauses) else after.argmin())
+    return _quietest(min(end, limit), _WORD * level.mean(), evidence)
+
+
+def _quietest(end: int, word: float, evidence: Evidence) -> int:
+    """Within a breath of `end`, and before any music or anything as loud as a `word`.
+
+    The talk's breath and echo die away towards that moment, and from the other side so does a
+    record's last chord. So each keeps what is its own.
+    """
+    ahead = slice(end - 1, end + _BREATH)
+    level = evidence.level[ahead]
+    stops = evidence.barred[ahead] | (evidence.music[ahead] > _SURE_CLEAN) | (level > word)
+    pause = level[~np.logical_or.accumulate(stops)]
+    return end + (int(pause.argmin()) if len(pause) else 0)
