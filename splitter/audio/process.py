@@ -18,6 +18,8 @@ from splitter.values.progress import POLL_SECONDS, Watch
 
 _QUIET = ("-nostdin", "-hide_banner", "-nostats")
 _LOG_BYTES = 2**18
+# glibc would give each large frame's memory back and ask for it again, at a tenth of the decoding.
+_KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "4000000", "MALLOC_MMAP_THRESHOLD_": "2000000"}
 _PIPE_BYTES = 2**20
 _OLDEST, _OLDEST_LIBAVFORMAT = (5, 1), (59, 27)  # the first whose limiter adds no delay
 _THREADED_LIBAVFORMAT = 61  # of ffmpeg 7.0
@@ -58,8 +60,9 @@ def _start(
         return subprocess.Popen(command, stdin=stdin, stdout=pipe, stderr=pipe, creationflags=flags)
     # In a session of its own, so that Ctrl-C reaches only us: an interrupted ffmpeg closes its
     # output neatly, which would pass for the end of the audio.
+    environment = {**_KEEP_FREED_MEMORY, **os.environ}
     process = subprocess.Popen(
-        command, stdin=stdin, stdout=pipe, stderr=pipe, start_new_session=True
+        command, stdin=stdin, stdout=pipe, stderr=pipe, env=environment, start_new_session=True
     )
     if sys.platform == "linux":
         import fcntl
