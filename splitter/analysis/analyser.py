@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from splitter.analysis import detectors
 from splitter.analysis.beds import rescue
@@ -10,7 +9,6 @@ from splitter.analysis.borders import share_of, shared_out
 from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.corrections import corrected, extended
 from splitter.analysis.detection import Detection, DetectorFactory
-from splitter.analysis.detectors.guarded import Guarded
 from splitter.analysis.matching.matcher import Matcher
 from splitter.analysis.matching.removal import without_spots
 from splitter.analysis.matching.spots import library_of
@@ -92,11 +90,10 @@ def _hear(
 ) -> tuple[Scan, Waveform, Detection]:
     """In parts, if cores are free and the default detector is the only one that listens."""
     if not (own or listeners) and settings.detector == "guarded":
-        make = partial(Guarded, recording.rate, settings, detectors.threshold(settings))
         wanted = min(most_parts(recording), cores.count // CORES_PER_PART)
         with cores.spare(wanted * CORES_PER_PART - 1 if wanted > 1 else 0) as spare:
             count = (1 + spare) // CORES_PER_PART
-            if count > 1 and (heard := hear_in_parts(recording, count, make, watch)):
+            if count > 1 and (heard := hear_in_parts(recording, count, settings, watch)):
                 return heard
     detector = own(recording.rate) if own else detectors.build(settings, recording.rate)
     waveform = Waveform(recording.rate)

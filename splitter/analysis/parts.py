@@ -1,7 +1,6 @@
 """Hear the parts of a long recording side by side, with the very result of hearing it whole."""
 
 import zlib
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import fields
 from functools import partial
@@ -9,9 +8,10 @@ from itertools import islice, pairwise
 
 import numpy as np
 
+from splitter.analysis import detectors
 from splitter.analysis.detection import Detection
-from splitter.analysis.detectors.guarded import Guarded
-from splitter.analysis.guard.classifier import CHUNK_SECONDS, CONTEXT_SECONDS, STEP_SECONDS
+from splitter.analysis.detectors.guarded import Guarded, weights_file
+from splitter.analysis.guard.classifier import CHUNK_SECONDS, CONTEXT_SECONDS, STEP_SECONDS, load
 from splitter.analysis.guard.fusion import Heard
 from splitter.analysis.guard.width import CELL_SECONDS
 from splitter.analysis.overview import Waveform
@@ -22,10 +22,11 @@ from splitter.audio.pool import in_parallel
 from splitter.audio.recording import Recording
 from splitter.values.arrays import Floats
 from splitter.values.progress import Watch
+from splitter.values.settings import Finding
 
 CORES_PER_PART = 2
 _SHORTEST_SECONDS = 900  # so that hearing the overlaps twice costs little
-_MOST_PARTS = 4  # more would only wait for Python's lock, and each has a network's memory
+_MOST_PARTS = 3  # each takes 40 MB, and more would mostly wait for Python's lock
 # Parts begin on the classifier's own chunks. The chunk before is heard only as context.
 _LEAD_SECONDS, _TAIL_SECONDS = CHUNK_SECONDS, int(CONTEXT_SECONDS) + 2
 
@@ -75,13 +76,15 @@ class _Part:
 
 
 def hear_in_parts(
-    recording: Recording, count: int, make: Callable[[], Guarded], watch: Watch
+    recording: Recording, count: int, settings: Finding, watch: Watch
 ) -> tuple[Scan, Waveform, Detection] | None:
     """None if it is damaged, or not as long as it says, as its clock is then known only whole."""
     chunks = recording.stated_seconds / CHUNK_SECONDS
     starts = [round(chunks * number / count) * CHUNK_SECONDS for number in range(count)]
     ends = [*starts[1:], None]
-    parts = [_Part(recording.rate, *span, make()) for span in zip(starts, ends, strict=True)]
+    shared = recording.rate, settings, detectors.threshold(settings), load(weights_file(settings))
+    parts = [_Part(recording.rate, *at, Guarded(*shared)) for at in zip(starts, ends, strict=True)]
+    del shared  # the network's memory goes when the last part has finished with it
     results: dict[_Part, tuple[int, Heard]] = {}
 
     def hear(part: _Part, watch: Watch) -> bool:

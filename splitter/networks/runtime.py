@@ -24,7 +24,7 @@ def name_of(weights: Path) -> str:
 
 
 class Network:
-    """Runs on one core, on one example at a time."""
+    """A run takes one core and one example. Threads may share it."""
 
     def __init__(self, weights: Path) -> None:
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")

@@ -24,7 +24,7 @@ def weights_file(settings: Finding) -> Path:
 
 
 class Guarded:
-    """One that follows another can be given the same `network`, which is slow to load."""
+    """Several can be given the same `network`, which is slow to load and large."""
 
     def __init__(
         self, rate: int, settings: Finding, threshold: Threshold, network: Network | None = None

@@ -70,7 +70,7 @@ class Classifier:
                 self._judge, frames[: end + _CONTEXT], cells, wanted
             )
             kept, self._judged = end - _CONTEXT, _CONTEXT
-            self._frames, self._cells = [frames[kept:]], [cells[kept // CELL_FRAMES :]]
+            self._frames, self._cells = [frames[kept:].copy()], [cells[kept // CELL_FRAMES :]]
 
     def finish(self) -> tuple[Floats, Floats]:
         self._wait()
