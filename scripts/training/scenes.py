@@ -166,7 +166,9 @@ class Stock:
         self._talk = [stems.talk(rng, sources) for _ in range(scenes // 4)]
         self._beds = [stems.bed(rng, sources) for _ in range(scenes // 6)]
         self._vocals = [stems.vocal(rng, sources) for _ in range(scenes // 10)]
-        self._noises = [stems.noise(rng, sources) for _ in range(scenes // 16)]
+        self._noises = [stems.noise(rng, sources) for _ in range(scenes // 18)]
+        self._crowds = [stems.crowd(rng, sources) for _ in range(scenes // 160)]
+        self._washes = [stems.wash(rng, sources) for _ in range(scenes // 50)]
         self._machines = [stems.machine(rng) for _ in range(scenes // 16)]
         self._hiss = stems.spectra(effects.white(rng, 2 * SAMPLES).reshape(2, -1))
         self._hiss /= np.sqrt(_loudness(self._hiss).mean())
@@ -188,26 +190,30 @@ class Stock:
         voiced = is_vocal or scene != "music"
         room = talk_fader[:, None] if scene in ("change", "overlap") and rng.random() < 0.7 else 1
         one_microphone = mono or rng.random() < 0.55
-        if has_noise := rng.random() < (0.55 if voiced else 0.3):
+        has_noise, in_a_crowd = rng.random() < (0.55 if voiced else 0.3), rng.random() < 0.12
+        if has_noise:
             loudest_db = rng.choice([-10, -6, 1]) if voiced else -18
-            noise = drawn(self._noises, 0.1, mono=one_microphone)
+            noise = drawn(self._crowds if in_a_crowd else self._noises, 0.1, mono=one_microphone)
             mix += noise * (gain(rng.uniform(-40, loudest_db)) * room)
         if rng.random() < (0.33 if voiced else 0.2):
             machine = drawn(self._machines, 0, mono=one_microphone)
             mix += machine * (gain(rng.uniform(-42, -10)) * room)
         music_power, floor = music_fader, 0.0
+        is_wash = not is_vocal and rng.random() < {"music": 0.1, "change": 0.13}.get(scene, 0)
         if music_fader.any():
             if is_vocal:
                 vocal = self._vocals[rng.integers(len(self._vocals))]
                 music = drawn([_with_band(rng, vocal, music_fader)], 0.25)
             else:
-                music = drawn(self._beds, 0.1)
+                music = drawn(self._washes if is_wash else self._beds, 0.1)
             if not mono and rng.random() < 0.25:
                 music = _coloured(rng, _narrowed(rng, music), mono=rng.random() < 0.4, narrow=0)
             music_power = _loudness(music)
             floor = _faintest_db(music, mix, talk_fader * music_fader > 0)
             mix += music * music_fader[:, None]
         truth, known = _labels(talk_power, talk_fader, music_power, music_fader, min(floor, -12))
-        if scene == "noise":  # it may be a crowd, and talk that is hard to make out is still talk
-            known[0] &= not has_noise
+        if scene == "noise" and has_noise and in_a_crowd:  # talk that is hard to make out is talk
+            known[0] = False
+        if is_wash:  # nobody talks in it, but it could as well be the weather as a record
+            known[1] &= ~truth[1]
         return Scene(*_broadcast(rng, mix), truth, known)

@@ -29,14 +29,7 @@ BEDS = {
     "pad": 0.05,
 }
 VOCALS = {"singing": 0.31, "field song": 0.28, "crooning": 0.22, "rap": 0.19}
-_NOISES = {
-    "recorded": 0.4,
-    "hiss": 0.25,
-    "traffic": 0.09,
-    "applause": 0.06,
-    "crowd": 0.13,
-    "crackle": 0.07,
-}
+_NOISES = {"recorded": 0.46, "hiss": 0.29, "traffic": 0.1, "applause": 0.07, "crackle": 0.08}
 
 
 @dataclass(frozen=True)
@@ -214,6 +207,27 @@ def machine(rng: Generator) -> Spectra:
     return spectra(Room(rng).heard(track) if rng.random() < 0.4 else track)
 
 
+def crowd(rng: Generator, sources: Sources) -> Spectra:
+    room = Room(rng)
+    voices = [normalised(excerpt(rng, sources.speech.draw(rng), SAMPLES)) for _ in range(9)]
+    return spectra(np.sum([room.heard(np.sum(voices[n::3], axis=0)) for n in range(3)], axis=0))
+
+
+def wash(rng: Generator, sources: Sources) -> Spectra:
+    """Wind, surf or a rumble, such as a record may open or close with."""
+    if rng.random() < 0.5:
+        return spectra(excerpt(rng, sources.noise.draw(rng), SAMPLES, rng.uniform(0.15, 1)))
+    knots = np.linspace(0, FRAMES, rng.integers(2, 25))
+
+    def wandering(spread: float) -> Floats:
+        values = np.interp(np.arange(FRAMES), knots, rng.lognormal(0, spread, len(knots)))
+        return values.astype(np.float32)[:, None]
+
+    octaves = np.log2((HZ + 10) / 2 ** rng.uniform(5.5, 11.5) / wandering(rng.uniform(0, 0.6)))
+    shape = wandering(rng.uniform(0, 0.8)) / (1 + (octaves / rng.uniform(0.2, 2)) ** 2)
+    return np.asarray(spectra(Room(rng).diffuse(SAMPLES)) * shape, np.complex64)
+
+
 def noise(rng: Generator, sources: Sources) -> Spectra:
     kind = pick(rng, _NOISES)
     if kind == "recorded":
@@ -223,10 +237,6 @@ def noise(rng: Generator, sources: Sources) -> Spectra:
         return spectra(Room(rng).heard(noises.applause(rng, SAMPLES)))
     if kind == "crackle":
         return spectra(noises.crackle(rng, SAMPLES))
-    if kind == "crowd":
-        room = Room(rng)
-        voices = [normalised(excerpt(rng, sources.speech.draw(rng), SAMPLES)) for _ in range(9)]
-        return spectra(np.sum([room.heard(np.sum(voices[n::3], axis=0)) for n in range(3)], axis=0))
     track = traffic(rng, SAMPLES) if kind == "traffic" else Room(rng).diffuse(SAMPLES)
     slope = (1 + HZ / rng.uniform(30, 500)) ** -rng.uniform(0, 1.5)
     return spectra(track) * slope
