@@ -123,6 +123,14 @@ def test_a_voice_that_hardly_ever_clearly_talks_is_taken_for_chant(speech, thres
     assert set(judge(heard, threshold, SHORT).talk) == {is_talk}
 
 
+def talk_among(parts, way):
+    """Each part has its steps, and the speech, the music and the level in them."""
+    steps = np.repeat(np.float32(parts)[:, 1:], [part[0] for part in parts], axis=0)
+    none = np.zeros(0, np.float32)
+    is_talk = judge(Heard(*steps[::way].T.copy(), none, none), 0.5, SHORT).talk[::way]
+    return np.flatnonzero(is_talk).tolist()
+
+
 @pytest.mark.parametrize("way", [1, -1])
 @pytest.mark.parametrize(
     ("level_between", "music_between", "kept"), [(0.002, -5, 10), (0.002, 0, 0), (0.5, -5, 0)]
@@ -130,7 +138,7 @@ def test_a_voice_that_hardly_ever_clearly_talks_is_taken_for_chant(speech, thres
 def test_the_talk_keeps_its_breath_and_the_record_its_faintest_notes(
     way, level_between, music_between, kept
 ):
-    parts = [  # steps, and the speech, the music and the level in them
+    parts = [
         (500, 6, -6, 1),
         (2, 6, -6, 0.001),
         (8, -2, music_between, level_between),
@@ -138,10 +146,14 @@ def test_the_talk_keeps_its_breath_and_the_record_its_faintest_notes(
         (4, -2, -5, 0.001),  # the record fades in, and is not yet known for one
         (500, -6, 6, 1),
     ]
-    steps = np.repeat(np.float32(parts)[:, 1:], [part[0] for part in parts], axis=0)
-    none = np.zeros(0, np.float32)
-    is_talk = judge(Heard(*steps[::way].T.copy(), none, none), 0.5, SHORT).talk[::way]
-    assert np.array_equal(np.flatnonzero(is_talk), np.arange(501 + kept))
+    assert talk_among(parts, way) == [*range(501 + kept)]
+
+
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize(("level_beyond", "steps"), [(0.5, 501), (0.01, 577)])
+def test_doubtful_words_beside_a_din_that_is_no_music_are_left_out(way, level_beyond, steps):
+    parts = [(500, 6, -6, 1), (2, 6, -6, 0.001), (60, 2, -3, 0.5), (500, -3, -3, level_beyond)]
+    assert talk_among(parts, way) == [*range(steps)]
 
 
 def test_a_steady_whine_is_no_bed(analyse):

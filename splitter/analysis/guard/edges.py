@@ -13,13 +13,13 @@ def _steps(seconds: float) -> int:
     return round(seconds / STEP_SECONDS)
 
 
-_NEARBY = _steps(6)
+_NEARBY, _FURTHER = _steps(6), _steps(20)
 _DOUBT = _steps(3)  # how far an edge may retreat to reach a sure word
 _SYLLABLE = _steps(0.6)
 _BREATH = _steps(0.6)
 _MARGIN = _steps(0.04)
 # Shares of the talk's mean power. A word is louder than the echo of a record's last line.
-_WORD, _PAUSE = 0.15, 0.003
+_WORD, _DIN, _PAUSE = 0.15, 0.05, 0.003
 _SURE_SPEECH, _SURE_CLEAN = 4.0, -1.0  # log-odds of speech, and of music
 
 
@@ -50,14 +50,19 @@ def _end(first: int, last: int, evidence: Evidence) -> int:
     The fading end of a record passes for a pause in the talk. So the edge goes back to the last
     sure word, and from there on only as far as the pause that follows it.
     """
-    if not evidence.barred[last : last + _DOUBT].any():
-        return min(last + _BREATH, len(evidence.barred))  # no music is near, so there is no doubt
-    near = slice(max(first, last - _NEARBY), last)
+    near, beyond = slice(max(first, last - _NEARBY), last), slice(last, last + _DOUBT)
     speech, music, level = evidence.speech[near], evidence.music[near], evidence.level[near]
+    if evidence.barred[beyond].any():
+        usual = speech
+    elif len(rest := evidence.level[beyond]) > _BREATH and np.median(rest) > _DIN * level.mean():
+        # It may be a record's wind or rumble, whose nearest seconds have passed for talk.
+        usual = evidence.speech[max(first, last - _FURTHER) : last]
+    else:
+        return min(last + _BREATH, len(evidence.barred))  # all is quiet, so there is no doubt
     # In a noisy room the classifier is never sure, so what counts as sure gives way.
     is_sure = (
         (level > _WORD * level.mean())
-        & (speech > min(_SURE_SPEECH, float(np.median(speech)) - 1))
+        & (speech > min(_SURE_SPEECH, float(np.median(usual)) - 1))
         & (music < max(_SURE_CLEAN, float(np.median(music)) + 1))
     )
     words = np.flatnonzero(is_sure)
