@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import splitter
+from splitter.networks.runtime import Network
 from tests.support import DEMO, RATE, ROOT, SHORT, music, talk, write
 
 
@@ -63,14 +64,27 @@ def test_seeds_are_joined_and_training_can_go_on_from_each(corpus, tmp_path):
     assert not torch.allclose(*members, atol=1e-3)
     first, second = members
     verdict = both.members[0].verdict[-1].bias.data
-    # With no doubt that it is plain talk, the first decides. With great doubt, the second does.
+    # The first judges the speech, and the music if it is sure of none. Otherwise the second does.
     verdict += (sure := torch.tensor([30.0, -30.0]))
     assert torch.allclose(both(*inputs), first + sure[:, None], atol=1e-3)
     verdict -= 2 * sure
     assert torch.allclose(both(*inputs)[:, 1], second[:, 1], atol=1e-3)
-    verdict += sure
-    speech = torch.minimum(first, second)[:, 0]
-    assert torch.allclose(both(*inputs)[:, 0], speech, atol=0.02)
+    assert torch.allclose(both(*inputs)[:, 0], first[:, 0] - 30, atol=1e-3)
+
+
+def test_weights_are_averaged(tmp_path):
+    torch = pytest.importorskip("torch", reason="needs the train extra")
+    from scripts.training import ensemble, network
+
+    one, files = network.Network(), [tmp_path / f"{name}.onnx" for name in ("low", "high", "mean")]
+    for file, bias in zip(files, (1, 4), strict=False):
+        one.members[0].verdict[-1].bias.data.fill_(bias)
+        network.export(one, file)
+    ensemble.average(files[:2], files[2])
+    low, mean = (Network(file) for file in files[::2])
+    heard = {"spectra": torch.rand(256, 280).numpy(), "differences": torch.rand(32, 68).numpy()}
+    rise = mean.run(["logits"], **heard)[0] - low.run(["logits"], **heard)[0]
+    assert rise == pytest.approx(1.5, abs=1e-3)
 
 
 def test_the_separators_training_is_seeded(corpus, tmp_path):

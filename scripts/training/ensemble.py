@@ -1,19 +1,32 @@
 """Join two classifiers as one, in which the second is asked where the first is in doubt.
 
-    python -m scripts.training.ensemble FIRST.onnx SECOND.onnx --out classifier.onnx
+    python -m scripts.training.ensemble FIRST.onnx... SECOND.onnx --out classifier.onnx
 
-A file that already has two networks gives the one for its place.
+Several first ones are averaged, which needs them to have been trained at a low --pace from one
+--start. A file that already has two networks gives the one for its place.
 """
 
 import argparse
+import tempfile
 from pathlib import Path
 
+import numpy as np
+import onnx
 import torch
+from onnx.numpy_helper import from_array, to_array
 
 from scripts.training.network import Network, export
 from scripts.training.resuming import load_exported
 from splitter.analysis.guard.spectrum import BINS
 from splitter.analysis.guard.width import CELL_BANDS, CELL_FRAMES
+
+
+def average(files: list[Path], target: Path) -> None:
+    models = [onnx.load(file) for file in files]
+    for same in zip(*(model.graph.initializer for model in models), strict=True):
+        mean = np.mean([to_array(each) for each in same], axis=0)
+        same[0].CopyFrom(from_array(mean, same[0].name))
+    onnx.save(models[0], target)
 
 
 def joined(files: list[Path]) -> Network:
@@ -27,7 +40,10 @@ def joined(files: list[Path]) -> Network:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("weights", type=Path, nargs=2)
+    parser.add_argument("first", type=Path, nargs="+")
+    parser.add_argument("second", type=Path)
     parser.add_argument("--out", type=Path, required=True)
     options = parser.parse_args()
-    export(joined(options.weights), options.out)
+    with tempfile.TemporaryDirectory() as folder:
+        average(options.first, first := Path(folder, "first.onnx"))
+        export(joined([first, options.second]), options.out)

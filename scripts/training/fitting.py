@@ -25,6 +25,7 @@ def add_options(parser: argparse.ArgumentParser, name: str, steps: int) -> None:
     parser.add_argument("--checkpoint", type=Path, default=Path(f"{name}.pt"))
     parser.add_argument("--start", type=Path, help="weights to go on from, such as those that ship")
     parser.add_argument("--steps", type=int, default=steps)
+    parser.add_argument("--pace", type=float, default=1, help="under 1, to stay near the start")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument(
         "--networks",
@@ -156,9 +157,8 @@ def _fitted(
             nn.utils.clip_grad_norm_(network.parameters(), 1.0, error_if_nonfinite=True)
             done += 1
             # A warm-up, a plateau, then a straight descent.
-            optimiser.step(
-                float(np.interp(done / options.steps, [0, 0.01, 0.3, 1], [0, 1, 1, 0.01]))
-            )
+            share = np.interp(done / options.steps, [0, 0.01, 0.3, 1], [0, 1, 1, 0.01])
+            optimiser.step(options.pace * float(share))
         if done % _REPORT_EVERY == 0 and done < options.steps:
             _save(done, network, optimiser, options.checkpoint)
             yield done

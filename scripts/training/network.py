@@ -11,7 +11,7 @@ from splitter.analysis.guard.spectrum import BINS
 from splitter.analysis.guard.width import CELL_BANDS, CELL_FRAMES
 
 WIDTH, SLOW_WIDTH = 96, 128
-_SURELY_SPEECH, _SURELY_NO_MUSIC = 4.0, -2.0  # log-odds
+_SURELY_NO_MUSIC = -2.0  # log-odds
 
 
 def _layer(
@@ -76,10 +76,10 @@ class Member(nn.Module):
 
 
 class Network(nn.Module):
-    """One member; or two, of which the second is asked unless the first is sure of plain talk.
+    """One member; or two, of which the second judges the music unless the first is sure of none.
 
-    One that has learnt to hear talk through noise and machines also misses some faint beds, and may
-    hear talk in mere noise. One that has not is wary of both.
+    One that has learnt to hear talk beside machines also misses some faint beds. One that has not
+    is warier.
     """
 
     def __init__(self, members: Sequence[nn.Module] = ()) -> None:
@@ -95,10 +95,7 @@ class Network(nn.Module):
         if len(self.members) == 1:
             return first
         speech, music = first.unbind(1)
-        other_speech, other_music = self.members[1](planes, pitch).unbind(1)
-        speech = (
-            speech - torch.sigmoid(2 * (_SURELY_SPEECH - speech)) * (speech - other_speech).relu()
-        )
+        other_music = self.members[1](planes, pitch)[:, 1]
         music = music + torch.sigmoid(2 * (music - _SURELY_NO_MUSIC)) * (other_music - music)
         return torch.stack([speech, music], 1)
 
