@@ -25,15 +25,20 @@ _SURE_SPEECH, _SURE_CLEAN = 4.0, -1.0  # log-odds of speech, and of music
 
 @dataclass(frozen=True)
 class Evidence:
-    """For each step: the log-odds of speech and of music, the power, and whether it is barred."""
+    """For each step: the log-odds of speech and of music, the power, and whether it is barred.
+
+    Only a `keen` classifier, which hears the width too, is trusted to notice music in a pause.
+    """
 
     speech: Floats
     music: Floats
     level: Floats
     barred: Flags
+    keen: bool
 
     def reversed(self) -> "Evidence":
-        return Evidence(self.speech[::-1], self.music[::-1], self.level[::-1], self.barred[::-1])
+        speech, music, level = self.speech[::-1], self.music[::-1], self.level[::-1]
+        return Evidence(speech, music, level, self.barred[::-1], self.keen)
 
 
 def placed(talk: Flags, evidence: Evidence) -> Flags:
@@ -72,7 +77,8 @@ def _end(first: int, last: int, evidence: Evidence) -> int:
     if len(after):
         pauses = np.flatnonzero(after < _PAUSE * level.mean())
         end += 1 + int(pauses[0] if len(pauses) else after.argmin())
-    return _quietest(min(end, limit), _WORD * level.mean(), evidence)
+    end = min(end, limit)
+    return _quietest(end, _WORD * level.mean(), evidence) if evidence.keen else end
 
 
 def _quietest(end: int, word: float, evidence: Evidence) -> int:

@@ -57,7 +57,7 @@ def judge(heard: Heard, threshold: float, settings: Finding) -> Detection:
     talk = _with_pauses(has_speech & ~barred, barred)
     heeded = -speech if settings.keep_beds else against_talk
     talk = _without_chant(talk, has_speech, speech - heeded > _CLEAR_LEAD + caution)
-    talk = placed(talk, Evidence(speech, heeded, heard.level, barred))
+    talk = placed(talk, Evidence(speech, heeded, heard.level, barred, not len(heard.cell_level)))
     belief = np.minimum(speech, -heeded, out=speech)  # in place, as a long show's arrays are large
     np.tanh(belief / 2, out=belief)
     belief += 1
