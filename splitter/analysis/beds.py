@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from splitter.analysis.cleaned import Cleaned
-from splitter.analysis.detection import Detection, Series, Threshold
+from splitter.analysis.detection import Detection, Series, Threshold, at_threshold
 from splitter.analysis.detectors.guarded import Guarded, weights_file
 from splitter.analysis.fences import bridge
-from splitter.analysis.framing import Framer, moving_average, moving_sum
+from splitter.analysis.framing import Framer, moving_sum
 from splitter.analysis.guard.classifier import STEP_SECONDS, load
 from splitter.analysis.scan import Scan
 from splitter.audio.reader import Reader
@@ -23,10 +23,12 @@ from splitter.values.settings import Finding
 
 _SHORTEST_ALONE_SECONDS = 4.0  # a voice that is over sooner, between two records, is a record's own
 _REACH_SECONDS = 3.5  # the talk's edge may have retreated this far from a bed
+_DROWNED_SECONDS = 10.0  # for so long, a loud bed may hide the voice from the detector
+_SURELY_CLEAN = 0.95  # beside a bed, talk that is believed in less than this still has the bed
 _MARGIN_SECONDS = 0.6  # so that the first and the last word are whole
 _CONTEXT_SECONDS = 2.0  # of the talk beside a bed
 # A host is held well above the bed, while a singer or a rapper is mixed level with the band.
-_LEAST_LEAD_DB, _LEAD_SECONDS = 3.0, 6.0
+_LEAST_LEAD_DB, _LEAD_SECONDS = 4.0, 6.0
 # The fader is up where the music is so far above its usual level, and not so far below the voice.
 _FADER_UP_DB, _STILL_A_BED_DB, _FADER_SECONDS = 5.0, 15.0, 0.5
 _LONGEST_PAUSE_SECONDS, _BREATH_SECONDS = 2.5, 0.3
@@ -48,7 +50,9 @@ def rescue(
         warning = f"remove-beds did nothing, as {settings.detector} cannot find beds."
         return replace(detection, warnings=(*detection.warnings, warning)), ()
     step, count = detection.step, len(detection.talk)
-    stretches = _stretches(runs(detection.bed, step), runs(detection.talk, step), scanned.duration)
+    is_bed = detection.bed | _still_bedded(detection, detection.bed)
+    is_talk = detection.talk & ~is_bed
+    stretches = _stretches(runs(is_bed, step), runs(is_talk, step), scanned.duration)
     separator = Separator(recording.rate)
     network = load(weights_file(settings)) if stretches else None
     listen = partial(Guarded, recording.rate, settings, Threshold(0.5, talk_above=True), network)
@@ -60,14 +64,24 @@ def rescue(
             check = partial(_talk_in, stretch, reader, separator, listen, cleaned, part)
             for talk, sureness in reader.attempt(check):
                 steps = steps_of(talk, step)
-                is_saved[steps] = ~detection.talk[steps]
+                is_saved[steps] = ~is_talk[steps]
                 belief[steps][is_saved[steps]] = sureness
     watch.report(1)
-    beds = (flags_of(stretches, step, count) | detection.bed) & ~detection.talk
-    revised = replace(
-        detection, talk=detection.talk | is_saved, bed=detection.bed & ~is_saved, belief=belief
-    )
+    beds = (flags_of(stretches, step, count) | is_bed) & ~is_talk
+    revised = replace(detection, talk=is_talk | is_saved, bed=is_bed & ~is_saved, belief=belief)
     return revised, tuple(runs(beds, step))
+
+
+def _still_bedded(detection: Detection, is_bed: Flags) -> Flags:
+    """The talk that a bed may go on under, too faint or too like noise to be sure of."""
+    bedded = np.zeros_like(is_bed)
+    if is_bed.any() and detection._at_threshold:
+        wary = at_threshold(detection, _SURELY_CLEAN)
+        assert wary.bed is not None
+        assert wary.music is not None
+        for first, last in spans(wary.bed | wary.music):
+            bedded[first:last] = is_bed[first:last].any()
+    return bedded & detection.talk
 
 
 def _stretches(beds: list[Interval], talk: list[Interval], duration: float) -> list[Interval]:
@@ -82,7 +96,7 @@ def _stretches(beds: list[Interval], talk: list[Interval], duration: float) -> l
             start = max(before, default=bed.start - _MARGIN_SECONDS)
             end = min(after, default=bed.end + _MARGIN_SECONDS)
             wanted.append(Interval(max(0, start), min(duration, end)))
-    return bridge(wanted, min_run=0, min_gap=STEP_SECONDS)
+    return bridge(wanted, min_run=0, min_gap=_DROWNED_SECONDS)
 
 
 def _talk_in(
@@ -117,22 +131,33 @@ def _talk_in(
     ]
 
 
+def _words(talk: Flags, voice_power: Floats) -> Flags:
+    """Music is judged under these alone, since a station's compressor lifts it in each pause."""
+    return np.asarray(talk & (voice_power * talk.sum() > _WORD * voice_power[talk].sum()))
+
+
 def _leading(talk: Flags, voice_power: Floats, music_power: Floats) -> Flags:
     """The talk, where its voice stands well above the music that was taken from under it."""
-    width = round(_LEAD_SECONDS / STEP_SECONDS)
-    voice, music = (moving_sum(power * talk, width) for power in (voice_power, music_power))
+    words, width = _words(talk, voice_power), round(_LEAD_SECONDS / STEP_SECONDS)
+    voice, music = (moving_sum(power * words, width) for power in (voice_power, music_power))
     return np.asarray(talk & (voice > music * 10 ** (_LEAST_LEAD_DB / 10)))
 
 
 def _while_held_down(talk: Flags, voice_power: Floats, music_power: Floats) -> Flags:
     """The talk, less those of its ends in which the record is up. A voice there is the record's."""
-    held, steps = np.zeros_like(talk), np.flatnonzero(talk)
+    words, width = _words(talk, voice_power), round(_FADER_SECONDS / STEP_SECONDS)
+    held, steps = talk.copy(), np.flatnonzero(words)
     if len(steps):
-        music = _db(moving_average(music_power, round(_FADER_SECONDS / STEP_SECONDS))[steps])
+        music = _db(
+            moving_sum(music_power * words, width)[steps] / moving_sum(words * 1.0, width)[steps]
+        )
         voice = float(_db(voice_power[steps].mean()))
         excess = music - max(float(np.median(music)) + _FADER_UP_DB, voice - _STILL_A_BED_DB)
         head, tail = (np.cumsum([0, *each]).argmax() for each in (excess, excess[::-1]))
-        held[steps[head : len(steps) - tail]] = True
+        if head:
+            held[: steps[head - 1] + 1] = False
+        if tail:
+            held[steps[-tail] :] = False
     return held
 
 
@@ -152,8 +177,9 @@ def _long_pauses(voice_power: Floats) -> Flags:
 def _voiced(talk: Flags, voice_power: Floats) -> Flags:
     """Each stretch from a breath before its first word to one after its last."""
     voiced, breath = np.zeros_like(talk), round(_BREATH_SECONDS / STEP_SECONDS)
+    is_word = _words(talk, voice_power)
     for first, last in spans(talk):
-        words = first + np.flatnonzero(voice_power[first:last] > _WORD * voice_power[talk].mean())
+        words = first + np.flatnonzero(is_word[first:last])
         if len(words):
             voiced[max(first, words[0] - breath) : min(last, words[-1] + 1 + breath)] = True
     return voiced

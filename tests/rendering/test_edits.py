@@ -107,6 +107,22 @@ def test_a_voice_that_goes_on_once_the_fader_is_up_is_the_records(tmp_path):
     assert_cuts(splitter.analyse(show, CLEANING).segments, [(6.4, 20.4)], within=0.8)
 
 
+def test_a_compressor_that_lifts_the_bed_in_each_pause_costs_no_talk(tmp_path):
+    phrases = [part for n in range(5) for part in (talk(3, n % 2), silence(1.5))]
+    voice = np.concatenate([silence(6), *phrases, silence(4.5)])
+    compressor = "acompressor=threshold=0.01:ratio=10:attack=5:release=150:makeup=8"
+    show = write(tmp_path / "a.wav", voice + music(33) * 0.1, "-af", compressor)
+    assert_cuts(splitter.analyse(show, CLEANING).segments, [(6, 27)])
+
+
+def test_a_bed_that_fades_to_a_whisper_is_cleaned_to_its_end(tmp_path):
+    fader = np.interp(np.arange(22 * RATE) / RATE, [9, 10], [0.05, 0.003])
+    link = np.concatenate([talk(10), talk(12, 1)]) + music(22) * fader[:, None]
+    show = write(tmp_path / "a.wav", programme(music(6, 2), link, music(6, 1)))
+    (segment,) = splitter.analyse(show, CLEANING).segments
+    assert_cuts([segment, *segment.cleaned], [(6.4, 28.4), (6.4, 28.4)])
+
+
 def test_a_bed_is_separated_once_unless_the_disk_is_full(with_bed, tmp_path, monkeypatch):
     def counted(separator, blocks):
         calls.append(1)
