@@ -48,14 +48,20 @@ def recordings(out):
     return sorted((out / ".splitter-recordings").glob("2*"))
 
 
-def piped(source, out, *flags, **options):
-    if (left := -time.time() % 3600) < 120:  # the hour would strike, and divide the recording
+def keep_clear_of_the_hour():
+    """It would strike, and divide the recording."""
+    if (left := -time.time() % 3600) < 120:
         time.sleep(left + 1)
+
+
+def piped(source, out, *flags, **options):
+    keep_clear_of_the_hour()
     with source.open("rb") as file:
         return run("live", "-", out, *FLAGS, *flags, stdin=file, **options)
 
 
 def listening(out):
+    keep_clear_of_the_hour()
     return start("live", "-", out, *FLAGS, stdin=subprocess.PIPE)
 
 
