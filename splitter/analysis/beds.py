@@ -32,6 +32,7 @@ _LEAST_LEAD_DB, _LEAD_SECONDS = 4.0, 6.0
 # The fader is up where the music is so far above its usual level, and not so far below the voice.
 _FADER_UP_DB, _STILL_A_BED_DB, _FADER_SECONDS = 5.0, 15.0, 0.5
 _LONGEST_PAUSE_SECONDS, _BREATH_SECONDS = 2.5, 0.3
+_STRAY_SECONDS = 1.5  # words that are shorter than this, and further from the rest, are stray
 _PAUSE, _WORD = 0.003, 0.05  # as shares of the voice's mean power
 
 
@@ -120,7 +121,7 @@ def _talk_in(
     second = listener.finish()
     voice_power, music_power = powers.array()[: len(second.talk)].T
     talk = _leading(second.talk, voice_power, music_power) & ~_long_pauses(voice_power)
-    talk = _while_held_down(talk, voice_power, music_power)
+    talk = _without_strays(_while_held_down(talk, voice_power, music_power), voice_power)
     offset = stretch.start
     return [
         (
@@ -159,6 +160,17 @@ def _while_held_down(talk: Flags, voice_power: Floats, music_power: Floats) -> F
         if tail:
             held[steps[-tail] :] = False
     return held
+
+
+def _without_strays(talk: Flags, voice_power: Floats) -> Flags:
+    """A word or two, well before the host begins or after the end, may be the record's."""
+    plain, words = talk.copy(), runs(_words(talk, voice_power), STEP_SECONDS)
+    phrases = bridge(words, min_run=0, min_gap=_STRAY_SECONDS)
+    if len(phrases) > 1:
+        for end in phrases[0], phrases[-1]:
+            if end.duration < _STRAY_SECONDS:
+                plain[steps_of(end, STEP_SECONDS)] = False
+    return plain
 
 
 def _db(power: Floats) -> Floats:

@@ -107,6 +107,12 @@ def test_a_voice_that_goes_on_once_the_fader_is_up_is_the_records(tmp_path):
     assert_cuts(splitter.analyse(show, CLEANING).segments, [(6.4, 20.4)], within=0.8)
 
 
+def test_a_stray_word_after_the_host_has_ended_is_the_records(tmp_path):
+    voice = np.concatenate([talk(14), silence(2), talk(1, 1), silence(5)])
+    show = write(tmp_path / "a.wav", programme(music(6, 2), voice + music(22) * 0.15))
+    assert_cuts(splitter.analyse(show, CLEANING).segments, [(6.4, 20.4)])
+
+
 def test_a_compressor_that_lifts_the_bed_in_each_pause_costs_no_talk(tmp_path):
     phrases = [part for n in range(5) for part in (talk(3, n % 2), silence(1.5))]
     voice = np.concatenate([silence(6), *phrases, silence(4.5)])
