@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 import splitter
+from splitter.networks import separator
 from splitter.networks.runtime import Network
+from splitter.networks.transform import BANDS, LOW_BINS
 from tests.support import DEMO, RATE, ROOT, SHORT, music, talk, write
 
 
@@ -70,6 +72,20 @@ def test_seeds_are_joined_and_training_can_go_on_from_each(corpus, tmp_path):
     verdict -= 2 * sure
     assert torch.allclose(both(*inputs)[:, 1], second[:, 1], atol=1e-3)
     assert torch.allclose(both(*inputs)[:, 0], first[:, 0] - 30, atol=1e-3)
+
+
+def test_training_can_go_on_from_the_separator_that_ships():
+    torch = pytest.importorskip("torch", reason="needs the train extra")
+    from scripts.training import resuming, separator_network
+
+    torch.manual_seed(0)
+    low, high = torch.randn(1, 4, 100, LOW_BINS), torch.rand(1, 2, 100, BANDS)
+    resuming.load_exported(loaded := separator_network.Network(), separator.WEIGHTS, [low, high])
+    shipped = Network(separator.WEIGHTS).run(
+        ["voice", "gains"], low=low[0].numpy(), high=high[0].numpy()
+    )
+    for ours, theirs in zip(loaded(low, high), shipped, strict=True):
+        assert torch.allclose(ours[0], torch.from_numpy(theirs), rtol=1e-2, atol=1e-4)
 
 
 def test_weights_are_averaged(tmp_path):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
 from scipy import fft
+from scipy.signal import butter, fftconvolve, sosfilt
 
 from scripts.training import effects
 from scripts.training.effects import excerpt, gain, normalised
@@ -101,6 +102,20 @@ def _with_treble(rng: Generator, voice: _Stem) -> _Stem:
     return voice
 
 
+def _as_recorded(rng: Generator, words: Floats) -> Floats:
+    """With its room's echo or rumble. They are no music, and taking them out would hurt it."""
+    if rng.random() < 0.25:
+        fall = np.exp(-np.arange(RATE // 3) / (RATE * rng.uniform(0.01, 0.08)), dtype=np.float32)
+        echo = effects.white(rng, len(fall)) * fall
+        echo *= gain(rng.uniform(-20, -3)) / np.linalg.norm(echo)
+        words = words + fftconvolve(words, echo)[: len(words)]
+    if rng.random() < 0.2:
+        low = butter(2, rng.uniform(20, 200), fs=RATE, output="sos").astype(np.float32)
+        rumble = sosfilt(low, effects.white(rng, len(words)))
+        words = normalised(words) + normalised(rumble, rng.uniform(-35, -12))
+    return words
+
+
 def _voice(rng: Generator, speech: Library) -> _Stem:
     track = np.zeros(_SAMPLES, np.float32)
     position = int(rng.uniform(0, 1.5) * RATE) if rng.random() < 0.2 else 0
@@ -109,8 +124,8 @@ def _voice(rng: Generator, speech: Library) -> _Stem:
         length = min(
             int(rng.uniform(1.5, 9) * RATE), _SAMPLES - position, int(len(clip) / speed) - 3
         )
-        part = normalised(excerpt(rng, clip, length, speed), rng.uniform(-2, 2))
-        track[position : position + length] = part
+        words = _as_recorded(rng, excerpt(rng, clip, length, speed))
+        track[position : position + length] = normalised(words, rng.uniform(-2, 2))
         position += length + int(rng.uniform(0.1, 1.3) * RATE)
     if rng.random() < 0.2:
         track = effects.compressed(rng, track)
@@ -121,10 +136,9 @@ def _music(rng: Generator, sources: Sources) -> _Stem:
     speed = rng.uniform(0.75, 1.33) if rng.random() < 0.85 else 1
     left, right = normalised(excerpt(rng, sources.music.draw(rng), _SAMPLES, speed))
     mid = (left + right) / 2
-    if sources.singing and rng.random() < 0.12:  # a singer is in the centre too, and must go
-        mid += normalised(
-            excerpt(rng, sources.singing.draw(rng), _SAMPLES, speed), rng.uniform(-6, 3)
-        )
+    if sources.singing and rng.random() < 0.25:  # a singer is in the centre too, and must go
+        sung = _as_recorded(rng, excerpt(rng, sources.singing.draw(rng), _SAMPLES, speed))
+        mid += normalised(sung, rng.uniform(-6, 15))
     return _Stem.of(mid, (left - right) / 2)
 
 
@@ -139,13 +153,16 @@ class Stock:
     def link(self, rng: Generator) -> Link:
         voice = self._voices[rng.integers(len(self._voices))].part(rng, narrow=0.07)
         music = self._music[rng.integers(len(self._music))].part(rng, narrow=0.03)
+        if rng.random() < 0.15:  # there are few records, and two at once make a new one
+            other = self._music[rng.integers(len(self._music))].part(rng, narrow=0.03)
+            music = (music + other) * 0.5**0.5
         mono = rng.random() < 0.4
         width = 0 if mono else gain(rng.uniform(-15, 3) if rng.random() < 0.3 else 0)
-        music *= np.array([1, width])[:, None, None] * gain(rng.uniform(-27, -2))
+        music *= np.array([1, width])[:, None, None] * gain(rng.uniform(-30, -2))
         if rng.random() < 0.15:  # the record comes up, or goes down
             ramp = np.clip((np.arange(FRAMES) - rng.integers(FRAMES)) / rng.uniform(10, 80), 0, 1)
             music *= gain(rng.uniform(-25, 12)) ** ramp[:: rng.choice([-1, 1]), None]
-        if rng.random() < 0.03:
+        if rng.random() < 0.08:  # the record alone, whose voice must not pass for the host's
             voice *= 0.0
         if not mono and rng.random() < 0.12:  # a microphone that is off centre
             pan = rng.uniform(-1, 1) * np.exp(1j * rng.normal(0, 0.5) * _HZ[:LOW_BINS] / 3000)

@@ -56,8 +56,9 @@ def load_exported(
 
     hooks = [layer.register_forward_pre_hook(fill) for layer in layers]
     with torch.no_grad():
-        for name, weight in network.named_parameters(recurse=False):
-            weight.copy_(stored[name])
+        for weight in network.parameters(recurse=False):  # exporting may rename these
+            (same,) = (each for each in stored.values() if each.shape == weight.shape)
+            weight.copy_(same)
         network.eval()(*inputs)
     for hook in hooks:
         hook.remove()

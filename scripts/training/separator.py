@@ -22,7 +22,7 @@ from scripts.training.separator_network import Network, export
 from splitter.networks.transform import BAND_EDGES
 
 BATCH = 8
-STEPS = 10_000
+STEPS = 11_000
 _BAND_BINS = torch.tensor(np.diff(BAND_EDGES), dtype=torch.float32)
 _CLEAN_ENOUGH = 1e-3  # an error 30 dB under the voice is as good as none
 

@@ -9,8 +9,11 @@ from torch.nn import functional
 from splitter.networks.transform import BANDS, LOW_BINS
 
 _PLANES = 7
-_FINE, _COARSE, _WHOLE = 32, 48, 160  # channels: for 4 bins, for 16, and for the whole spectrum
-_PLACES = (LOW_BINS + BANDS) // 16
+# The spectrum is heard in places: narrow ones up to 1.6 kHz, where most of a voice is, then wide.
+_NARROW, _NARROW_BINS, _WIDE, _WIDE_BINS = 24, 4, 16, 10
+_PLACES, _BORDER = _NARROW + _WIDE, _NARROW * _NARROW_BINS
+_LOCAL, _SUMMARY, _WHOLE = 48, 8, 160  # channels: of a place, of its summary, and of them all
+_SAID = 3  # for each bin: a gain, and how far to trust each guess at the music
 _BLOCK = 5  # frames; the input is a whole number of blocks
 
 
@@ -77,25 +80,57 @@ def _unfolded(values: Tensor, channels: int) -> Tensor:
     return rows.reshape(rows.shape[0], rows.shape[1], -1, channels).permute(0, 3, 1, 2)
 
 
+def _in_time(dilation: int) -> nn.Module:
+    return _layer(_LOCAL, _LOCAL, (3, 1), dilation=(dilation, 1), padding=(dilation, 0))
+
+
+def _in_frequency(dilation: int) -> nn.Module:
+    return _layer(_LOCAL, _LOCAL, (1, 3), dilation=(1, dilation), padding=(0, dilation))
+
+
+class _Whole(nn.Module):
+    """Tells each place what the whole spectrum is doing, such as where the voice's pitch is."""
+
+    def __init__(self, *dilations: int) -> None:
+        super().__init__()
+        self.summary = _layer(_LOCAL, _SUMMARY, (1, 1))
+        self.gather = _layer(_SUMMARY * _PLACES, _WHOLE, (1, 1))
+        # Time is their last axis, which trains faster.
+        self.context = nn.ModuleList(
+            _layer(_WHOLE, _WHOLE, (1, 3), dilation=(1, d), padding=(0, d)) for d in dilations
+        )
+        self.spread = _layer(_WHOLE, _SUMMARY * _PLACES, (1, 1))
+        self.advice = nn.Conv2d(_SUMMARY, _LOCAL, 1)
+
+    def forward(self, state: Tensor) -> Tensor:
+        rows = self.summary(state).permute(0, 2, 3, 1).flatten(2)
+        whole = self.gather(rows[:, None].permute(0, 3, 1, 2))
+        for layer in self.context:
+            whole = whole + layer(whole)
+        advice: Tensor = self.advice(_unfolded(self.spread(whole).transpose(2, 3), _SUMMARY))
+        return advice
+
+
 class Network(nn.Module):
-    """A U-Net over frequency, whose narrowest part follows the whole spectrum for 2.5 s."""
+    """Follows each place in time, compares it with its neighbours, and twice with the whole."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.place = nn.Parameter(torch.zeros(1, _FINE, 1, 4 * _PLACES))
-        self.fine = _layer(_PLANES, _FINE, (1, 8), stride=(1, 4), padding=(0, 2))
-        self.coarse = _layer(_FINE, _COARSE, (3, 4), stride=(1, 4), padding=(1, 0))
-        self.whole = _layer(_COARSE * _PLACES, _WHOLE, (1, 1))
-        self.context = nn.ModuleList(
-            _layer(_WHOLE, _WHOLE, (1, 3), dilation=(1, d), padding=(0, d))
-            for d in (1, 3, 9, 27, 2)
+        self.place = nn.Parameter(torch.zeros(1, _LOCAL, 1, _PLACES))
+        self.narrow = _layer(_PLANES, _LOCAL, (1, 8), stride=(1, _NARROW_BINS), padding=(0, 2))
+        self.wide = _layer(_PLANES, _LOCAL, (1, _WIDE_BINS), stride=(1, _WIDE_BINS))
+        self.layers = nn.ModuleList(
+            [
+                *(_in_time(1), _in_frequency(1), _Whole(1, 4, 16, 32)),
+                *(_in_time(3), _in_frequency(2), _in_time(9), _Whole(1, 3, 9)),
+                *(_in_time(2), _in_frequency(1)),
+            ]
         )
-        self.to_coarse = _layer(_WHOLE, _COARSE * _PLACES, (1, 1))
-        self.near = _layer(_COARSE, _COARSE, (3, 1), dilation=(2, 1), padding=(2, 0))
-        self.to_fine = _layer(_COARSE, 4 * _FINE, (1, 1))
-        self.last = _layer(_FINE, _FINE, (3, 1), padding=(1, 0))
-        self.verdict = nn.Conv2d(_FINE, 4 * 3, 1)
-        nn.init.zeros_(self.verdict.weight)
+        self.verdicts = nn.ModuleList(
+            nn.Conv2d(_LOCAL, _SAID * bins, 1) for bins in (_NARROW_BINS, _WIDE_BINS)
+        )
+        for weight in self.verdicts.parameters():
+            nn.init.zeros_(weight)
 
     def forward(self, low: Tensor, high: Tensor) -> tuple[Tensor, Tensor]:
         """The voice's low bins, (batch, 2, frames, LOW_BINS), and the gains of the bands.
@@ -105,14 +140,17 @@ class Network(nn.Module):
         """
         with torch.autocast("cpu", enabled=False):
             planes, quick, slow = _looks(low, high)
-        fine = self.fine(planes.contiguous(memory_format=torch.channels_last)) + self.place
-        coarse = self.coarse(fine)
-        whole = self.whole(coarse.permute(0, 2, 3, 1).flatten(2)[:, None].permute(0, 3, 1, 2))
-        for layer in self.context:
-            whole = whole + layer(whole)
-        coarse = coarse + _unfolded(self.to_coarse(whole).transpose(2, 3), _COARSE)
-        fine = fine + _unfolded(self.to_fine(coarse + self.near(coarse)), _FINE)
-        said = _unfolded(self.verdict(fine + self.last(fine)), 3).float().contiguous()
+        planes = planes.contiguous(memory_format=torch.channels_last)
+        # Places are joined and parted with the channels last, or training takes twice as long.
+        heard = self.narrow(planes[..., :_BORDER]), self.wide(planes[..., _BORDER:])
+        state = torch.cat([part.permute(0, 2, 3, 1) for part in heard], 2).permute(0, 3, 1, 2)
+        state = state + self.place.to(state.dtype)
+        for layer in self.layers:
+            state = state + layer(state)
+        places = torch.split(state.permute(0, 2, 3, 1), [_NARROW, _WIDE], 2)
+        parts = zip(self.verdicts, places, strict=True)
+        verdicts = [_unfolded(verdict(part.permute(0, 3, 1, 2)), _SAID) for verdict, part in parts]
+        said = torch.cat(verdicts, 3).float().contiguous()
         gains = torch.sigmoid(said[:, :1] + 2)
         music = said[:, 1:2, :, :LOW_BINS] * quick + said[:, 2:, :, :LOW_BINS] * slow
         return gains[..., :LOW_BINS] * (low[:, :2] - music), gains[:, 0, :, LOW_BINS:]

@@ -26,7 +26,7 @@ RECIPES = {
         "speech": "speech speech speech voices voices voices debian/speech debian/speech",
         "music": "records records records records records songs songs solo debian/music "
         "debian/music debian/music",
-        "singing": "singing",
+        "singing": "singing singing chant",
     },
 }
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,9 +31,10 @@ _CONTEXT_SECONDS = 2.0  # of the talk beside a bed
 # A host is held well above the bed, while a singer or a rapper is mixed level with the band.
 _LEAST_LEAD_DB, _LEAD_SECONDS = 4.0, 6.0
 # The fader is up where the music is so far above its usual level, and not so far below the voice.
-_FADER_UP_DB, _STILL_A_BED_DB, _FADER_SECONDS = 5.0, 15.0, 0.5
+_FADER_UP_DB, _STILL_A_BED_DB, _FADER_SECONDS = 5.0, 21.0, 0.5
+_SURELY_DOWN_DB_SECONDS = 8.0  # such as 4 dB short of that for two seconds
 _LONGEST_PAUSE_SECONDS, _BREATH_SECONDS = 2.5, 0.3
-_STRAY_SECONDS = 1.5  # words that are shorter than this, and further from the rest, are stray
+_PHRASE_GAP_SECONDS = 1.5  # words that are closer than this belong together
 _PAUSE, _WORD = 0.003, 0.05  # as shares of the voice's mean power
 
 
@@ -154,7 +156,7 @@ def _while_held_down(talk: Flags, voice_power: Floats, music_power: Floats) -> F
         )
         voice = float(_db(voice_power[steps].mean()))
         excess = music - max(float(np.median(music)) + _FADER_UP_DB, voice - _STILL_A_BED_DB)
-        head, tail = (np.cumsum([0, *each]).argmax() for each in (excess, excess[::-1]))
+        head, tail = _up_for(excess), _up_for(excess[::-1])
         if head:
             held[: steps[head - 1] + 1] = False
         if tail:
@@ -162,14 +164,20 @@ def _while_held_down(talk: Flags, voice_power: Floats, music_power: Floats) -> F
     return held
 
 
+def _up_for(excess_db: Floats) -> int:
+    """For how many of its first steps the record is up. A loud passage further in is only a bed."""
+    sums = np.cumsum([0, *excess_db]) * STEP_SECONDS
+    return int(sums[np.minimum.accumulate(sums) > -_SURELY_DOWN_DB_SECONDS].argmax())
+
+
 def _without_strays(talk: Flags, voice_power: Floats) -> Flags:
-    """A word or two, well before the host begins or after the end, may be the record's."""
+    """A first or last phrase that is shorter than its gap from the rest may be the record's."""
     plain, words = talk.copy(), runs(_words(talk, voice_power), STEP_SECONDS)
-    phrases = bridge(words, min_run=0, min_gap=_STRAY_SECONDS)
-    if len(phrases) > 1:
-        for end in phrases[0], phrases[-1]:
-            if end.duration < _STRAY_SECONDS:
-                plain[steps_of(end, STEP_SECONDS)] = False
+    phrases = bridge(words, min_run=0, min_gap=_PHRASE_GAP_SECONDS)
+    gaps = [after.start - before.end for before, after in pairwise(phrases)]
+    for end in (0, -1) if gaps else ():
+        if phrases[end].duration < min(gaps[end], _SHORTEST_ALONE_SECONDS):
+            plain[steps_of(phrases[end], STEP_SECONDS)] = False
     return plain
 
 

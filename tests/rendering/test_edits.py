@@ -100,15 +100,25 @@ def test_remove_beds_keeps_the_talk_and_touches_only_the_bed(with_bed, out):
     assert decibels(broadcast[pause], given[pause]) > 25
 
 
-def test_a_voice_that_goes_on_once_the_fader_is_up_is_the_records(tmp_path):
+@pytest.mark.parametrize("gains", [(0.08, 0.45), (0.02, 0.11)], ids=["full band", "sparse band"])
+def test_a_voice_that_goes_on_once_the_fader_is_up_is_the_records(tmp_path, gains):
     voice = np.concatenate([talk(14), talk(6, 1), silence(5)])
-    fader = np.interp(np.arange(len(voice)) / RATE, [14, 14.3], [0.08, 0.45])
+    fader = np.interp(np.arange(len(voice)) / RATE, [14, 14.3], gains)
     show = write(tmp_path / "a.wav", programme(music(6, 2), voice + music(25) * fader[:, None]))
     assert_cuts(splitter.analyse(show, CLEANING).segments, [(6.4, 20.4)], within=0.8)
 
 
-def test_a_stray_word_after_the_host_has_ended_is_the_records(tmp_path):
-    voice = np.concatenate([talk(14), silence(2), talk(1, 1), silence(5)])
+def test_a_loud_passage_in_the_middle_of_a_bed_costs_no_talk(tmp_path):
+    voice = np.concatenate([talk(14), talk(14, 1)])
+    swell = np.interp(np.arange(len(voice)) / RATE, [14, 14.5, 23, 23.5], [0.04, 0.25, 0.25, 0.04])
+    link = voice + music(28) * swell[:, None]
+    show = write(tmp_path / "a.wav", programme(music(6, 2), link, music(6, 1)))
+    assert_cuts(splitter.analyse(show, CLEANING).segments, [(6.4, 34.4)])
+
+
+@pytest.mark.parametrize(("gap", "length"), [(2, 1), (3, 2.5)])
+def test_stray_words_after_the_host_has_ended_are_the_records(tmp_path, gap, length):
+    voice = np.concatenate([talk(14), silence(gap), talk(length, 1), silence(8 - gap - length)])
     show = write(tmp_path / "a.wav", programme(music(6, 2), voice + music(22) * 0.15))
     assert_cuts(splitter.analyse(show, CLEANING).segments, [(6.4, 20.4)])
 
