@@ -27,8 +27,8 @@ def source(transcribed, tmp_path):
 
 def correct(file):
     text = file.read_text()
-    assert "garden" in text
-    file.write_text(text.replace("garden", "allotment") + "\nNOTE checked\n")
+    assert "visit" in text
+    file.write_text(text.replace("visit", "allotment") + "\nNOTE checked\n")
 
 
 def saying(out):

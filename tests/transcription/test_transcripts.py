@@ -51,7 +51,7 @@ def test_an_archive_is_transcribed_without_its_recordings_and_keeps_its_words(ot
     away = other.rename(tmp_path / "away")
     assert run("transcribe", out, "--model", needs_whisper(), "--quiet").returncode == 0
     words = contents(out)["other-01.vtt"]
-    assert b"garden" in words
+    assert b"weekly visit" in words
     assert json.loads((out / "other.json").read_text())["segments"][0]["keywords"]
     away.rename(other)
     assert splitter.split(other, out, SHORT).status == "skipped"
@@ -79,7 +79,8 @@ def sharded(tmp_path):
 def test_a_sharded_model_hears_an_inverted_channel(sharded, tmp_path, out):
     source = write(tmp_path / "inverted.wav", talk(8, 1) * [1, -1])
     settings = replace(SHORT, transcribe=True, model=str(sharded), language="en-GB")
-    assert "garden" in splitter.split(source, out, settings).segments[0].transcript.read_text()
+    (segment,) = splitter.split(source, out, settings).segments
+    assert "weekly visit" in segment.transcript.read_text()
 
 
 @pytest.mark.parametrize(
