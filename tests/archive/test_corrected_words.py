@@ -27,8 +27,8 @@ def source(transcribed, tmp_path):
 
 def correct(file):
     text = file.read_text()
-    assert "visit" in text
-    file.write_text(text.replace("visit", "allotment") + "\nNOTE checked\n")
+    assert "weekly" in text
+    file.write_text(text.replace("weekly", "allotment") + "\nNOTE checked\n")
 
 
 def saying(out):
