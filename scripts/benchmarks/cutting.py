@@ -6,7 +6,17 @@ import time
 from pathlib import Path
 from typing import Any
 
-from scripts.benchmarks.measuring import DEMO, FFMPEG, SPLITTER, Cost, best, looped, median, once
+from scripts.benchmarks.measuring import (
+    DEMO,
+    FFMPEG,
+    SPLITTER,
+    Cost,
+    best,
+    looped,
+    median,
+    medians,
+    once,
+)
 from splitter.analysis.detectors import REGISTRY
 from splitter.audio.encode import Target
 from splitter.audio.levels import Levels
@@ -75,9 +85,7 @@ def job(show: Path, scratch: Path) -> None:
 def parts(show: Path, scratch: Path) -> None:
     """The analysis of an hour, as it is divided on eight cores, against that in one piece."""
     command = (*SPLITTER, looped(show, 1, scratch), scratch / "out", "--dry-run", "--json")
-    # They take turns, since a virtual machine's speed drifts.
-    rounds = [[once(*command, "--jobs", jobs) for jobs in (2, 8)] for _ in range(5)]
-    whole, divided = (sorted(costs)[2] for costs in zip(*rounds, strict=True))
+    whole, divided = medians((*command, "--jobs", 2), (*command, "--jobs", 8))
     print(
         f"in parts: {divided.cpu / whole.cpu:.2f} times the CPU time, "
         f"{divided.wall / whole.wall:.2f} times as long, {divided.megabytes:.0f} MB, and "

@@ -7,6 +7,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -69,8 +70,14 @@ def best(*command: object) -> Cost:
     return min(once(*command) for _ in range(2))
 
 
+def medians(*commands: Sequence[object]) -> list[Cost]:
+    """The commands take turns, since a virtual machine's speed drifts."""
+    rounds = [[once(*command) for command in commands] for _ in range(5)]
+    return [sorted(costs)[2] for costs in zip(*rounds, strict=True)]
+
+
 def median(*command: object) -> Cost:
-    return sorted(once(*command) for _ in range(5))[2]
+    return medians(command)[0]
 
 
 def looped(show: Path, hours: float, folder: Path) -> Path:
