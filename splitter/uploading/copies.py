@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from splitter.archive.archive import Archive
 from splitter.archive.workspace import workspace
 from splitter.publishing import publisher
 from splitter.publishing.publication import Publication
-from splitter.uploading.destination import connect
+from splitter.uploading.destination import Destination, FolderDestination
 from splitter.uploading.ledger import LEDGERS, Ledger, ledgers_in
 from splitter.uploading.mirror import Mirror, OutdatedError, outdated_pages, withdrawn_among
 from splitter.values.errors import (
@@ -89,7 +90,7 @@ def _update(archive: Path, ledger: Ledger, public: Publication | None, watch: Wa
     if not (public or withdrawn):
         return
     try:
-        with connect(ledger.address) as destination:
+        with _connect(ledger.address) as destination:
             mirror = Mirror(destination, ledger, watch.doing("uploading"))
             mirror.check_mounted()
             mirror.remove(withdrawn)  # at once, though another upload may hold the lock for hours
@@ -127,3 +128,18 @@ def _told(error: Exception, ledger: Ledger, *, has_talk: bool) -> str:
     what = "withdrawn talk is STILL PUBLIC there" if has_talk else "the upload has failed"
     advice = "" if ledger.is_current else f" If that copy is gone for good, delete {ledger.file}"
     return f"{ledger.address}: {what}: {_cause_of(error)}. The next run tries again.{advice}"
+
+
+@contextmanager
+def _connect(address: str) -> Iterator[Destination]:
+    if address.startswith("sftp://"):
+        from splitter.uploading.sftp import open_sftp
+
+        with open_sftp(address) as server:
+            yield server
+    elif address.startswith("s3://"):
+        from splitter.uploading.s3 import S3Destination
+
+        yield S3Destination(address)
+    else:
+        yield FolderDestination(Path(address))

@@ -2,8 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
@@ -56,18 +55,3 @@ class FolderDestination:
             patiently((self._root / name).unlink)
             return True
         return False
-
-
-@contextmanager
-def connect(address: str) -> Iterator[Destination]:
-    if address.startswith("sftp://"):
-        from splitter.uploading.sftp import open_sftp
-
-        with open_sftp(address) as server:
-            yield server
-    elif address.startswith("s3://"):
-        from splitter.uploading.s3 import S3Destination
-
-        yield S3Destination(address)
-    else:
-        yield FolderDestination(Path(address))
