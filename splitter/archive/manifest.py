@@ -17,7 +17,7 @@ from splitter.archive.names import files_of
 from splitter.archive.workspace import HELD, Workspace, workspace
 from splitter.sources.fingerprint import Fingerprint, digest
 from splitter.sources.show import on_own_clock
-from splitter.textfiles.encodings import read_text
+from splitter.textfiles.encodings import read_json_text
 from splitter.values.broadcast import LoggerFile, Share
 from splitter.values.cutlist import CutList, Overview
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
@@ -196,7 +196,7 @@ def read_stored(path: Path) -> tuple[Manifest, dict[str, Any]] | None:
         path.open("rb").close()  # to take it for a stranger's file would redo its show
     text = data = None
     with suppress(SettingsError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        data = json.loads(text := read_text(path))
+        data = json.loads(text := read_json_text(path))
         if "fingerprint" in data and data["format"] > FORMAT:
             raise OutputError(f"{path}: written by a newer splitter. Upgrade this one.")
         return parse_manifest(path, data), data

@@ -29,7 +29,7 @@ from splitter.archive.manifest import (
     parse_segments,
 )
 from splitter.sources.fingerprint import shift_between
-from splitter.textfiles.encodings import read_text
+from splitter.textfiles.encodings import read_json_text
 from splitter.textfiles.webvtt import Cue
 from splitter.values.broadcast import LoggerFile
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
@@ -181,7 +181,7 @@ def read_record(record: Path) -> tuple[list[Decision], str | None]:
 def _parse_record(record: Path) -> tuple[list[Decision], str | None]:
     remedy = "Nothing is cut or published until it is mended, or put back from a backup."
     try:
-        lines = read_text(record, _LARGEST_BYTES).split("\n")
+        lines = read_json_text(record, _LARGEST_BYTES).split("\n")
     except SettingsError as error:
         return [], f"{error} {remedy}"
     found, fault = [], None

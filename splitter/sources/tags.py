@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from splitter.audio.recording import Recording
-from splitter.textfiles.codepages import Reading, decoded, doubt_about
+from splitter.textfiles.encodings import Reading, decode, doubt_about
 from splitter.values.errors import RecordingError, os_errors_as
 from splitter.values.results import CARRIED_TAGS
 
@@ -30,11 +30,13 @@ def with_readable_tags(recording: Recording, language: str | None) -> Recording:
 
 
 def _reading(text: str, path: Path | None, language: str | None) -> Reading:
+    if text.isascii():
+        return Reading(text)
     with suppress(UnicodeEncodeError):
         # If these very bytes are in the file, it was only ffmpeg that took them for Latin-1.
-        if path and not text.isascii() and _holds(path, data := text.encode("latin-1")):
-            return decoded(data, language)
-    return decoded(text.encode(errors="surrogateescape"), language)
+        if path and _holds(path, data := text.encode("latin-1")):
+            return decode(data, language)
+    return decode(text.encode(errors="surrogateescape"), language)
 
 
 def _holds(path: Path, data: bytes) -> bool:

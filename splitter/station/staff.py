@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from splitter.archive.workspace import workspace
-from splitter.textfiles.encodings import read_text
+from splitter.textfiles.encodings import read_json_text
 from splitter.values.errors import OutputError, SettingsError
 from splitter.values.progress import Watch
 
@@ -27,7 +27,7 @@ def read_accounts(archive: Path) -> Accounts:
     if not os.path.lexists(file := archive / STAFF):
         return {}
     with suppress(ValueError, KeyError, TypeError, RecursionError):
-        accounts = json.loads(read_text(file))["accounts"]
+        accounts = json.loads(read_json_text(file))["accounts"]
         return {str(each["name"]): str(each["hash"]) for each in accounts}
     raise OutputError(f"{file}: damaged. Delete it, and add the staff again.")
 

@@ -9,7 +9,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from splitter.textfiles.encodings import LARGEST_TEXT_BYTES, reading_of
+from splitter.textfiles.encodings import read_text
 from splitter.values.errors import SettingsError
 from splitter.values.text import plain
 
@@ -114,7 +114,7 @@ def events_in(
 
 
 def _lines_of(path: Path, language: str | None) -> list[str]:
-    text = reading_of(path, language, LARGEST_TEXT_BYTES, _unfolded_letters).text.strip()
+    text = read_text(path, language, _unfolded_letters).text.strip()
     lines = [line.rstrip() for line in re.sub(r"\n[ \t]", "", text).split("\n") if line.strip()]
     if not text.upper().startswith("BEGIN:VCALENDAR"):
         raise SettingsError(f"{path}: not a calendar. Export the schedule as an .ics file.")

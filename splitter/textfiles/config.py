@@ -12,14 +12,14 @@ from typing import Any
 
 from platformdirs import user_config_path
 
-from splitter.textfiles.codepages import doubt_about
-from splitter.textfiles.encodings import read_text, reading_of
+from splitter.textfiles.encodings import doubt_about, read_text
 from splitter.values.errors import SettingsError
 from splitter.values.settings import PATHS, Settings, by_field, overridden
 from splitter.values.text import is_address
 
 # A line that is copied from a web page or a mail may have no-break spaces. Those in quotes stay.
 _PASTED_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|[\u00a0\u202f]""")
+_LANGUAGE = re.compile(r"^[ \t]*language[ \t]*=[ \t]*.([\w-]+)", re.MULTILINE | re.IGNORECASE)
 
 
 def usual_file() -> Path:
@@ -54,10 +54,8 @@ def load_settings(
 
 
 def _read(file: Path, language: str | None, warn: Callable[[str], object] | None) -> dict[str, Any]:
-    stated = re.search(
-        r"^[ \t]*language[ \t]*=[ \t]*.([\w-]+)", read_text(file), re.MULTILINE | re.IGNORECASE
-    )
-    text, is_guess = reading_of(file, stated[1] if stated else language)
+    stated = _LANGUAGE.search(read_text(file).text)
+    text, is_guess = read_text(file, stated[1] if stated else language)
     try:
         values = by_field(tomllib.loads(_PASTED_SPACE.sub(lambda found: found[1] or " ", text)))
     except tomllib.TOMLDecodeError as error:

@@ -7,9 +7,8 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from splitter.textfiles.codepages import doubt_about
 from splitter.textfiles.cuesheets import cue_labels, is_cue_sheet
-from splitter.textfiles.encodings import reading_of
+from splitter.textfiles.encodings import doubt_about, read_text
 from splitter.textfiles.tables import table_labels
 from splitter.textfiles.times import Label, seconds
 from splitter.values.errors import SettingsError
@@ -25,7 +24,7 @@ _TOUCHING_SECONDS = 0.0015  # editors round the two sides of one boundary differ
 
 def read_labels(path: Path, language: str | None = None) -> list[Label]:
     """The labels in order of time, from Audacity's format, a table or a cue sheet."""
-    text, is_guess = reading_of(path, language)
+    text, is_guess = read_text(path, language)
     labels = cue_labels(text, path) if is_cue_sheet(text) else table_labels(text, path)
     if labels is None:
         labels = [

@@ -74,7 +74,7 @@ def _stamp(seconds: float) -> str:
 
 def read_cues(path: Path) -> list[Cue]:
     """Staff may have corrected the words, in any editor."""
-    text = read_text(path)
+    text = read_text(path).text
     if not text.lstrip().startswith("WEBVTT"):
         raise SettingsError(f"{path}: not a WebVTT file.")
     timed: list[tuple[list[float], list[str]]] = []

@@ -4,12 +4,12 @@ import re
 import shlex
 import sys
 
-UNDECODED = "[\udc80-\udcff]"
+_UNDECODED = "[\udc80-\udcff]"
 
 
-def as_western(text: str) -> str:
+def _as_western(text: str) -> str:
     """With the bytes that were not UTF-8 read in the western code page."""
-    return re.sub(UNDECODED, lambda b: bytes([ord(b[0]) & 0xFF]).decode("cp1252", "replace"), text)
+    return re.sub(_UNDECODED, lambda b: bytes([ord(b[0]) % 256]).decode("cp1252", "replace"), text)
 
 
 def plain(text: str) -> str:
@@ -17,7 +17,7 @@ def plain(text: str) -> str:
     if text.isprintable():
         return text
     # Under the C locale, Python leaves even good UTF-8 undecoded.
-    readable = as_western(re.sub(f"{UNDECODED}+", _as_utf_8, text))
+    readable = _as_western(re.sub(f"{_UNDECODED}+", _as_utf_8, text))
     return re.sub("[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", readable)
 
 
