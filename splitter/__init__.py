@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from splitter.values.results import Note, Result, Segment
     from splitter.values.settings import Settings
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 __all__ = [
     "Cancelled",
     "Detection",

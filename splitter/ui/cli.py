@@ -38,8 +38,6 @@ COMMANDS = {
     "calibrate": "evaluate_commands",
     "hook": "hook",
 }
-# A recording or a folder may have had one of these names before the command did.
-_LATER_COMMANDS = ("init", "run", "status", "staff")
 _M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
@@ -111,22 +109,12 @@ def _splitter(
     """
 
 
-def _is_a_source(arguments: list[str]) -> bool:
-    """Whether the first is a file's name, with an output folder after it."""
-    if arguments[0] not in _LATER_COMMANDS or not os.path.lexists(arguments[0]):
-        return False
-    if any(each.partition("=")[0] == "--archive" for each in arguments):  # no flag of split
-        return False
-    split = typer.main.get_group(app).commands["split"]
-    parsed = split.make_context("split", [*arguments], resilient_parsing=True)
-    return len(parsed.params.get("paths") or ()) > 1
-
-
-def _run(arguments: list[str]) -> int:
+def execute(arguments: list[str]) -> int:
+    """Carry out one command line, and return its exit status."""
     if not arguments:
         app(["--help"], prog_name="splitter", standalone_mode=False)
         return 2
-    if arguments[0] not in (*COMMANDS, "--help", "-h", "--version") or _is_a_source(arguments):
+    if arguments[0] not in (*COMMANDS, "--help", "-h", "--version"):
         arguments = ["split", *arguments]
     try:
         return int(app(arguments, prog_name="splitter", standalone_mode=False) or 0)
@@ -160,5 +148,4 @@ def main() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     _tune_memory()
     stop.listen()
-    status = _run(sys.argv[1:])
-    sys.exit(status)
+    sys.exit(execute(sys.argv[1:]))

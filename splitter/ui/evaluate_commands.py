@@ -29,6 +29,7 @@ _Overwrite = Annotated[bool, typer.Option("--force", help="Replace the file if i
 # These have another meaning here, or act only after the detector has been judged.
 _OWN = ("detector", "threshold", "paper_threshold", "keep", "strict", "remove_beds")
 _SETTINGS = [name for name in (*names_in(Input, Finding), "jobs") if name not in _OWN]
+_CALIBRATED = Path("calibrated.toml")
 _COLUMNS = {
     "detector": ("detector", "{}"),
     "threshold": ("threshold", "{:.4g}"),
@@ -103,9 +104,7 @@ def calibrate(
         float | None,
         typer.Option(min=0, max=100, help="Keep most talk within this percentage of music leaked."),
     ] = None,
-    output: Annotated[
-        Path, typer.Option("--output", "--out", "-o", help="The settings file to write.")
-    ] = Path("calibrated.toml"),
+    output: Annotated[Path, typer.Option(help="The settings file to write.")] = _CALIBRATED,
     force: _Overwrite = False,
     as_json: Json = False,
 ) -> int:

@@ -41,7 +41,7 @@ def init(
     schedule: Annotated[Text, typer.Option(help="An .ics calendar of programmes.")] = None,
     upload: Annotated[Text, typer.Option(help="A folder, or sftp:// or s3://.")] = None,
     config: Annotated[Path | None, typer.Option(help="The settings file to write.")] = None,
-    yes: Annotated[bool, typer.Option("--yes", "-y", help="Ask nothing.")] = False,
+    yes: Annotated[bool, typer.Option("--yes", help="Ask nothing.")] = False,
 ) -> int:
     """Set up a station: answer a few questions, and get a settings file and a line for cron."""
     file = Path(os.path.abspath(config or default_file() or usual_file()))

@@ -73,6 +73,7 @@ def test_its_live_recording_is_known(station):
     assert (Path(report["manifest"]).stem, report["segments"][0]["number"]) == (file.stem, 1)
 
 
+@pytest.mark.slow
 def test_its_takedown_now_holds_for_a_repeat_and_can_be_undone(station):
     repeat = write(station / "repeat.ogg", decode(DEMO)[100_000:])
     assert "is left out" in succeed(station, repeat, "out").stderr
@@ -81,6 +82,7 @@ def test_its_takedown_now_holds_for_a_repeat_and_can_be_undone(station):
     assert "breakfast/2024-03-11-02.mp3" in holding(station / "out", probe(1))
 
 
+@pytest.mark.slow
 def test_its_held_show_can_be_approved_and_its_approved_one_stays_out(station):
     succeed(station, "approve", "out/garden/2024-03-12.json")
     assert len(published(station)) == 7

@@ -62,6 +62,7 @@ def test_an_upgrade_publishes_the_same_guids_and_addresses(station):
     assert published(station) == before
 
 
+@pytest.mark.slow
 def test_new_files_keep_the_old_cuts_until_the_new_weights_are_asked_for(station):
     cuts = times(stored(station)["segments"])
     report = split(station, "--bitrate", 16)

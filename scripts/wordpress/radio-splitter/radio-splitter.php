@@ -2,7 +2,7 @@
 /**
  * Plugin Name:       Radio Splitter
  * Description:       Turns an uploaded radio show into a post with its talk, and keeps the recording with the music private.
- * Version:           1.0.0
+ * Version:           2.0.0
  * Requires at least: 6.1
  * Requires PHP:      8.0
  * Text Domain:       radio-splitter

@@ -17,14 +17,14 @@ final class Doubts {
 		add_action( 'transition_post_status', array( self::class, 'on_publishing' ), 10, 3 );
 	}
 
-	/** As they are kept with the post. An older splitter makes no excerpts. */
+	/** As they are kept with the post. */
 	public static function in_answer( array $answer ): array {
 		$is_in   = fn( $doubt ) => fn( $segment ) => $segment['start'] < $doubt['end'] && $doubt['start'] < $segment['end'];
 		$as_kept = fn( $doubt ) => array(
 			'start'   => $doubt['start'],
 			'end'     => $doubt['end'],
 			'part'    => array_key_first( array_filter( $answer['segments'], $is_in( $doubt ) ) ),
-			'excerpt' => wp_basename( $doubt['excerpt'] ?? '' ),
+			'excerpt' => wp_basename( $doubt['excerpt'] ),
 		);
 		return array_map( $as_kept, $answer['doubtful'] );
 	}

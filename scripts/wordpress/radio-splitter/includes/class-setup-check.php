@@ -10,6 +10,7 @@ namespace RadioSplitter;
 defined( 'ABSPATH' ) || exit;
 
 final class Setup_Check {
+	private const OLDEST     = '2.0.0'; // The first splitter whose answers have all that the plugin reads.
 	private const SHOW_BYTES = 128 * MB_IN_BYTES; // Two hours at 128 kbit/s.
 	private const OFFLOADERS = '/offload|\bs3\b|stateless|media.cloud|ilab-media|cloudinary|infinite.uploads|(azure|cloud).storage|spaces.sync/i';
 
@@ -51,6 +52,10 @@ final class Setup_Check {
 		$answer = json_decode( stream_get_contents( $file ), true );
 		if ( ! isset( $answer['version'] ) ) {
 			return array( false, $answer['error'] ?? __( 'That Python gave no answer.', 'radio-splitter' ) );
+		}
+		if ( version_compare( $answer['version'], self::OLDEST, '<' ) ) {
+			/* translators: 1: a version, 2: a later version */
+			return array( false, sprintf( __( 'splitter %1$s is too old. This plugin needs splitter %2$s or later.', 'radio-splitter' ), $answer['version'], self::OLDEST ) );
 		}
 		if ( Options::get( 'transcribe' ) && ! $answer['transcribe'] ) {
 			return array( false, __( 'Transcripts need splitter to be installed with its transcribe extra.', 'radio-splitter' ) );
