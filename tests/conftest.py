@@ -2,6 +2,7 @@ import os
 import shutil
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -23,6 +24,30 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("SPLITTER_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"may not be skipped: {report.longrepr}"
     return report
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("slow")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _networks_loaded_once():
+    """splitter lets a network go after each show, to save memory. The tests would only wait."""
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+    import onnxruntime
+
+    load, sessions = onnxruntime.InferenceSession, {}
+
+    def load_once(weights, *options):
+        if weights not in sessions:
+            sessions[weights] = load(weights, *options)
+        return sessions[weights]
+
+    with patch.object(onnxruntime, "InferenceSession", load_once):
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -70,6 +95,20 @@ def with_bed(tmp_path_factory):
     audio = programme(voice + music(40)[: len(voice)] * fader[:, None], music(6, 2))
     path = write(tmp_path_factory.mktemp("bed") / "bed.wav", audio, "-c:a", "pcm_f32le")
     return SimpleNamespace(path=path, voice=np.concatenate([voice, silence(7)]))
+
+
+@pytest.fixture
+def copy_once_made(tmp_path, tmp_path_factory):
+    """Fills this test's folder with what `make` writes to a folder. That runs only once."""
+
+    def copy(make):
+        folder = tmp_path_factory.getbasetemp() / f"{make.__module__}.{make.__name__}"
+        if not folder.exists():
+            make(draft := tmp_path_factory.mktemp("draft"))
+            draft.rename(folder)
+        shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+
+    return copy
 
 
 @pytest.fixture

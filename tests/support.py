@@ -2,14 +2,17 @@
 
 import io
 import json
+import logging
 import os
 import shutil
 import subprocess
 import sys
 import time
+from contextlib import chdir
 from datetime import timedelta
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import psutil
@@ -19,6 +22,7 @@ from imageio_ffmpeg import get_ffmpeg_exe
 import splitter
 from splitter import Settings
 from splitter.analysis import detectors
+from splitter.ui import cli
 
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "fixtures" / "demo-show.mp3"
@@ -42,10 +46,20 @@ def decode(path, rate=RATE):
     return np.frombuffer(raw, "<f4").reshape(-1, 2)
 
 
+_encoded = {}
+
+
 def write(path, audio, *options):
-    raw = ["-f", "f32le", "-ar", RATE, "-ac", 2, "-i", "-"]
+    """An MP3 is encoded only once in a run, however many tests need it."""
+    raw, samples = ["-f", "f32le", "-ar", RATE, "-ac", 2, "-i", "-"], audio.astype("<f4").tobytes()
     path.parent.mkdir(parents=True, exist_ok=True)
-    ffmpeg(*raw, *options, f"file:{path}", feed=audio.astype("<f4").tobytes())
+    key = (hash(samples), *map(str, options)) if path.suffix == ".mp3" else None
+    if key in _encoded:
+        path.write_bytes(_encoded[key])
+        return path
+    ffmpeg(*raw, *options, f"file:{path}", feed=samples)
+    if key:
+        _encoded[key] = path.read_bytes()
     return path
 
 
@@ -77,7 +91,22 @@ def short_show():
     return programme(music(8), talk(11.8), music(9.4, 1), talk(9, 1), music(7, 2))
 
 
-def run(*arguments, **options):
+def run(*arguments, cwd=".", input=""):  # noqa: A002 - as `subprocess.run` has it
+    """The command, in this process. `run_process` is for what only a process can show."""
+    arguments = [*map(str, arguments)]
+    stdin = io.TextIOWrapper(io.BytesIO(input.encode()), "utf-8")
+    stdout, stderr = io.StringIO(), io.StringIO()
+    with (
+        chdir(cwd),
+        patch.multiple(sys, stdin=stdin, stdout=stdout, stderr=stderr),
+        # With no handler of pytest's, what is logged goes to stderr, as it does for a user.
+        patch.object(logging.root, "handlers", []),
+    ):
+        status = cli.execute(arguments)
+    return subprocess.CompletedProcess(arguments, status, stdout.getvalue(), stderr.getvalue())
+
+
+def run_process(*arguments, **options):
     command = [*COMMAND, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
 
@@ -87,7 +116,7 @@ def start(*arguments, **options):
     return subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes | options)
 
 
-def reports(*arguments, status=0, **options):
+def reports(*arguments, status=0, run=run, **options):
     done = run(*arguments, "--json", *SHORT_FLAGS, **options)
     assert done.returncode == status, done.stderr
     return [json.loads(line) for line in done.stdout.splitlines()]
@@ -313,7 +342,7 @@ class Station:
 
     def __init__(self, place, environment=(), **settings):
         self.log, self.out, self.config = place / "log", place / "out", place / "splitter.toml"
-        self.environment, self.tables = os.environ | dict(environment), ""
+        self.environment, self.tables = dict(environment), ""
         self.settings = {"recordings": "log", "archive": "out", "base_url": BASE, "title": "Talk"}
         self.log.mkdir(exist_ok=True)
         self.set(min_segment=5, settle=0, timezone="UTC", **settings)
@@ -330,7 +359,9 @@ class Station:
         self.set()
 
     def do(self, *arguments):
-        return run(*arguments, env=self.environment)
+        if self.environment:  # a library may read its credentials only once in a process
+            return run_process(*arguments, env=os.environ | self.environment)
+        return run(*arguments)
 
     def run(self):
         return self.do("run", "--config", self.config)

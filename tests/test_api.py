@@ -28,6 +28,7 @@ from tests.support import (
 )
 
 
+@pytest.mark.slow
 def test_the_demo_show_is_cut_at_its_labels(out):
     rows = [line.split("\t") for line in DEMO.with_suffix(".txt").read_text().splitlines()]
     result = splitter.split(DEMO, out)
@@ -106,6 +107,7 @@ def test_progress_rises_through_both_passes_to_one(show, out):
     assert {"analysing", "cutting"} <= {progress.stage for progress in seen}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stage", ["analysing", "cutting"])
 def test_cancel_leaves_no_file_and_no_ffmpeg(long_show, out, stage):
     cancel = threading.Event()
@@ -119,6 +121,7 @@ def test_cancel_leaves_no_file_and_no_ffmpeg(long_show, out, stage):
     assert (names(out), ffmpegs()) == ([], [])
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(show, out, tmp_path):
     script = tmp_path / "hook.py"
     script.write_text(

@@ -6,10 +6,13 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 from scripts.bootstrap import cause_in
 from tests.support import DEMO, ROOT
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_outside_the_checkout_without_a_system_ffmpeg(tmp_path):
     def call(*command, **options):
         return subprocess.run(command, cwd=tmp_path, check=True, stdout=subprocess.PIPE, **options)
@@ -27,6 +30,7 @@ def test_the_wheel_runs_outside_the_checkout_without_a_system_ffmpeg(tmp_path):
     assert [(tmp_path / segment["path"]).exists() for segment in report["segments"]] == [True] * 2
 
 
+@pytest.mark.slow
 def test_a_missing_wheel_is_not_blamed_on_the_network(tmp_path):
     def cause(*options):
         pip = [sys.executable, "-m", "pip", "download", "--isolated", "--retries=1", "onnxruntime"]

@@ -14,6 +14,8 @@ from splitter.networks.runtime import Network
 from splitter.networks.transform import BANDS, LOW_BINS
 from tests.support import DEMO, RATE, ROOT, SHORT, music, talk, write
 
+pytestmark = pytest.mark.slow
+
 
 def script(name, *arguments):
     command = [sys.executable, "-m", f"scripts.{name}", *map(str, arguments)]

@@ -15,6 +15,7 @@ def by_the_paper(audio, gate, alpha):
     return averages
 
 
+@pytest.mark.slow
 @given(st.integers(0, 99), st.integers(1, 5000), st.floats(0, 0.2), st.floats(1e-5, 0.5))
 def test_equals_a_loop_of_the_formula_whatever_the_block_size(seed, block, gate, alpha):
     audio = np.random.default_rng(seed).normal(0, 0.04, (3000, 2)).astype(np.float32)

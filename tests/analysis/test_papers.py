@@ -154,6 +154,7 @@ def test_talk_scores_higher_than_music(name):
     assert score(name, talk(10)[:, 0]).mean() > score(name, music(10)[:, 0]).mean()
 
 
+@pytest.mark.slow
 def test_a_weak_detector_comes_with_a_warning(show):
     assert (
         "music may be published"
@@ -161,6 +162,7 @@ def test_a_weak_detector_comes_with_a_warning(show):
     )
 
 
+@pytest.mark.slow
 def test_a_detector_of_ones_own(show, out):
     class Narrow:
         def __init__(self, rate):

@@ -7,6 +7,8 @@ import splitter
 from splitter.analysis import analyser, parts
 from tests.support import short_show, write
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def long(tmp_path_factory):

@@ -49,6 +49,7 @@ def spots_in(result):
     return [note for note in result.dropped if note.reason == "spot"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("filters", "options"),
     [
@@ -91,6 +92,7 @@ def test_a_host_over_a_bed_in_the_folder_stays_a_bed(tmp_path, spots):
     assert_cuts(result.segments, [(0, 20)], within=1)
 
 
+@pytest.mark.slow
 def test_a_new_spot_waits_for_force_and_then_cuts_a_corrected_show_too(tmp_path, spots, out):
     show = write(tmp_path / "a.flac", programme(talk(8), advert(), talk(9, 1)))
     aside = (spots / "ads").rename(tmp_path / "ads")
@@ -102,6 +104,7 @@ def test_a_new_spot_waits_for_force_and_then_cuts_a_corrected_show_too(tmp_path,
     assert [(n["reason"], n["name"]) for n in report["dropped"]] == [("spot", "ads/bakery.wav")]
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_spot_is_decoded_again_only_when_it_has_changed(other, spots, out, tmp_path, monkeypatch):
     reports(other, out, "--spots", spots)

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
@@ -37,7 +38,7 @@ from tests.support import (
     write,
 )
 
-pytestmark = posix_only
+pytestmark = [posix_only, pytest.mark.slow]
 QUICK = replace(SHORT, detector="channel-diff", timezone="UTC", copy=True, base_url=BASE, title="T")
 CHOICES = st.integers(0, 11)
 

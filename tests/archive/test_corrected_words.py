@@ -35,6 +35,7 @@ def saying(out):
     return [file.name for file in public_files(out) if b"allotment" in file.read_bytes()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edited", ["show-02.vtt", "show-episode.vtt"])
 @pytest.mark.parametrize("command", ["publish", "split"])
 def test_a_correction_reaches_both_transcripts(source, out, edited, command):
@@ -45,6 +46,7 @@ def test_a_correction_reaches_both_transcripts(source, out, edited, command):
     assert splitter.split(source, out, JOINED).status == "skipped"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [27.1, 27.3, 23])
 def test_a_correction_survives_a_moved_edge(source, out, start):
     correct(out / "show-02.vtt")
@@ -53,12 +55,14 @@ def test_a_correction_survives_a_moved_edge(source, out, start):
     assert result.segments[1].transcript.name == "show-02.vtt"
 
 
+@pytest.mark.slow
 def test_a_correction_survives_a_new_transcription(source, out):
     correct(out / "show-02.vtt")
     assert run("transcribe", out, "--model", needs_whisper(), "--language", "en-GB").returncode == 0
     assert saying(out) == ["show-02.vtt", "show-episode.vtt"]
 
 
+@pytest.mark.slow
 def test_a_correction_goes_with_its_talk_and_comes_back_with_it(source, out):
     correct(out / "show-02.vtt")
     publish(out)

@@ -34,6 +34,7 @@ def mp3s(folder):
     return {name: data for name, data in contents(folder).items() if name.endswith(".mp3")}
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_step_of_replacing_a_show_is_repaired(show, tmp_path):
     old, new = tmp_path / "old", tmp_path / "new"
     splitter.split(show, old, splitter.Settings(min_segment_seconds=5, mono=True))
@@ -52,6 +53,7 @@ def test_a_kill_at_any_step_of_replacing_a_show_is_repaired(show, tmp_path):
     assert 6 < step < 29
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("held", ["show-01.mp3", "show-02.mp3", "show.json"])
 @pytest.mark.parametrize("has_links", [True, False])
 def test_a_file_that_cannot_be_replaced_leaves_the_show_as_it_was(
@@ -76,6 +78,7 @@ def test_a_file_that_cannot_be_replaced_leaves_the_show_as_it_was(
     assert contents(out) == before
 
 
+@pytest.mark.slow
 def test_publish_finishes_a_recut_that_died_halfway(show, out):
     splitter.split(show, out, SHORT)
     assert killed_at(3, show, out, "--min-segment", 10, "--mono")
@@ -86,6 +89,7 @@ def test_publish_finishes_a_recut_that_died_halfway(show, out):
     assert (out / "feed.xml").read_text().count("<item>") == len(mp3s(out)) == 1
 
 
+@pytest.mark.slow
 def test_publish_works_at_once_after_a_kill_at_any_step_of_a_takedown(show, tmp_path):
     splitter.split(show, before := tmp_path / "before", SHORT)
     publish(before)
@@ -101,6 +105,7 @@ def test_publish_works_at_once_after_a_kill_at_any_step_of_a_takedown(show, tmp_
     assert 6 < step < 59
 
 
+@pytest.mark.slow
 def test_kills_while_decoding_and_encoding_are_repaired(show, tmp_path):
     whole = tmp_path / "whole"
     began = time.monotonic()
@@ -118,6 +123,7 @@ def test_kills_while_decoding_and_encoding_are_repaired(show, tmp_path):
         assert (names(out), contents(out)) == (names(whole), contents(whole))
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_do_each_show_once(other, tmp_path, out):
     folder = tmp_path / "recordings"
     folder.mkdir()
@@ -141,6 +147,7 @@ def on_a_small_disk(out, kilobytes, script, *arguments):
     return subprocess.run(command, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_a_takedown_makes_its_own_room_on_a_full_disk(show, out, tmp_path):
     splitter.split(show, tmp_path / "full", replace(SHORT, join=True))
     publish(tmp_path / "full")
@@ -156,6 +163,7 @@ def test_a_takedown_makes_its_own_room_on_a_full_disk(show, out, tmp_path):
     assert len(splitter.split(repeat, after, SHORT).segments) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kilobytes", [4, 200])
 def test_a_full_disk_gives_one_line_and_leaves_nothing(show, out, kilobytes):
     done = on_a_small_disk(out, kilobytes, '"$@"; echo $?; ls -A "$0"', show, out, *SHORT_FLAGS)

@@ -64,6 +64,7 @@ def test_a_show_is_known_by_its_audio(folder, out, changes):
     assert cut_all(folder, out, SHORT)[0].status == "skipped"
 
 
+@pytest.mark.slow
 def test_a_show_that_grew_keeps_its_corrections_and_gains_its_new_talk(tmp_path, out):
     file = write(tmp_path / "show.wav", short_show()[: 26 * RATE])
     splitter.split(file, out, SHORT, cuts=[Segment(9, 19)])
@@ -82,6 +83,7 @@ def test_another_recording_under_the_old_name_is_another_show(show, other, out):
     assert (after.items() > before.items(), len(after)) == (True, 3)
 
 
+@pytest.mark.slow
 def test_a_segment_keeps_its_guid_and_a_dropped_ones_is_never_used_again(show, out):
     splitter.split(show, out, SHORT)
     guids = {name: guid for guid, name in published(out).items()}

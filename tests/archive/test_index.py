@@ -18,6 +18,7 @@ def index(show, out):
     return file
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage",
     [

@@ -49,6 +49,7 @@ def test_a_withdrawn_segment_leaves_no_trace_even_without_the_recording(show, ou
     assert offered(out) == dict.fromkeys(before, episode.name)
 
 
+@pytest.mark.slow
 def test_only_undo_brings_it_back(show, out):
     splitter.split(show, out, SHORT)
     publish(out)
@@ -99,6 +100,7 @@ def test_only_a_show_with_doubts_is_held_for_them(other, tmp_path, out):
     assert [result.held for result in results] == [False, True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hold", ["all", "none"])
 def test_a_filled_hole_holds_an_approved_show_again(tmp_path, out, hold):
     sting = write(tmp_path / "sting.flac", programme(talk(8), music(3), talk(8, 1)))
@@ -110,6 +112,7 @@ def test_a_filled_hole_holds_an_approved_show_again(tmp_path, out, hold):
     assert public_files(out) == []
 
 
+@pytest.mark.slow
 def test_talk_that_arrives_while_a_person_listens_is_not_approved(tmp_path, out):
     file, held = write(tmp_path / "show.wav", short_show()[: 26 * RATE]), replace(SHORT, hold="all")
     manifest = splitter.split(file, out, held).manifest

@@ -10,6 +10,7 @@ import pytest
 
 import splitter
 from splitter import Segment
+from splitter.values.results import moved
 from tests.support import (
     RATE,
     SHORT,
@@ -34,20 +35,30 @@ from tests.support import (
 PROCESSOR = "equalizer=f=2500:g=5,acompressor=threshold=0.03:ratio=8:makeup=6,allpass=f=200"
 
 
-@pytest.fixture
-def source(tmp_path):
-    return write(tmp_path / "in" / "2024" / "show.wav", two_talks())
-
-
-@pytest.fixture
-def withdrawn(source, out):
-    """The second talk, of a show in a subfolder."""
-    (result,) = cut_all(source.parent.parent, out, SHORT)
-    assert holding(out, probe(1)) == ["2024/show-02.mp3"]
+@pytest.fixture(scope="module")
+def prepared(tmp_path_factory):
+    """A recording, and an archive from which its second talk is withdrawn."""
+    folder = tmp_path_factory.mktemp("withdrawn")
+    write(folder / "in" / "2024" / "show.wav", two_talks())
+    (result,) = cut_all(folder / "in", folder / "out", SHORT)
+    assert holding(folder / "out", probe(1)) == ["2024/show-02.mp3"]
     assert run("withdraw", result.segments[1].path).returncode == 0
-    return result
+    return folder, result
 
 
+@pytest.fixture
+def source(prepared, tmp_path):
+    return shutil.copytree(prepared[0] / "in", tmp_path / "in") / "2024" / "show.wav"
+
+
+@pytest.fixture
+def withdrawn(prepared, source, out):
+    """The result of the show in a copy of that archive, from before its takedown."""
+    folder, result = prepared
+    return moved(result, folder / "out", shutil.copytree(folder / "out", out))
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("filters", "suffix", "options"),
     [
@@ -106,6 +117,7 @@ def chosen_by_hand(source, _):
     return source, {"cuts": [Segment(7, 20), Segment(26, 42)]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [renamed, trimmed, copied, named, without_its_manifest, without_its_record, chosen_by_hand],
@@ -117,6 +129,7 @@ def test_it_stays_down_and_the_rest_stays_up(withdrawn, source, out, change):
     assert holding(out, probe(1)) == []
 
 
+@pytest.mark.slow
 def test_a_duplicate_goes_and_its_original_is_named_and_stays(source, out):
     first = splitter.split(source, out, SHORT)
     audio = programme(music(3, 2), talk(25)[14 * RATE :], talk(14, 1), music(6))
@@ -136,6 +149,7 @@ def test_a_duplicate_goes_and_its_original_is_named_and_stays(source, out):
     assert len(offered(out)) == 3
 
 
+@pytest.mark.slow
 def test_an_undo_undoes_one_decision(withdrawn, out):
     run("withdraw", withdrawn.manifest)
     assert_one_line(run("withdraw", "--undo", withdrawn.segments[1].path), 1, "Undo that first")
@@ -146,6 +160,7 @@ def test_an_undo_undoes_one_decision(withdrawn, out):
     assert_one_line(run("withdraw", "--undo", withdrawn.manifest), 1, "not withdrawn")
 
 
+@pytest.mark.slow
 def test_one_segment_of_a_withdrawn_show_can_come_back(source, out):
     result = splitter.split(source, out, SHORT)
     run("withdraw", result.manifest)
@@ -154,6 +169,7 @@ def test_one_segment_of_a_withdrawn_show_can_come_back(source, out):
     assert [path.name for path in public_files(out)] == ["show-01.mp3"]
 
 
+@pytest.mark.slow
 def test_an_edited_file_goes_too_and_comes_back_as_it_was(source, out):
     file = splitter.split(source, out, SHORT).segments[1].path
     tags = mutagen.id3.ID3(file)
@@ -168,12 +184,14 @@ def test_an_edited_file_goes_too_and_comes_back_as_it_was(source, out):
     assert file.read_bytes() == edited
 
 
+@pytest.mark.slow
 def test_files_that_a_deleted_manifest_left_go_too(source, out):
     splitter.split(source, out, SHORT).manifest.unlink()
     run("withdraw", splitter.split(source, out, SHORT).segments[1].path)
     assert holding(out, probe(1)) == []
 
 
+@pytest.mark.slow
 def test_an_episode_that_loses_talk_to_a_correction_gets_a_new_address(source, out):
     joined = replace(SHORT, join=True)
     splitter.split(source, out, joined)
@@ -185,6 +203,7 @@ def test_an_episode_that_loses_talk_to_a_correction_gets_a_new_address(source, o
     assert not (out / "show-episode.mp3").exists()
 
 
+@pytest.mark.slow
 def test_publish_takes_it_out_of_a_backup_that_is_put_back(source, tmp_path, out):
     result = splitter.split(source, out, SHORT)
     backup = shutil.copytree(out, tmp_path / "backup")
@@ -194,6 +213,7 @@ def test_publish_takes_it_out_of_a_backup_that_is_put_back(source, tmp_path, out
     assert (holding(out, probe(1)), [*offered(out).values()]) == ([], ["show-01.mp3"])
 
 
+@pytest.mark.slow
 def test_publish_takes_it_out_of_a_show_that_was_cut_elsewhere(withdrawn, tmp_path, out):
     splitter.split(write(tmp_path / "b.mp3", two_talks()[2000:]), tmp_path / "elsewhere", SHORT)
     os.rename(tmp_path / "elsewhere", out / "brought")
@@ -201,6 +221,7 @@ def test_publish_takes_it_out_of_a_show_that_was_cut_elsewhere(withdrawn, tmp_pa
     assert (holding(out, probe(1)), len(offered(out))) == ([], 2)
 
 
+@pytest.mark.slow
 def test_a_takedown_during_a_run_is_in_time_for_it(source, tmp_path, out):
     first, done = splitter.split(source, out, SHORT), []
 
@@ -231,6 +252,7 @@ def test_a_renamed_recording_is_not_new_because_its_manifest_is_damaged(withdraw
         splitter.split(source.rename(source.with_name("b.wav")), out / "2024", SHORT)
 
 
+@pytest.mark.slow
 def test_an_undo_gives_a_repeat_nothing_that_another_takedown_covers(source, tmp_path, out):
     files = [source, *(write(tmp_path / f"{n}.mp3", two_talks()[n:]) for n in (2000, 9000))]
     first, second = (splitter.split(file, out, SHORT).segments[1].path for file in files[:2])
@@ -272,6 +294,7 @@ def test_the_record_says_who_and_when_and_only_grows(withdrawn, source, out, mon
     assert (last["segments"][0]["title"], last["when"][:2]) == ("Tides", "20")
 
 
+@pytest.mark.slow
 def test_a_lost_manifest_is_made_again_from_the_record(source, out):
     cuts = [Segment(7, 19, title="Tides"), Segment(28, 40)]
     result = splitter.split(source, out, replace(SHORT, hold="all"), cuts=cuts)

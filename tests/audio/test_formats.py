@@ -52,6 +52,7 @@ ENCODED = {
     "really-mp3.jpg": ["-f", "mp3"],
     "no-extension": ["-f", "mp3"],
 }
+QUICK = ("a.m4a", "a.flac", "8-khz.wav")
 JOINED = {
     "cat.mp3": ([], [], []),
     "cat-changing.mp3": ([], ["-ar", 22_050, "-ac", 1], ["-ar", 48_000]),
@@ -77,7 +78,9 @@ def check(source, out, audio, shift=0.0):
     return result
 
 
-@pytest.mark.parametrize("name", ENCODED)
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=() if n in QUICK else pytest.mark.slow) for n in ENCODED]
+)
 def test_format(name, audio, tmp_path, out):
     source = write(tmp_path / name, audio, *ENCODED[name])
     plain = source.with_name("plain")  # so that the extension cannot mislead the reference decoder
@@ -85,6 +88,7 @@ def test_format(name, audio, tmp_path, out):
     assert not check(source, out, decode(plain, 8000)).warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", JOINED)
 def test_files_joined_end_to_end(name, audio, tmp_path, out):
     pieces = zip(np.split(audio, [25 * RATE, 45 * RATE]), JOINED[name], strict=True)
@@ -104,12 +108,14 @@ def test_files_joined_end_to_end(name, audio, tmp_path, out):
     assert not result.warnings
 
 
+@pytest.mark.slow
 def test_a_rip_that_begins_mid_frame(audio, tmp_path, out):
     source = write(tmp_path / "rip.mp3", audio, "-write_xing", 0)
     source.write_bytes(source.read_bytes()[16_123:])
     check(source, out, None, shift=-1)
 
 
+@pytest.mark.slow
 def test_damaged_bytes_cost_only_their_own_audio(audio, tmp_path, out):
     source = write(tmp_path / "damaged.mp3", audio)
     data = bytearray(source.read_bytes())
@@ -119,6 +125,7 @@ def test_damaged_bytes_cost_only_their_own_audio(audio, tmp_path, out):
     assert "damaged" in check(source, out, None, shift=-0.2).warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["mp3", "wav", "flac", "ogg"])
 def test_a_truncated_end_gives_a_warning(suffix, audio, tmp_path, out):
     source = write(tmp_path / f"short.{suffix}", audio)
@@ -127,6 +134,7 @@ def test_a_truncated_end_gives_a_warning(suffix, audio, tmp_path, out):
     assert "truncated" in check(source, out, None).warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stated", [0, 0xFFFFFFFF, 44_100 * 4 * 3])
 def test_a_wav_header_that_was_never_finalised(stated, audio, tmp_path, out):
     source = write(tmp_path / "crashed.wav", audio, "-bitexact")

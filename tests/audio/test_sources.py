@@ -22,7 +22,7 @@ from tests.support import (
     music,
     posix_only,
     reports,
-    run,
+    run_process,
     samples_of,
     talk,
     write,
@@ -41,6 +41,7 @@ def tracks(other, tmp_path):
     return tmp_path / "tracks.mka"
 
 
+@pytest.mark.slow
 def test_the_default_track_is_used_unless_another_is_asked_for(tracks, out):
     assert_cuts(splitter.split(tracks, out, SHORT).segments, TALK)
     assert samples_of(splitter.split(tracks, out, SHORT).segments[0]).std() > 0.01
@@ -49,6 +50,7 @@ def test_the_default_track_is_used_unless_another_is_asked_for(tracks, out):
         splitter.analyse(tracks, replace(SHORT, track=3))
 
 
+@pytest.mark.slow
 def test_cuts_from_before_tracks_were_noted_stay_on_the_first(tracks, out):
     manifest = splitter.split(tracks, out, SHORT).manifest
     stored = json.loads(manifest.read_text())
@@ -57,6 +59,7 @@ def test_cuts_from_before_tracks_were_noted_stay_on_the_first(tracks, out):
     assert not decode(splitter.split(tracks, out, replace(SHORT, mono=True)).segments[0].path).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("layout", "channels"), [("quad", "3,4"), ("10c", "3")])
 def test_one_source_of_several_in_a_file(other, tmp_path, out, layout, channels):
     noise = "aeval=random(0)/9|random(1)/9|val(0)|val(1):c=quad"
@@ -80,6 +83,7 @@ def test_a_float_recording_above_full_scale_is_lowered(other, tmp_path, out):
         assert np.corrcoef(made[: len(original), 0], original)[0, 1] > 0.995
 
 
+@pytest.mark.slow
 def test_mono_holds_when_the_wiring_changes_within_a_show(tmp_path, out):
     source = write(tmp_path / "a.wav", np.concatenate([talk(10), talk(4, 1) * [1, -1], talk(4)]))
     cuts = [splitter.Segment(0, 18)]
@@ -167,13 +171,14 @@ def test_a_tag_in_unicode_is_left_alone_whatever_the_language(tmp_path):
     assert splitter.analyse(source, splitter.Settings(language="pl")).title == "Crème à la"
 
 
+@pytest.mark.slow
 @posix_only
 def test_accents_survive_the_c_locale(other, tmp_path, out):
     source = write(tmp_path / "été.mp3", decode(other), "-metadata", "title=Café")
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    reports(source, out, "--station", "Rádio", env=ascii_only)
+    reports(source, out, "--station", "Rádio", run=run_process, env=ascii_only)
     tags = MP3(out / "ete-01.mp3")
     assert (tags["TIT2"], tags["TPE1"]) == ("Café, part 1", "Rádio")
     assert reports(source, out, "--station", "Rádio")[0]["status"] == "skipped"
     feed = ["--base-url", "https://radio.example", "--title", "Talk"]
-    assert run("publish", out, *feed, env=ascii_only).returncode == 0
+    assert run_process("publish", out, *feed, env=ascii_only).returncode == 0

@@ -46,6 +46,7 @@ def test_a_clean_file_is_decoded_the_cheapest_way_to_the_same_samples(name, star
     assert (way, warnings) == (decode.ways_for(probe(files / name, Watch()), Watch())[0], [])
 
 
+@pytest.mark.slow
 @settings(max_examples=25, deadline=None)
 @given(
     names=st.lists(st.sampled_from([n for n in KINDS if "mp3" in n]), min_size=1, max_size=2),

@@ -42,6 +42,7 @@ def test_the_best_threshold_is_nearest_to_the_corner(talk, music):
     assert distance(best) == pytest.approx(min(map(distance, range(-1, 7))))
 
 
+@pytest.mark.slow
 def test_every_detector_is_listed_and_evaluated(labelled, tmp_path):
     assert [line.split()[0] for line in run("detectors").stdout.splitlines()[:-2]] == [*REGISTRY]
     found = figures("evaluate", labelled, "--plot", tmp_path / "roc.png")

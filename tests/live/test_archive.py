@@ -28,6 +28,7 @@ from tests.support import (
     programme,
     publish,
     run,
+    run_process,
     short_show,
     start,
     talk,
@@ -35,7 +36,7 @@ from tests.support import (
     write,
 )
 
-pytestmark = posix_only
+pytestmark = [posix_only, pytest.mark.slow]
 FLAGS = ["--min-segment", 5]
 
 
@@ -57,7 +58,7 @@ def keep_clear_of_the_hour():
 def piped(source, out, *flags, **options):
     keep_clear_of_the_hour()
     with source.open("rb") as file:
-        return run("live", "-", out, *FLAGS, *flags, stdin=file, **options)
+        return run_process("live", "-", out, *FLAGS, *flags, stdin=file, **options)
 
 
 def listening(out):

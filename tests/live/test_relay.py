@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from splitter.audio.packets import Packetiser
 from tests.support import COMMAND, RATE, decode, posix_only, talk, wait_for, write
 
-pytestmark = posix_only
+pytestmark = [posix_only, pytest.mark.slow]
 
 
 def relayed(source, tmp_path, *flags):

@@ -17,7 +17,7 @@ from splitter.sources.live.clock import AirClock, Placed
 from splitter.sources.live.receiver import Receiver
 from tests.support import assert_one_line, ffmpeg, music, needs, posix_only, run, write
 
-pytestmark = posix_only
+pytestmark = [posix_only, pytest.mark.slow]
 
 
 def listen(address, enough=1e9, headers=(), clock=None, bookmark=None):

@@ -32,6 +32,7 @@ def just_now():
     return datetime.now(UTC) - timedelta(minutes=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overlap", [0, 2.5])
 def test_talk_over_three_files_is_one_segment_sample_for_sample(broadcast, tmp_path, out, overlap):
     logged(tmp_path / "log", broadcast, START, 20, overlap)
@@ -44,12 +45,14 @@ def test_talk_over_three_files_is_one_segment_sample_for_sample(broadcast, tmp_p
     assert {result.status for result in cut_all(tmp_path / "log", out, CONTINUOUS)} == {"skipped"}
 
 
+@pytest.mark.slow
 def test_files_of_mp3_are_joined_too(broadcast, tmp_path, out):
     logged(tmp_path / "log", broadcast, START, 20, 3, "%Y/%m/%d/%H%M%S.mp3")
     found = reports(tmp_path / "log", out, "--continuous")
     assert_cuts([s for report in found for s in report["segments"]], [(12.4, 46.4)])
 
 
+@pytest.mark.slow
 def test_a_gap_ends_the_talk_until_the_file_turns_up(broadcast, tmp_path, out):
     middle = logged(tmp_path / "log", broadcast, START, 20)[1]
     aside = middle.rename(tmp_path / "aside")
@@ -69,6 +72,7 @@ def test_two_stations_in_one_tree_are_not_chained(broadcast, tmp_path, out):
     assert_cuts([*fm.segments, *am.segments], [(12.4, 20), (0, 26.4)])
 
 
+@pytest.mark.slow
 def test_talk_waits_for_the_next_file_and_comes_out_once(broadcast, tmp_path, out):
     files, log = logged(tmp_path / "coming", broadcast, just_now(), 20), tmp_path / "log"
     log.mkdir()
@@ -87,6 +91,7 @@ def test_overdue_talk_comes_out_as_it_is(broadcast, tmp_path, out):
     assert_cuts(result.segments, [(12.4, 20)])
 
 
+@pytest.mark.slow
 def test_talk_crosses_the_hour_that_spring_leaves_out(broadcast, tmp_path, out):
     logged(tmp_path / "log", broadcast[: 20 * RATE], datetime(2024, 3, 31, 0, 59, 40), 20)
     logged(tmp_path / "log", broadcast[20 * RATE :], datetime(2024, 3, 31, 2), 40)
@@ -94,6 +99,7 @@ def test_talk_crosses_the_hour_that_spring_leaves_out(broadcast, tmp_path, out):
     assert_cuts(first.segments, [(12.4, 46.4)])
 
 
+@pytest.mark.slow
 def test_a_logger_that_deletes_old_files_costs_the_archive_nothing(broadcast, tmp_path, out):
     files = logged(tmp_path / "log", broadcast, START, 20)
     cut_all(tmp_path / "log", out, CONTINUOUS)

@@ -66,11 +66,15 @@ def broadcast():
 
 
 @pytest.fixture
-def log(broadcast, tmp_path):
-    logged(tmp_path / "log", broadcast, datetime(2024, 3, 9, 23, 59), 20)
+def log(broadcast, copy_once_made, tmp_path):
+    def logger_files(folder):
+        logged(folder / "log", broadcast, datetime(2024, 3, 9, 23, 59), 20)
+
+    copy_once_made(logger_files)
     return tmp_path / "log"
 
 
+@pytest.mark.slow
 def test_each_airing_is_a_show_and_talk_is_divided_at_a_pause(broadcast, log, out):
     late, dawn = cut_all(log, out, STATION)
     assert (late.title, late.aired) == ("Late Shift", "2024-03-09T23:59:30+00:00")
@@ -86,12 +90,14 @@ def test_each_airing_is_a_show_and_talk_is_divided_at_a_pause(broadcast, log, ou
     assert {result.status for result in cut_all(log, out, STATION)} == {"skipped"}
 
 
+@pytest.mark.slow
 def test_time_in_no_programme_is_not_read(log, out):
     (log / "2024-03-09-235900.flac").write_bytes(b"not audio")
     assert [result.warnings for result in cut_all(log, out, STATION, dry_run=True)] == [(), ()]
     assert not out.exists()
 
 
+@pytest.mark.slow
 def test_a_missing_file_is_a_warning_and_is_made_good(log, out):
     aside = (log / "2024-03-09-235940.flac").rename(log.parent / "aside")
     late, _ = cut_all(log, out, STATION)
@@ -102,6 +108,7 @@ def test_a_missing_file_is_a_warning_and_is_made_good(log, out):
     assert (late.warnings, late.segments[0].start) == ((), pytest.approx(20.2, abs=0.5))
 
 
+@pytest.mark.slow
 def test_nothing_is_lost_when_the_logger_deletes_a_part(log, out):
     cut_all(log, out, STATION)
     before = contents(out / "late-shift")
@@ -111,6 +118,7 @@ def test_nothing_is_lost_when_the_logger_deletes_a_part(log, out):
     assert contents(out / "late-shift") == before
 
 
+@pytest.mark.slow
 def test_a_programme_can_be_heard_corrected_and_withdrawn(broadcast, log, out):
     late, _ = cut_all(log, out, STATION)
     with Review(late.manifest, None) as review:
@@ -128,6 +136,7 @@ def test_a_programme_can_be_heard_corrected_and_withdrawn(broadcast, log, out):
     assert cut_all(log, out, renamed)[1].segments == ()
 
 
+@pytest.mark.slow
 def test_each_programme_has_a_feed_of_its_own(log, out, tmp_path):
     config = tmp_path / "splitter.toml"
     config.write_text(
@@ -146,6 +155,7 @@ def test_each_programme_has_a_feed_of_its_own(log, out, tmp_path):
     assert (late["description"], late["episodes"]) == ("After dark", [])
 
 
+@pytest.mark.slow
 def test_a_renamed_programme_keeps_its_items_and_leads_its_subscribers_on(log, out):
     cut_all(log, out, replace(STATION, programmes=[LATE]), cuts=[Segment(22, 35, title="Tides")])
     publish(out)
@@ -163,6 +173,7 @@ def test_a_renamed_programme_keeps_its_items_and_leads_its_subscribers_on(log, o
     assert parsed(out / "night-owl")["new_url"] == f"{BASE}/late-shift/feed.xml"
 
 
+@pytest.mark.slow
 def test_a_programme_that_still_airs_on_other_days_has_not_moved(log, out):
     cut_all(log, out, replace(STATION, programmes=[LATE]))
     special = [LATE | {"days": ["fri"]}, LATE | {"name": "Election"}]
@@ -184,6 +195,7 @@ def test_two_names_that_give_one_folder_are_refused():
         Settings(programmes=[DAWN, LATE | {"name": "Cafe Dawn!"}])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\n")])
 def test_a_calendar_gives_repeats_exceptions_and_one_offs(log, out, tmp_path, encoding, newline):
     (tmp_path / "grid.ics").write_text(CALENDAR, encoding, newline=newline)

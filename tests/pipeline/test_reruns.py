@@ -26,6 +26,7 @@ def test_touching_or_moving_the_archive_does_not_redo_it(show, out, tmp_path):
     assert splitter.split(moved, out.rename(tmp_path / "elsewhere"), SHORT).status == "skipped"
 
 
+@pytest.mark.slow
 def test_force_and_a_missing_file_redo_the_show(show, out):
     splitter.split(show, out, SHORT)
     assert splitter.split(show, out, SHORT, force=True).status == "done"
@@ -54,6 +55,7 @@ def test_a_failed_redo_leaves_the_earlier_output(show, out):
     assert contents(out) == before
 
 
+@pytest.mark.slow
 def test_a_segment_that_somebody_edited_is_never_replaced(show, out):
     splitter.split(show, out, SHORT)
     (out / "show-01.mp3").write_text("an afternoon's work")
@@ -72,6 +74,7 @@ def test_next_weeks_show_under_the_same_name_gets_its_own_stable_name(show, othe
     assert (again.status, again.manifest) == ("skipped", newcomer.manifest)
 
 
+@pytest.mark.slow
 def test_recordings_that_differ_in_one_sample_are_different(tmp_path, out):
     source = write(tmp_path / "show.wav", short_show())
     first = splitter.split(source, out, SHORT)
@@ -90,6 +93,7 @@ def test_a_strangers_file_is_never_overwritten(show, out, name):
     assert splitter.split(show, out, SHORT).status == "skipped"
 
 
+@pytest.mark.slow
 def test_a_manifest_cannot_make_us_delete_outside_its_folder(show, out):
     manifest = splitter.split(show, out, SHORT).manifest
     data = json.loads(manifest.read_text())

@@ -40,12 +40,16 @@ def names_in_sitemap(out):
 
 
 @pytest.fixture
-def archive(show, other, out):
-    splitter.split(
-        show, out / "2024 é#", replace(SHORT, date="2024-03-09", show=MARKUP), name="a?b%"
-    )
-    splitter.split(other, out, replace(SHORT, date="2025-01-02", join=True))
-    say(out / "2024 é#" / "a?b%.json", f"Crème {MARKUP} 東京の天気 constructor")
+def archive(originals, copy_once_made, out):
+    def two_shows(folder):
+        shutil.copytree(originals, folder, dirs_exist_ok=True)
+        first = replace(SHORT, date="2024-03-09", show=MARKUP)
+        splitter.split(folder / "show.mp3", folder / "out" / "2024 é#", first, name="a?b%")
+        second = replace(SHORT, date="2025-01-02", join=True)
+        splitter.split(folder / "other.mp3", folder / "out", second)
+        say(folder / "out" / "2024 é#" / "a?b%.json", f"Crème {MARKUP} 東京の天気 constructor")
+
+    copy_once_made(two_shows)
     return out
 
 
@@ -107,6 +111,7 @@ def test_only_our_own_files_are_replaced_or_cleared(archive):
     assert contents(archive) == before
 
 
+@pytest.mark.slow
 def test_items_of_one_day_differ_in_title_and_time_and_none_is_in_the_future(show, other, out):
     today = datetime.now(UTC).date().isoformat()
     for source in (show, other):

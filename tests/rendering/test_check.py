@@ -57,6 +57,7 @@ def test_a_wrong_file_fails_the_show_and_the_earlier_output_stays(
     assert contents(out) == before
 
 
+@pytest.mark.slow
 def test_a_loudness_that_is_not_reached_gives_a_warning(tmp_path, out):
     clicks = silence(15)
     clicks[:: RATE // 4] = 0.9

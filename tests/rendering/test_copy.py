@@ -37,6 +37,7 @@ def assert_is_a_copy(segment, source, rate=RATE):
     assert MP3(segment.path).info.length == pytest.approx(len(piece) / rate, abs=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rate", "options"),
     [
@@ -63,6 +64,7 @@ def test_no_music_is_taken_to_round_an_edge(tmp_path, out):
     assert np.abs(decode(tmp_path / "untrimmed.mp3")).max() < 0.02 < np.abs(audio[:RATE]).max()
 
 
+@pytest.mark.slow
 def test_junk_and_joined_files_do_not_move_a_copy(show, other, tmp_path, out):
     data, junk = other.read_bytes(), np.random.default_rng(0).bytes(700)
     joined = tmp_path / "joined.mp3"
@@ -74,6 +76,7 @@ def test_junk_and_joined_files_do_not_move_a_copy(show, other, tmp_path, out):
         assert_is_a_copy(segment, joined)
 
 
+@pytest.mark.slow
 def test_a_change_of_rate_is_followed_and_the_episode_has_one_format(other, tmp_path, out):
     later = write(tmp_path / "later.mp3", short_show(), "-ar", 32_000)
     (tmp_path / "both.mp3").write_bytes(other.read_bytes() + later.read_bytes())
@@ -86,6 +89,7 @@ def test_a_change_of_rate_is_followed_and_the_episode_has_one_format(other, tmp_
     assert length == pytest.approx(last.episode_start + last.duration, abs=0.05)
 
 
+@pytest.mark.slow
 def test_a_loggers_file_is_copied_unless_the_talk_leaves_it(tmp_path, out):
     logged(tmp_path / "log", short_show(), datetime(2024, 3, 9), 35, name="%Y%m%d-%H%M%S.mp3")
     first, _ = cut_all(tmp_path / "log", out, replace(COPY, continuous=True))

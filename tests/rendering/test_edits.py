@@ -71,6 +71,7 @@ def test_strict_works_with_the_papers_detector(with_sting):
     assert_cuts(segment.holes, [(14.8, 18.2)], within=1)  # its average lags
 
 
+@pytest.mark.slow
 def test_a_hole_outlasts_a_correction_and_new_files(with_sting, out):
     (found,) = splitter.split(with_sting, out, STRICT).segments
     splitter.split(with_sting, out, STRICT, cuts=[Segment(8, 24)])
@@ -78,6 +79,7 @@ def test_a_hole_outlasts_a_correction_and_new_files(with_sting, out):
     assert (again.start, again.holes) == (8, found.holes)
 
 
+@pytest.mark.slow
 def test_remove_beds_keeps_the_talk_and_touches_only_the_bed(with_bed, out):
     (report,) = reports(with_bed.path, out, "--remove-beds")
     (segment,) = report["segments"]
@@ -139,6 +141,7 @@ def test_a_bed_that_fades_to_a_whisper_is_cleaned_to_its_end(tmp_path):
     assert_cuts([segment, *segment.cleaned], [(6.4, 28.4), (6.4, 28.4)])
 
 
+@pytest.mark.slow
 def test_a_bed_is_separated_once_unless_the_disk_is_full(with_bed, tmp_path, monkeypatch):
     def counted(separator, blocks):
         calls.append(1)
@@ -169,6 +172,7 @@ def test_a_voice_that_is_level_with_its_music_is_a_record(tmp_path):
     assert not splitter.analyse(write(tmp_path / "rap.wav", record), CLEANING).segments
 
 
+@pytest.mark.slow
 def test_given_cuts_are_cleaned_too_and_stay_so(with_bed, out):
     cuts = [Segment(10, 25)]
     assert splitter.split(with_bed.path, out, SHORT, cuts=cuts).segments[0].cleaned == ()
@@ -182,6 +186,7 @@ def test_given_cuts_are_cleaned_too_and_stay_so(with_bed, out):
     )
 
 
+@pytest.mark.slow
 def test_the_summary_says_what_beds_cost_and_names_the_flag(out):
     demo = DEMO.with_name("demo-bed.mp3")
     assert "minutes of talk were lost to beds. --remove-beds" in run(demo, out).stdout

@@ -30,6 +30,7 @@ def test_an_episode_holds_each_segment_as_a_chapter(show, out):
     assert np.corrcoef(episode[round(5.7 * RATE) :], second)[0, 1] > 0.98
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("gain", "clicks"), [(0.02, False), (0.3, True), (3, False)])
 def test_loudness_and_true_peak(tmp_path, out, gain, clicks):
     audio = short_show() * gain

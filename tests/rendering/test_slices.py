@@ -21,6 +21,7 @@ def interview(tmp_path_factory):
     return write(tmp_path_factory.mktemp("long") / "a.wav", audio, "-ar", 48_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"sample_rate": 22_050, "bitrate_kbps": 32, "mono": True}])
 def test_slices_on_three_cores_sound_like_one_encoding(interview, tmp_path, options):
     files = [
@@ -40,6 +41,7 @@ def test_slices_on_three_cores_sound_like_one_encoding(interview, tmp_path, opti
     assert (errors[1] < 3 * worst_nearby + 1e-8).all()
 
 
+@pytest.mark.slow
 def test_a_long_segment_has_one_loudness(interview, out):
     settings = replace(SHORT, jobs=3, loudness_lufs=-16)
     samples = decode(splitter.split(interview, out, settings, cuts=WHOLE).segments[0].path)

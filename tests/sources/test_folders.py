@@ -16,6 +16,7 @@ from tests.support import (
     posix_only,
     reports,
     run,
+    run_process,
     short_show,
     write,
 )
@@ -66,6 +67,7 @@ def test_bins_and_snapshots_are_passed_over_but_odd_names_are_not(recordings, ou
     assert found == {"recordings", "2024", "#1 Hits", "@home", "Snapshot", "Recycled"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [0, 44], ids=["empty", "only a header"])
 def test_a_stub_is_reported_once_and_tried_again_when_it_changes(tmp_path, out, size):
     stub = write(tmp_path / "logger" / "a.wav", short_show(), "-bitexact")
@@ -92,6 +94,7 @@ def test_a_pattern_that_no_shell_expanded(recordings, out):
     assert statuses(reports(recordings / "*.mp3", out, "--dry-run")) == {"a.mp3": "done"}
 
 
+@pytest.mark.slow
 def test_namesakes_both_get_their_own_files(recordings, out):
     write(recordings / "a.wav", short_show())
     first = {report["source"]: report["segments"] for report in reports(recordings, out)}
@@ -99,6 +102,7 @@ def test_namesakes_both_get_their_own_files(recordings, out):
     assert {report["source"]: report["segments"] for report in reports(recordings, out)} == first
 
 
+@pytest.mark.slow
 def test_a_growing_recording_is_left_for_the_next_run(recordings, out):
     stop = threading.Event()
 
@@ -117,6 +121,7 @@ def test_a_growing_recording_is_left_for_the_next_run(recordings, out):
     assert statuses(reports(recordings, out))["a.mp3"] == "done"
 
 
+@pytest.mark.slow
 @posix_only
 def test_any_name_works_in_crons_bare_environment(other, tmp_path, out):
     stems = ["two words", 'it\'s "so"', "100%d", "file:x", "-y", "$(id);`id`", "café", "ラジオ"]
@@ -128,11 +133,11 @@ def test_any_name_works_in_crons_bare_environment(other, tmp_path, out):
     for stem in stems:
         shutil.copy2(other, folder / f"{stem}.mp3")
     bare = {"LANG": "C", "PATH": "/nowhere"}
-    found = reports(folder, out, env=bare)
+    found = reports(folder, out, run=run_process, env=bare)
     assert [report["status"] for report in found] == ["done"] * len(stems)
     for report in found:
         assert Path(report["manifest"]).stem[:4] == Path(report["source"]).stem[:4]
         assert Path(report["segments"][0]["path"]).name.isascii()
         assert MP3(report["segments"][0]["path"]).info.length > 7
-    again = run(folder, out, *SHORT_FLAGS, env=bare)
+    again = run_process(folder, out, *SHORT_FLAGS, env=bare)
     assert again.stdout.endswith(f"{len(stems)} skipped\n")

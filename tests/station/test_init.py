@@ -21,6 +21,7 @@ from tests.support import (
     offered,
     posix_only,
     run,
+    run_process,
     start,
     wait_for,
 )
@@ -35,6 +36,7 @@ def log(tmp_path):
     return folder
 
 
+@pytest.mark.slow
 @posix_only
 def test_from_answers_to_a_public_podcast(log, tmp_path):
     answers = ["gone", f'"{log}"', "out", "radio.example", BASE, TITLE, "", "www", ""]
@@ -58,11 +60,12 @@ def test_from_answers_to_a_public_podcast(log, tmp_path):
     assert len(offered(tmp_path / "www")) == 2
 
 
+@pytest.mark.slow
 def test_it_knows_a_logger_and_never_overwrites(tmp_path):
     begun = datetime.now(UTC) - timedelta(minutes=9)
     logged(tmp_path / "log", decode(DEMO), begun, 40, name="%Y-%m-%d-%H%M%SZ.flac")
     flags = ("--yes", "--recordings", tmp_path / "log", "--archive", tmp_path / "out")
-    done = run("init", *flags, env=os.environ | {"TZ": "UTC"}, stdin=subprocess.DEVNULL)
+    done = run_process("init", *flags, env=os.environ | {"TZ": "UTC"}, stdin=subprocess.DEVNULL)
     assert f"{begun:%Y-%m-%d %H:%M} UTC" in done.stdout
     assert load_settings().continuous
     text = default_file().read_text()
@@ -89,7 +92,7 @@ def test_every_example_in_its_file_is_a_real_setting(log, tmp_path):
 
 def test_a_streams_password_is_neither_stored_nor_printed(tmp_path):
     done = run(
-        "init", "-y", "--recordings", "http://me:hunter2@127.0.0.1:9/a", "--archive", tmp_path
+        "init", "--yes", "--recordings", "http://me:hunter2@127.0.0.1:9/a", "--archive", tmp_path
     )
     assert " live http://127.0.0.1:9/a " in done.stdout
     assert "hunter2" not in done.stdout + done.stderr + default_file().read_text()
@@ -107,17 +110,15 @@ def test_without_an_answer_nothing_is_written():
     assert not default_file()
 
 
-def test_systemd_and_windows_get_their_own_quoting():
+def test_systemd_gets_its_own_quoting():
     command = [r"C:\My radio\splitter.exe", "run", "5%$"]
     assert starters.exec_start(command) == r'ExecStart="C:\\My radio\\splitter.exe" run "5%%$$"'
-    task = starters.scheduled_task("Splitter", "/sc minute", command[:2])
-    assert task.endswith(r'/tr "\"C:\My radio\splitter.exe\" run"')
 
 
 @pytest.mark.parametrize("verb", ["init", "run", "status"])
-def test_a_recording_with_a_new_commands_name_is_still_cut(verb, other, tmp_path):
+def test_a_recording_with_a_commands_name_is_cut_by_split(verb, other, tmp_path):
     other.rename(tmp_path / verb)
-    assert run(verb, *SHORT_FLAGS, "out", cwd=tmp_path).returncode == 0
+    assert run("split", verb, *SHORT_FLAGS, "out", cwd=tmp_path).returncode == 0
     assert (tmp_path / "out" / f"{verb}-01.mp3").exists()
     done = run(verb, "--config", "none.toml", cwd=tmp_path, input="")
     assert "Give the recordings" not in done.stderr

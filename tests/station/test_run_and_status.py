@@ -36,8 +36,9 @@ def ago(minutes):
 
 
 @pytest.fixture
-def station(tmp_path):
-    return Station(tmp_path, {"no_proxy": "127.0.0.1"})
+def station(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    return Station(tmp_path)
 
 
 @pytest.fixture
@@ -57,6 +58,7 @@ def pings(station):
         server.shutdown()
 
 
+@pytest.mark.slow
 def test_a_healthy_run_is_silent_and_pings(station, show, pings):
     shutil.copy(show, station.log)
     assert station.states() == {"show.mp3": "waiting"}
@@ -72,6 +74,7 @@ def test_a_healthy_run_is_silent_and_pings(station, show, pings):
     assert "token" not in done.stderr
 
 
+@pytest.mark.slow
 def test_one_failed_show_does_not_keep_the_others_from_listeners(station, show, pings):
     shutil.copy(show, station.log)
     (station.log / "restart.mp3").touch()
@@ -84,6 +87,7 @@ def test_one_failed_show_does_not_keep_the_others_from_listeners(station, show, 
     assert station.status().returncode == 0
 
 
+@pytest.mark.slow
 def test_a_logger_that_stops_is_reported_once_and_stops_the_pings(station, pings):
     station.set(continuous=True)
     logged(station.log, short_show(), ago(300), 30)
@@ -96,6 +100,7 @@ def test_a_logger_that_stops_is_reported_once_and_stops_the_pings(station, pings
     assert (len(pings), station.status().returncode) == (1, 0)
 
 
+@pytest.mark.slow
 def test_each_airing_has_its_state_and_each_trouble_is_told_once(station, show):
     start, whole = ago(20), short_show()[: 47 * RATE]
     dead = np.concatenate([whole[: 29 * RATE], silence(131)])
@@ -155,6 +160,7 @@ def test_each_airing_has_its_state_and_each_trouble_is_told_once(station, show):
     assert station.states()["Half"] == "partial"
 
 
+@pytest.mark.slow
 def test_dead_air_counts_across_files_and_a_shorter_pause_does_not(station):
     station.set(continuous=True)
     audio = programme(talk(9), silence(100), talk(9, 1), silence(140), talk(9))
@@ -165,6 +171,7 @@ def test_dead_air_counts_across_files_and_a_shorter_pause_does_not(station):
     assert "0:09" not in first["reason"]
 
 
+@pytest.mark.slow
 def test_a_programme_with_a_missing_part_is_doubtful(station):
     station.set(hold="doubtful")
     audio, start = programme(music(8), talk(12), music(9.2, 1)), ago(10)
@@ -176,6 +183,7 @@ def test_a_programme_with_a_missing_part_is_doubtful(station):
     assert station.states() == {"Whole": "published", "Holed": "held"}
 
 
+@pytest.mark.slow
 def test_older_shows_are_listed_only_if_they_are_held_or_asked_for(station, show, other):
     shutil.copy(show, station.log / f"{ago(20 * 24 * 60):%F} old.mp3")
     station.run_silently()

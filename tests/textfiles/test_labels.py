@@ -163,6 +163,7 @@ def test_points_are_passed_over_and_a_guess_reaches_the_result(other, out, tmp_p
     assert "a.txt is in an old code page" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_the_labels_that_are_written_give_the_same_cuts(show, out, tmp_path):
     (first,) = reports(show, out, "--labels")
     (again,) = reports(show, tmp_path / "again", "--cuts", first["labels"])
@@ -188,6 +189,7 @@ def test_impossible_cuts_are_refused_with_their_line(show, out, tmp_path, row, c
     assert not list(out.glob("*"))
 
 
+@pytest.mark.slow
 def test_corrections_outlive_new_settings_until_redetect(show, out):
     splitter.split(show, out, SHORT, cuts=[splitter.Segment(10, 15, title="Mine")])
     assert splitter.split(show, out, splitter.Settings(detector="rsf")).status == "skipped"

@@ -21,6 +21,7 @@ SAID = (
 )
 
 
+@pytest.mark.slow
 def test_the_kept_talk_is_transcribed(out):
     settings = splitter.Settings(transcribe=True, model=needs_whisper(), join=True)
     seen = []
@@ -36,6 +37,7 @@ def test_the_kept_talk_is_transcribed(out):
     assert splitter.split(DEMO, out, settings).status == "skipped"
 
 
+@pytest.mark.slow
 def test_a_failed_transcription_costs_no_audio_and_is_made_up_without_cutting(other, out):
     (report,) = reports(other, out, "--transcribe", "--model", out / "no-model")
     assert (report["status"], names(out)) == ("done", ["other-01.mp3", "other.json"])
@@ -46,6 +48,7 @@ def test_a_failed_transcription_costs_no_audio_and_is_made_up_without_cutting(ot
     assert (out / "other-01.mp3").stat().st_ino == audio.st_ino
 
 
+@pytest.mark.slow
 def test_an_archive_is_transcribed_without_its_recordings_and_keeps_its_words(other, out, tmp_path):
     splitter.split(other, out, SHORT)
     away = other.rename(tmp_path / "away")
@@ -76,6 +79,7 @@ def sharded(tmp_path):
     return folder
 
 
+@pytest.mark.slow
 def test_a_sharded_model_hears_an_inverted_channel(sharded, tmp_path, out):
     source = write(tmp_path / "inverted.wav", talk(8, 1) * [1, -1])
     settings = replace(SHORT, transcribe=True, model=str(sharded), language="en-GB")
@@ -83,6 +87,7 @@ def test_a_sharded_model_hears_an_inverted_channel(sharded, tmp_path, out):
     assert "weekly visit" in segment.transcript.read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("missing", "words"), [("tokenizer.json", "has no tokenizer.json"), ("*2-of-*", "are missing")]
 )

@@ -94,6 +94,7 @@ def test_an_output_folder_that_cannot_be_made_gives_one_line(show):
     assert_one_line(run(show, show / "out"), 1, "cannot be written")
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_a_signal_stops_every_ffmpeg_and_leaves_nothing(long_show, out, name):
@@ -109,6 +110,7 @@ def test_a_signal_stops_every_ffmpeg_and_leaves_nothing(long_show, out, name):
     assert names(out) == []
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_terminal_gets_a_progress_bar(show, out):
     import pty

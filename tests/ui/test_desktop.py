@@ -20,7 +20,7 @@ from tests.support import (
     wait_for,
 )
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+pytestmark = [pytest.mark.skipif(sys.platform != "linux", reason="needs Linux"), pytest.mark.slow]
 ODD_NAME = '-it\'s "R&B" {100%} $(id) é'
 WINDOWS = []  # held on to, since Tk aborts if it is collected in another thread
 
@@ -180,11 +180,7 @@ def test_without_a_display_a_drop_goes_to_the_console_and_the_folder_is_remember
     monkeypatch.delenv("DISPLAY", raising=False)
     for folder in ("first", "second"):
         (tmp_path / folder).mkdir()
-        done = run(
-            "window",
-            shutil.copy(DEMO, tmp_path / folder / f"{folder}.mp3"),
-            stdin=subprocess.DEVNULL,
-        )
+        done = run("window", shutil.copy(DEMO, tmp_path / folder / f"{folder}.mp3"))
         assert done.returncode == 0
         assert str(tmp_path / "first" / "Talk" / f"{folder}-02.mp3") in done.stdout
 

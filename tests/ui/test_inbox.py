@@ -29,6 +29,7 @@ def titles(page):
     return page.locator("#shows b").all_inner_texts()
 
 
+@pytest.mark.slow
 def test_what_waits_comes_first_and_filters_narrow_the_list(inbox):
     assert titles(inbox) == ["Harbour Breakfast", "The Late Shift", MARKUP]
     assert "the file is empty" in inbox.inner_text("#failed")
@@ -38,6 +39,7 @@ def test_what_waits_comes_first_and_filters_narrow_the_list(inbox):
     assert titles(inbox) == [MARKUP]
 
 
+@pytest.mark.slow
 def test_the_keyboard_hears_approves_withdraws_and_fixes(inbox, out):
     inbox.keyboard.press("Space")
     inbox.wait_for_function("() => sound.currentTime > 0")
@@ -56,6 +58,7 @@ def test_the_keyboard_hears_approves_withdraws_and_fixes(inbox, out):
     assert "Tides" in (out / "feed.xml").read_text()
 
 
+@pytest.mark.slow
 def test_a_withdrawal_is_taken_back_at_once_and_tab_reaches_every_show(inbox, out):
     for key in ("j", "w", "w"):
         inbox.keyboard.press(key)
@@ -69,6 +72,7 @@ def test_a_withdrawal_is_taken_back_at_once_and_tab_reaches_every_show(inbox, ou
     assert_accessible(inbox)
 
 
+@pytest.mark.slow
 def test_a_show_has_the_doubts_that_the_inbox_counted_and_space_pauses_one(inbox):
     assert "1 doubt" in inbox.inner_text('[aria-current="true"]')
     inbox.keyboard.press("Enter")
@@ -79,6 +83,7 @@ def test_a_show_has_the_doubts_that_the_inbox_counted_and_space_pauses_one(inbox
     inbox.get_by_role("button", name="Play", exact=True).wait_for(timeout=3000)
 
 
+@pytest.mark.slow
 def test_both_pages_fit_a_phone_in_dark_mode(inbox):
     inbox.set_viewport_size({"width": 375, "height": 700})
     inbox.emulate_media(color_scheme="dark")

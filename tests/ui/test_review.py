@@ -69,6 +69,7 @@ def test_impossible_cuts_change_nothing(address, out, cuts):
     assert (out / "show.json").read_text() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options"), [("a.wma", []), ("a.mp3", ["-q:a", 5, "-write_xing", 0])]
 )
@@ -135,6 +136,7 @@ def test_edges_can_be_heard_and_talk_over_music_comes_back_without_it(tmp_path, 
         page.get_by_text("Music taken out", exact=True).wait_for()
 
 
+@pytest.mark.slow
 def test_a_recording_that_was_replaced_is_not_played(show, other, out, tmp_path):
     manifest = splitter.split(show, out, SHORT).manifest
     moved = shutil.move(show, tmp_path / "moved.mp3")
@@ -146,6 +148,7 @@ def test_a_recording_that_was_replaced_is_not_played(show, other, out, tmp_path)
     assert [path.name for path in sorted(out.glob("[!.]*"))] == ["show-01.mp3", "show.json"]
 
 
+@pytest.mark.slow
 @posix_only
 def test_the_command_prints_its_address_and_stops_on_ctrl_c(show, out):
     process = start("review", splitter.split(show, out, SHORT).manifest, "--no-browser")
@@ -198,6 +201,7 @@ def with_spot(show, out, tmp_path, page):
         yield settings
 
 
+@pytest.mark.slow
 def test_a_stretch_that_is_never_to_be_published_is_cut_from_later_shows(with_spot, out, tmp_path):
     later = write(tmp_path / "later.flac", programme(music(6), talk(9, 1), music(6)))
     assert splitter.split(later, out, with_spot).segments == ()

@@ -25,6 +25,8 @@ from tests.support import (
 from tests.ui.desk import PASSWORD, save, sign_in, visitor
 from tests.web import assert_accessible, nginx
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def archive(show, out):

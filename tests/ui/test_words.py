@@ -28,6 +28,7 @@ from tests.support import (
 from tests.ui.desk import MARKUP, save, serving_to
 from tests.web import assert_accessible
 
+pytestmark = pytest.mark.slow
 SELECT = """([first, last]) => {
     const word = (text) => [...document.querySelectorAll(".cue span")]
         .find((node) => node.textContent.startsWith(text)).firstChild;

@@ -23,7 +23,8 @@ from tests.support import (
 from tests.uploading.servers import SECRET, Folder, Minio, Sshd
 
 pytestmark = posix_only
-everywhere = pytest.mark.parametrize("place", [Folder, Sshd, Minio], indirect=True)
+SERVERS = [pytest.param(server, marks=pytest.mark.slow) for server in (Sshd, Minio)]
+everywhere = pytest.mark.parametrize("place", [Folder, *SERVERS], indirect=True)
 
 
 @pytest.fixture
@@ -82,6 +83,7 @@ def test_only_public_files_go_and_then_only_changes(place, station, other):
     assert not any(SECRET.encode() in data for data in contents(station.out).values())
 
 
+@pytest.mark.slow
 @everywhere
 def test_a_takedown_reaches_the_copy_or_says_loudly_that_it_has_not(place, station):
     station.run_silently()
@@ -105,6 +107,7 @@ def test_a_takedown_reaches_the_copy_or_says_loudly_that_it_has_not(place, stati
     assert station.status().returncode == 0
 
 
+@pytest.mark.slow
 @everywhere
 def test_a_strangers_file_is_never_replaced_and_our_own_are_known_again(place, station):
     place.put("index.html", b"the station's home page")
@@ -132,6 +135,7 @@ def test_an_archive_that_is_begun_afresh_does_not_empty_the_feed(place, station)
     assert before.items() <= place.contents().items()
 
 
+@pytest.mark.slow
 def test_the_copy_is_a_working_site_after_every_single_step(place, station, other):
     station.run_silently()
     shutil.copy(other, station.log)
@@ -157,6 +161,7 @@ def test_the_copy_is_a_working_site_after_every_single_step(place, station, othe
     assert "show-episode.mp3" not in steps[-1]
 
 
+@pytest.mark.slow
 def test_a_copy_that_is_given_up_gets_takedowns_and_no_new_shows(place, station, other, tmp_path):
     station.run_silently()
     station.set(upload=str(tmp_path / "new"))
@@ -167,6 +172,7 @@ def test_a_copy_that_is_given_up_gets_takedowns_and_no_new_shows(place, station,
     assert contents(tmp_path / "new") == public(station)
 
 
+@pytest.mark.slow
 def test_a_takedown_goes_out_though_the_feed_cannot_be_written(place, station):
     station.run_silently()
     (feed := station.out / "feed.xml").write_bytes(feed.read_bytes().replace(b"</title>", b"", 1))
@@ -175,6 +181,7 @@ def test_a_takedown_goes_out_though_the_feed_cannot_be_written(place, station):
     assert "show-01.mp3" not in place.contents()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", [Sshd], indirect=True)
 def test_a_host_whose_key_is_not_known_gets_nothing(place, station):
     strangers = (place.known_hosts.parent / "id_ed25519.pub").read_text()
@@ -186,6 +193,7 @@ def test_a_host_whose_key_is_not_known_gets_nothing(place, station):
     assert station.states() == {"show": "waiting"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", [lambda folder: Minio(folder, tls=True)], indirect=True)
 def test_s3_checks_the_certificate_and_never_prints_a_key(place, station):
     assert_one_line(station.run(), 1, "certificate")

@@ -12,7 +12,10 @@ from pathlib import Path
 
 import pytest
 
-pytestmark = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows, or Wine")
+pytestmark = [
+    pytest.mark.skipif(sys.platform != "win32", reason="needs Windows, or Wine"),
+    pytest.mark.slow,
+]
 FIXTURES = Path(__file__).parent.parent.parent / "fixtures"
 FEED = ["--base-url", "https://radio.example/talk", "--title", "Harbour Talk"]
 

@@ -23,6 +23,7 @@ from tests.support import (
 )
 from tests.wordpress.site import free_port
 
+pytestmark = pytest.mark.slow
 SETTINGS = "/wp-admin/options-general.php?page=radio-splitter"
 
 
@@ -266,7 +267,11 @@ def test_the_set_up_test_explains_what_is_wrong(admin, site):
     photograph(admin, "wordpress-settings")
     bare = site.folder / "python3"
     bare.symlink_to(os.path.realpath(sys.executable))  # outside its environment
+    old = site.folder / "old-python"
+    old.write_text("""#!/bin/sh\necho '{"version": "1.0.0"}'""")
+    old.chmod(0o755)
     for options, words in (
+        ({"python": str(old)}, "1.0.0 is too old. This plugin needs splitter 2.0.0"),
         ({"python": "/nowhere/python"}, "cannot be started"),
         ({"python": str(bare)}, "not installed"),
         ({"folder": "/proc/private"}, "cannot be written"),
