@@ -16,19 +16,19 @@ from splitter.pipeline.relay import DelayLine
 from splitter.textfiles.labels import read_labels
 from splitter.values.arrays import Pcm
 from splitter.values.intervals import Interval, runs, total, within
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 _MARK = np.float32(1e-9)  # so that silence in the show is not taken for muting
 
 
 def relayed(show: Path, delay: float) -> list[Interval]:
-    recording, is_open = probe(show, Watch()), []
+    recording, is_open = probe(show, Tracker()), []
 
     def note(block: Pcm) -> None:
         is_open.append(block[:, 0] != 0)
 
     line = DelayLine(Judge(recording.rate, splitter.Settings()), delay, note)
-    with Decoder(recording, Watch()) as decoder:
+    with Decoder(recording, Tracker()) as decoder:
         for block in decoder:
             line.feed(block + _MARK)
     line.finish()

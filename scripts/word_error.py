@@ -17,7 +17,7 @@ import jiwer
 from scripts.training.debian_audio import unpacked
 from splitter.audio.process import executable
 from splitter.transcription.whisper import listen
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Settings
 
 LANGUAGES = ("en", "fr", "ru")
@@ -58,7 +58,7 @@ if __name__ == "__main__":
     for model in options.model:
         began, errors = time.process_time(), []
         for language, (path, text) in readings.items():
-            heard = listen(path, Settings(model=model), 1, Watch()).words
+            heard = listen(path, Settings(model=model), 1, Tracker()).words
             error = jiwer.wer(words(text), words("".join(word.text for word in heard)))
             errors.append(f"{language} {error:.1%} of {len(words(text).split())} words")
         minutes = (time.process_time() - began) / 60 / hours

@@ -16,7 +16,7 @@ from splitter.pipeline.enforcing import enforce
 from splitter.pipeline.finished import Finished
 from splitter.pipeline.request import Cuts, Request, StrPath
 from splitter.sources.show import Show
-from splitter.values.progress import ProgressCallback, Watch
+from splitter.values.progress import ProgressCallback, Tracker
 from splitter.values.results import Result
 from splitter.values.settings import Settings
 
@@ -84,19 +84,19 @@ def split(
         own=detector,
     )
     # With no folder, a dry run looks at no archive, and least of all at the working folder.
-    watch, folder = Watch.of(progress, cancel), Path(out or (_NOWHERE if dry_run else ""))
-    watch.check()
+    tracker, folder = Tracker.of(progress, cancel), Path(out or (_NOWHERE if dry_run else ""))
+    tracker.check()
     if isinstance(source, str | os.PathLike):
         show = Show(Path(source), folder, name)
     else:
         show = Show(Path("show"), folder, name, samples=in_memory(source, request.settings))
     archive = Archive(folder)
-    for fault in () if dry_run else enforce(archive, watch):
+    for fault in () if dry_run else enforce(archive, tracker):
         _log.warning("%s", fault)
     archive.decisions().check()
-    result = Finished(archive).result_of(show, request, watch)
-    result = result or stages.run(show, archive, request, Cores(request.settings.jobs), watch)
-    watch.doing("done").report(1)
+    result = Finished(archive).result_of(show, request, tracker)
+    result = result or stages.run(show, archive, request, Cores(request.settings.jobs), tracker)
+    tracker.doing("done").report(1)
     return result
 
 
@@ -122,4 +122,4 @@ def split_all(
         settings, name=name, force=force, dry_run=dry_run, cuts=cuts, redetect=redetect
     )
     paths = [Path(sources)] if isinstance(sources, str | os.PathLike) else [*map(Path, sources)]
-    yield from batch.run_all(paths, Path(out), request, Watch.of(progress, cancel))
+    yield from batch.run_all(paths, Path(out), request, Tracker.of(progress, cancel))

@@ -13,7 +13,7 @@ from urllib.request import ProxyHandler, build_opener
 import numpy as np
 
 from scripts.benchmarks.measuring import FFMPEG, SPLITTER, best, looped, once
-from splitter.sources.fingerprint import sample_file
+from splitter.sources.file_hash import sample_file
 from splitter.ui.review.server import serving
 
 _HOURS, _SHOWS, _WORDS = 8760, 1000, 4400

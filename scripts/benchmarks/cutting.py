@@ -22,7 +22,7 @@ from splitter.audio.encode import Target
 from splitter.audio.levels import Levels
 from splitter.audio.pool import usable_cores
 from splitter.audio.readback import read_back
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Files
 
 _ENCODER = ("-c:a", "libmp3lame", "-b:a", "128k", "-ar", "44100", "-ac", "2")
@@ -74,7 +74,7 @@ def job(show: Path, scratch: Path) -> None:
     began = sum(os.times()[:4])
     for file in (scratch / "out").glob("*.mp3"):
         target = Target(staged=file, final=file, tags={})
-        sum(1 for _ in Levels(44_100).noting(read_back(target, Files.sample_rate, 2, Watch())))
+        sum(1 for _ in Levels(44_100).noting(read_back(target, Files.sample_rate, 2, Tracker())))
     print(f"its check: {(sum(os.times()[:4]) - began) / default.cpu:.1%} of the CPU time")
     for flags in ("--dry-run", "--copy", "--join --loudness -16"):
         command = (*SPLITTER, hour, scratch / flags[2:6], "--force", *flags.split())

@@ -52,11 +52,11 @@ def once(*command: object) -> Cost:
         began = time.perf_counter()
         process = subprocess.Popen([*map(str, command)], stdout=output, stderr=subprocess.DEVNULL)
 
-        def watch() -> None:
+        def tracker() -> None:
             while not done.wait(_SAMPLE_SECONDS):
                 sizes.append(megabytes_of(process.pid))
 
-        threading.Thread(target=watch).start()
+        threading.Thread(target=tracker).start()
         _, process.returncode, usage = os.wait4(process.pid, 0)
         wall = time.perf_counter() - began
         done.set()

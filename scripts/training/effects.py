@@ -77,6 +77,17 @@ def compressor(rng: Generator, power: Floats, longest_hold: int) -> Floats:
     return np.asarray(np.maximum(level / knee, 1) ** (-rng.uniform(0.5, 0.95) / 2), np.float32)
 
 
+def multiband(rng: Generator, power: Floats, hz: Floats) -> Floats:
+    """The gains, by frame and bin, of a processor that compresses bass, middle and treble apart."""
+    band = np.searchsorted(rng.uniform((120, 1500), (400, 4000)), hz)
+    gains = np.empty_like(power)
+    for bins in (band == 0, band == 1, band == 2):
+        level = power[:, bins].sum(axis=1) + 1e-12
+        own = compressor(rng, level, 25)
+        gains[:, bins] = own[:, None] * np.sqrt(level.sum() / (level @ own**2))
+    return gains
+
+
 def compressed(rng: Generator, audio: Floats) -> Floats:
     hop = 80
     gains = compressor(rng, envelope(audio, hop), 50)

@@ -17,8 +17,8 @@ from onnx.numpy_helper import from_array, to_array
 
 from scripts.training.network import Network, export
 from scripts.training.resuming import load_exported
-from splitter.analysis.guard.spectrum import BINS
-from splitter.analysis.guard.width import CELL_BANDS, CELL_FRAMES
+from splitter.analysis.evidence.spectrum import BINS
+from splitter.analysis.evidence.width import CELL_BANDS, CELL_FRAMES
 
 
 def average(files: list[Path], target: Path) -> None:

@@ -9,9 +9,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from splitter.analysis.guard.classifier import FRAMES_PER_STEP
-from splitter.analysis.guard.spectrum import BIN_HZ, BINS
-from splitter.analysis.guard.width import CELL_BANDS, CELL_BINS, CELL_FRAMES, LOWEST_BIN
+from splitter.analysis.evidence.classifier import FRAMES_PER_STEP
+from splitter.analysis.evidence.spectrum import BIN_HZ, BINS
+from splitter.analysis.evidence.width import CELL_BANDS, CELL_BINS, CELL_FRAMES, LOWEST_BIN
 from splitter.values.arrays import Floats
 
 BANDS = 64

@@ -35,11 +35,12 @@ def write(file: Path, audio: Floats, kbps: int = 96, chain: str = "anull") -> No
 
 
 class Studio:
-    def __init__(self, recordings: Path) -> None:
+    def __init__(self, recordings: Path, *, held_aside: bool = True, seed: int = 0) -> None:
         def read(*names: str, stereo: bool = False) -> Library:
-            return Library.read([recordings / n for n in names], held_aside=True, stereo=stereo)
+            folders = [recordings / name for name in names]
+            return Library.read(folders, held_aside=held_aside, stereo=stereo)
 
-        self.rng, self._speech = np.random.default_rng(0), read("speech", "speech", "voices")
+        self.rng, self._speech = np.random.default_rng(seed), read("speech", "speech", "voices")
         self._singing = read("singing", "singing", "chant")
         self._records = read("records", "records", "songs", stereo=True)
         self._noise, self._solo = read("noise", stereo=True), read("solo", stereo=True)

@@ -70,6 +70,10 @@ class _Stem:
         gains = np.asarray(gains, np.float32)
         return _Stem(self.low * gains, self.high * gains**2)
 
+    def filtered(self, gains: Floats) -> "_Stem":
+        """Gains for each of `_HZ`, and perhaps by frame."""
+        return _Stem(self.low * gains[..., :LOW_BINS], self.high * gains[..., LOW_BINS:] ** 2)
+
     def __add__(self, other: "_Stem") -> "_Stem":
         return _Stem(self.low + other.low, self.high + other.high)
 
@@ -80,11 +84,8 @@ class _Stem:
 
     def part(self, rng: Generator, narrow: float) -> "_Stem":
         """FRAMES of it, with random EQ, from a whole that has a power of one."""
-        first, eq = (
-            rng.integers(_STEM_FRAMES - FRAMES),
-            effects.equaliser(rng, _HZ, narrow=narrow, depth_db=3),
-        )
-        whole = _Stem(self.low * eq[:LOW_BINS], self.high * eq[LOW_BINS:] ** 2)
+        first = rng.integers(_STEM_FRAMES - FRAMES)
+        whole = self.filtered(effects.equaliser(rng, _HZ, narrow=narrow, depth_db=3))
         part = _Stem(whole.low[:, first : first + FRAMES], whole.high[:, first : first + FRAMES])
         return part * float(1 / np.sqrt(whole.power().mean() + 1e-12))
 
@@ -159,7 +160,7 @@ class Stock:
         mono = rng.random() < 0.4
         width = 0 if mono else gain(rng.uniform(-15, 3) if rng.random() < 0.3 else 0)
         music *= np.array([1, width])[:, None, None] * gain(rng.uniform(-30, -2))
-        if rng.random() < 0.15:  # the record comes up, or goes down
+        if rng.random() < 0.3:  # the record comes up, or goes down
             ramp = np.clip((np.arange(FRAMES) - rng.integers(FRAMES)) / rng.uniform(10, 80), 0, 1)
             music *= gain(rng.uniform(-25, 12)) ** ramp[:: rng.choice([-1, 1]), None]
         if rng.random() < 0.08:  # the record alone, whose voice must not pass for the host's
@@ -171,9 +172,13 @@ class Stock:
             hiss = self._hiss.part(rng, narrow=0) * gain(rng.uniform(-60, -32))
             music += hiss * np.array([1, not mono])[:, None, None]
         mix = voice + music
-        if rng.random() < 0.35:
+        if (chance := rng.random()) < 0.2:
             gains = effects.compressor(rng, mix.power(), 25)[:, None]
             gains /= np.sqrt((mix * gains).power().mean() / (mix.power().mean() + 1e-12) + 1e-12)
             mix, voice = mix * gains, voice * gains
+        elif chance < 0.45:
+            bins = np.concatenate([np.square(abs(mix.low)), mix.high * _BAND_BINS], axis=2)
+            gains = effects.multiband(rng, bins.sum(axis=0), _HZ)
+            mix, voice = mix.filtered(gains), voice.filtered(gains)
         low = np.concatenate([mix.low.real, mix.low.imag])[[0, 2, 1, 3]]
         return Link(low, mix.high, np.stack([voice.low[0].real, voice.low[0].imag]), voice.high[0])

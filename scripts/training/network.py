@@ -7,8 +7,8 @@ import torch
 from torch import Tensor, nn
 
 from scripts.training.features import BANDS, PITCH_FEATURES, PLANES, STEPS_PER_CELL, Features
-from splitter.analysis.guard.spectrum import BINS
-from splitter.analysis.guard.width import CELL_BANDS, CELL_FRAMES
+from splitter.analysis.evidence.spectrum import BINS
+from splitter.analysis.evidence.width import CELL_BANDS, CELL_FRAMES
 
 WIDTH, SLOW_WIDTH = 96, 128
 _SURELY_NO_MUSIC = -2.0  # log-odds

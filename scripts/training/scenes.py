@@ -12,18 +12,20 @@ from scipy.ndimage import uniform_filter1d
 from scripts.training import effects, stems
 from scripts.training.effects import gain
 from scripts.training.stems import FRAMES, HZ, SAMPLES, Sources, Vocal, pick
-from splitter.analysis.guard import width
-from splitter.analysis.guard.classifier import FRAMES_PER_STEP
-from splitter.analysis.guard.spectrum import Spectra, power
+from splitter.analysis.evidence import width
+from splitter.analysis.evidence.classifier import FRAMES_PER_STEP
+from splitter.analysis.evidence.spectrum import Spectra, power
 from splitter.values.arrays import Flags, Floats
 
 SCENES = {
-    "talk": 0.24,
+    "talk": 0.23,
     "remark": 0.03,
-    "music": 0.23,
-    "bed": 0.18,
-    "change": 0.21,
-    "overlap": 0.09,
+    "music": 0.22,
+    "bed": 0.14,
+    "change": 0.17,
+    "sting": 0.04,
+    "overlap": 0.06,
+    "link": 0.09,
     "noise": 0.02,
 }
 
@@ -57,6 +59,15 @@ def _narrowed(rng: Generator, stem: Spectra) -> Spectra:
     return np.asarray(mid + (stem - mid) * gain(rng.uniform(-28, -5)))
 
 
+def _opening(rng: Generator, edge: int, swells: float) -> Floats:
+    """The gains of a record that starts soon after `edge`. Backwards, a swell is a last chord."""
+    frames = np.arange(FRAMES) - edge - rng.integers(rng.choice([6, 32, 60]))
+    gains = np.clip((frames + 1) / rng.choice([1, 1, 16, 16, 50, 150]), 0, 1)
+    if rng.random() < swells:
+        gains *= np.minimum(1, gain(rng.uniform(-38, -15)) ** (1 - frames / 250))
+    return np.asarray(gains, np.float64)
+
+
 def _faders(rng: Generator, scene: str, talk_power: Floats) -> tuple[Floats, Floats]:
     """The gains of the talk and of the music, frame by frame."""
     frames, on, off = np.arange(FRAMES), np.ones(FRAMES), np.zeros(FRAMES)
@@ -71,16 +82,24 @@ def _faders(rng: Generator, scene: str, talk_power: Floats) -> tuple[Floats, Flo
     def pause_near(frame: np.integer) -> int:
         return int(frame + np.argmin(talk_power[frame : frame + 40]))
 
+    music: Floats
     edge = pause_near(rng.integers(60, FRAMES - 100))
     talk, level = (frames < edge) * 1.0, gain(rng.uniform(-8, 9))
     if scene == "remark":
         talk[: pause_near(np.maximum(0, edge - rng.integers(90, 250)))] = 0
         music = off
+    elif scene == "sting":
+        start, length = edge + rng.integers(20), int(np.exp(rng.uniform(np.log(15), np.log(120))))
+        talk[pause_near(np.minimum(start + length, FRAMES - 1)) :] = 1
+        music = level * ((frames >= start) & (frames < start + length))
     elif scene == "change":
-        start = edge + rng.integers(rng.choice([6, 32, 60]))
-        music = level * np.clip((frames - start + 1) / rng.choice([1, 1, 16, 16, 50, 150]), 0, 1)
-        if rng.random() < (0.4 if backwards else 0.15):  # a last chord dies away, or one swells
-            music *= np.minimum(1, gain(rng.uniform(-38, -15)) ** (1 - (frames - start) / 250))
+        music = level * _opening(rng, edge, swells=0.4 if backwards else 0.15)
+    elif scene == "link":  # ducked under the words, it comes up after them. Backwards, it fades out
+        first, ramp = edge - int(rng.integers(100, 450)), rng.uniform(10, 50)
+        duck = -rng.uniform(10, 24)
+        levels = [duck - rng.choice([0, 1]) * rng.uniform(0, 25), duck, 0]
+        music = level * 10 ** (np.interp(frames, [first, edge, edge + ramp], levels) / 20)
+        music *= frames >= first
     elif rng.random() < 0.35:  # the record comes up under the last words
         early = rng.integers(30, 250)
         music = level * np.clip((frames - edge + early) / (early + rng.integers(60)), 0, 1)
@@ -145,8 +164,10 @@ def _labels(
 
 def _broadcast(rng: Generator, mix: Spectra) -> tuple[Floats, Floats]:
     """The powers and the differences of the mix, after a station's chain and a codec."""
-    if rng.random() < 0.3:
+    if (chance := rng.random()) < 0.2:
         mix *= effects.compressor(rng, _loudness(mix), 25)[:, None]
+    elif chance < 0.35:
+        mix *= effects.multiband(rng, power(mix).sum(axis=0), HZ)
     narrow = rng.random() < 0.14
     mix *= effects.equaliser(rng, HZ, narrow=narrow, depth_db=2) * gain(rng.uniform(-50, -10))
     powers = power(mix[0]), power(mix[-1])
@@ -185,10 +206,11 @@ class Stock:
         talk_fader, music_fader = (f.astype(np.float32) for f in _faders(rng, scene, talk_power))
         if talk_fader.any():
             mix += talk * talk_fader[:, None]
-        is_vocal = rng.random() < {"music": 0.7, "change": 0.38}.get(scene, 0)
+        is_vocal = rng.random() < {"music": 0.7, "change": 0.38, "link": 0.25}.get(scene, 0)
         # Noise must say nothing of the class, so a singer, or talk over a bed, has as much as talk.
         voiced = is_vocal or scene != "music"
-        room = talk_fader[:, None] if scene in ("change", "overlap") and rng.random() < 0.7 else 1
+        has_edge = scene in ("change", "overlap", "link")
+        room = talk_fader[:, None] if has_edge and rng.random() < 0.7 else 1
         one_microphone = mono or rng.random() < 0.55
         has_noise, in_a_crowd = rng.random() < (0.55 if voiced else 0.3), rng.random() < 0.12
         if has_noise:

@@ -1,4 +1,4 @@
-"""Train the separator of --remove-beds on folders of speech and of music.
+"""Train the separator, which takes beds out, on folders of speech and of music.
 
 Each kind takes any number of folders. Run it again with the same --checkpoint to go on after an
 interruption. Every eighth file is held aside, and the gain on those is printed as it goes.

@@ -11,7 +11,7 @@ from scripts.training import effects, noises, synthetic
 from scripts.training.effects import envelope, excerpt, gain, normalised
 from scripts.training.folders import RATE, Library
 from scripts.training.rooms import Room, traffic
-from splitter.analysis.guard.spectrum import BIN_HZ, BINS, Spectra, Spectrogram
+from splitter.analysis.evidence.spectrum import BIN_HZ, BINS, Spectra, Spectrogram
 from splitter.values.arrays import Floats
 
 FRAMES = 512
@@ -28,7 +28,7 @@ BEDS = {
     "tune": 0.05,
     "pad": 0.05,
 }
-VOCALS = {"singing": 0.31, "field song": 0.28, "crooning": 0.22, "rap": 0.19}
+VOCALS = {"singing": 0.29, "field song": 0.26, "crooning": 0.21, "rap": 0.18, "verse": 0.06}
 _NOISES = {"recorded": 0.46, "hiss": 0.29, "traffic": 0.1, "applause": 0.07, "crackle": 0.08}
 
 
@@ -178,11 +178,21 @@ def _rap(rng: Generator, sources: Sources) -> Vocal:
     return Vocal(spectra(normalised(voice)), spectra(normalised(band, rng.uniform(-5, 7))))
 
 
+def _verse(rng: Generator, sources: Sources) -> Vocal:
+    """Plain speech on a record, which only its level tells from a host: it is down in the band."""
+    voice = _recorded(rng, _in_turns(rng, sources.speech, (0.82, 1.25)), in_room=0.3)
+    band = _played(rng, sources.songs if rng.random() < 0.6 else sources.music)
+    both = np.atleast_2d(normalised(voice)) + band * gain(rng.uniform(0, 7))
+    return Vocal(spectra(both), None)
+
+
 def vocal(rng: Generator, sources: Sources) -> Vocal:
     """Music whose voice might pass for talk. It is recorded in all the ways that talk is."""
     kind = pick(rng, VOCALS)
     if kind == "rap":
         return _rap(rng, sources)
+    if kind == "verse":
+        return _verse(rng, sources)
     tracks = _in_turns(rng, sources.singing, (0.72, 1.3))
     if (chance := rng.random()) < 0.25:  # singers stop for breath, and some for long
         tracks = _hesitant(rng, tracks, (20, 55))

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from splitter.analysis import detectors
-from splitter.analysis.beds import rescue
-from splitter.analysis.borders import share_of, shared_out
+from splitter.analysis.beds import remove_beds
+from splitter.analysis.borders import coverage_of, shared_out
 from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.corrections import corrected, extended
 from splitter.analysis.detection import Detection, DetectorFactory
+from splitter.analysis.detectors.guarded import Decoded
 from splitter.analysis.matching.matcher import Matcher
 from splitter.analysis.matching.removal import without_spots
 from splitter.analysis.matching.spots import library_of
@@ -17,22 +18,23 @@ from splitter.analysis.parts import CORES_PER_PART, hear_in_parts, most_parts
 from splitter.analysis.scan import Listeners, Scan, scan
 from splitter.analysis.selection import select
 from splitter.analysis.silences import silences_in
-from splitter.audio.clock import Clock
 from splitter.audio.pool import Cores
+from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
+from splitter.audio.seek_index import SeekIndex
 from splitter.textfiles.times import Label
 from splitter.values.broadcast import Timeline
 from splitter.values.cutlist import CutList
-from splitter.values.intervals import Interval, merged
-from splitter.values.progress import Watch
-from splitter.values.settings import Finding, Settings
+from splitter.values.intervals import Interval, merged, runs
+from splitter.values.progress import Tracker
+from splitter.values.settings import Segmentation, Settings
 
 
 def analyse(
     recording: Recording,
     timeline: Timeline | None,
     settings: Settings,
-    watch: Watch,
+    tracker: Tracker,
     *,
     detect: bool,
     own: DetectorFactory | None = None,
@@ -42,7 +44,7 @@ def analyse(
     listeners: Listeners = (),
     cores: Cores,
     cleaned: Cleaned,
-) -> tuple[CutList, Clock]:
+) -> tuple[CutList, SeekIndex]:
     """The cut list, and the clock that finds its places again. The `listeners` hear all of it.
 
     To `detect`, it asks the `own` detector, or else the one that the settings name, and that only
@@ -50,24 +52,36 @@ def analyse(
     The music is taken out of their `beds`, whatever the settings. The caller holds one of the
     `cores`. What the separator makes of the beds that are found is kept in `cleaned`.
     """
-    library = library_of(settings.spots, replace(watch, callback=None)) if settings.spots else None
-    spots = library and Matcher(library, recording.rate, watch)
+    library = (
+        library_of(settings.spots, replace(tracker, callback=None)) if settings.spots else None
+    )
+    spots = library and Matcher(library, recording.rate, tracker)
     listeners, detection = [*listeners, *([spots.feed] if spots else [])], None
     if detect:
-        scanning, cleaning = watch.divide([1, settings.remove_beds and settings.keep == "talk"])
+        cleans = settings.removes_beds and settings.keep == "talk"
+        scanning, cleaning = tracker.divide([1, cleans])
         scanned, waveform, detection = _hear(recording, settings, own, listeners, cores, scanning)
-        caution = () if own else detectors.caution(settings)
-        detection = replace(detection, warnings=(*caution, *detection.warnings))
-        detection, saved = rescue(detection, recording, scanned, settings, cleaned, cleaning)
-        found = _cut_list(detection, saved, scanned, waveform, timeline, settings)
+        warnings, to_clean = () if own else detectors.warnings_for(settings), list[Interval]()
+        if cleans and isinstance(detection, Decoded):
+            with Reader(recording, scanned.seek_index, cleaning) as reader:
+                detection, to_clean = remove_beds(detection, reader, settings, cleaned, cleaning)
+        elif cleans:
+            warnings += (f"remove-beds did nothing, as {settings.detector} cannot find beds.",)
+        cleaning.report(1)
+        detection = replace(detection, warnings=(*warnings, *detection.warnings))
+        found = _cut_list(detection, (*to_clean,), scanned, waveform, timeline, settings)
+        if cuts is not None and not (settings.strict or settings.remove_beds):
+            found = replace(found, holes=())  # a person's cuts keep their length, unless asked
         found = extended(known, found, settings) if known else found
     elif known:
-        found, scanned = known, scan(recording, listeners, watch)
-        found = replace(found, overview=replace(found.overview, landmarks=scanned.clock.sparse()))
+        found, scanned = known, scan(recording, listeners, tracker)
+        found = replace(
+            found, overview=replace(found.overview, landmarks=scanned.seek_index.sparse())
+        )
     else:
-        found, scanned = _outline(recording, timeline, settings, listeners, watch)
-    if timeline and found.share and not detect:  # its files may have moved
-        found = replace(found, share=replace(found.share, timeline=timeline))
+        found, scanned = _outline(recording, timeline, settings, listeners, tracker)
+    if timeline and found.coverage and not detect:  # its files may have moved
+        found = replace(found, coverage=replace(found.coverage, timeline=timeline))
     if beds:
         found = replace(found, beds=(*merged([*found.beds, *beds]),)).keeping(found.segments)
     if cuts is not None:
@@ -76,28 +90,28 @@ def analyse(
         found = replace(found, warnings=(*dict.fromkeys([*found.warnings, *library.warnings]),))
         detection = None if found.corrected else detection
         found = without_spots(found, spots.finish(), detection, settings)
-    silences = silences_in(scanned.clock, found)
-    return replace(found, track=recording.track, silences=silences), scanned.clock
+    silences = silences_in(scanned.seek_index, found)
+    return replace(found, track=recording.track, silences=silences), scanned.seek_index
 
 
 def _hear(
     recording: Recording,
-    settings: Finding,
+    settings: Segmentation,
     own: DetectorFactory | None,
     listeners: Listeners,
     cores: Cores,
-    watch: Watch,
+    tracker: Tracker,
 ) -> tuple[Scan, Waveform, Detection]:
     """In parts, if cores are free and the default detector is the only one that listens."""
     if not (own or listeners) and settings.detector == "guarded":
         wanted = min(most_parts(recording), cores.count // CORES_PER_PART)
         with cores.spare(wanted * CORES_PER_PART - 1 if wanted > 1 else 0) as spare:
             count = (1 + spare) // CORES_PER_PART
-            if count > 1 and (heard := hear_in_parts(recording, count, settings, watch)):
+            if count > 1 and (heard := hear_in_parts(recording, count, settings, tracker)):
                 return heard
     detector = own(recording.rate) if own else detectors.build(settings, recording.rate)
     waveform = Waveform(recording.rate)
-    scanned = scan(recording, [detector.feed, waveform.feed, *listeners], watch)
+    scanned = scan(recording, [detector.feed, waveform.feed, *listeners], tracker)
     return scanned, waveform, detector.finish()
 
 
@@ -107,22 +121,26 @@ def _cut_list(
     scanned: Scan,
     waveform: Waveform,
     timeline: Timeline | None,
-    settings: Finding,
+    settings: Segmentation,
 ) -> CutList:
     duration = scanned.duration
     if timeline:
-        selection, share = shared_out(detection, duration, timeline, scanned.clock, settings, beds)
-        duration = min(duration, round(share.timeline.splices[-1].end, 3))
+        selection, coverage = shared_out(
+            detection, duration, timeline, scanned.seek_index, settings, beds
+        )
+        duration = min(duration, round(coverage.timeline.splices[-1].end, 3))
     else:
-        selection, share = select(detection, duration, settings, beds), None
+        selection, coverage = select(detection, duration, settings, beds), None
+    music = detection.music if settings.keep == "talk" else None
     found = CutList(
         duration=duration,
         detector=settings.detector,
-        overview=overview(waveform, detection, scanned.clock, duration),
+        overview=overview(waveform, detection, scanned.seek_index, duration),
         dropped=selection.dropped,
         doubtful=selection.doubtful,
         holes=selection.holes,
         beds=beds,
+        music=() if music is None else (*runs(music, detection.step),),
         warnings=(
             *scanned.warnings,
             *_gaps_in(timeline),
@@ -130,7 +148,7 @@ def _cut_list(
             *selection.warnings,
         ),
         weights=detectors.weights(settings),
-        share=share,
+        coverage=coverage,
     )
     return found.keeping(selection.segments)
 
@@ -138,18 +156,18 @@ def _cut_list(
 def _outline(
     recording: Recording,
     timeline: Timeline | None,
-    settings: Finding,
+    settings: Segmentation,
     listeners: Listeners,
-    watch: Watch,
+    tracker: Tracker,
 ) -> tuple[CutList, Scan]:
     """Only the length and the waveform."""
     waveform = Waveform(recording.rate)
-    scanned = scan(recording, [waveform.feed, *listeners], watch)
+    scanned = scan(recording, [waveform.feed, *listeners], tracker)
     found = CutList(
         duration=scanned.duration,
         detector=settings.detector,
-        overview=overview(waveform, None, scanned.clock, scanned.duration),
-        share=share_of(timeline, 0) if timeline else None,
+        overview=overview(waveform, None, scanned.seek_index, scanned.duration),
+        coverage=coverage_of(timeline, 0) if timeline else None,
     )
     return found, scanned
 

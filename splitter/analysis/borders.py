@@ -8,35 +8,35 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from splitter.analysis import detectors
 from splitter.analysis.detection import Detection
+from splitter.analysis.edges import find_pause
 from splitter.analysis.fences import bridge
 from splitter.analysis.selection import Selection, select, wanted_in
-from splitter.audio.clock import PEAKS_PER_SECOND, Clock
 from splitter.audio.decode import Decoder
 from splitter.audio.recording import Recording
-from splitter.values.broadcast import Handover, Share, Slot, Timeline
+from splitter.audio.seek_index import PEAKS_PER_SECOND, SeekIndex
+from splitter.values.broadcast import Coverage, Handover, Slot, Timeline
 from splitter.values.cutlist import WAITING
 from splitter.values.intervals import Interval, flags_of, runs, within, without
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Note, Segment
-from splitter.values.settings import Finding
+from splitter.values.settings import Segmentation
 
 _PAUSE_WITHIN_SECONDS = 10
 _PAUSE_SECONDS = 0.3
 _DB_PER_SECOND = 1.5  # a later pause must be this much quieter to be preferred
-_QUIET_ENOUGH = 0.02  # of the talk's median peak
+_DEPTH_DB = 45
 _CONTEXT_SECONDS = 20
 
 
 class Overrun:
     """Tells how far past its own time a show must be heard. It is given each file in turn."""
 
-    def __init__(self, slot: Slot, settings: Finding, watch: Watch) -> None:
-        self._slot, self._settings, self._watch = slot, settings, watch
-        self._seconds_left = _PAUSE_WITHIN_SECONDS + settings.min_segment_seconds + _CONTEXT_SECONDS
+    def __init__(self, slot: Slot, settings: Segmentation, tracker: Tracker) -> None:
+        self._slot, self._settings, self._tracker = slot, settings, tracker
+        self._seconds_left = _PAUSE_WITHIN_SECONDS + settings.shortest_seconds + _CONTEXT_SECONDS
 
     def __call__(self, file: Recording, stretch: Interval) -> float | None:
         if not self._slot.programme:
@@ -47,7 +47,7 @@ class Overrun:
     def _past_a_break(self, file: Recording, stretch: Interval) -> float | None:
         settings, start = self._settings, stretch.start
         window = round(3 * max(_CONTEXT_SECONDS, settings.min_music_seconds))
-        with Decoder(file, self._watch, start, exact=True) as decoder:
+        with Decoder(file, self._tracker, start, exact=True) as decoder:
             blocks = iter(decoder)
             while start < stretch.end:
                 detector, end = detectors.build(settings, file.rate), start + window
@@ -65,10 +65,10 @@ def shared_out(
     detection: Detection,
     heard: float,
     timeline: Timeline,
-    clock: Clock,
-    settings: Finding,
+    seek_index: SeekIndex,
+    settings: Segmentation,
     beds: Sequence[Interval],
-) -> tuple[Selection, Share]:
+) -> tuple[Selection, Coverage]:
     """The show's part of all that was `heard`. The share's timeline ends where that part does."""
     slot, own = timeline.slot, min(timeline.own_seconds, heard)
     detection = _muted(detection, [Interval(0, slot.claimed), *timeline.gaps], settings)
@@ -90,39 +90,39 @@ def shared_out(
         settled = tuple(segment for segment in segments if segment.end <= last[0].start)
         found = _until(replace(found, segments=settled, warnings=()), last[0].start)
         waiting = Note(last[0].start, own, WAITING)
-        share = share_of(timeline, heard, front=timeline.instant(heard), waits=True)
+        coverage = coverage_of(timeline, heard, front=timeline.instant(heard), waits=True)
         found = replace(found, dropped=(*found.dropped, waiting))
-        return found, replace(share, timeline=timeline.until(own))
+        return found, replace(coverage, timeline=timeline.until(own))
 
     end = segments[-1].end if segments else 0
     pause = end
     if end > own and slot.programme:
-        pause = _pause_after(own, clock)
-        pause = end if end - pause < settings.min_segment_seconds else pause
+        pause = _pause_after(own, seek_index)
+        pause = end if end - pause < settings.shortest_seconds else pause
     elif end > own and is_open and not timeline.ran_out:
-        pause = _pause_after(max(own, end - _CONTEXT_SECONDS), clock)
+        pause = _pause_after(max(own, end - _CONTEXT_SECONDS), seek_index)
     if pause < end:
         segments[-1] = _ending_by(segments[-1], pause, detection, settings)
     found = _until(replace(found, segments=tuple(segments)), max(own, pause))
     front = timeline.instant(heard) if is_open and timeline.ran_out else None
     is_unfinished = slot.may_grow and slot.expects_more and all(map(slot.owns, slot.files))
-    share = share_of(timeline, pause, front=front, waits=is_unfinished, divided=pause < end)
+    coverage = coverage_of(timeline, pause, front=front, waits=is_unfinished, divided=pause < end)
     # It is no news that little talk is left of a show that is taken, or that is still growing.
     is_partial = slot.claimed > own / 2 or (slot.may_grow and timeline.at_front)
-    return replace(found, warnings=() if is_partial else found.warnings), share
+    return replace(found, warnings=() if is_partial else found.warnings), coverage
 
 
-def share_of(
+def coverage_of(
     timeline: Timeline,
     reach: float,
     *,
     front: float | None = None,
     waits: bool = False,
     divided: bool = False,
-) -> Share:
+) -> Coverage:
     """That of a show whose talk ends at `reach`."""
     handover = Handover(timeline.instant(reach), divided)
-    return Share(
+    return Coverage(
         timeline=timeline.until(max(timeline.own_seconds, reach)),
         handover=max(handover, timeline.slot.after or handover),
         open_at=front,
@@ -130,15 +130,17 @@ def share_of(
     )
 
 
-def _going_on(detection: Detection, settings: Finding) -> list[Interval]:
+def _going_on(detection: Detection, settings: Segmentation) -> list[Interval]:
     """All that may become a segment, however short it is so far."""
     flags = wanted_in(detection, settings)
-    if settings.remove_beds and detection.bed is not None:
+    if settings.removes_beds and detection.bed is not None:
         flags = flags | detection.bed
     return bridge(runs(flags, detection.step), min_run=0, min_gap=settings.min_music_seconds)
 
 
-def _muted(detection: Detection, stretches: Sequence[Interval], settings: Finding) -> Detection:
+def _muted(
+    detection: Detection, stretches: Sequence[Interval], settings: Segmentation
+) -> Detection:
     heard = ~flags_of(stretches, detection.step, len(detection.talk))
     music = wanted_in(detection, settings) if settings.keep == "music" else detection.music
     return replace(
@@ -146,23 +148,24 @@ def _muted(detection: Detection, stretches: Sequence[Interval], settings: Findin
         talk=detection.talk & heard,
         music=None if music is None else music & heard,
         bed=None if detection.bed is None else detection.bed & heard,
-        belief=None if detection.belief is None else detection.belief * heard,
+        confidence=None if detection.confidence is None else detection.confidence * heard,
     )
 
 
-def _pause_after(start: float, clock: Clock) -> float:
+def _pause_after(start: float, seek_index: SeekIndex) -> float:
     start = float(np.ceil(start * PEAKS_PER_SECOND)) / PEAKS_PER_SECOND
-    peaks = clock.peaks(Interval(start, start + _PAUSE_WITHIN_SECONDS))
+    peaks = seek_index.peaks(Interval(start, start + _PAUSE_WITHIN_SECONDS))
     width = round(_PAUSE_SECONDS * PEAKS_PER_SECOND)
     if len(peaks) < width:
         return start
-    levels = sliding_window_view(peaks, width).max(axis=1) + _QUIET_ENOUGH * np.median(peaks)
-    delays = np.arange(len(levels)) / PEAKS_PER_SECOND
-    best = (20 * np.log10(levels + 1e-9) + _DB_PER_SECOND * delays).argmin()
-    return round(start + float(delays[best]) + _PAUSE_SECONDS / 2, 3)
+    delays_db = _DB_PER_SECOND * np.arange(len(peaks)) / PEAKS_PER_SECOND
+    found = find_pause(np.square(peaks), delays_db, depth_db=_DEPTH_DB, steps=width)
+    return round(start + found / PEAKS_PER_SECOND + _PAUSE_SECONDS / 2, 3)
 
 
-def _ending_by(segment: Segment, end: float, detection: Detection, settings: Finding) -> Segment:
+def _ending_by(
+    segment: Segment, end: float, detection: Detection, settings: Segmentation
+) -> Segment:
     """Not within a short break that it bridges, as that may be music."""
     wanted = runs(wanted_in(detection, settings), detection.step)
     return replace(segment, end=within(wanted, Interval(segment.start, end))[-1].end)

@@ -6,7 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
+from splitter.analysis.framing import moving_average
 from splitter.values.arrays import Flags, Floats, Pcm
+
+_UNSURE, _UNSURE_SECONDS = 0.25, 1.0  # a confidence so near one half, on average over so long
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,7 +17,7 @@ class Detection:
     """A score and a decision for every `step` seconds of a recording.
 
     A detector that knows more may say where there is `music` alone, where there is talk over a
-    `bed`, and its `belief`, from 0 to 1, that a step is talk.
+    `bed`, and its `confidence`, from 0 to 1, that a step is talk.
     """
 
     step: float
@@ -23,7 +26,7 @@ class Detection:
     warnings: tuple[str, ...] = ()
     music: Flags | None = None
     bed: Flags | None = None
-    belief: Floats | None = None
+    confidence: Floats | None = None
     _at_threshold: "Callable[[float], Detection] | None" = field(default=None, repr=False)
 
 
@@ -31,6 +34,11 @@ def at_threshold(detection: Detection, value: float) -> Detection:
     """What a built-in detector would have decided with another threshold."""
     assert detection._at_threshold
     return detection._at_threshold(value)
+
+
+def find_unsure(confidence: Floats, step: float) -> Flags:
+    width = max(1, round(_UNSURE_SECONDS / step))
+    return moving_average(np.abs(confidence - 0.5), width) < _UNSURE
 
 
 class Detector(Protocol):

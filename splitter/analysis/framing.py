@@ -48,3 +48,7 @@ def moving_sum(values: Floats, width: int) -> Floats:
     for shift in range(width):  # a running sum would drown quiet passages in rounding error
         total += padded[shift : shift + len(values)]
     return total
+
+
+def decibels(power: Floats) -> Floats:
+    return np.asarray(10 * np.log10(power + 1e-12))

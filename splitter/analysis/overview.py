@@ -6,7 +6,7 @@ import numpy as np
 
 from splitter.analysis.detection import Detection, Series
 from splitter.analysis.framing import Framer
-from splitter.audio.clock import PEAKS_PER_SECOND, Clock
+from splitter.audio.seek_index import PEAKS_PER_SECOND, SeekIndex
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.cutlist import Overview
 
@@ -21,15 +21,15 @@ class Waveform:
 
 
 def overview(
-    waveform: Waveform, detection: Detection | None, clock: Clock, duration: float
+    waveform: Waveform, detection: Detection | None, seek_index: SeekIndex, duration: float
 ) -> Overview:
     peaks = np.maximum(waveform.peaks.array()[: int(duration * PEAKS_PER_SECOND + 0.5)], 0)
     score: Floats = peaks[:0]
     if detection is not None and len(detection.score):
-        shown = detection.score if detection.belief is None else detection.belief
+        shown = detection.score if detection.confidence is None else detection.confidence
         steps = (np.arange(len(peaks)) / PEAKS_PER_SECOND / detection.step).astype(int)
         score = np.nan_to_num(shown[np.minimum(steps, len(shown) - 1)])
-    return Overview(1 / PEAKS_PER_SECOND, _packed(peaks), _packed(score), clock.sparse())
+    return Overview(1 / PEAKS_PER_SECOND, _packed(peaks), _packed(score), seek_index.sparse())
 
 
 def _packed(values: Floats) -> str:

@@ -10,19 +10,18 @@ import numpy as np
 
 from splitter.analysis import detectors
 from splitter.analysis.detection import Detection
-from splitter.analysis.detectors.guarded import Guarded, weights_file
-from splitter.analysis.guard.classifier import CHUNK_SECONDS, CONTEXT_SECONDS, STEP_SECONDS, load
-from splitter.analysis.guard.fusion import Heard
-from splitter.analysis.guard.width import CELL_SECONDS
+from splitter.analysis.detectors.guarded import Features, Guarded, decode, weights_file
+from splitter.analysis.evidence.classifier import CHUNK_SECONDS, CONTEXT_SECONDS, STEP_SECONDS, load
+from splitter.analysis.evidence.width import CELL_SECONDS
 from splitter.analysis.overview import Waveform
 from splitter.analysis.scan import Scan
-from splitter.audio.clock import Clock
 from splitter.audio.decode import Decoder
 from splitter.audio.pool import in_parallel
 from splitter.audio.recording import Recording
+from splitter.audio.seek_index import SeekIndex
 from splitter.values.arrays import Floats
-from splitter.values.progress import Watch
-from splitter.values.settings import Finding
+from splitter.values.progress import Tracker
+from splitter.values.settings import Segmentation
 
 CORES_PER_PART = 2
 _SHORTEST_SECONDS = 900  # so that hearing the overlaps twice costs little
@@ -44,63 +43,68 @@ class _Part:
 
     def __init__(self, rate: int, start: int, end: int | None, detector: Guarded) -> None:
         self.start, self.end, self.detector = start, end, detector
-        self.clock, self.waveform = Clock(rate), Waveform(rate)
+        self.seek_index, self.waveform = SeekIndex(rate), Waveform(rate)
         self.first = max(0, start - _LEAD_SECONDS)
         self.checksums: dict[int, int] = {}  # of the seconds that a neighbour hears too
 
-    def hear(self, recording: Recording, watch: Watch) -> tuple[int, Heard] | None:
+    def hear(self, recording: Recording, tracker: Tracker) -> tuple[int, Features] | None:
         """The sample at which it stopped, and all that it heard. None if anything is amiss."""
         end = self.end or recording.stated_seconds
-        with Decoder(recording, watch, self.first, exact=True) as decoder:
+        with Decoder(recording, tracker, self.first, exact=True) as decoder:
             blocks = islice(decoder, self.end and self.end + _TAIL_SECONDS - self.first)
             for second, block in enumerate(blocks, self.first):
                 self.detector.feed(block)
                 if self.start <= second and (not self.end or second < self.end):
-                    self.clock.note(block)
+                    self.seek_index.note(block)
                     self.waveform.feed(block)
                 if 0 < self.start - second < _LEAD_SECONDS or 0 < end - second < _LEAD_SECONDS:
                     self.checksums[second] = zlib.crc32(block.data)
-                watch.report((second - self.first) / (end + _TAIL_SECONDS - self.first))
+                tracker.report((second - self.first) / (end + _TAIL_SECONDS - self.first))
             stopped, is_damaged = self.first * recording.rate + decoder.samples, decoder.is_damaged
-        heard = self.detector.heard()
+        heard = self.detector.features()
         return None if is_damaged or stopped < (end - 1) * recording.rate else (stopped, heard)
 
     def follows(self, other: "_Part") -> bool:
         shared = range(self.first + 1, self.start)
         return all(self.checksums[second] == other.checksums.get(second) for second in shared)
 
-    def own(self, name: str, heard: Heard) -> Floats:
+    def own(self, name: str, heard: Features) -> Floats:
         step = CELL_SECONDS if name.startswith("cell") else STEP_SECONDS
         first, last = (at and round((at - self.first) / step) for at in (self.start, self.end))
         return np.asarray(getattr(heard, name)[first:last])
 
 
 def hear_in_parts(
-    recording: Recording, count: int, settings: Finding, watch: Watch
+    recording: Recording, count: int, settings: Segmentation, tracker: Tracker
 ) -> tuple[Scan, Waveform, Detection] | None:
     """None if it is damaged, or not as long as it says, as its clock is then known only whole."""
     chunks = recording.stated_seconds / CHUNK_SECONDS
     starts = [round(chunks * number / count) * CHUNK_SECONDS for number in range(count)]
     ends = [*starts[1:], None]
-    shared = recording.rate, settings, detectors.threshold(settings), load(weights_file(settings))
+    threshold = detectors.threshold(settings)
+    shared = recording.rate, settings, threshold, load(weights_file(settings))
     parts = [_Part(recording.rate, *at, Guarded(*shared)) for at in zip(starts, ends, strict=True)]
     del shared  # the network's memory goes when the last part has finished with it
-    results: dict[_Part, tuple[int, Heard]] = {}
+    results: dict[_Part, tuple[int, Features]] = {}
 
-    def hear(part: _Part, watch: Watch) -> bool:
-        if result := part.hear(recording, watch):
+    def hear(part: _Part, tracker: Tracker) -> bool:
+        if result := part.hear(recording, tracker):
             results[part] = result
         return bool(result)
 
     tasks = [partial(hear, part) for part in parts]
-    with closing(in_parallel(tasks, [1] * count, count, watch)) as finished:
+    with closing(in_parallel(tasks, [1] * count, count, tracker)) as finished:
         if not all(finished) or not all(b.follows(a) for a, b in pairwise(parts)):
             return None
     whole = parts[0]
     for part in parts[1:]:
-        whole.clock.extend(part.clock)
+        whole.seek_index.extend(part.seek_index)
         whole.waveform.peaks.extend(part.waveform.peaks.array())
-    names = [field.name for field in fields(Heard)]
-    heard = Heard(*(np.concatenate([p.own(n, results[p][1]) for p in parts]) for n in names))
+    names = [field.name for field in fields(Features)]
+    heard = Features(*(np.concatenate([p.own(n, results[p][1]) for p in parts]) for n in names))
     duration = results[parts[-1]][0] * 1000 // recording.rate / 1000
-    return Scan(duration, whole.clock, ()), whole.waveform, whole.detector.judged(heard)
+    return (
+        Scan(duration, whole.seek_index, ()),
+        whole.waveform,
+        decode(heard, settings, threshold.value),
+    )

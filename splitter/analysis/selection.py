@@ -1,21 +1,18 @@
 """From a detection to what is kept, what is dropped, and what deserves a second look."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from splitter.analysis.detection import Detection
+from splitter.analysis.detection import Detection, find_unsure
 from splitter.analysis.fences import bridge, fence
-from splitter.analysis.framing import moving_sum
 from splitter.values.arrays import Flags, Floats
-from splitter.values.intervals import Interval, flags_of, runs, spans, steps_of, total, within
+from splitter.values.intervals import Interval, flags_of, runs, spans, steps_of, total
 from splitter.values.results import Note, Segment
-from splitter.values.settings import Finding
+from splitter.values.settings import Segmentation
 
 _NOTEWORTHY_SECONDS = 1.0
-_BESIDE_A_BED_SECONDS = 5.0  # less may be a record's own last line
-_UNSURE = 0.3  # a belief within this of one half
 _NEARLY_ALL = 0.97
 
 
@@ -28,25 +25,7 @@ class Selection:
     warnings: tuple[str, ...]
 
 
-def talk_in(detection: Detection, settings: Finding) -> list[Interval]:
-    heard = runs(detection.talk, detection.step)
-    begun = bridge(heard, min_run=settings.min_speech_seconds, min_gap=settings.min_music_seconds)
-    return _long_enough(begun, detection, replace(settings, keep="talk"))
-
-
-def _long_enough(begun: list[Interval], detection: Detection, settings: Finding) -> list[Interval]:
-    """The talk on both sides of a bed is judged together, as one false bed would cost it all."""
-    shortest = settings.min_segment_seconds
-    kept = {*fence(begun, min_run=0, min_gap=0, min_segment=shortest)}
-    if detection.bed is not None and settings.keep == "talk":
-        spoken = runs(detection.talk | detection.bed, detection.step)
-        for stretch in bridge(spoken, min_run=0, min_gap=settings.min_music_seconds):
-            parts = [p for p in within(begun, stretch) if p.duration >= _BESIDE_A_BED_SECONDS]
-            kept.update(parts if total(parts) >= shortest else ())
-    return sorted(kept)
-
-
-def wanted_in(detection: Detection, settings: Finding) -> Flags:
+def wanted_in(detection: Detection, settings: Segmentation) -> Flags:
     if settings.keep == "talk":
         return detection.talk
     return ~detection.talk if detection.music is None else detection.music
@@ -55,7 +34,7 @@ def wanted_in(detection: Detection, settings: Finding) -> Flags:
 def select(
     detection: Detection,
     duration: float,
-    settings: Finding,
+    settings: Segmentation,
     beds: Sequence[Interval] = (),
     resumed_until: float = 0,
 ) -> Selection:
@@ -64,14 +43,17 @@ def select(
     What begins before `resumed_until` is the rest of another show's segment, so it may be short.
     """
     step, count = detection.step, len(detection.talk)
-    belief = detection.talk.astype(np.float32) if detection.belief is None else detection.belief
+    chance = (
+        detection.talk.astype(np.float32) if detection.confidence is None else detection.confidence
+    )
     speech, music = settings.min_speech_seconds, settings.min_music_seconds
-    talk, wanted = talk_in(detection, settings), wanted_in(detection, settings)
+    shortest, wanted = settings.shortest_seconds, wanted_in(detection, settings)
+    talk = fence(runs(detection.talk, step), min_run=speech, min_gap=music, min_segment=shortest)
     run, gap = speech, music
     if settings.keep == "music":
-        belief, run, gap = 1 - belief, music, speech
+        chance, run, gap = 1 - chance, music, speech
     begun = bridge(runs(wanted, step), min_run=run, min_gap=gap)
-    long = _long_enough(begun, detection, settings)
+    long = fence(begun, min_run=0, min_gap=0, min_segment=shortest)
     kept = sorted({*long, *(interval for interval in begun if interval.start < resumed_until)})
     is_kept = flags_of(kept, step, count)
     is_hole = _holes(is_kept & ~wanted, detection, flags_of(beds, step, count), settings)
@@ -82,22 +64,24 @@ def select(
     dropped += _notes(is_bed & ~is_kept, step, "bed")
     if settings.keep == "talk":
         dropped += _notes(is_hole & ~is_bed, step, "music")
-    doubtful = _notes(is_kept & ~wanted, step, "short break kept")
-    if detection.belief is not None:
-        doubtful += _notes(_unsure(belief, step), step, "unsure", gap=2)
-    segments = tuple(_segment(interval, duration, belief, is_kept, step) for interval in kept)
+    doubtful = _notes(is_kept & ~wanted, step, "short break kept", least=_NOTEWORTHY_SECONDS)
+    if detection.confidence is not None:
+        doubts = _notes(find_unsure(chance, step), step, "unsure", 2, _NOTEWORTHY_SECONDS)
+        is_lost = flags_of(doubts, step, count) & (chance > 0.5) & ~(wanted | is_kept | is_bed)
+        doubtful, dropped = doubtful + doubts, dropped + _notes(is_lost & ~is_hole, step, "unsure")
+    segments = tuple(_segment(interval, duration, chance, is_kept, step) for interval in kept)
     warnings = _warnings(total(talk) / duration if duration else 0, bool(kept), settings)
     holes = tuple(runs(is_hole, step))
     return Selection(segments, tuple(sorted(dropped)), tuple(sorted(doubtful)), holes, warnings)
 
 
-def _segment(kept: Interval, duration: float, belief: Floats, heard: Flags, step: float) -> Segment:
+def _segment(kept: Interval, duration: float, chance: Floats, heard: Flags, step: float) -> Segment:
     steps = steps_of(kept, step)
-    confidence = round(float(belief[steps].mean(where=heard[steps])), 3)
+    confidence = round(float(chance[steps].mean(where=heard[steps])), 3)
     return Segment(kept.start, min(kept.end, duration), confidence=confidence)
 
 
-def _holes(breaks: Flags, detection: Detection, is_bed: Flags, settings: Finding) -> Flags:
+def _holes(breaks: Flags, detection: Detection, is_bed: Flags, settings: Segmentation) -> Flags:
     """Those of the breaks within a segment, too short to end it, that its audio leaves out."""
     sure = detection.talk if settings.keep == "music" else detection.music
     if sure is not None and detection.bed is not None:
@@ -109,23 +93,18 @@ def _holes(breaks: Flags, detection: Detection, is_bed: Flags, settings: Finding
         else:
             is_sure = bool(sure[first:last].any())
         # It is cleaning that has drawn a break beside a bed into the segment, so that always goes.
-        holes[first:last] = (settings.strict and is_sure) or is_bed[first - 1 : last + 1].any()
+        holes[first:last] = (settings.is_strict and is_sure) or is_bed[first - 1 : last + 1].any()
     return holes
 
 
-def _unsure(belief: Floats, step: float) -> Flags:
-    width = max(1, round(_NOTEWORTHY_SECONDS / step))
-    return moving_sum(np.abs(belief - 0.5), width) < _UNSURE * width
-
-
-def _notes(flags: Flags, step: float, reason: str, gap: float = 0) -> list[Note]:
-    found: list[Interval] = bridge(runs(flags, step), min_run=_NOTEWORTHY_SECONDS, min_gap=gap)
+def _notes(flags: Flags, step: float, reason: str, gap: float = 0, least: float = 0) -> list[Note]:
+    found = bridge(runs(flags, step), min_run=least, min_gap=gap)
     return [Note(interval.start, interval.end, reason) for interval in found]
 
 
-def _warnings(talk_share: float, found_any: bool, settings: Finding) -> tuple[str, ...]:
+def _warnings(talk_share: float, found_any: bool, settings: Segmentation) -> tuple[str, ...]:
     if not found_any:
-        return (f"No {settings.keep} of at least {settings.min_segment_seconds:g} s was found.",)
+        return (f"No {settings.keep} of at least {settings.shortest_seconds:g} s was found.",)
     if talk_share > _NEARLY_ALL:
         return ("Nearly all of the show was taken for talk. If it has records, check the result.",)
     if talk_share < 1 - _NEARLY_ALL:

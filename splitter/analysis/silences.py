@@ -1,7 +1,7 @@
 """Dead air, as when a playout has crashed or a logger has lost its input."""
 
 from splitter.analysis.fences import bridge
-from splitter.audio.clock import PEAKS_PER_SECOND, Clock
+from splitter.audio.seek_index import PEAKS_PER_SECOND, SeekIndex
 from splitter.values.cutlist import CutList
 from splitter.values.intervals import Interval, merged, runs, without
 
@@ -11,11 +11,11 @@ _CLICK_SECONDS = 0.35
 _SHORTEST_SECONDS = 5
 
 
-def silences_in(clock: Clock, found: CutList) -> tuple[Interval, ...]:
+def silences_in(seek_index: SeekIndex, found: CutList) -> tuple[Interval, ...]:
     """Those that are dead air, and those at the show's ends, which may be a part of some."""
-    is_quiet = clock.peaks(Interval(0, found.duration)) < _LOUDEST
+    is_quiet = seek_index.peaks(Interval(0, found.duration)) < _LOUDEST
     quiet = bridge(runs(is_quiet, 1 / PEAKS_PER_SECOND), min_run=1, min_gap=_CLICK_SECONDS)
-    others = [*found.segments, *(found.share.timeline.gaps if found.share else ())]
+    others = [*found.segments, *(found.coverage.timeline.gaps if found.coverage else ())]
     return tuple(
         each
         for each in without(quiet, merged(others))

@@ -8,8 +8,8 @@ from splitter.analysis.matching.matcher import Matcher
 from splitter.analysis.selection import select
 from splitter.values.arrays import Pcm
 from splitter.values.intervals import Interval, merged, without
-from splitter.values.progress import Watch
-from splitter.values.settings import Finding
+from splitter.values.progress import Tracker
+from splitter.values.settings import Segmentation
 
 
 @dataclass(frozen=True)
@@ -17,12 +17,12 @@ class Judge:
     """`min-segment` does not apply, as nobody knows yet how long the talk will be."""
 
     rate: int
-    settings: Finding
+    settings: Segmentation
     spots: Library | None = None
 
     def kept_in(self, audio: Pcm) -> list[Interval]:
         detector = detectors.build(self.settings, self.rate)
-        spotter = Matcher(self.spots, self.rate, Watch()) if self.spots else None
+        spotter = Matcher(self.spots, self.rate, Tracker()) if self.spots else None
         for first in range(0, len(audio), self.rate):
             detector.feed(block := audio[first : first + self.rate])
             if spotter:

@@ -16,7 +16,7 @@ from splitter.archive.index import Index, state_of
 from splitter.archive.manifest import Manifest, parse_manifest, read_stored
 from splitter.archive.names import list_folder
 from splitter.archive.record import RECORD, Decision, add, describe
-from splitter.audio.clock import PEAKS_PER_SECOND
+from splitter.audio.seek_index import PEAKS_PER_SECOND
 from splitter.values.errors import OutputError
 
 SITE_DATA = "site-data"
@@ -156,12 +156,12 @@ class Archive:
         except OutputError as error:
             return Summary(name, state, fault=str(error)), None
         manifest, stored = found
-        slot = manifest.share.timeline.slot if manifest.share else None
+        slot = manifest.coverage.timeline.slot if manifest.coverage else None
         summary = Summary(
             name,
             state,
             manifest.identity,
-            manifest.fingerprint.sampled,
+            manifest.file_hash.sampled,
             manifest.overview.peaks[: OPENING_SECONDS * PEAKS_PER_SECOND // 3 * 4],
             slot.start if slot and slot.programme else None,
             (*manifest.takedowns,),

@@ -13,15 +13,15 @@ from splitter.sources.show import Show
 from splitter.values.broadcast import SLACK_SECONDS
 from splitter.values.cutlist import Overview
 from splitter.values.intervals import shifted
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Result, has_sound_of, shifted_segments
 from splitter.values.settings import Settings
 from splitter.values.text import address_safe
 
 
-def begin(archive: Archive, show: Show, settings: Settings, watch: Watch) -> Manifest:
+def begin(archive: Archive, show: Show, settings: Settings, tracker: Tracker) -> Manifest:
     """Under a name that no file goes by, whatever the letter case and the alphabet."""
-    fingerprint, taken = show.read_whole(watch), stems_in(show.folder, show.stem)
+    file_hash, taken = show.read_whole(tracker), stems_in(show.folder, show.stem)
     stem = next(stem for stem in stems_for(show) if address_safe(stem).lower() not in taken)
     path, plain = (show.folder / f"{each}.json" for each in (stem, show.stem))
     # Files that go by its name, but have no manifest, may be its own.
@@ -31,8 +31,8 @@ def begin(archive: Archive, show: Show, settings: Settings, watch: Watch) -> Man
         path=path,
         result=Result(source=show.path, detector=settings.detector, held=is_held),
         settings=settings,
-        fingerprint=fingerprint,
-        identity=identity_of(fingerprint, plain if is_lost else path),
+        file_hash=file_hash,
+        identity=identity_of(file_hash, plain if is_lost else path),
         files={},
         overview=Overview(1, "", ""),
     )

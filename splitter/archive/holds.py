@@ -12,7 +12,7 @@ from splitter.archive.transcripts import record_corrections
 from splitter.archive.workspace import HELD
 from splitter.values.errors import OutputError
 from splitter.values.intervals import Interval, merged, total, without
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment, sounding
 
 _ROUNDING_SECONDS = 0.005
@@ -37,10 +37,10 @@ def name_of_sound(manifest: Manifest) -> str:
     return hashlib.sha256(repr((manifest.audio, sound)).encode()).hexdigest()[:16]
 
 
-def approve(path: Path, watch: Watch, heard: str | None = None) -> Manifest:
+def approve(path: Path, tracker: Tracker, heard: str | None = None) -> Manifest:
     """Record that a person has `heard` the sound of that name, and move it out of hiding."""
     heard = heard or name_of_sound(manifest_at(path))
-    with locked(path, watch) as (manifest, space):
+    with locked(path, tracker) as (manifest, space):
         if name_of_sound(manifest) != heard:
             raise OutputError(
                 f"{path}: its talk has changed meanwhile. Hear it again, then approve."
@@ -59,7 +59,7 @@ def approve(path: Path, watch: Watch, heard: str | None = None) -> Manifest:
                 return file
             name = space.free_name(file.stem, file.suffix)
             shutil.copyfile(file, space.stage(name))
-            space.seize(space.name_of(file))
+            space.allow_overwrite(space.name_of(file))
             return space.folder / name
 
         was = manifest.result

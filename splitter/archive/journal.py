@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from splitter.archive.disk import flush, flush_folder, patiently
-from splitter.sources.fingerprint import digest
+from splitter.sources.file_hash import digest
 from splitter.values.errors import OutputError
 
 

@@ -8,24 +8,28 @@ from itertools import count
 from pathlib import Path
 
 from splitter.archive.archive import OPENING_SECONDS, Archive, Summary
+from splitter.archive.coverages import is_same_airing
 from splitter.archive.manifest import Manifest, manifest_at
-from splitter.archive.shares import is_same_airing
-from splitter.audio.clock import PEAKS_PER_SECOND
 from splitter.audio.recording import Recording
-from splitter.sources.fingerprint import Fingerprint, begins_with, sample_file
+from splitter.audio.seek_index import PEAKS_PER_SECOND
+from splitter.sources.file_hash import FileHash, begins_with, sample_file
 from splitter.sources.likeness import Envelope
 from splitter.sources.links import stands_for
 from splitter.sources.show import Show
 from splitter.sources.stamps import stamp_of
 from splitter.values.broadcast import LoggerFile
 from splitter.values.errors import OutputError, SplitterError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Input, Settings
 from splitter.values.stored_settings import alike
 
 
 def find(
-    archive: Archive, show: Show, settings: Settings, watch: Watch, heard: Recording | None = None
+    archive: Archive,
+    show: Show,
+    settings: Settings,
+    tracker: Tracker,
+    heard: Recording | None = None,
 ) -> tuple[Manifest | None, bool]:
     """Its manifest, as `Archive.read` gives it, and whether its recording has grown since.
 
@@ -35,9 +39,9 @@ def find(
         return manifest_at(show.manifest), False
     for number, stem in enumerate(stems_for(show)):
         manifest = archive.read(path := show.folder / f"{stem}.json")
-        if manifest and is_of(archive, manifest, show, watch):
+        if manifest and is_of(archive, manifest, show, tracker):
             return manifest, False
-        if manifest and show.slot and not number and _is_appended(show, manifest.fingerprint):
+        if manifest and show.slot and not number and _is_appended(show, manifest.file_hash):
             return manifest, True
         if number and not os.path.lexists(path):
             break
@@ -47,13 +51,13 @@ def find(
             raise OutputError(damaged.fault)
     is_airing = show.slot and show.is_airing
     near = archive.airing_near(show.slot.start) if show.slot and is_airing else None
-    for manifest in _read(archive, show, near or archive.having(show.fingerprint.sampled)):
+    for manifest in _read(archive, show, near or archive.having(show.file_hash.sampled)):
         if (is_airing or _may_become(manifest, show, settings)) and is_of(
-            archive, manifest, show, watch
+            archive, manifest, show, tracker
         ):
             return manifest, False
     return (
-        _by_sound(archive, show, heard, settings, watch) if heard and show.path else (None, False)
+        _by_sound(archive, show, heard, settings, tracker) if heard and show.path else (None, False)
     )
 
 
@@ -63,15 +67,15 @@ def _may_be_its(damaged: Path, show: Show) -> bool:
         is_given_up = damaged.parent.name not in show.slot.schedule.names
         return is_given_up and damaged.stem[:10] == show.stem[:10]
     with suppress(OSError):
-        return show.fingerprint.sampled.encode() in damaged.read_bytes()
+        return show.file_hash.sampled.encode() in damaged.read_bytes()
     return False
 
 
-def is_of(archive: Archive, manifest: Manifest, show: Show, watch: Watch) -> bool:
+def is_of(archive: Archive, manifest: Manifest, show: Show, tracker: Tracker) -> bool:
     """Whether it was cut from these very bytes, or is this airing."""
     if show.slot and show.is_airing:
-        return bool(manifest.share and is_same_airing(manifest.share, show.slot))
-    known, now = manifest.fingerprint, show.fingerprint
+        return bool(manifest.coverage and is_same_airing(manifest.coverage, show.slot))
+    known, now = manifest.file_hash, show.file_hash
     if (known.size, known.sampled) != (now.size, now.sampled):
         return False
     if show.path and known.modified_ns == now.modified_ns:
@@ -79,7 +83,7 @@ def is_of(archive: Archive, manifest: Manifest, show: Show, watch: Watch) -> boo
     # It has been touched or copied. The index spares later runs from reading it all again.
     key = f"{known.sha256} {now.modified_ns}"
     if not (show.path and archive.index.get("same", key)):
-        if show.read_whole(watch).sha256 != known.sha256:
+        if show.read_whole(tracker).sha256 != known.sha256:
             return False
         archive.index.put("same", [(key, "", True)] if show.path else [])
     return True
@@ -93,20 +97,20 @@ def is_cut_at(archive: Archive, file: LoggerFile) -> bool:
         return any(
             (splice.file.path.name, splice.file.start) == (file.path.name, file.start)
             for manifest in (archive.read(archive.path_of(each.name)) for each in summaries)
-            if manifest and manifest.share
-            for splice in manifest.share.timeline.splices
+            if manifest and manifest.coverage
+            for splice in manifest.coverage.timeline.splices
         )
     return False
 
 
-def _is_appended(show: Show, known: Fingerprint) -> bool:
-    return show.fingerprint.size > known.size > 0 and begins_with(show.source, known)
+def _is_appended(show: Show, known: FileHash) -> bool:
+    return show.file_hash.size > known.size > 0 and begins_with(show.source, known)
 
 
 def stems_for(show: Show) -> Iterator[str]:
     """The sampled hash names a newcomer, so a rerun finds it without reading the whole file."""
     yield show.stem
-    yield (stem := f"{show.stem}-{show.fingerprint.sampled[:8]}")
+    yield (stem := f"{show.stem}-{show.file_hash.sampled[:8]}")
     yield from (f"{stem}-v{number}" for number in count(2))
 
 
@@ -119,21 +123,21 @@ def _read(archive: Archive, show: Show, summaries: list[Summary]) -> Iterator[Ma
 
 
 def _by_sound(
-    archive: Archive, show: Show, heard: Recording, settings: Settings, watch: Watch
+    archive: Archive, show: Show, heard: Recording, settings: Settings, tracker: Tracker
 ) -> tuple[Manifest | None, bool]:
     # Tags lie at a file's ends. If those and its size are the same, the audio differs.
     others = [
-        s for s in archive.summaries() if not s.airs_at and s.sampled != show.fingerprint.sampled
+        s for s in archive.summaries() if not s.airs_at and s.sampled != show.file_hash.sampled
     ]
     if not others:
         return None, False
-    opening, whole = Envelope(heard, watch, OPENING_SECONDS), None
+    opening, whole = Envelope(heard, tracker, OPENING_SECONDS), None
     alike_ = [s for s in others if s.opening and opening.may_be(b64decode(s.opening))]
     for found in _read(archive, show, alike_):
         if _may_become(found, show, settings):
-            manifest, whole = manifest_at(found.path), whole or Envelope(heard, watch)
-            share = manifest.share
-            length = share.timeline.splices[0].length if share else manifest.result.duration
+            manifest, whole = manifest_at(found.path), whole or Envelope(heard, tracker)
+            coverage = manifest.coverage
+            length = coverage.timeline.splices[0].length if coverage else manifest.result.duration
             peaks = b64decode(manifest.overview.peaks)[: round(length * PEAKS_PER_SECOND)]
             if whole.begins_with(peaks):
                 return manifest, whole.seconds > length + 0.5
@@ -152,10 +156,10 @@ def _may_become(manifest: Manifest, show: Show, settings: Settings) -> bool:
     with suppress(OSError):
         if old.samefile(new):
             return stands_for(new, old, settings) or stands_for(old, new, settings)
-        if begins_with(old, manifest.fingerprint):
+        if begins_with(old, manifest.file_hash):
             return False
     was, now = (stamp_of(path, settings) for path in (old, new))
-    is_untouched = show.fingerprint.modified_ns == manifest.fingerprint.modified_ns
+    is_untouched = show.file_hash.modified_ns == manifest.file_hash.modified_ns
     if was and now and was.time and now.time:
         return was.time == now.time or (is_untouched and was.day == now.day)
     # Under another date it is a repeat, unless it is the very file with its date mended.

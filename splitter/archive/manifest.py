@@ -12,17 +12,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from splitter.archive import shares
+from splitter.archive import coverages
 from splitter.archive.names import files_of
 from splitter.archive.workspace import HELD, Workspace, workspace
-from splitter.sources.fingerprint import Fingerprint, digest
+from splitter.sources.file_hash import FileHash, digest
 from splitter.sources.show import on_own_clock
 from splitter.textfiles.encodings import read_json_text
-from splitter.values.broadcast import LoggerFile, Share
+from splitter.values.broadcast import Coverage, LoggerFile
 from splitter.values.cutlist import CutList, Overview
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
 from splitter.values.intervals import Interval, merged
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import FORMAT, Note, Result, Segment, as_data, as_json
 from splitter.values.settings import Input, Settings
 from splitter.values.stored_settings import from_recorded, recorded
@@ -33,10 +33,11 @@ _PLAIN_NAME = re.compile(
 )
 _MARKS = re.compile(r'"(fingerprint|overview)"\s*:\s*\{|^\s*\{\s*"format": \d+,\s*"source"')
 _NUMBERS = re.compile(r"(?:-?\d{1,9}+ ?+)*+")
+_FIRST_DEFAULTS = {"remove-beds": False, "strict": False, "min-segment": 20}  # before release 2
 ALL_OF_IT = Interval(-1e6, 1e6)  # of a show, however it may grow
 Places = Mapping[str, tuple[Interval, ...]]
 """Where each takedown, by its id, holds in a show."""
-T = TypeVar("T", Fingerprint, Overview, Result)
+T = TypeVar("T", FileHash, Overview, Result)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,15 +51,17 @@ class Manifest:
     path: Path
     result: Result
     settings: Settings
-    fingerprint: Fingerprint
+    defaulted: tuple[str, ...] = ()  # the keys of those settings that nobody chose
+    file_hash: FileHash
     files: Mapping[str, str]
     overview: Overview
     track: int = 1  # the first release took the first, even if another was the default
     weights: str | None = None
     holes: tuple[Interval, ...] = ()
     beds: tuple[Interval, ...] = ()
+    music: tuple[Interval, ...] = ()
     silences: tuple[Interval, ...] = ()
-    share: Share | None = None
+    coverage: Coverage | None = None
     identity: str
     issued: int = 0
     withdrawn: tuple[Segment, ...] = ()
@@ -85,14 +88,14 @@ class Manifest:
     @property
     def recordings(self) -> list[LoggerFile]:
         """Each with its start on the show's clock."""
-        if not self.share:
-            return on_own_clock(self.result.source or Path(), self.fingerprint)
-        return [replace(each.file, start=each.zero) for each in self.share.timeline.splices]
+        if not self.coverage:
+            return on_own_clock(self.result.source or Path(), self.file_hash)
+        return [replace(each.file, start=each.zero) for each in self.coverage.timeline.splices]
 
     @property
     def stem_asked_for(self) -> str:
         """That of its recording, though another show may have had the name."""
-        return self.stem or self.path.stem.rsplit(f"-{self.fingerprint.sampled[:8]}", 1)[0]
+        return self.stem or self.path.stem.rsplit(f"-{self.file_hash.sampled[:8]}", 1)[0]
 
     @property
     def cut_list(self) -> CutList:
@@ -106,12 +109,13 @@ class Manifest:
             doubtful=result.doubtful,
             holes=self.holes,
             beds=self.beds,
+            music=self.music,
             silences=self.silences,
             warnings=result.warnings,
             corrected=result.corrected,
             track=self.track,
             weights=self.weights,
-            share=self.share,
+            coverage=self.coverage,
         )
 
     @property
@@ -143,12 +147,14 @@ class Manifest:
         del report["manifest"]
         report |= {
             "settings": recorded(self.settings),
+            "defaulted": self.defaulted,
             "track": self.track,
             "weights": self.weights,
             "holes": [*map(asdict, self.holes)],
             "beds": [*map(asdict, self.beds)],
+            "music": [*map(asdict, self.music)],
             "silences": [*map(asdict, self.silences)],
-            "share": self.share and shares.to_data(self.share, self._relative),
+            "share": self.coverage and coverages.to_data(self.coverage, self._relative),
             "identity": self.identity,
             "issued": self.issued,
             "withdrawn": as_data(self.withdrawn, self._relative),
@@ -165,7 +171,7 @@ class Manifest:
             "notes": self.notes,
             "untranscribed": [*map(asdict, self.untranscribed)],
             "word_times": self.word_times,
-            "fingerprint": asdict(self.fingerprint),
+            "fingerprint": asdict(self.file_hash),
             "files": dict(self.files),
             "overview": asdict(self.overview),
         }
@@ -215,9 +221,9 @@ def manifest_at(path: Path) -> Manifest:
 
 
 @contextmanager
-def locked(path: Path, watch: Watch) -> Iterator[tuple[Manifest, Workspace]]:
+def locked(path: Path, tracker: Tracker) -> Iterator[tuple[Manifest, Workspace]]:
     """The manifest at `path`, read again once its show's lock is held."""
-    with workspace(path.parent, manifest_at(path).stem_asked_for, watch) as space:
+    with workspace(path.parent, manifest_at(path).stem_asked_for, tracker) as space:
         yield manifest_at(path), space
 
 
@@ -255,28 +261,32 @@ def parse_manifest(path: Path, data: dict[str, Any]) -> Manifest:
         date=lambda text: date.fromisoformat(text).isoformat(),
         **dict.fromkeys(("episode", "episode_transcript", "labels", "manifest"), beside),
     )
-    fingerprint = _built(Fingerprint, data["fingerprint"])
-    identity = str(data.get("identity") or identity_of(fingerprint, path))
+    file_hash = _built(FileHash, data["fingerprint"])
+    identity = str(data.get("identity") or identity_of(file_hash, path))
     withdrawn = segments(data.get("withdrawn", []))
     takedowns = {str(t["id"]): _intervals(t["stretches"]) for t in data.get("takedowns", ())}
     if "takedowns" not in data:  # from before the record of decisions, which then adopts them
         each = {f"part{s.number}": Interval(s.start, s.end) for s in withdrawn}
         places = {"all": ALL_OF_IT} if data.get("is_withdrawn") else each
         takedowns = {id_prefix(identity) + name: (place,) for name, place in places.items()}
-    share = shares.from_data(data["share"], folder) if data.get("share") else None
+    coverage = coverages.from_data(data["share"], folder) if data.get("share") else None
+    settings = _FIRST_DEFAULTS | data["settings"]
+    at_first_defaults = [key for key, value in _FIRST_DEFAULTS.items() if settings[key] == value]
     return Manifest(
         path=path,
         result=result,
-        settings=from_recorded(data["settings"]),
-        fingerprint=fingerprint,
+        settings=from_recorded(settings),
+        defaulted=(*map(str, data.get("defaulted", at_first_defaults)),),
+        file_hash=file_hash,
         files=own_files(data["files"]),
         overview=_built(Overview, data["overview"]),
         track=int(data.get("track", 1)),
         weights=data.get("weights"),
         holes=_intervals(data.get("holes", [])),
         beds=_intervals(data.get("beds", [])),
+        music=_intervals(data.get("music", [])),
         silences=_intervals(data.get("silences", [])),
-        share=share,
+        coverage=coverage,
         identity=identity,
         issued=int(data.get("issued", len(result.segments))),
         withdrawn=withdrawn,
@@ -284,7 +294,7 @@ def parse_manifest(path: Path, data: dict[str, Any]) -> Manifest:
         takedowns=takedowns,
         was_held=bool(data.get("was_held", result.held or data.get("is_approved"))),
         edition=int(data.get("edition", 1)),
-        depth=int(data.get("depth", bool(share and share.timeline.slot.programme))),
+        depth=int(data.get("depth", bool(coverage and coverage.timeline.slot.programme))),
         formerly=str(data["formerly"]) if data.get("formerly") else None,
         stem=str(data["stem"]) if data.get("stem") else None,
         notes=str(data.get("notes") or ""),
@@ -340,9 +350,9 @@ def id_prefix(identity: str) -> str:
     return hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:8] + "-"
 
 
-def identity_of(fingerprint: Fingerprint, manifest: Path) -> str:
+def identity_of(file_hash: FileHash, manifest: Path) -> str:
     """That of a new show. The first release stored none, and made its GUIDs from just this."""
-    return f"{fingerprint.sha256}/{plain(manifest.stem)}"
+    return f"{file_hash.sha256}/{plain(manifest.stem)}"
 
 
 def _built(kind: type[T], values: dict[str, Any], /, **readers: Callable[[Any], Any]) -> T:

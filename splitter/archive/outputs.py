@@ -56,6 +56,7 @@ def with_cuts(
         weights=kept.weights,
         holes=kept.holes,
         beds=kept.beds,
+        music=kept.music,
     )
 
 

@@ -19,7 +19,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from splitter.analysis.matching.signatures import Signature
+from splitter.analysis.matching.fingerprints import Fingerprint
 from splitter.archive.disk import flush, flush_folder
 from splitter.archive.lock import Lock
 from splitter.archive.manifest import (
@@ -28,7 +28,7 @@ from splitter.archive.manifest import (
     own_files,
     parse_segments,
 )
-from splitter.sources.fingerprint import shift_between
+from splitter.sources.file_hash import shift_between
 from splitter.textfiles.encodings import read_json_text
 from splitter.textfiles.webvtt import Cue
 from splitter.values.broadcast import LoggerFile
@@ -197,7 +197,7 @@ def _parse(data: dict[str, Any]) -> Decision:
     if data["kind"] not in (*_KINDS, *_FINDINGS) or not (data.get("about") or data["show"]):
         raise ValueError(data["kind"])
     if data["kind"] == "signature":
-        Signature(data["about"], data["signature"]).check()
+        Fingerprint(data["about"], data["signature"]).check()
         b64decode(data.get("outline", ""), validate=True)
     known = {key: data[key] for key in data.keys() & Decision.__dataclass_fields__}
     recordings, stretches = data.get("recordings", ()), data.get("stretches", ())

@@ -22,7 +22,7 @@ from splitter.audio.probing import probe
 from splitter.rendering.episode import clips_of, join
 from splitter.rendering.pieces import as_episode, pieces_of
 from splitter.values.errors import OutputError, os_errors_as
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment, has_sound_of, playing_seconds
 
 
@@ -97,7 +97,7 @@ def make_room(manifest: Manifest, places: Places) -> None:
                     path.unlink()
 
 
-def commit_removal(manifest: Manifest, places: Places, space: Workspace, watch: Watch) -> None:
+def commit_removal(manifest: Manifest, places: Places, space: Workspace, tracker: Tracker) -> None:
     """Of files that are hidden already. Those that nobody has edited are now deleted."""
     was, struck = manifest.result, _struck(manifest, places)
     stale = [file for segment in struck for file in (segment.path, segment.transcript)]
@@ -108,7 +108,7 @@ def commit_removal(manifest: Manifest, places: Places, space: Workspace, watch: 
         if sha256 := files.pop(space.name_of(file), None):
             space.supersede({aside: sha256})
         else:  # nothing says that it has been edited
-            space.seize(aside)
+            space.allow_overwrite(aside)
     bare = (replace(s, transcript=None, keywords=(), suggested_title=None) for s in struck)
     revised = replace(
         manifest, takedowns=places, withdrawn=(*manifest.withdrawn, *bare), files=files
@@ -121,7 +121,7 @@ def commit_removal(manifest: Manifest, places: Places, space: Workspace, watch: 
     revised = replace(revised, result=result)
     revised = replace(revised, edition=next_edition(revised, manifest))
     if struck:
-        revised = _stage_episode(revised, manifest, space, watch)
+        revised = _stage_episode(revised, manifest, space, tracker)
     if was.labels:
         name = space.name_of(was.labels)
         space.supersede({name: manifest.files.get(name, "")})
@@ -132,7 +132,7 @@ def commit_removal(manifest: Manifest, places: Places, space: Workspace, watch: 
 
 
 def _stage_episode(
-    manifest: Manifest, earlier: Manifest, space: Workspace, watch: Watch
+    manifest: Manifest, earlier: Manifest, space: Workspace, tracker: Tracker
 ) -> Manifest:
     """The shorter episode is cut out of the longer one, or else joined from its parts."""
     result, old = (
@@ -149,15 +149,15 @@ def _stage_episode(
         space.unstage(name := space.name_of(episode))  # it is listed, so that the next run makes it
         return replace(manifest, result=shorter, files={**manifest.files, name: ""})
     if is_whole:
-        clips, rate = clips_of(longer, result.segments, watch)
+        clips, rate = clips_of(longer, result.segments, tracker)
     else:
         clips, rate = [*map(clip_in, sources)], format_of(sources[0])[0]
     cover = manifest.settings.cover
     settings = replace(manifest.settings, cover=cover if cover and os.path.isfile(cover) else None)
-    tags = probe(longer if is_whole else sources[0], watch).tags
+    tags = probe(longer if is_whole else sources[0], tracker).tags
     _, joined = pieces_of(shorter, space.staged, tags, settings)
     assert joined
-    join(clips, shorter.segments, rate, joined.target, watch)
+    join(clips, shorter.segments, rate, joined.target, tracker)
     return replace(manifest, result=stage_episode_words(shorter, words_in(shorter), space))
 
 

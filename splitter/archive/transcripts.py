@@ -10,7 +10,7 @@ from splitter.archive.archive import Archive
 from splitter.archive.journal import is_unchanged
 from splitter.archive.manifest import Manifest
 from splitter.archive.workspace import Workspace
-from splitter.sources.fingerprint import digest
+from splitter.sources.file_hash import digest
 from splitter.textfiles import webvtt
 from splitter.textfiles.webvtt import Cue
 from splitter.transcription.timing import WordTimes, lies_in

@@ -19,9 +19,9 @@ from splitter.archive.disk import patiently
 from splitter.archive.journal import Journal, is_unchanged
 from splitter.archive.lock import Lock
 from splitter.archive.names import list_folder
-from splitter.sources.fingerprint import digest
+from splitter.sources.file_hash import digest
 from splitter.values.errors import OutputError, os_errors_as
-from splitter.values.progress import POLL_SECONDS, Watch
+from splitter.values.progress import POLL_SECONDS, Tracker
 from splitter.values.text import address_safe
 
 _PREFIX, _LOCK = ".splitter-", "lock"
@@ -69,13 +69,13 @@ class Workspace:
         """Where each staged file is to be written, by its final path."""
         return {self.folder / name: path for name, path in self._staged.items()}
 
-    def seize(self, name: str) -> None:
+    def allow_overwrite(self, name: str) -> None:
         """Let the commit replace or remove whatever has this name now."""
         if (self.folder / name).is_file():
             self.supersede({name: digest(self.folder / name)})
 
     def overwrite(self, name: str, data: bytes) -> None:
-        self.seize(name)
+        self.allow_overwrite(name)
         self.stage(name).write_bytes(data)
 
     def digests(self) -> dict[str, str]:
@@ -111,7 +111,7 @@ def is_half_written(folder: Path, name: str) -> bool:
 
 
 @contextmanager
-def workspace(folder: Path, name: str, watch: Watch) -> Iterator[Workspace]:
+def workspace(folder: Path, name: str, tracker: Tracker) -> Iterator[Workspace]:
     """Waits for any other run that is at work on `name`. System errors become `OutputError`."""
     place = Path(_place_of(folder, name))
     with os_errors_as(OutputError, folder, "cannot be written"):
@@ -119,7 +119,7 @@ def workspace(folder: Path, name: str, watch: Watch) -> Iterator[Workspace]:
             raise OutputError(f"{folder}: not a folder. The last argument is the output folder.")
         folder.mkdir(parents=True, exist_ok=True)
         while not (lock := _try_lock(place)):
-            watch.check()
+            tracker.check()
             time.sleep(POLL_SECONDS)
         with _held(lock, place):
             yield Workspace(place)
@@ -127,7 +127,7 @@ def workspace(folder: Path, name: str, watch: Watch) -> Iterator[Workspace]:
 
 def write_whole(path: Path, data: bytes) -> None:
     """Write one file, or replace it, all at once."""
-    with workspace(path.parent, path.name, Watch()) as space:
+    with workspace(path.parent, path.name, Tracker()) as space:
         space.overwrite(path.name, data)
         space.commit()
 

@@ -13,7 +13,7 @@ from splitter.audio import mp3
 from splitter.audio.chapters import with_nested_contents
 from splitter.audio.encode import Target, encode
 from splitter.values.errors import OutputError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Files
 
 # A decoder needs so many samples to settle: 576 of overlap, and the delay of its filter bank.
@@ -82,10 +82,10 @@ def tags_in(path: Path) -> bytes:
         return file.read(size)
 
 
-def tags_for(target: Target, watch: Watch) -> bytes:
+def tags_for(target: Target, tracker: Tracker) -> bytes:
     """The ID3 tag, as ffmpeg writes it before a moment of silence."""
     settings = Files()
-    encode([np.zeros((1152, 2), np.float32)], settings.sample_rate, target, settings, watch)
+    encode([np.zeros((1152, 2), np.float32)], settings.sample_rate, target, settings, tracker)
     return with_nested_contents(tags_in(target.staged))
 
 

@@ -14,7 +14,7 @@ from splitter.audio.recording import CONTAINERS
 from splitter.audio.streams import Stream, chosen_stream, to_stereo, undecodable
 from splitter.values.arrays import Pcm
 from splitter.values.errors import RecordingError, UnreadableError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Files, Input
 
 Sink = Callable[[bytes], object]
@@ -29,7 +29,7 @@ class Conduit:
 
     def __init__(self, command: Any, subject: str, sink: Sink) -> None:
         self._subject, self._fault = subject, list[BaseException]()
-        self._process = Ffmpeg(command.get_args(), subject, Watch(), patient=True)
+        self._process = Ffmpeg(command.get_args(), subject, Tracker(), patient=True)
         self._pump = threading.Thread(target=self._pass_on, args=(sink,), daemon=True)
         self._pump.start()
 
@@ -74,7 +74,7 @@ def _stream_of(head: bytes, name: str, wanted: Input, **options: object) -> Stre
     """The audio in a stream that begins with these bytes."""
     source = _piped(format_whitelist=CONTAINERS, **options)
     with Ffmpeg(
-        source.output("pipe:", format="ffmetadata").get_args(), name, Watch(), head
+        source.output("pipe:", format="ffmetadata").get_args(), name, Tracker(), head
     ) as probe:
         probe.read()
         probe.finish()  # it fails for want of audio, which the log tells better

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from splitter.audio.process import Ffmpeg
 from splitter.values.errors import SettingsError, os_errors_as
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 _LARGEST_BYTES = 10 * 2**20
 _THUMBNAIL_PIXELS = 320
@@ -56,6 +56,6 @@ def thumbnail(picture: bytes) -> bytes | None:
     kind = "png_pipe" if picture.startswith(_SIGNATURES["png"]) else "jpeg_pipe"
     square = f"scale={size}:force_original_aspect_ratio=increase,crop={size},format=yuvj420p"
     arguments = ["-f", kind, "-i", "pipe:", "-vf", square, "-frames:v", "1", "-q:v", "5"]
-    with Ffmpeg([*arguments, "-f", "mjpeg", "pipe:"], "the cover", Watch(), picture) as ffmpeg:
+    with Ffmpeg([*arguments, "-f", "mjpeg", "pipe:"], "the cover", Tracker(), picture) as ffmpeg:
         data = ffmpeg.read()
         return data if ffmpeg.finish() else None

@@ -14,7 +14,7 @@ from splitter.audio.streams import undecodable
 from splitter.audio.ways import ways_for
 from splitter.values.arrays import Pcm
 from splitter.values.errors import RecordingError, UnreadableError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import LONGEST_HOURS
 from splitter.values.text import clock_time
 
@@ -26,9 +26,9 @@ class Decoder:
     """Yields a second of audio at a time, from near `start`; or from that sample, if `exact`."""
 
     def __init__(
-        self, recording: Recording, watch: Watch, start: float = 0, *, exact: bool = False
+        self, recording: Recording, tracker: Tracker, start: float = 0, *, exact: bool = False
     ) -> None:
-        self._recording, self._watch = recording, watch
+        self._recording, self._tracker = recording, tracker
         self._seek, self._exact = start, exact
         if exact and not recording.parts:  # the first frames after a seek lack what came before
             self._seek = max(0, math.floor(start) - 1) * recording.seeks_exactly
@@ -104,7 +104,7 @@ class Decoder:
             yield from (bytes(min(second, first - at)) for at in range(place, first, second))
             place = max(place, first)
             start = splice.skip + (place - first) / second
-            with Decoder(recording, self._watch, start, exact=True) as inner:
+            with Decoder(recording, self._tracker, start, exact=True) as inner:
                 self._process = inner
                 for data in inner._seconds():
                     yield data[: last - place]
@@ -116,10 +116,10 @@ class Decoder:
     def _link(self, link: int, size: int) -> Iterator[bytes]:
         """Where a quick way of decoding fails, the next goes on from what was already given."""
         given = 0
-        for way in ways_for(self._recording, self._watch):
+        for way in ways_for(self._recording, self._tracker):
             self.close()
             process = self._process = way(
-                self._recording, link, self._seek, self._exact, self._watch
+                self._recording, link, self._seek, self._exact, self._tracker
             )
             position, latest = 0, b""
             # The end of a way that falls short is a resampler's guess, so each piece waits a turn.

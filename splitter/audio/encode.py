@@ -13,7 +13,7 @@ from splitter.audio.recording import file_url
 from splitter.values.arrays import Pcm
 from splitter.values.errors import OutputError
 from splitter.values.intervals import Interval
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Files
 from splitter.values.text import plain
 
@@ -31,7 +31,9 @@ class Target:
     chapters: Sequence[tuple[Interval, str]] = ()
 
 
-def encode(blocks: Iterable[Pcm], rate: int, target: Target, settings: Files, watch: Watch) -> None:
+def encode(
+    blocks: Iterable[Pcm], rate: int, target: Target, settings: Files, tracker: Tracker
+) -> None:
     """The blocks have as many channels as the settings ask for."""
     channels = 1 if settings.mono else 2
     streams = [ffmpeg.input("pipe:", format="f32le", ar=rate, ac=channels, probesize=32)["a"]]
@@ -60,7 +62,7 @@ def encode(blocks: Iterable[Pcm], rate: int, target: Target, settings: Files, wa
         filter_threads=1,
         **options,
     )
-    with Ffmpeg(command.overwrite_output().get_args(), str(target.final), watch) as process:
+    with Ffmpeg(command.overwrite_output().get_args(), str(target.final), tracker) as process:
         sent = all(process.write(block.tobytes()) for block in blocks)
         if not process.finish() or not sent or process.log:
             full = "No space left" in process.log

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from splitter.audio import mp3
 from splitter.audio.clips import Clip, clip_from
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 _MARK_EVERY = 32
 _RESERVOIR_FRAMES = 32  # enough to hold a full reservoir, even at 8 kbit/s
@@ -29,14 +29,14 @@ class FrameRun:
 
 
 class FrameIndex:
-    def __init__(self, path: Path, watch: Watch) -> None:
+    def __init__(self, path: Path, tracker: Tracker) -> None:
         self._path, self._marks = path, array("Q")
         starts: list[tuple[int, mp3.Header]] = []
         count, head = 0, b""
         for count, (offset, frame) in enumerate(self._frames_from(None), 1):
             if count % _MARK_EVERY == 1:
                 self._marks.append(offset)
-                watch.check()
+                tracker.check()
             if frame[:4] != head:
                 header = mp3.header_in(head := frame[:4])
                 if not starts or header.format != starts[-1][1].format:

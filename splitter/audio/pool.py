@@ -14,7 +14,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
-from splitter.values.progress import POLL_SECONDS, Watch
+from splitter.values.progress import POLL_SECONDS, Tracker
 
 T = TypeVar("T")
 
@@ -49,15 +49,18 @@ class Cores(threading.Semaphore):
 
 
 def in_parallel(
-    tasks: Sequence[Callable[[Watch], T]], weights: Sequence[float], workers: int, watch: Watch
+    tasks: Sequence[Callable[[Tracker], T]],
+    weights: Sequence[float],
+    workers: int,
+    tracker: Tracker,
 ) -> Generator[T]:
     """Yield each task's result as it comes. If one fails or the caller leaves, all are stopped."""
     stop = threading.Event()
-    watches = watch.or_stopped_by(stop).divide(weights)
+    trackers = tracker.or_stopped_by(stop).divide(weights)
     pool = ThreadPoolExecutor(workers)
     finished: SimpleQueue[Future[T]] = SimpleQueue()
     try:
-        for task, part in zip(tasks, watches, strict=True):
+        for task, part in zip(tasks, trackers, strict=True):
             pool.submit(task, part).add_done_callback(finished.put)
         for _ in tasks:
             yield _next(finished).result()

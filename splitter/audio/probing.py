@@ -19,7 +19,7 @@ from splitter.audio.recording import (
 )
 from splitter.audio.streams import chosen_stream, to_stereo, undecodable
 from splitter.values.errors import RecordingError, UnreadableError, os_errors_as
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import LONGEST_HOURS, Input
 
 _DURATION = re.compile(r"^  Duration: (\d+):(\d+):([\d.]+)(?:, start: ([\d.]+))?", re.MULTILINE)
@@ -45,18 +45,18 @@ class _Header:
         return found[1] if (found := _CONTAINER.search(self.log)) else None
 
 
-def probe(path: Path, watch: Watch, wanted: Input = _AS_IT_COMES) -> Recording:
+def probe(path: Path, tracker: Tracker, wanted: Input = _AS_IT_COMES) -> Recording:
     size, name = check_file(path).st_size, str(path)
     with os_errors_as(RecordingError, path, "cannot be read"), path.open("rb") as file:
         head = file.read(frames.HEAD_BYTES)
-        header = _header(path, file, head, watch)
+        header = _header(path, file, head, tracker)
         is_ogg = header.container == "ogg"
         links = containers.ogg_links(file) if is_ogg else ()
         cut_short = is_ogg and containers.ogg_is_cut_short(file, size)
         slates = containers.slates_in(file)
     stream = chosen_stream(header.log, wanted, name)
     if not stream:
-        raise _no_audio(path, header.log, head, watch)
+        raise _no_audio(path, header.log, head, tracker)
     first_timestamp, stated_seconds = _stated_times(header.log)
     is_bare = header.container in ("mp3", "aac") and not header.options
     recording = Recording(
@@ -79,14 +79,14 @@ def probe(path: Path, watch: Watch, wanted: Input = _AS_IT_COMES) -> Recording:
         tags=_titled(header.tags, slates),
     )
     limit = LONGEST_HOURS * 3600
-    if recording.stated_seconds > limit and _has_audio_at(recording, limit, watch):
+    if recording.stated_seconds > limit and _has_audio_at(recording, limit, tracker):
         raise too_long(name)
     return recording
 
 
-def _header(path: Path, file: BinaryIO, head: bytes, watch: Watch) -> _Header:
+def _header(path: Path, file: BinaryIO, head: bytes, tracker: Tracker) -> _Header:
     def opened(**options: object) -> _Header:
-        return _Header(options, *_inspect(file_input(path, **options), path, watch))
+        return _Header(options, *_inspect(file_input(path, **options), path, tracker))
 
     outgrown = (
         {"ignore_length": 1} if containers.wav_outgrew_header(file, path.stat().st_size) else {}
@@ -95,7 +95,7 @@ def _header(path: Path, file: BinaryIO, head: bytes, watch: Watch) -> _Header:
     if "not on whitelist" in header.log:  # perhaps for its extension alone, as with .jpg
         file.seek(0)
         nameless = ffmpeg.input("pipe:", protocol_whitelist="pipe", format_whitelist=CONTAINERS)
-        if found := _CONTAINER.search(_inspect(nameless, path, watch, file.read(2**22))[0]):
+        if found := _CONTAINER.search(_inspect(nameless, path, tracker, file.read(2**22))[0]):
             header = opened(**outgrown, format=found[1])
     if not header.container or "only with low score" in header.log:
         dump = frames.stream_in(head)
@@ -104,13 +104,13 @@ def _header(path: Path, file: BinaryIO, head: bytes, watch: Watch) -> _Header:
 
 
 def _inspect(
-    source: Any, path: Path, watch: Watch, feed: bytes | None = None
+    source: Any, path: Path, tracker: Tracker, feed: bytes | None = None
 ) -> tuple[str, dict[str, str]]:
     """ffmpeg's log, which describes the file or says why it is no audio; and the tags."""
     # Ogg keeps its tags on the stream, and the other containers on the whole file.
     maps = {"map_metadata": "0", "map_metadata:g": "0:s:a:0"}
     command = source.output("pipe:", format="ffmetadata", map_chapters=-1, **maps)
-    with Ffmpeg(command.get_args(), str(path), watch, feed) as process:
+    with Ffmpeg(command.get_args(), str(path), tracker, feed) as process:
         tags = _parse_tags(process.read().decode(errors="surrogateescape"))
         succeeded = process.finish()
     is_about_file = re.search("Input #0|Error opening input|Invalid|End of file", process.log)
@@ -119,10 +119,10 @@ def _inspect(
     return process.log, tags
 
 
-def _no_audio(path: Path, log: str, head: bytes, watch: Watch) -> UnreadableError:
+def _no_audio(path: Path, log: str, head: bytes, tracker: Tracker) -> UnreadableError:
     name, refused = str(path), None
     if "not on whitelist" in log:  # only the debugging log says what ffmpeg took it for
-        refused = _PROBED.search(_inspect(file_input(path, loglevel="debug"), path, watch)[0])
+        refused = _PROBED.search(_inspect(file_input(path, loglevel="debug"), path, tracker)[0])
     kind = refused[1] if refused and not _NO_AUDIO.fullmatch(refused[1]) else None
     if kind := kind or _OTHER_FORMATS.get(head[:4]):
         return undecodable(name, f"in the {kind} format")
@@ -149,10 +149,10 @@ def _stated_times(log: str) -> tuple[float, float]:
     return start, end - start if 1 < start < end else end
 
 
-def _has_audio_at(recording: Recording, seconds: float, watch: Watch) -> bool:
+def _has_audio_at(recording: Recording, seconds: float, tracker: Tracker) -> bool:
     """A stated duration can be many times too long, so it is never the only ground to refuse."""
     command = recording.ffmpeg_input(ss=seconds).output("pipe:", format="s16le", t=1)
-    with Ffmpeg(command.get_args(), recording.name, watch) as process:
+    with Ffmpeg(command.get_args(), recording.name, tracker) as process:
         has_audio = bool(process.read())
         # A failed seek proves nothing, and decoding has a guard of its own.
         return process.finish() and has_audio

@@ -14,7 +14,7 @@ from itertools import count
 from typing import BinaryIO, Self, cast
 
 from splitter.values.errors import RecordingError, SettingsError, SplitterError, os_errors_as
-from splitter.values.progress import POLL_SECONDS, Watch
+from splitter.values.progress import POLL_SECONDS, Tracker
 
 _QUIET = ("-nostdin", "-hide_banner", "-nostats")
 _LOG_BYTES = 2**18
@@ -77,10 +77,10 @@ def _start(
     return process
 
 
-def ffmpeg_version(subject: str = "ffmpeg", watch: Watch | None = None) -> str:
+def ffmpeg_version(subject: str = "ffmpeg", tracker: Tracker | None = None) -> str:
     """Raises unless it runs, and is new enough."""
     program = executable()
-    with Ffmpeg(["-version"], subject, watch or Watch()) as process:
+    with Ffmpeg(["-version"], subject, tracker or Tracker()) as process:
         said = process.read().decode(errors="replace")
         if not process.finish():
             raise SplitterError(f"{program}: ffmpeg does not work: {process.complaint}.")
@@ -100,10 +100,10 @@ def ffmpeg_version(subject: str = "ffmpeg", watch: Watch | None = None) -> str:
     return name
 
 
-def is_threaded(subject: str, watch: Watch) -> bool:
+def is_threaded(subject: str, tracker: Tracker) -> bool:
     """Whether it reads, decodes and filters in threads of their own."""
     if (program := executable()) not in _IS_THREADED:
-        ffmpeg_version(subject, watch)
+        ffmpeg_version(subject, tracker)
     return _IS_THREADED[program]
 
 
@@ -117,15 +117,15 @@ class Ffmpeg:
         self,
         arguments: Sequence[str | bytes],
         subject: str,
-        watch: Watch,
+        tracker: Tracker,
         feed: bytes | BinaryIO | None = None,
         *,
         patient: bool = False,
     ) -> None:
-        watch.check()
-        self._subject, self._watch, self._patience = (
+        tracker.check()
+        self._subject, self._tracker, self._patience = (
             subject,
-            watch,
+            tracker,
             math.inf if patient else _patience_seconds(),
         )
         self._log = b""
@@ -134,7 +134,7 @@ class Ffmpeg:
         self._closed = threading.Event()
         program = executable()
         if program not in _IS_THREADED and "-version" not in arguments:
-            ffmpeg_version(subject, watch)
+            ffmpeg_version(subject, tracker)
         with os_errors_as(SplitterError, program, "ffmpeg cannot be started"):
             file = None if isinstance(feed, bytes) else feed
             self._process = _start(program, [*_QUIET, *arguments], file)
@@ -220,7 +220,7 @@ class Ffmpeg:
             yield
         finally:
             self._idle_seconds = None
-        self._watch.check()
+        self._tracker.check()
         if self._hung:
             raise RecordingError(
                 f"{self._subject}: gave up on ffmpeg, which did nothing for {self._patience:g} s. "
@@ -233,7 +233,7 @@ class Ffmpeg:
             if (idle := self._idle_seconds) is not None:
                 self._idle_seconds = idle + POLL_SECONDS
                 self._hung = idle > self._patience
-            if self._hung or self._watch.cancelled:
+            if self._hung or self._tracker.cancelled:
                 self.kill()
                 return
 

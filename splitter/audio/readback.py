@@ -8,10 +8,10 @@ from splitter.audio.recording import Recording
 from splitter.audio.streams import TO_STEREO
 from splitter.values.arrays import Pcm
 from splitter.values.errors import OutputError, RecordingError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 
-def read_back(target: Target, rate: int, channels: int, watch: Watch) -> Iterator[Pcm]:
+def read_back(target: Target, rate: int, channels: int, tracker: Tracker) -> Iterator[Pcm]:
     """In the channels that it has. Any damage is an error."""
     written = Recording(
         name=str(target.final),
@@ -23,7 +23,7 @@ def read_back(target: Target, rate: int, channels: int, watch: Watch) -> Iterato
         bare_format="mp3",
     )
     try:
-        with Decoder(written, watch) as decoder:
+        with Decoder(written, tracker) as decoder:
             yield from (block[:, :channels] for block in decoder)
             is_damaged = decoder.samples and decoder.warnings()
     except RecordingError as error:

@@ -6,13 +6,13 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from splitter.audio.clock import Clock
 from splitter.audio.decode import Decoder
 from splitter.audio.recording import Recording
+from splitter.audio.seek_index import SeekIndex
 from splitter.values.arrays import Pcm
 from splitter.values.errors import RecordingError
 from splitter.values.intervals import Interval
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 T = TypeVar("T")
 
@@ -33,9 +33,9 @@ class Reader:
     Reading in order of time is cheapest. One reader serves one thread.
     """
 
-    def __init__(self, recording: Recording, clock: Clock, watch: Watch) -> None:
+    def __init__(self, recording: Recording, seek_index: SeekIndex, tracker: Tracker) -> None:
         self.rate = recording.rate
-        self._recording, self._clock, self._watch = recording, clock, watch
+        self._recording, self._seek_index, self._tracker = recording, seek_index, tracker
         self._margins = list(_MARGINS_SECONDS) if recording.path and not recording.links else []
         self._decoder: Decoder | None = None
         self._blocks: Iterator[Pcm] = iter(())
@@ -80,7 +80,9 @@ class Reader:
     def _second(self, second: int) -> Pcm:
         while self._next_second <= second:
             block = next(self._blocks, np.zeros((0, 2), np.float32))
-            self._misses = 0 if self._clock.agrees(self._next_second, block) else self._misses + 1
+            self._misses = (
+                0 if self._seek_index.agrees(self._next_second, block) else self._misses + 1
+            )
             if self._misses > (_MISSES_ALLOWED if self._jumped and len(block) else 0):
                 raise _OffClockError
             self._recent[self._next_second] = block
@@ -93,22 +95,22 @@ class Reader:
             self.close()
         if second - self._next_second > _WORTH_SEEKING_SECONDS:
             earlier = range(second, max(self._next_second, second - _LANDMARK_WITHIN_SECONDS), -1)
-            landmark = next(filter(self._clock.is_audible, earlier), None)
+            landmark = next(filter(self._seek_index.is_audible, earlier), None)
             while landmark and self._margins and landmark > self._margins[0]:
                 if self._jump(landmark, self._margins[0]):
                     return
                 del self._margins[0]
         if self._decoder is None:
-            self._decoder = Decoder(self._recording, self._watch)
+            self._decoder = Decoder(self._recording, self._tracker)
             self._blocks = iter(self._decoder)
 
     def _jump(self, second: int, margin: int) -> bool:
         self.close()
-        self._decoder = Decoder(self._recording, self._watch, second - margin)
+        self._decoder = Decoder(self._recording, self._tracker, second - margin)
         blocks, previous = iter(self._decoder), np.zeros((0, 2), np.float32)
         for block in islice(blocks, 2 * margin + _KEYFRAME_SECONDS):
             audio = np.concatenate([previous, block])
-            place = self._clock.find(second, audio)
+            place = self._seek_index.find(second, audio)
             if place is not None:
                 self._blocks = _whole_seconds(audio[place:], blocks, self.rate)
                 self._next_second, self._jumped = second, True

@@ -10,7 +10,7 @@ from splitter.audio.decode import Decoder
 from splitter.audio.mixing import Mono
 from splitter.audio.recording import Recording
 from splitter.values.arrays import Floats
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 PADDING_SECONDS = 0.1  # at either end of a file, an encoder may have put this much that is no sound
 _COMPARED_SECONDS = 2
@@ -27,12 +27,12 @@ class Ending:
     sound: Floats
 
 
-def ending_of(recording: Recording, watch: Watch) -> Ending:
+def ending_of(recording: Recording, tracker: Tracker) -> Ending:
     """The stated duration only says where to begin listening, since it may be wrong."""
     rate, start = recording.rate, max(0, int(recording.stated_seconds) - 10)
     start *= recording.seeks_exactly
     while True:
-        with Decoder(recording, watch, start, exact=True) as decoder:
+        with Decoder(recording, tracker, start, exact=True) as decoder:
             last = deque(decoder, maxlen=_COMPARED_SECONDS + 1)
             if not start or decoder.samples > _COMPARED_SECONDS * rate:
                 decoder.warnings()  # raises if there was no audio
@@ -41,13 +41,13 @@ def ending_of(recording: Recording, watch: Watch) -> Ending:
 
 
 def repeated_seconds(
-    ending: Ending, following: Recording, least: float, most: float, watch: Watch
+    ending: Ending, following: Recording, least: float, most: float, tracker: Tracker
 ) -> float | None:
     """For how long both files have the same sound, if that is from `least` to `most` seconds."""
     rate, padding = following.rate, round(PADDING_SECONDS * following.rate)
     tail = ending.sound[:-padding][-_COMPARED_SECONDS * rate :]
     start = max(PADDING_SECONDS, least - _COMPARED_SECONDS - PADDING_SECONDS)
-    with Decoder(following, watch, start, exact=True) as decoder:
+    with Decoder(following, tracker, start, exact=True) as decoder:
         blocks = [*islice(decoder, max(0, int(most - start) + 1))]
     if not blocks or not len(tail):
         return None

@@ -12,7 +12,7 @@ import ffmpeg
 from splitter.audio.process import Ffmpeg, is_threaded
 from splitter.audio.recording import Recording
 from splitter.values.errors import RecordingError, os_errors_as
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 _GATHER = "asetnsamples=32768:p=0"
 
@@ -23,7 +23,7 @@ class Careful(Ffmpeg):
     _gathers = False
 
     def __init__(
-        self, recording: Recording, link: int, seek: float, exact: bool, watch: Watch
+        self, recording: Recording, link: int, seek: float, exact: bool, tracker: Tracker
     ) -> None:
         source, filters, feed = self._source(recording, link, seek, exact)
         if link or not (self._gathers and recording.starts_in_stereo):
@@ -38,7 +38,7 @@ class Careful(Ffmpeg):
             af=",".join([*filters, "asetpts=N/SR/TB"]),
             filter_threads=1,
         )
-        super().__init__(command.get_args(), recording.name, watch, feed)
+        super().__init__(command.get_args(), recording.name, tracker, feed)
         self.keep_to_one_core()
 
     def _source(
@@ -74,14 +74,14 @@ class InOneThread(Gathering):
     """
 
     def __init__(
-        self, recording: Recording, link: int, seek: float, exact: bool, watch: Watch
+        self, recording: Recording, link: int, seek: float, exact: bool, tracker: Tracker
     ) -> None:
         assert recording.path
         with os_errors_as(RecordingError, recording.name, "cannot be read"):
             self._file = recording.path.open("rb", buffering=0)
             self._size = os.fstat(self._file.fileno()).st_size
         try:
-            super().__init__(recording, link, seek, exact, watch)
+            super().__init__(recording, link, seek, exact, tracker)
         except BaseException:
             self._file.close()
             raise
@@ -109,8 +109,8 @@ class InOneThread(Gathering):
         self._file.close()
 
 
-def ways_for(recording: Recording, watch: Watch) -> list[type[Careful]]:
+def ways_for(recording: Recording, tracker: Tracker) -> list[type[Careful]]:
     """The cheapest first."""
-    if recording.bare_format and is_threaded(recording.name, watch):
+    if recording.bare_format and is_threaded(recording.name, tracker):
         return [InOneThread, Gathering, Careful]
     return [Gathering, Careful]

@@ -5,14 +5,14 @@ import numpy as np
 from splitter.evaluation.trial import Trial
 from splitter.textfiles.config import as_toml
 from splitter.values.errors import SettingsError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import DEFAULTS, OPTIONS, Settings
 
 HEADING = "# Written by splitter calibrate."
 _CANDIDATES = 100
 
 
-def calibrated(trial: Trial, max_leak: float | None, watch: Watch) -> float:
+def calibrated(trial: Trial, max_leak: float | None, tracker: Tracker) -> float:
     """The ROC's optimum; or the threshold that keeps most talk within `max_leak` percent."""
     roc = trial.roc
     if roc is None:
@@ -25,7 +25,7 @@ def calibrated(trial: Trial, max_leak: float | None, watch: Watch) -> float:
                           for rate in (roc.true_positives, roc.false_positives)))  # fmt: skip
     kept = {}
     for threshold in map(_rounded, roc.thresholds[places]):
-        watch.check()
+        tracker.check()
         tally = trial.tally(threshold)
         if tally.talk_kept and (tally.music_leaked or 0) <= max_leak:
             kept[threshold] = tally.talk_kept

@@ -10,15 +10,15 @@ import numpy as np
 from splitter.analysis import detectors
 from splitter.analysis.detection import Detection, at_threshold
 from splitter.analysis.scan import scan
-from splitter.analysis.selection import talk_in
+from splitter.analysis.selection import select
 from splitter.audio.pool import Cores, in_parallel
 from splitter.audio.probing import probe
 from splitter.audio.recording import check_file
 from splitter.evaluation.roc import Roc
 from splitter.evaluation.truth import Tally, Truth
 from splitter.values.arrays import Floats
-from splitter.values.intervals import Interval
-from splitter.values.progress import Watch
+from splitter.values.intervals import Interval, without
+from splitter.values.progress import Tracker
 from splitter.values.settings import Settings
 
 _GRID_SECONDS = 0.1  # every detector's score is read this often, so that all are judged alike
@@ -48,7 +48,9 @@ class Trial:
 
         def kept(detection: Detection) -> list[Interval]:
             decided = detection if threshold is None else at_threshold(detection, threshold)
-            return talk_in(decided, self.settings)
+            duration = len(decided.talk) * decided.step
+            found = select(decided, duration, replace(self.settings, keep="talk"))
+            return without(found.segments, found.holes)
 
         return Tally.of([(run.truth, kept(run.detection)) for run in self.runs])
 
@@ -62,7 +64,7 @@ class Trial:
 
 
 def try_detectors(
-    shows: Sequence[Path], names: Sequence[str], settings: Settings, watch: Watch
+    shows: Sequence[Path], names: Sequence[str], settings: Settings, tracker: Tracker
 ) -> list[Trial]:
     """A threshold in `settings` holds only for the detector that they name."""
     usual = replace(settings, threshold=None, paper_threshold=False)
@@ -71,13 +73,13 @@ def try_detectors(
         detectors.threshold(variant)
     sizes = [check_file(show).st_size for show in shows]
     tasks = [partial(_runs, show, Truth.beside(show), variants) for show in shows]
-    finished = in_parallel(tasks, sizes, Cores(settings.jobs).count, watch.doing("analysing"))
+    finished = in_parallel(tasks, sizes, Cores(settings.jobs).count, tracker.doing("analysing"))
     by_show = sorted(finished, key=lambda runs: shows.index(runs[0].show))
     return [Trial(variant, runs) for variant, *runs in zip(variants, *by_show, strict=True)]
 
 
-def _runs(show: Path, truth: Truth, variants: Sequence[Settings], watch: Watch) -> list[Run]:
-    recording = probe(show, watch, variants[0])
+def _runs(show: Path, truth: Truth, variants: Sequence[Settings], tracker: Tracker) -> list[Run]:
+    recording = probe(show, tracker, variants[0])
     listeners = [detectors.build(variant, recording.rate) for variant in variants]
-    truth.check_within(scan(recording, [d.feed for d in listeners], watch).duration)
+    truth.check_within(scan(recording, [d.feed for d in listeners], tracker).duration)
     return [Run(show, truth, detector.finish()) for detector in listeners]

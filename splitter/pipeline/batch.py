@@ -26,7 +26,7 @@ from splitter.sources.show import Show
 from splitter.values.broadcast import Handover, LoggerState
 from splitter.values.errors import SettingsError, SplitterError
 from splitter.values.programmes import Programme
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Result
 from splitter.values.settings import Settings, for_programme
 from splitter.values.text import address_safe
@@ -44,7 +44,7 @@ class _Queue:
         self._handover: Handover | None = None
 
     def sift(
-        self, archive: Archive, finished: Finished, request_for: RequestFor, watch: Watch
+        self, archive: Archive, finished: Finished, request_for: RequestFor, tracker: Tracker
     ) -> Iterator[Result]:
         """The results of the first shows, for as long as those need no work."""
         while self.shows:
@@ -54,9 +54,9 @@ class _Queue:
             if is_before_since(show, request.settings):
                 manifest = None
                 with suppress(SplitterError):
-                    manifest, _ = lookup.find(archive, show, request.settings, watch)
-                self._next(manifest.share.handover if manifest and manifest.share else None)
-            elif result := job.without_work(show, finished, request, watch):
+                    manifest, _ = lookup.find(archive, show, request.settings, tracker)
+                self._next(manifest.coverage.handover if manifest and manifest.coverage else None)
+            elif result := job.without_work(show, finished, request, tracker):
                 yield self.done(result)
             else:
                 return
@@ -75,7 +75,7 @@ def run_all(
     sources: Sequence[Path],
     out: Path,
     request: Request,
-    watch: Watch,
+    tracker: Tracker,
     *,
     brief: bool = False,
     warn: Callable[[str], object] = _log.warning,
@@ -88,11 +88,11 @@ def run_all(
     finished = Finished(archive, brief=brief)
     if not request.dry_run:
         clear_leftovers(out)  # first, or a dead run's segments could pass for recordings
-        yield from (job.failed(out, request, fault) for fault in enforce(archive, watch))
+        yield from (job.failed(out, request, fault) for fault in enforce(archive, tracker))
     request_for = cache(lambda programme: request.of_programme(programme) if programme else request)
     slips: list[str] = []
     files = find_files(sources, archive, settings)
-    shows = find_shows(files, archive, settings, watch, request.logger, slips.append)
+    shows = find_shows(files, archive, settings, tracker, request.logger, slips.append)
     for slip in dict.fromkeys(slips):
         if request.dry_run or not archive.index.get("said", slip):
             warn(slip)
@@ -100,19 +100,19 @@ def run_all(
     queues = _queues(shows, request)
     # Finished shows are sifted out first, so that they burden neither the pool nor the bar.
     for queue in queues:
-        yield from queue.sift(archive, finished, request_for, watch)
+        yield from queue.sift(archive, finished, request_for, tracker)
     finished.save()
     folders = {show.folder for series in shows for show in series}
     rounds = zip_longest(*([*map(job.size_of, queue.shows)] for queue in queues), fillvalue=0)
-    for part in watch.divide([*map(sum, rounds)]):
+    for part in tracker.divide([*map(sum, rounds)]):
         if not (queues := [queue for queue in queues if queue.shows]):
             break
         firsts = [queue.shows[0] for queue in queues]
         with closing(_run(firsts, archive, request_for, part)) as results:
             for index, result in results:
                 yield queues[index].done(result)
-                yield from queues[index].sift(archive, finished, request_for, watch)
-    watch.doing("done").report(1)
+                yield from queues[index].sift(archive, finished, request_for, tracker)
+    tracker.doing("done").report(1)
     for folder in () if request.dry_run else folders:
         clear_leftovers(folder)
 
@@ -127,12 +127,14 @@ def find_shows(
     files: Sequence[Show],
     archive: Archive,
     settings: Settings,
-    watch: Watch,
+    tracker: Tracker,
     state: LoggerState | None,
     warn: Callable[[str], object],
 ) -> list[Series]:
     is_cut = partial(lookup.is_cut_at, archive)
-    return series_in(files, archive.folder, settings, watch, state=state, is_cut=is_cut, warn=warn)
+    return series_in(
+        files, archive.folder, settings, tracker, state=state, is_cut=is_cut, warn=warn
+    )
 
 
 def _queues(all_series: Sequence[Series], request: Request) -> list[_Queue]:
@@ -153,12 +155,12 @@ def _queues(all_series: Sequence[Series], request: Request) -> list[_Queue]:
 
 
 def _run(
-    shows: Sequence[Show], archive: Archive, request_for: RequestFor, watch: Watch
+    shows: Sequence[Show], archive: Archive, request_for: RequestFor, tracker: Tracker
 ) -> Generator[tuple[int, Result]]:
     sizes, general = [*map(job.size_of, shows)], request_for(None)
     cores, scheduler = Cores(general.settings.jobs), general.settings.scheduler
 
-    def work(show: Show) -> Callable[[Watch], Result]:
+    def work(show: Show) -> Callable[[Tracker], Result]:
         request = request_for(show.programme)
         if scheduler:
             return partial(job.attempt_remotely, show, archive.folder, request, Path.cwd())
@@ -170,9 +172,11 @@ def _run(
 
     jobs = [partial(_numbered, number, work(show)) for number, show in enumerate(shows)]
     if scheduler:
-        return on_cluster(scheduler, jobs, sizes, lost, watch)
-    return in_parallel(jobs, sizes, cores.count, watch)
+        return on_cluster(scheduler, jobs, sizes, lost, tracker)
+    return in_parallel(jobs, sizes, cores.count, tracker)
 
 
-def _numbered(index: int, work: Callable[[Watch], Result], watch: Watch) -> tuple[int, Result]:
-    return index, work(watch)
+def _numbered(
+    index: int, work: Callable[[Tracker], Result], tracker: Tracker
+) -> tuple[int, Result]:
+    return index, work(tracker)

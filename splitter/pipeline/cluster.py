@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from splitter.values.errors import SplitterError, import_extra
-from splitter.values.progress import POLL_SECONDS, Progress, Watch
+from splitter.values.progress import POLL_SECONDS, Progress, Tracker
 
 T = TypeVar("T")
 
@@ -29,7 +29,7 @@ class _Remote:
     topic: str
     index: int
 
-    def __call__(self, task: Callable[[Watch], T]) -> T:
+    def __call__(self, task: Callable[[Tracker], T]) -> T:
         worker = import_extra("distributed", "cluster").get_worker()
         state = worker.state.tasks[worker.get_current_task()]
         stop, reported = threading.Event(), 0.0
@@ -42,21 +42,21 @@ class _Remote:
                 reported = time.monotonic()
                 worker.log_event(self.topic, [self.index, progress.stage, progress.fraction])
 
-        return task(Watch.of(report, stop))
+        return task(Tracker.of(report, stop))
 
 
 def on_cluster(
     address: str,
-    tasks: Sequence[Callable[[Watch], T]],
+    tasks: Sequence[Callable[[Tracker], T]],
     weights: Sequence[float],
     lost: Callable[[int, str], T],
-    watch: Watch,
+    tracker: Tracker,
 ) -> Generator[T]:
     """Like `in_parallel`, heaviest first. `lost` gives the result of a task that could not run."""
     distributed = import_extra("distributed", "cluster")
     for printer in logging.getLogger("distributed").handlers:
         printer.setLevel(logging.CRITICAL)  # what matters of its tracebacks is raised here
-    parts, topic = watch.divide(weights), f"splitter-{uuid.uuid4().hex}"
+    parts, topic = tracker.divide(weights), f"splitter-{uuid.uuid4().hex}"
 
     def relay(event: tuple[float, Any]) -> None:
         index, stage, fraction = event[1]
@@ -74,7 +74,7 @@ def on_cluster(
         }
         finished = distributed.as_completed(indices, loop=client.loop)
         while not finished.is_empty():
-            _wait(finished, client, address, watch)
+            _wait(finished, client, address, tracker)
             future = next(finished)
             index = indices.pop(future)
             try:
@@ -89,11 +89,11 @@ def on_cluster(
             client.close(timeout=_CONNECT_SECONDS)  # which cancels what is left
 
 
-def _wait(finished: Any, client: Any, address: str, watch: Watch) -> None:
+def _wait(finished: Any, client: Any, address: str, tracker: Tracker) -> None:
     """Until a task is finished; but not for ever, if nobody is left to do one."""
     asked = staffed = time.monotonic()
     while not finished.has_ready():
-        watch.check()
+        tracker.check()
         time.sleep(POLL_SECONDS)
         if time.monotonic() - asked > 1:
             asked = time.monotonic()

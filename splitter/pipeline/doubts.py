@@ -8,7 +8,7 @@ from splitter.archive.workspace import workspace
 from splitter.pipeline.revisiting import open_reader
 from splitter.rendering.excerpt import save_wav
 from splitter.values.intervals import Interval, merged, within
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 _LEAD_SECONDS = 1.5
 
@@ -19,10 +19,13 @@ def worth_hearing(doubts: Sequence[Interval], duration: float) -> list[Interval]
     return within(merged(wider), Interval(0, duration))
 
 
-def save_excerpts(manifest: Manifest, folder: Path, watch: Watch) -> list[Path]:
+def save_excerpts(manifest: Manifest, folder: Path, tracker: Tracker) -> list[Path]:
     """A WAV file for each of its doubts. They may hold music."""
     result, files = manifest.result, list[Path]()
-    with open_reader(manifest, None, watch) as reader, workspace(folder, "doubt", watch) as space:
+    with (
+        open_reader(manifest, None, tracker) as reader,
+        workspace(folder, "doubt", tracker) as space,
+    ):
         for number, doubt in enumerate(result.doubtful, 1):
             (stretch,) = worth_hearing([doubt], result.duration)
             name = space.free_name(f"doubt-{number:02d}", ".wav")

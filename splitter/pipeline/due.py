@@ -7,8 +7,8 @@ from splitter.archive.manifest import Manifest
 from splitter.pipeline.request import Request
 from splitter.textfiles.times import Label
 from splitter.values.cutlist import CutList
-from splitter.values.settings import Files, Finding, Input, Settings, Spots, Tags, Transcripts
-from splitter.values.stored_settings import alike
+from splitter.values.settings import Files, Input, Spots, Tags, Transcripts
+from splitter.values.stored_settings import alike, finds_alike
 
 
 class Due(Enum):
@@ -61,19 +61,20 @@ def needs_words(settings: Transcripts, earlier: Manifest, changes: Change) -> bo
 
 
 def _needs_analysis(request: Request, earlier: Manifest | None) -> bool:
-    if request.cuts is not None:
-        # A person's cuts need no detector, except to find, or to forget, the holes and the beds.
-        before = earlier.settings if earlier else Settings()
-        edits = any(each.strict or each.remove_beds for each in (request.settings, before))
-        return edits and not alike(request.settings, before, Input, Finding)
+    settings = request.settings
+    # A person's cuts need no detector, except to find, or to forget, the holes and the beds.
+    edits = settings.is_strict or settings.removes_beds
     if earlier is None:
-        return True
+        return request.cuts is None or edits
+    before = earlier.settings
+    is_alike = alike(settings, before, Input) and finds_alike(settings, before, earlier.defaulted)
+    if request.cuts is not None:
+        return (edits or before.is_strict or before.removes_beds) and not is_alike
     if earlier.result.corrected:  # a person's cuts hold, whatever the settings
         return request.redetect
     # New weights alone are no reason, or an upgrade would recut every archive.
     other_weights = request.redetect and request.weights != earlier.weights
-    is_alike = alike(request.settings, earlier.settings, Input, Finding, Spots)
-    return request.force or other_weights or not is_alike
+    return request.force or other_weights or not (is_alike and alike(settings, before, Spots))
 
 
 def _follows(cut_list: CutList, cuts: Sequence[Label]) -> bool:

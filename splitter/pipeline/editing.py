@@ -14,7 +14,7 @@ from splitter.pipeline.words import rewrite_words
 from splitter.textfiles.webvtt import Cue
 from splitter.values.errors import SettingsError
 from splitter.values.intervals import Interval, merged, within
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment, has_sound_of, sounding
 
 _SHORTEST_HOLE_SECONDS = 0.1
@@ -37,24 +37,26 @@ class Edits:
     notes: str | None = None
 
 
-def apply(archive: Archive, path: Path, edits: Edits, source: Path | None, watch: Watch) -> None:
+def apply(
+    archive: Archive, path: Path, edits: Edits, source: Path | None, tracker: Tracker
+) -> None:
     """Cuts that are impossible, or a recording that is gone, are found before anything changes."""
     manifest = manifest_at(path)
     request = replace(Request.of(manifest.settings, cuts=edits.cuts), later=True)
     needs_files = edits.cuts is not None or edits.title not in (None, manifest.result.title)
-    show = find_show(manifest, source, watch) if needs_files else None
-    _change_text(archive, path, edits, watch)
+    show = find_show(manifest, source, tracker) if needs_files else None
+    _change_text(archive, path, edits, tracker)
     if edits.beds:
         archive.decide("clean", manifest, stretches=(*edits.beds,))
-    own_spots.take_back(archive, manifest, merged([*(edits.cuts or ()), *edits.freed]), watch)
+    own_spots.take_back(archive, manifest, merged([*(edits.cuts or ()), *edits.freed]), tracker)
     if edits.spot:
-        own_spots.add_spot(archive, manifest, edits.spot, source, watch)
+        own_spots.add_spot(archive, manifest, edits.spot, source, tracker)
     if show:
-        recut(manifest, show, watch, request)
+        recut(manifest, show, tracker, request)
 
 
-def _change_text(archive: Archive, path: Path, edits: Edits, watch: Watch) -> None:
-    with locked(path, watch) as (manifest, space):
+def _change_text(archive: Archive, path: Path, edits: Edits, tracker: Tracker) -> None:
+    with locked(path, tracker) as (manifest, space):
         archive.decisions().check()
         heard = sounding(*manifest.result.segments)
         if covered := merged(part for cue in edits.cues for part in within(heard, cue)):
@@ -70,7 +72,7 @@ def _change_text(archive: Archive, path: Path, edits: Edits, watch: Watch) -> No
 
 
 def cut_out(
-    path: Path, hole: Interval, source: Path | None, on_gone: Callable[[], object], watch: Watch
+    path: Path, hole: Interval, source: Path | None, on_gone: Callable[[], object], tracker: Tracker
 ) -> str:
     """A takedown of some words. Their segment goes at once, and then comes back without them.
 
@@ -80,10 +82,10 @@ def cut_out(
     is_heard = any(has_sound_of(segment, [hole]) for segment in manifest.result.segments)
     if not (is_heard and _SHORTEST_HOLE_SECONDS <= hole.duration <= manifest.result.duration):
         raise SettingsError("That stretch is too short, or is in none of the show's segments.")
-    show, words = find_show(manifest, source, watch), transcripts.words_in(manifest.result)
+    show, words = find_show(manifest, source, tracker), transcripts.words_in(manifest.result)
     try:
-        id_ = takedown.withdraw(manifest, hole, source, watch, is_hole=True)
+        id_ = takedown.withdraw(manifest, hole, source, tracker, is_hole=True)
     finally:
         on_gone()
-    recut(manifest, show, watch, replace(Request.of(manifest.settings), words=words, later=True))
+    recut(manifest, show, tracker, replace(Request.of(manifest.settings), words=words, later=True))
     return id_

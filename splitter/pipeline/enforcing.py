@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from splitter.analysis.matching.fingerprints import Fingerprint, FingerprintMatcher, fingerprint_of
 from splitter.analysis.matching.outlines import outline_of
-from splitter.analysis.matching.signatures import Signature, SignatureMatcher, signature_of
 from splitter.archive import removal
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest, Places, id_prefix, locked, manifest_at
@@ -24,15 +24,15 @@ from splitter.values.errors import (
     noting,
 )
 from splitter.values.intervals import Interval, shifted, within
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment
 
 _RATE, _CONTEXT_SECONDS = 16_000, 5
 
 
-def enforce(archive: Archive, watch: Watch, source: Path | None = None) -> list[str]:
+def enforce(archive: Archive, tracker: Tracker, source: Path | None = None) -> list[str]:
     """Carry out and sign each takedown in its own show. Returns what went wrong."""
-    watch, faults = replace(watch, callback=None), list[str]()
+    tracker, faults = replace(tracker, callback=None), list[str]()
     if fault := archive.decisions().fault:
         faults.append(fault)
     for summary in () if faults else archive.summaries():
@@ -47,9 +47,9 @@ def enforce(archive: Archive, watch: Watch, source: Path | None = None) -> list[
             with noting(faults):
                 path = archive.path_of(summary.name)
                 if takedown.id not in summary.takedowns:
-                    take_out(archive, path, {}, watch, source)
+                    take_out(archive, path, {}, tracker, source)
                 elif not archive.decisions().takedowns[takedown.id].signature:
-                    _sign_all(archive, manifest_at(path), watch, source)
+                    _sign_all(archive, manifest_at(path), tracker, source)
     return faults
 
 
@@ -69,28 +69,28 @@ def adopt_cuts(archive: Archive) -> None:
 
 
 def take_out(
-    archive: Archive, path: Path, more: Places, watch: Watch, source: Path | None = None
+    archive: Archive, path: Path, more: Places, tracker: Tracker, source: Path | None = None
 ) -> None:
     """Remove from a show's files what has been withdrawn from it, and `more`."""
-    with locked(path, watch) as (manifest, space):
+    with locked(path, tracker) as (manifest, space):
         places = {**manifest.takedowns, **archive.decisions().places_in(manifest), **more}
         removal.hide(manifest, removal.files_holding(manifest, places))
         with suppress(OutputError):  # the edited files stay in hiding all the same
             record_corrections(archive, removal.as_hidden(manifest), space)
-        _sign_all(archive, manifest, watch, source)
-        removal.commit_removal(manifest, places, space, watch)
+        _sign_all(archive, manifest, tracker, source)
+        removal.commit_removal(manifest, places, space, tracker)
 
 
-def _sign_all(archive: Archive, manifest: Manifest, watch: Watch, source: Path | None) -> None:
+def _sign_all(archive: Archive, manifest: Manifest, tracker: Tracker, source: Path | None) -> None:
     for takedown in archive.decisions().takedowns.values():
         is_due = takedown.show == manifest.identity and not takedown.signature
-        if is_due and (found := sign(takedown, manifest, watch, source)):
+        if is_due and (found := sign(takedown, manifest, tracker, source)):
             add(archive.root, found)
-            _hide_strays(manifest, Signature(takedown.id, found.signature), watch)
+            _hide_strays(manifest, Fingerprint(takedown.id, found.signature), tracker)
 
 
 def sign(
-    takedown: Decision, manifest: Manifest, watch: Watch, source: Path | None
+    takedown: Decision, manifest: Manifest, tracker: Tracker, source: Path | None
 ) -> Decision | None:
     """From the recording, or else from the files that are on their way out. None with neither."""
     talk = [segment for segment in takedown.segments if within(takedown.stretches, segment)]
@@ -98,8 +98,8 @@ def sign(
         talk = [Segment(p.start, p.end) for p in within(talk, _recognisable(*takedown.stretches))]
     talk = [*shifted(talk, takedown.shift_to(manifest.recordings) or 0)]
     try:
-        with open_reader(manifest, source, watch) as reader:
-            text = reader.attempt(lambda: signature_of(map(reader.read, talk), reader.rate))
+        with open_reader(manifest, source, tracker) as reader:
+            text = reader.attempt(lambda: fingerprint_of(map(reader.read, talk), reader.rate))
     except RecordingError:
         names = {segment.path.name for segment in talk if segment.path}
         ours = [s.path for s in manifest.result.segments if s.path and s.path.name in names]
@@ -108,7 +108,7 @@ def sign(
         ]
         if not files:
             return None
-        text = signature_of((_decode(file, watch) for file in files), _RATE)
+        text = fingerprint_of((_decode(file, tracker) for file in files), _RATE)
     outline = outline_of(manifest.overview, talk)
     return Decision(kind="signature", about=takedown.id, signature=text, outline=outline)
 
@@ -119,26 +119,26 @@ def _recognisable(hole: Interval) -> Interval:
     return Interval(hole.start - context, hole.end + context)
 
 
-def _decode(file: Path, watch: Watch) -> Iterator[Pcm]:
+def _decode(file: Path, tracker: Tracker) -> Iterator[Pcm]:
     """What an edit has made unreadable holds no talk."""
     with (
         suppress(UnreadableError),
-        Decoder(replace(probe(file, watch), rate=_RATE), watch) as decoder,
+        Decoder(replace(probe(file, tracker), rate=_RATE), tracker) as decoder,
     ):
         yield from decoder
 
 
-def listen(file: Path, signature: Signature, watch: Watch) -> list[Interval]:
-    matcher = SignatureMatcher([signature], _RATE, watch)
-    for block in _decode(file, watch):
+def listen(file: Path, fingerprint: Fingerprint, tracker: Tracker) -> list[Interval]:
+    matcher = FingerprintMatcher([fingerprint], _RATE, tracker)
+    for block in _decode(file, tracker):
         matcher.feed(block)
-    return matcher.matches().get(signature.name, [])
+    return matcher.matches().get(fingerprint.name, [])
 
 
-def _hide_strays(manifest: Manifest, signature: Signature, watch: Watch) -> None:
+def _hide_strays(manifest: Manifest, fingerprint: Fingerprint, tracker: Tracker) -> None:
     """Files that go by its name and hold that sound, but that no manifest lists any more."""
     folder, lost = manifest.path.parent, manifest.path.with_stem(manifest.stem_asked_for)
     names = {*files_of(manifest.path), *(() if lost.exists() else files_of(lost))}
     for name in sorted(names - manifest.files.keys()):
-        if name.endswith(".mp3") and listen(file := folder / name, signature, watch):
+        if name.endswith(".mp3") and listen(file := folder / name, fingerprint, tracker):
             removal.hide(manifest, [file, file.with_suffix(".vtt")])

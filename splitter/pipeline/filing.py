@@ -9,7 +9,7 @@ from splitter.archive.workspace import Workspace
 from splitter.pipeline.due import Due
 from splitter.pipeline.plan import Plan
 from splitter.values.intervals import merged, within
-from splitter.values.settings import Files, Finding, Input, Spots, Tags, Transcripts
+from splitter.values.settings import Files, Input, Segmentation, Spots, Tags, Transcripts
 from splitter.values.stored_settings import adopting, alike
 from splitter.values.text import clock_time, quoted
 
@@ -28,10 +28,10 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
         was_held=earlier.was_held or is_held or settings.hold == "all",
         depth=archive.name_of(manifest.path).count("/"),
     )
-    is_alike = alike(settings, earlier.settings, Input, Finding, Spots, Files, Tags)
+    is_alike = alike(settings, earlier.settings, Input, Segmentation, Spots, Files, Tags)
     # A file's tags say how many parts there are, unless the show may grow.
     has_as_many = len(manifest.result.segments) == len(earlier.result.segments)
-    is_partial = (earlier.share and plan.due is Due.ANALYSIS) or (
+    is_partial = (earlier.coverage and plan.due is Due.ANALYSIS) or (
         has_as_many and plan.due is Due.CORRECTIONS
     )
     may_stay = is_alike and is_partial and not plan.request.force
@@ -40,7 +40,7 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
         files=outputs.unchanged_audio(manifest.result, earlier, space) if may_stay else {},
         edition=outputs.next_edition(manifest, earlier),
     )
-    joins = settings.join and not (manifest.share and manifest.share.waits)
+    joins = settings.join and not (manifest.coverage and manifest.coverage.waits)
     manifest = replace(
         manifest, result=outputs.reserve_audio(manifest, plan.base, space, join=joins)
     )
@@ -62,7 +62,7 @@ def _wants_hold(manifest: Manifest, plan: Plan) -> bool:
     """For new sound. A person has heard their own cuts, and a hold outlasts a forgotten setting."""
     if not plan.is_new and plan.due is Due.CORRECTIONS:
         return False
-    doubts = manifest.result.doubtful or (manifest.share and manifest.share.missing)
+    doubts = manifest.result.doubtful or (manifest.coverage and manifest.coverage.missing)
     has_doubts = bool(doubts) and plan.due is Due.ANALYSIS
     hold = plan.settings.hold
     return plan.base.was_held or hold == "all" or (hold == "doubtful" and has_doubts)

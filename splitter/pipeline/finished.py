@@ -17,7 +17,7 @@ from splitter.pipeline.request import Request
 from splitter.pipeline.stages import is_renamed, report
 from splitter.sources.show import Show
 from splitter.values.broadcast import Handover
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Result
 
 
@@ -31,7 +31,7 @@ class Finished:
         self._archive, self._brief = archive, brief
         self._new: list[tuple[str, str, Any]] = []
 
-    def result_of(self, show: Show, request: Request, watch: Watch) -> Result | None:
+    def result_of(self, show: Show, request: Request, tracker: Tracker) -> Result | None:
         if request.force:
             return None
         key = os.path.abspath(f"{show.folder}{os.sep}{show.stem}")
@@ -39,12 +39,12 @@ class Finished:
         if state and (result := self._recall(show, request, key, state)):
             return result
         archive = self._archive
-        manifest, has_grown = lookup.find(archive, show, request.settings, watch)
+        manifest, has_grown = lookup.find(archive, show, request.settings, tracker)
         if (
             not manifest
             or is_in_use(manifest.path.parent, manifest.stem_asked_for)
             or is_renamed(show, manifest)
-            or due_for(show, manifest, has_grown, archive, request, watch) is not Due.NOTHING
+            or due_for(show, manifest, has_grown, archive, request, tracker) is not Due.NOTHING
         ):
             return None
         if state and not manifest.takedowns:
@@ -66,7 +66,11 @@ class Finished:
         return {s.name: s.state for s in summaries if not decisions.of(s.identity, "withdraw")}
 
     def _note(self, manifest: Manifest, key: str, state: str) -> None:
-        result, share, name = manifest.result, manifest.share, self._archive.name_of(manifest.path)
+        result, coverage, name = (
+            manifest.result,
+            manifest.coverage,
+            self._archive.name_of(manifest.path),
+        )
         words = (file.name for s in result.segments if (file := s.transcript) and not result.held)
         files, folder = [*{*manifest.files, *words}], f"{manifest.path.parent}{os.sep}"
         facts = {field: getattr(result, field) for field in ("held", "title", "date", "aired")}
@@ -77,7 +81,7 @@ class Finished:
             files,
             _times_of(folder, files),
         )
-        self._new.append((key, state, [*known, facts, share and astuple(share.handover)]))
+        self._new.append((key, state, [*known, facts, coverage and astuple(coverage.handover)]))
 
     def _recall(self, show: Show, request: Request, key: str, state: str) -> Result | None:
         known, value = self._known.get(key, ("", None))

@@ -22,7 +22,7 @@ from splitter.values.errors import (
     StillWrittenError,
     UnreadableError,
 )
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Result, moved
 
 _STILL_UNREADABLE = "It could not be read before, and has not changed. --force tries again."
@@ -35,14 +35,16 @@ def size_of(show: Show) -> int:
     return max(1, sum(os.path.getsize(file) for file in files_in(show) if os.path.isfile(file)))
 
 
-def without_work(show: Show, finished: Finished, request: Request, watch: Watch) -> Result | None:
-    watch.check()
+def without_work(
+    show: Show, finished: Finished, request: Request, tracker: Tracker
+) -> Result | None:
+    tracker.check()
     if show.problem:
         return failed(show.source, request, show.problem)
     if show.excuse:
         return _passed_over(show, request, show.excuse)
     with suppress(SplitterError):  # the show's own run reports it
-        if result := finished.result_of(show, request, watch):
+        if result := finished.result_of(show, request, tracker):
             return result
     failure = Failure(files_in(show), show.folder, request.settings)
     if show.found_in_folder and not request.force and failure.is_final():
@@ -50,15 +52,17 @@ def without_work(show: Show, finished: Finished, request: Request, watch: Watch)
     return None
 
 
-def attempt(show: Show, archive: Archive, request: Request, cores: Cores, watch: Watch) -> Result:
-    watch.check()
+def attempt(
+    show: Show, archive: Archive, request: Request, cores: Cores, tracker: Tracker
+) -> Result:
+    tracker.check()
     failure, is_final = Failure(files_in(show), show.folder, request.settings), False
     try:
         is_patient = show.found_in_folder and not show.slot  # a slot's files have settled
-        if not has_settled(show.source, request.settings.settle_seconds * is_patient, watch):
+        if not has_settled(show.source, request.settings.settle_seconds * is_patient, tracker):
             raise StillWrittenError(show.source)
         as_it_is_now = replace(show)
-        result = stages.run(as_it_is_now, archive, request, cores, watch)
+        result = stages.run(as_it_is_now, archive, request, cores, tracker)
     except (Cancelled, SettingsError):
         raise
     except SplitterError as error:
@@ -73,17 +77,19 @@ def attempt(show: Show, archive: Archive, request: Request, cores: Cores, watch:
         failure.forget()
     elif not request.dry_run and result.error and show.found_in_folder:
         failure.note(result.error, is_final=is_final)
-    watch.doing("done").report(1)
+    tracker.doing("done").report(1)
     return result
 
 
-def attempt_remotely(show: Show, out: Path, request: Request, home: Path, watch: Watch) -> Result:
+def attempt_remotely(
+    show: Show, out: Path, request: Request, home: Path, tracker: Tracker
+) -> Result:
     """A worker's working folder is not the client's `home`, and each thread has one core."""
     if slot := show.slot:
         slot = replace(slot, files=tuple(replace(f, path=home / f.path) for f in slot.files))
     anchored = replace(show, source=home / show.source, folder=home / show.folder, slot=slot)
     cores = Cores(request.settings.jobs or 1)
-    result = attempt(anchored, Archive(home / out), replace(request, home=home), cores, watch)
+    result = attempt(anchored, Archive(home / out), replace(request, home=home), cores, tracker)
     return replace(moved(result, home / out, out), source=show.source)
 
 

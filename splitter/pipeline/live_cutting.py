@@ -20,7 +20,7 @@ from splitter.pipeline.talk_ends import TalkEnds
 from splitter.sources.live.recorder import LoggerFolder, Recorder, start_of
 from splitter.values.broadcast import LoggerState
 from splitter.values.errors import SplitterError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Result
 from splitter.values.settings import LONGEST_HOURS, Settings, has_schedule
 from splitter.values.timestamps import local_time, zone_named
@@ -185,7 +185,7 @@ def _cut_and_send(
     cut = Cut()
     try:
         request = replace(Request.of(settings), logger=logger)
-        for result in batch.run_all(files, out, request, Watch(), warn=cut.warnings.append):
+        for result in batch.run_all(files, out, request, Tracker(), warn=cut.warnings.append):
             segments = tuple(replace(each, _load=None) for each in result.segments)
             cut.results.append(replace(result, segments=segments))
         deliver(cut, settings, out)

@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from splitter.archive import shares
+from splitter.archive import coverages
 from splitter.archive.archive import Archive
 from splitter.archive.beginning import begin
 from splitter.archive.identity import on_new_clock, restored, to_restore
@@ -15,9 +15,9 @@ from splitter.pipeline.due import Change, Due, due
 from splitter.pipeline.request import Request
 from splitter.sources.show import Show
 from splitter.values.broadcast import Slot, Timeline
-from splitter.values.progress import Watch
-from splitter.values.settings import PATHS, Finding, Input, Settings
-from splitter.values.stored_settings import adopting, alike
+from splitter.values.progress import Tracker
+from splitter.values.settings import PATHS, Input, Segmentation, Settings
+from splitter.values.stored_settings import adopting, alike, finds_alike
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,24 +60,24 @@ def due_for(
     has_grown: bool,
     archive: Archive,
     request: Request,
-    watch: Watch,
+    tracker: Tracker,
 ) -> Due:
-    share, slot, changes = manifest.share, show.slot, changes_to_words(manifest, quickly=True)
+    coverage, slot, changes = manifest.coverage, show.slot, changes_to_words(manifest, quickly=True)
     places = archive.decisions().places_in(manifest)
     if manifest.missing():
         changes |= Change.AUDIO_GONE
     if places.keys() != manifest.takedowns.keys() or (places and to_restore(manifest, places)):
         changes |= Change.TAKEDOWNS
-    if has_grown or (slot and (not share or shares.has_news(share, slot))):
+    if has_grown or (slot and (not coverage or coverages.has_news(coverage, slot))):
         changes |= Change.GROWN
-    is_renamed = share and slot and share.timeline.slot.programme != slot.programme
+    is_renamed = coverage and slot and coverage.timeline.slot.programme != slot.programme
     title = archive.decisions().title_of(manifest.identity)
     is_retitled = title and title != manifest.result.title
-    if is_renamed or is_retitled or not (show.is_airing or is_of(archive, manifest, show, watch)):
+    if is_renamed or is_retitled or not (show.is_airing or is_of(archive, manifest, show, tracker)):
         changes |= Change.RETAGGED
     work = due(request, manifest, changes)
     # Only now is it worth the time to look whether the logger has deleted any.
-    if work is not Due.NOTHING and share and not shares.locate(share, slot):
+    if work is not Due.NOTHING and coverage and not coverages.locate(coverage, slot):
         return due(request, manifest, changes | Change.RECORDINGS_GONE)
     return work
 
@@ -88,23 +88,26 @@ def make_plan(
     has_grown: bool,
     archive: Archive,
     request: Request,
-    watch: Watch,
+    tracker: Tracker,
 ) -> Plan:
-    settings, share = request.settings, stored.share if stored else None
-    before = stored or begin(archive, show, settings, watch)
+    settings, coverage = request.settings, stored.coverage if stored else None
+    before = stored or begin(archive, show, settings, tracker)
     base = restored(before, archive.decisions().places_in(before))
     work = (
-        due_for(show, stored, has_grown, archive, request, watch) if stored else due(request, None)
+        due_for(show, stored, has_grown, archive, request, tracker)
+        if stored
+        else due(request, None)
     )
     wanted: Input = settings
     if stored and work is not Due.ANALYSIS and alike(settings, stored.settings, Input):
         wanted = stored.input  # cuts that are kept belong to the track that they were made on
-    if stored and work is Due.FILES and request.cuts is None:
-        settings = adopting(settings, stored.settings, Finding)  # so that music stays music
-    timeline = shares.locate(share, show.slot) if share else None
+    is_found_alike = stored and finds_alike(settings, stored.settings, stored.defaulted)
+    if stored and work is not Due.ANALYSIS and (request.cuts is None or is_found_alike):
+        settings = adopting(settings, stored.settings, Segmentation)  # so that music stays music
+    timeline = coverages.locate(coverage, show.slot) if coverage else None
     slot = _completed(show.slot, timeline)
     if timeline and slot and slot.programme:
-        start = timeline.slot.start + shares.clock_error(timeline.slot, slot)
+        start = timeline.slot.start + coverages.clock_error(timeline.slot, slot)
         if work is Due.ANALYSIS:
             before, base = (on_new_clock(each, start - slot.start) for each in (before, base))
         timeline = replace(timeline, slot=replace(timeline.slot, programme=slot.programme))

@@ -17,7 +17,7 @@ from splitter.sources.live.clock import AirClock
 from splitter.sources.live.receiver import Drop, Receiver
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.intervals import Interval
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Settings
 
 _PAST_SECONDS = 14  # that the detector hears before what it judges
@@ -84,7 +84,7 @@ def relay(
     """Until the source ends or `stop` is set. While the stream is away, silence goes out."""
     rate, mono = working_rate(settings.sample_rate), Mono(working_rate(settings.sample_rate))
     detectors.build(settings, rate).finish()  # so that a bad setting is refused at once
-    spots = library_of(settings.spots, Watch.of(None, stop)) if settings.spots else None
+    spots = library_of(settings.spots, Tracker.of(None, stop)) if settings.spots else None
     for warning in spots.warnings if spots else ():
         warn(warning)
     with closing(conduits.encoding(rate, settings, sink)) as encoder:

@@ -62,7 +62,7 @@ class Request:
         read_cover(settings.cover)
         if own:
             settings = replace(settings, detector=getattr(own, "__name__", type(own).__name__))
-        elif cuts is None or settings.strict or settings.remove_beds:
+        elif cuts is None or settings.is_strict or settings.removes_beds:
             detectors.threshold(settings)
         for programme in settings.programmes:
             _check_programme(settings, programme)
@@ -70,7 +70,7 @@ class Request:
             settings=settings,
             force=force or dry_run,  # a dry run shows what a forced one would do
             redetect=redetect,
-            cuts=None if cuts is None else as_cuts(cuts, settings.language),
+            cuts=None if cuts is None else as_cuts(cuts, settings.language, settings.keep),
             weights=detectors.weights(settings) if redetect else None,
             name=name,
             dry_run=dry_run,

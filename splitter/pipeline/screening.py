@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from splitter.analysis.matching.fingerprints import Fingerprint
 from splitter.analysis.matching.outlines import LIKELY, POSSIBLE, Outline
-from splitter.analysis.matching.signatures import Signature
 from splitter.archive.archive import Archive
 from splitter.archive.identity import to_restore
 from splitter.archive.manifest import Manifest, manifest_at
@@ -17,7 +17,7 @@ from splitter.pipeline.enforcing import listen, take_out
 from splitter.pipeline.revisiting import find_show, recut
 from splitter.values.errors import RecordingError, noting
 from splitter.values.intervals import Interval, merged, total, within
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment, sounding, time_aired
 
 _MOST_LONG_SHOTS = 40  # segments that are listened to, though their waveforms are hardly alike
@@ -26,7 +26,7 @@ Found = dict[Path, dict[str, list[Interval]]]
 """By manifest, and then by takedown."""
 
 
-def screen(archive: Archive, faults: list[str], watch: Watch) -> list[Path]:
+def screen(archive: Archive, faults: list[str], tracker: Tracker) -> list[Path]:
     """Each show is searched once for each takedown. Returns the manifests that lose talk.
 
     A show that has the sound when it is first looked for is spared, unless it is to go everywhere.
@@ -48,7 +48,7 @@ def screen(archive: Archive, faults: list[str], watch: Watch) -> list[Path]:
     }
     spared: dict[str, list[str]] = {t.id: [] for t in new if t.spared is None and t.signature}
     changed, troubles = list[Path](), list[str]()
-    for path, found in _search(archive, work, troubles, watch).items():
+    for path, found in _search(archive, work, troubles, tracker).items():
         with noting(troubles):
             manifest = manifest_at(path)
             kept = {id_ for id_ in found if _may_keep(archive, manifest, id_)}
@@ -56,7 +56,7 @@ def screen(archive: Archive, faults: list[str], watch: Watch) -> list[Path]:
                 spared[id_].append(manifest.identity)
             if gone := {id_: places for id_, places in found.items() if id_ not in kept}:
                 changed.append(path)
-                _take_out(archive, manifest, gone, replace(watch, callback=None))
+                _take_out(archive, manifest, gone, replace(tracker, callback=None))
     with noting(troubles):
         for id_, identities in spared.items():
             add(archive.root, Decision(kind="spared", about=id_, spared=(*identities,)))
@@ -84,31 +84,31 @@ def _may_keep(archive: Archive, manifest: Manifest, id_: str) -> bool:
 
 
 def _take_out(
-    archive: Archive, manifest: Manifest, gone: Mapping[str, list[Interval]], watch: Watch
+    archive: Archive, manifest: Manifest, gone: Mapping[str, list[Interval]], tracker: Tracker
 ) -> None:
     """Whole segments go at once. The rest of each comes back, once its recording is there."""
     places = {i: (*merged([*at, *manifest.takedowns.get(i, ())]),) for i, at in gone.items()}
-    take_out(archive, manifest.path, places, watch)
+    take_out(archive, manifest.path, places, tracker)
     manifest = manifest_at(manifest.path)
     with suppress(RecordingError):
         if to_restore(manifest, manifest.takedowns):
-            recut(manifest, find_show(manifest, None, watch), watch)
+            recut(manifest, find_show(manifest, None, tracker), tracker)
 
 
 def _search(
-    archive: Archive, work: Mapping[Path, Sequence[Decision]], faults: list[str], watch: Watch
+    archive: Archive, work: Mapping[Path, Sequence[Decision]], faults: list[str], tracker: Tracker
 ) -> Found:
     """By their recordings; or else by their waveforms, and then by listening."""
     found: Found = defaultdict(lambda: defaultdict(list))
     outline, leads = cache(Outline), list[tuple[float, Path, Segment, Decision]]()
     for number, (path, takedowns) in enumerate(work.items()):
-        watch.check()
-        watch.report(number / len(work))
+        tracker.check()
+        tracker.report(number / len(work))
         with noting(faults):
             manifest = manifest_at(path)
             segments, heard = manifest.result.segments, sounding(*manifest.result.segments)
             shared = archive.decisions().places_by_recording(manifest)
-            # The talk round a hole is in its signature, and stays where the hole has been cut.
+            # The talk round a hole is in its fingerprint, and stays where the hole was cut.
             for each in (t for t in takedowns if not (t.is_hole and t.id in manifest.takedowns)):
                 places = [p for p in shared.get(each.id, ()) if total(within(heard, p)) > 1]
                 if places:
@@ -126,9 +126,9 @@ def _search(
     ]:
         with noting(faults):
             is_there = segment.path and segment.path.exists()
-            signature = Signature(each.id, each.signature)
+            fingerprint = Fingerprint(each.id, each.signature)
             for match in (
-                listen(segment.path, signature, watch) if segment.path and is_there else ()
+                listen(segment.path, fingerprint, tracker) if segment.path and is_there else ()
             ):
                 start, end = (time_aired(segment, edge) for edge in (match.start, match.end))
                 found[path][each.id].append(Interval(round(start, 3), round(end, 3)))

@@ -10,15 +10,15 @@ from typing import Literal
 from splitter.analysis.analyser import analyse
 from splitter.analysis.borders import Overrun
 from splitter.analysis.cleaned import Cleaned
-from splitter.analysis.matching.signatures import Signature, SignatureMatcher
-from splitter.archive import lookup, outputs, shares
+from splitter.analysis.matching.fingerprints import Fingerprint, FingerprintMatcher
+from splitter.archive import coverages, lookup, outputs
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest, manifest_at
 from splitter.archive.transcripts import record_corrections
 from splitter.archive.workspace import Workspace, workspace
-from splitter.audio.clock import Clock
 from splitter.audio.pool import Cores
 from splitter.audio.recording import Recording
+from splitter.audio.seek_index import SeekIndex
 from splitter.pipeline import filing
 from splitter.pipeline.due import Due
 from splitter.pipeline.plan import Plan, make_plan
@@ -30,38 +30,41 @@ from splitter.rendering.pieces import pieces_of
 from splitter.sources.show import Show
 from splitter.sources.splicing import Splicer
 from splitter.sources.tags import with_readable_tags
-from splitter.values.broadcast import Share, Timeline
+from splitter.values.broadcast import Coverage, Timeline
 from splitter.values.errors import RecordingError
 from splitter.values.programmes import folder_name
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Result, audible
 from splitter.values.settings import Input
+from splitter.values.stored_settings import defaulted, with_defaults
 
 
-def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Watch) -> Result:
+def run(show: Show, archive: Archive, request: Request, cores: Cores, tracker: Tracker) -> Result:
     """Do what is due for the show."""
-    heard = show.check_readable(request.settings, watch)  # so that a bad one leaves no folder
-    found, has_grown = lookup.find(archive, show, request.settings, watch, heard)
+    heard = show.check_readable(request.settings, tracker)  # so that a bad one leaves no folder
+    found, has_grown = lookup.find(archive, show, request.settings, tracker, heard)
     if request.dry_run:
         stored = found and manifest_at(found.path)
-        plan = make_plan(show, stored, has_grown, archive, request, watch)
+        plan = make_plan(show, stored, has_grown, archive, request, tracker)
         if stored and plan.due in (Due.NOTHING, Due.WORDS):
             return report(show, stored, status="skipped")
-        manifest, heard, clock = _analyse(show, heard, plan, archive, cores, Cleaned(), watch)
+        manifest, heard, seek_index = _analyse(
+            show, heard, plan, archive, cores, Cleaned(), tracker
+        )
         unfiled = [replace(s, number=None, path=None) for s in manifest.result.segments]
         manifest = replace(
             manifest, result=replace(manifest.result, segments=(*unfiled,), manifest=None)
         )
-        return report(show, manifest, filing.left_out(manifest, plan, archive), (heard, clock))
-    analysing, cutting, transcribing = watch.divide([1, 3, 40 * request.settings.transcribe])
+        return report(show, manifest, filing.left_out(manifest, plan, archive), (heard, seek_index))
+    analysing, cutting, transcribing = tracker.divide([1, 3, 40 * request.settings.transcribe])
     folder, stem = (found.path.parent, found.stem_asked_for) if found else (show.folder, show.stem)
     while True:
-        with workspace(folder, stem, watch) as space, closing(Cleaned(space.place)) as cleaned:
+        with workspace(folder, stem, tracker) as space, closing(Cleaned(space.place)) as cleaned:
             # What is due is decided under the lock, as another run may have been first.
-            found = found or lookup.find(archive, show, request.settings, watch)[0]
-            stored = found and _open(show, manifest_at(found.path), archive, space, watch)
+            found = found or lookup.find(archive, show, request.settings, tracker)[0]
+            stored = found and _open(show, manifest_at(found.path), archive, space, tracker)
             (decisions := archive.decisions()).check()
-            plan = make_plan(show, stored, has_grown, archive, request, watch)
+            plan = make_plan(show, stored, has_grown, archive, request, tracker)
             if stored and plan.due is Due.NOTHING:
                 return report(show, stored, status="skipped")
             if stored and plan.due is Due.WORDS:
@@ -69,17 +72,19 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, watch: Wat
             if stored:
                 files = record_corrections(archive, stored, space).files
                 plan = replace(plan, before=replace(plan.before, files=files))
-            manifest, heard, clock = _analyse(show, heard, plan, archive, cores, cleaned, analysing)
+            manifest, heard, seek_index = _analyse(
+                show, heard, plan, archive, cores, cleaned, analysing
+            )
             manifest = filing.stage(manifest, plan, archive, space)
             news = filing.news(manifest, plan, archive)
-            cutter = Cutter(heard, clock, plan.local, cores, cleaned)
+            cutter = Cutter(heard, seek_index, plan.local, cores, cleaned)
             manifest, warnings = _render(show, manifest, cutter, plan, space, cutting)
             cleaned.close()  # a full disk may need its room
             if archive.decisions().takedowns != decisions.takedowns:
                 continue  # talk has been withdrawn meanwhile, and may be in these files
             manifest = filing.commit(manifest, plan, archive, space)
             manifest, unworded = add_words(manifest, plan, archive, space, cores, transcribing)
-        return report(show, manifest, [*news, *warnings, *unworded], (heard, clock))
+        return report(show, manifest, [*news, *warnings, *unworded], (heard, seek_index))
 
 
 def is_renamed(show: Show, manifest: Manifest) -> bool:
@@ -96,10 +101,10 @@ def is_renamed(show: Show, manifest: Manifest) -> bool:
 
 
 def _open(
-    show: Show, stored: Manifest, archive: Archive, space: Workspace, watch: Watch
+    show: Show, stored: Manifest, archive: Archive, space: Workspace, tracker: Tracker
 ) -> Manifest:
     """With the new name of a recording that has only been renamed, for later runs and reviews."""
-    if not (is_renamed(show, stored) and lookup.is_of(archive, stored, show, watch)):
+    if not (is_renamed(show, stored) and lookup.is_of(archive, stored, show, tracker)):
         return stored
     result = replace(stored.result, source=show.path)
     return replace(stored, result=result, stem=stored.stem_asked_for).commit(space)
@@ -112,24 +117,26 @@ def _analyse(
     archive: Archive,
     cores: Cores,
     cleaned: Cleaned,
-    watch: Watch,
-) -> tuple[Manifest, Recording, Clock]:
+    tracker: Tracker,
+) -> tuple[Manifest, Recording, SeekIndex]:
     """The manifest has the new cuts, and no files yet."""
-    settings, base, watch = plan.local, plan.base, watch.doing("analysing")
+    settings, base, tracker = plan.local, plan.base, tracker.doing("analysing")
     detects, decisions = plan.due is Due.ANALYSIS, archive.decisions()
     is_known = base.result.corrected and not plan.request.redetect if detects else not plan.is_new
-    signatures = [Signature(t.id, t.signature) for t in decisions.takedowns.values() if t.signature]
-    with watch.holding(cores):
-        timeline = _timeline(plan, watch)
+    fingerprints = [
+        Fingerprint(t.id, t.signature) for t in decisions.takedowns.values() if t.signature
+    ]
+    with tracker.holding(cores):
+        timeline = _timeline(plan, tracker)
         if not heard or timeline or plan.input.track not in (None, heard.track):
-            heard = show.open(plan.input, timeline, watch)
+            heard = show.open(plan.input, timeline, tracker)
         heard = with_readable_tags(heard, settings.language)
-        matcher = SignatureMatcher(signatures, heard.rate, watch) if signatures else None
-        found, clock = analyse(
+        matcher = FingerprintMatcher(fingerprints, heard.rate, tracker) if fingerprints else None
+        found, seek_index = analyse(
             heard,
             timeline,
             settings,
-            watch,
+            tracker,
             detect=detects,
             own=plan.request.own,
             known=base.cut_list.bare() if is_known else None,
@@ -140,7 +147,7 @@ def _analyse(
             cleaned=cleaned,
         )
     known = None if plan.is_new or base.settings.date else base.result
-    day, aired = replace(show, slot=plan.slot).airtime(heard.tags, known, settings, watch)
+    day, aired = replace(show, slot=plan.slot).airtime(heard.tags, known, settings, tracker)
     title = decisions.title_of(base.identity) or settings.show
     result = Result(
         source=show.path,
@@ -151,16 +158,17 @@ def _analyse(
         aired=aired if settings.date in (None, day) else None,
         manifest=base.path,
     )
-    fingerprint = show.read_whole(watch)
-    is_as_named = not (show.is_airing or (fingerprint.sha256 != base.fingerprint.sha256))
+    file_hash = show.read_whole(tracker)
+    is_as_named = not (show.is_airing or (file_hash.sha256 != base.file_hash.sha256))
     manifest = replace(
         base,
         result=result,
-        settings=plan.settings,
-        fingerprint=fingerprint,
+        settings=with_defaults(plan.settings),
+        defaulted=defaulted(settings) if detects or plan.is_new else base.defaulted,
+        file_hash=file_hash,
         stem=base.stem if is_as_named else base.stem_asked_for,
         track=found.track,
-        share=found.share,
+        coverage=found.coverage,
         silences=found.silences,
         formerly=_former_name(base, show) or base.formerly,
         notes=decisions.notes_of(base),
@@ -170,32 +178,32 @@ def _analyse(
         [by_sound, decisions.places_by_recording(manifest)], manifest, plan.before.result.segments
     )
     manifest, holes = replace(manifest, takedowns=places), decisions.holes_among(places)
-    return outputs.with_cuts(manifest, found, settings.min_segment_seconds, holes), heard, clock
+    return outputs.with_cuts(manifest, found, settings.shortest_seconds, holes), heard, seek_index
 
 
-def _timeline(plan: Plan, watch: Watch) -> Timeline | None:
+def _timeline(plan: Plan, tracker: Tracker) -> Timeline | None:
     if plan.timeline or not plan.slot:
         return plan.timeline
     slot = plan.slot if plan.due is Due.ANALYSIS else replace(plan.slot, runs_on=False)
-    return Splicer(slot, plan.input, watch).timeline(Overrun(slot, plan.local, watch))
+    return Splicer(slot, plan.input, tracker).timeline(Overrun(slot, plan.local, tracker))
 
 
 def _former_name(earlier: Manifest, show: Show) -> str | None:
-    was = earlier.share.timeline.slot.programme if earlier.share else None
+    was = earlier.coverage.timeline.slot.programme if earlier.coverage else None
     names = show.slot.schedule.names if show.slot else None
     return was if was and names and folder_name(was) not in names else None
 
 
 def _render(
-    show: Show, manifest: Manifest, cutter: Cutter, plan: Plan, space: Workspace, watch: Watch
+    show: Show, manifest: Manifest, cutter: Cutter, plan: Plan, space: Workspace, tracker: Tracker
 ) -> tuple[Manifest, list[str]]:
     """Make and check its MP3 files."""
     result, staged = manifest.result, space.staged
     files = pieces_of(result, staged, cutter.recording.tags, plan.local, may_grow=bool(plan.slot))
     show.check_unchanged()
-    made = cutter.cut(*files, watch.doing("cutting"))
+    made = cutter.cut(*files, tracker.doing("cutting"))
     show.check_unchanged()
-    watch.check()
+    tracker.check()
     segments = tuple(
         replace(s, copied=s.path in made.copied) if s.path in staged else s for s in result.segments
     )
@@ -206,25 +214,27 @@ def report(
     show: Show,
     manifest: Manifest,
     warnings: Sequence[str] = (),
-    heard: tuple[Recording, Clock] | None = None,
+    heard: tuple[Recording, SeekIndex] | None = None,
     status: Literal["done", "skipped"] = "done",
 ) -> Result:
     """As the caller gets it: with this run's warnings, and with segments that can be heard."""
-    result, share = manifest.result, manifest.share
-    load = partial(excerpt, *heard or (partial(open_as_cut, show, manifest.input, share), None))
+    result, coverage = manifest.result, manifest.coverage
+    load = partial(excerpt, *heard or (partial(open_as_cut, show, manifest.input, coverage), None))
     return replace(
         result,
         source=show.path,
         status=status,
         segments=tuple([audible(segment, load) for segment in result.segments]),
         warnings=(*result.warnings, *(heard[0].warnings if heard else ()), *warnings),
-        _handover=share.handover if share else None,
+        _handover=coverage.handover if coverage else None,
     )
 
 
-def open_as_cut(show: Show, wanted: Input, share: Share | None, watch: Watch) -> Recording:
+def open_as_cut(
+    show: Show, wanted: Input, coverage: Coverage | None, tracker: Tracker
+) -> Recording:
     """The very audio that a finished show's times refer to."""
-    timeline = shares.locate(share, show.slot) if share else None
-    if share and not timeline:
+    timeline = coverages.locate(coverage, show.slot) if coverage else None
+    if coverage and not timeline:
         raise RecordingError(f"{show.path}: some of the show's recordings are gone.")
-    return show.open(wanted, timeline, watch)
+    return show.open(wanted, timeline, tracker)

@@ -14,7 +14,7 @@ from splitter.pipeline.enforcing import enforce, sign, take_out
 from splitter.pipeline.revisiting import find_show, recut
 from splitter.values.errors import OutputError, noting
 from splitter.values.intervals import Interval, total, within
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment, has_sound_of
 from splitter.values.text import address_safe, quoted
 
@@ -40,7 +40,7 @@ def withdraw(
     manifest: Manifest,
     segment: Interval | None,
     source: Path | None,
-    watch: Watch,
+    tracker: Tracker,
     *,
     everywhere: bool = False,
     is_hole: bool = False,
@@ -60,9 +60,9 @@ def withdraw(
         and abs(total(each) - place.duration) < 0.01
         and within(each, place)
     )
-    id_ = next(same, None) or _take_down(archive, manifest, place, watch, is_hole=is_hole)
+    id_ = next(same, None) or _take_down(archive, manifest, place, tracker, is_hole=is_hole)
     archive.summaries(afresh=True)
-    faults = enforce(archive, watch, source)
+    faults = enforce(archive, tracker, source)
     if everywhere:
         add(archive.root, Decision.now("everywhere", about=id_))
     if faults:
@@ -71,7 +71,7 @@ def withdraw(
 
 
 def _take_down(
-    archive: Archive, manifest: Manifest, place: Interval, watch: Watch, *, is_hole: bool
+    archive: Archive, manifest: Manifest, place: Interval, tracker: Tracker, *, is_hole: bool
 ) -> str:
     name = archive.name_of(manifest.path)
     takedown = describe("withdraw", manifest, name, stretches=(place,), is_hole=is_hole)
@@ -80,34 +80,34 @@ def _take_down(
         add(archive.root, takedown)
         late = []
         removal.hide(manifest, removal.files_holding(manifest, places))
-        take_out(archive, manifest.path, places, watch)
+        take_out(archive, manifest.path, places, tracker)
     except OutputError:  # perhaps for want of room, which the talk itself can give
-        signed = sign(takedown, manifest, watch, None)
+        signed = sign(takedown, manifest, tracker, None)
         removal.make_room(manifest, places)
         removal.hide(manifest, removal.files_holding(manifest, places))
         try:
             add(archive.root, *late, *filter(None, [signed]))
         finally:  # so that at least its manifest keeps the talk down
-            take_out(archive, manifest.path, places, watch)
+            take_out(archive, manifest.path, places, tracker)
     return takedown.id
 
 
 def undo(
-    manifest: Manifest, what: Segment | str | None, source: Path | None, watch: Watch
+    manifest: Manifest, what: Segment | str | None, source: Path | None, tracker: Tracker
 ) -> tuple[list[Path], list[str]]:
     """One takedown: a segment's, the one with that id, or else the show's last.
 
     Returns the manifests, and warnings.
     """
     archive = Archive.around(manifest)
-    if faults := enforce(archive, watch, source):
+    if faults := enforce(archive, tracker, source):
         raise OutputError(" ".join(faults))
     manifest = manifest_at(manifest.path)
     takedown, segment = (
         _to_undo(archive, manifest, what),
         what if isinstance(what, Segment) else None,
     )
-    show = find_show(manifest, source, watch)
+    show = find_show(manifest, source, tracker)
     places = manifest.takedowns[takedown.id]
     # The rest of a whole show stays down, as takedowns of their own.
     rest = [s for s in manifest.withdrawn if segment and s != segment and within(places, s)]
@@ -119,7 +119,7 @@ def undo(
         if not has_sound_of(s, earlier)
     ]
     add(archive.root, *stay, Decision.now("undo", about=takedown.id))
-    warnings = [*recut(manifest, show, watch).warnings]
+    warnings = [*recut(manifest, show, tracker).warnings]
     after = manifest_at(manifest.path)
     back = {sound_of(s): s.number for s in after.result.segments}
     removal.put_back(after, {back.get(sound_of(s), 0) for s in manifest.withdrawn})
@@ -128,9 +128,9 @@ def undo(
     others = [archive.path_of(each.name) for each in had_it]
     for path in (path for path in others if not path.samefile(manifest.path)):
         with noting(warnings):  # the next run that has its recording does it
-            recut(other := manifest_at(path), find_show(other, None, watch), watch)
+            recut(other := manifest_at(path), find_show(other, None, tracker), tracker)
     archive.summaries(afresh=True)
-    return [manifest.path, *others], [*warnings, *enforce(archive, watch, source)]
+    return [manifest.path, *others], [*warnings, *enforce(archive, tracker, source)]
 
 
 def _to_undo(archive: Archive, manifest: Manifest, what: Segment | str | None) -> Decision:

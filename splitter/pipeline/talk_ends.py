@@ -12,7 +12,7 @@ from splitter.audio.conduits import PacketDecoder
 from splitter.audio.packets import Packet, seconds_of
 from splitter.values.arrays import Pcm
 from splitter.values.errors import SplitterError
-from splitter.values.settings import Finding, Settings
+from splitter.values.settings import Segmentation, Settings
 
 _RATE = 16_000
 _WINDOW_SECONDS = 45
@@ -24,7 +24,7 @@ class TalkEnds:
     """`note` and `has_news` may be called from two threads."""
 
     def __init__(self, name: str) -> None:
-        self._name, self._settled = name, Finding.min_music_seconds + _CERTAIN_SECONDS
+        self._name, self._settled = name, Segmentation.min_music_seconds + _CERTAIN_SECONDS
         self._recent: deque[Packet] = deque()
         self._seconds = self._unseen = 0.0
 
@@ -44,7 +44,7 @@ class TalkEnds:
         if uncut_seconds > _LONGEST_WAIT_SECONDS or unseen > _WINDOW_SECONDS - _CERTAIN_SECONDS:
             return True
         # What may become a segment once it is cleaned counts too.
-        beds = settings.keep_beds or settings.remove_beds
+        beds = settings.keep_beds or settings.removes_beds
         finding = replace(settings, keep_beds=beds, remove_beds=False, strict=False, programmes=())
         try:
             audio = self._decoded([*packets], settings)

@@ -19,7 +19,7 @@ from splitter.transcription.timing import WordTimes, lies_in
 from splitter.transcription.transcriber import UNHEARD, Words, transcribe
 from splitter.values.errors import Cancelled, OutputError, SplitterError
 from splitter.values.intervals import without
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment
 from splitter.values.settings import Transcripts
 from splitter.values.stored_settings import adopting, alike
@@ -32,13 +32,20 @@ def lacks_words(manifest: Manifest, settings: Transcripts) -> bool:
 
 
 def add_words(
-    manifest: Manifest, plan: Plan, archive: Archive, space: Workspace, cores: Cores, watch: Watch
+    manifest: Manifest,
+    plan: Plan,
+    archive: Archive,
+    space: Workspace,
+    cores: Cores,
+    tracker: Tracker,
 ) -> tuple[Manifest, list[str]]:
     """If that is due. A failure is a warning, as the audio is done."""
     if plan.request.later:
         return manifest, []
     try:
-        return _update(manifest, plan.settings, plan.local.model, archive, space, cores, watch), []
+        return _update(
+            manifest, plan.settings, plan.local.model, archive, space, cores, tracker
+        ), []
     except Cancelled:
         raise
     except SplitterError as error:
@@ -46,10 +53,10 @@ def add_words(
 
 
 def update_words(
-    path: Path, settings: Transcripts, archive: Archive, cores: Cores, watch: Watch
+    path: Path, settings: Transcripts, archive: Archive, cores: Cores, tracker: Tracker
 ) -> None:
-    with locked(path, watch) as (manifest, space):
-        _update(manifest, settings, settings.model, archive, space, cores, watch)
+    with locked(path, tracker) as (manifest, space):
+        _update(manifest, settings, settings.model, archive, space, cores, tracker)
 
 
 def _update(
@@ -59,7 +66,7 @@ def _update(
     archive: Archive,
     space: Workspace,
     cores: Cores,
-    watch: Watch,
+    tracker: Tracker,
 ) -> Manifest:
     """In a step that cannot harm its audio. `model` is where this machine finds the settings'."""
     if not lacks_words(manifest, settings):
@@ -69,7 +76,7 @@ def _update(
     if settings.transcribe:
         words = words if alike(manifest.settings, settings, Transcripts) else {}
         local = replace(settings, model=model)
-        manifest, words = _complete(manifest, words, local, archive, cores, watch)
+        manifest, words = _complete(manifest, words, local, archive, cores, tracker)
         manifest = replace(manifest, settings=adopting(manifest.settings, settings, Transcripts))
     return rewrite_words(manifest, words, archive, space)
 
@@ -80,7 +87,7 @@ def _complete(
     settings: Transcripts,
     archive: Archive,
     cores: Cores,
-    watch: Watch,
+    tracker: Tracker,
 ) -> tuple[Manifest, dict[Segment, Words]]:
     """Only the sound that has no words yet is transcribed."""
     work = [
@@ -92,7 +99,7 @@ def _complete(
     times, whole = WordTimes.parse(manifest.word_times).all, dict(words)
     untranscribed = manifest.untranscribed
     rarity = Rarity([*islice(_latest_talk(archive), _TALKS_COMPARED)] if work else [])
-    done = transcribe(work, settings, rarity, cores, watch)
+    done = transcribe(work, settings, rarity, cores, tracker)
     for (segment, was), now in zip(work, done, strict=True):
         heard = as_aired(segment, was.missing)
         times = [*(t for t in times if not lies_in(heard, t)), *as_aired(segment, now.times)]

@@ -7,7 +7,7 @@ import os
 from splitter.archive.archive import SITE_DATA, Archive
 from splitter.archive.workspace import clear_leftovers, workspace
 from splitter.audio.cover import thumbnail
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 
 def _name_of(data: bytes, suffix: str) -> str:
@@ -54,8 +54,8 @@ class Assets:
         self.needed.add(name := address.removeprefix(f"{SITE_DATA}/"))
         return name in self._present
 
-    def write(self, watch: Watch) -> None:
-        with workspace(self._folder, "/publish", watch) as space:
+    def write(self, tracker: Tracker) -> None:
+        with workspace(self._folder, "/publish", tracker) as space:
             for name, data in self._new.items():
                 space.stage(name).write_bytes(data)
             space.commit()

@@ -14,7 +14,7 @@ from splitter.archive.workspace import HELD, is_half_written
 from splitter.publishing.listing import Item, Listing, address_of, items_in
 from splitter.publishing.programme_feeds import Aired, feeds_for
 from splitter.values.errors import OutputError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import has_sound_of
 from splitter.values.text import plain, quoted
 
@@ -28,7 +28,7 @@ Facts = dict[str, Any]
 class Catalogue:
     """The shows are newest first. The index keeps the facts of each, so few manifests are read."""
 
-    def __init__(self, archive: Archive, watch: Watch) -> None:
+    def __init__(self, archive: Archive, tracker: Tracker) -> None:
         self.folder, self.warnings, self._archive = archive.folder, list[str](), archive
         self.place_of: Callable[[Path], str] = cache(self._place_of)
         self._real_folder: Callable[[str], Path] = cache(lambda text: Path(text).resolve())
@@ -37,9 +37,9 @@ class Catalogue:
         self._new: list[tuple[str, str, Facts]] = []
         chosen, aired = dict[str, tuple[Summary, Path, Facts]](), list[Aired]()
         for summary in summaries:
-            watch.check()
+            tracker.check()
             path = archive.path_of(summary.name)
-            if facts := self._facts(summary, path, watch):
+            if facts := self._facts(summary, path, tracker):
                 chosen[summary.identity] = summary, path, facts  # a copy elsewhere counts once
                 if summary.airs_at and path.parent != self.folder:
                     names = facts["programme"], facts["formerly"]
@@ -49,13 +49,13 @@ class Catalogue:
         self.shows = sorted(filter(None, shows), key=_order, reverse=True)
         self.programmes = feeds_for(aired)
 
-    def _facts(self, summary: Summary, path: Path, watch: Watch) -> Facts | None:
+    def _facts(self, summary: Summary, path: Path, tracker: Tracker) -> Facts | None:
         state, facts = self._known.get(summary.name, ("", {}))
         has_takedowns = summary.takedowns or self._decisions.of(summary.identity, "withdraw")
         if state != summary.state or has_takedowns or is_half_written(path.parent, facts["stem"]):
             try:
                 manifest = self._archive.read(path)
-                manifest = manifest and _settle(manifest, watch)
+                manifest = manifest and _settle(manifest, tracker)
             except OutputError as error:
                 self.warnings.append(f"{error} It is left out.")
                 return None
@@ -115,12 +115,12 @@ class Catalogue:
 
 
 def _facts_of(manifest: Manifest) -> Facts:
-    result, share, fault = manifest.result, manifest.share, None
+    result, coverage, fault = manifest.result, manifest.coverage, None
     if manifest.settings.keep != "talk":
         fault = "it holds music"
     elif not result.held and any(name.startswith(HELD) for name in manifest.files):
         fault = "nobody has approved it"
-    is_ready = not (result.held or (share and share.waits and manifest.settings.join))
+    is_ready = not (result.held or (coverage and coverage.waits and manifest.settings.join))
     source = result.source
     with suppress(ValueError):
         source = source and source.relative_to(manifest.path.parent)
@@ -132,7 +132,7 @@ def _facts_of(manifest: Manifest) -> Facts:
         "notes": manifest.notes,
         "date": str(result.date),
         "aired": result.aired,
-        "programme": share.timeline.slot.programme if share else None,
+        "programme": coverage.timeline.slot.programme if coverage else None,
         "formerly": manifest.formerly,
         "items": items_in(manifest) if is_ready else [],
     }
@@ -142,9 +142,9 @@ def _order(show: Listing) -> tuple[str, float, str]:
     return show.date, show.aired.timestamp() if show.aired else 0, show.title
 
 
-def _settle(manifest: Manifest, watch: Watch) -> Manifest:
+def _settle(manifest: Manifest, tracker: Tracker) -> Manifest:
     """Once any recut of it that was under way is finished, so that no mixture is published."""
     if not is_half_written(manifest.path.parent, manifest.stem_asked_for):
         return manifest
-    with locked(manifest.path, watch) as (settled, _):
+    with locked(manifest.path, tracker) as (settled, _):
         return settled

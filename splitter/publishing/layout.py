@@ -25,7 +25,7 @@ from splitter.publishing.titles import keeping_titles
 from splitter.publishing.volumes import search_of
 from splitter.publishing.wording import Wordings
 from splitter.values.errors import OutputError, noting
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Transcripts
 
 _OLD_INDEX = ".splitter-search"  # an earlier release kept the words of every show in it
@@ -34,20 +34,20 @@ Describe = Callable[[ProgrammeFeed | None, Assets], Channel]
 """Gives a programme's channel, or the station's."""
 
 
-def write_site(archive: Archive, describe: Describe, watch: Watch) -> Publication:
+def write_site(archive: Archive, describe: Describe, tracker: Tracker) -> Publication:
     """What a page needs is there before the page is, so a visitor never sees half of a site."""
-    with workspace(archive.folder, "/publish", watch) as space:  # a name that no show can have
-        return _Site(archive, describe, space, watch).write()
+    with workspace(archive.folder, "/publish", tracker) as space:  # a name that no show can have
+        return _Site(archive, describe, space, tracker).write()
 
 
 class _Site:
     def __init__(
-        self, archive: Archive, describe: Describe, space: Workspace, watch: Watch
+        self, archive: Archive, describe: Describe, space: Workspace, tracker: Tracker
     ) -> None:
-        self._archive, self._space, self._watch = archive, space, watch
+        self._archive, self._space, self._tracker = archive, space, tracker
         self._assets, self._files = Assets(archive), PageFiles(archive, space)
         self._wordings = Wordings(archive, self._assets)
-        self._catalogue = catalogue = _gather(archive, self._wordings, watch)
+        self._catalogue = catalogue = _gather(archive, self._wordings, tracker)
         self._station = self._section(describe(None, self._assets), PAGE)
         self._programmes: list[tuple[Section, ProgrammeFeed]] = []
         for each in catalogue.programmes:
@@ -78,8 +78,8 @@ class _Site:
         documents = dict(zip(names, [*self._feeds(), home], strict=True))
         for name, data in documents.items():
             stage_changed(self._space, name, data)
-        self._space.seize(_OLD_INDEX)
-        assets.write(self._watch)
+        self._space.allow_overwrite(_OLD_INDEX)
+        assets.write(self._tracker)
         self._files.commit()
         assets.clear_stale()
         self._wordings.save()
@@ -98,8 +98,8 @@ class _Site:
             for identity in each.shows:
                 sections_of.setdefault(identity, []).append(section)
         for number, show in enumerate(shows):
-            self._watch.check()
-            self._watch.report(number / len(shows))
+            self._tracker.check()
+            self._tracker.report(number / len(shows))
             sections = [*sections_of.get(show.identity, ()), self._station]
             choices = [show.place + name for name in page_names(show.manifest, show.identity)]
             if not (page := self._files.free_address(choices)):
@@ -116,14 +116,14 @@ class _Site:
             yield feed(section, [entry for entry in entries if entry.show.identity in each.shows])
 
 
-def _gather(archive: Archive, wordings: Wordings, watch: Watch) -> Catalogue:
+def _gather(archive: Archive, wordings: Wordings, tracker: Tracker) -> Catalogue:
     """Transcripts that a person has corrected go on record first, and into their episodes'."""
-    catalogue, troubles = Catalogue(archive, watch), list[str]()
+    catalogue, troubles = Catalogue(archive, tracker), list[str]()
     changed = (s.manifest for s in catalogue.shows if s.transcripts and wordings.has_changed(s))
     edited = [m.path for m in map(archive.read, changed) if m and edited_transcripts(m)]
     for path in edited:
         with noting(troubles):
-            update_words(path, Transcripts(), archive, Cores(1), watch)
-    catalogue = Catalogue(archive, watch) if edited else catalogue
+            update_words(path, Transcripts(), archive, Cores(1), tracker)
+    catalogue = Catalogue(archive, tracker) if edited else catalogue
     catalogue.warnings += troubles
     return catalogue

@@ -42,7 +42,7 @@ class PageFiles:
         """With all else in the workspace. A page is noted first, so that no crash can orphan it."""
         stale = {*(self._known or self._search(""))} - self.files.keys()
         for name in (name for name in stale if is_ours(self._folder / name)):
-            self._space.seize(name)
+            self._space.allow_overwrite(name)
         self._index.put(self._kind, [(name, "", "") for name in (*self._made, *stale)])
         self._space.commit()
         self.files |= {name: self._status_of(name) for name in self._made}

@@ -19,12 +19,12 @@ from splitter.publishing.programme_feeds import ProgrammeFeed
 from splitter.publishing.publication import Publication
 from splitter.publishing.sections import PAGE
 from splitter.values.errors import OutputError, SettingsError, noting
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Podcast, Settings, for_programme
 from splitter.values.text import plain
 
 
-def publish(folder: Path, settings: Settings, watch: Watch) -> Publication:
+def publish(folder: Path, settings: Settings, tracker: Tracker) -> Publication:
     if not settings.base_url or not settings.title:
         raise SettingsError("publish needs --base-url and --title, or both in the settings file.")
     if not folder.is_dir():
@@ -43,11 +43,11 @@ def publish(folder: Path, settings: Settings, watch: Watch) -> Publication:
 
     archive = Archive(folder)
     archive.decisions().check()
-    troubles = enforce(archive, watch)
+    troubles = enforce(archive, tracker)
     with noting(troubles):
         adopt_cuts(archive)
     unsearched = [each for each in archive.decisions().takedowns.values() if each.spared is None]
-    changed = screen(archive, troubles, replace(watch, callback=None))
+    changed = screen(archive, troubles, replace(tracker, callback=None))
     troubles += (f"{path}: it held talk that was withdrawn, which is now gone." for path in changed)
     troubles += (
         f"{path}: has talk that was withdrawn from {archive.path_of(takedown.manifest)}, and keeps "
@@ -55,7 +55,7 @@ def publish(folder: Path, settings: Settings, watch: Watch) -> Publication:
         for takedown in unsearched
         for path in spared_by(archive, takedown.id)
     )
-    public = write_site(archive, describe, watch)
+    public = write_site(archive, describe, tracker)
     news = [trouble for trouble in troubles if not any(trouble in w for w in public.warnings)]
     public.warnings.extend([*news, *faults])
     return public
@@ -68,10 +68,10 @@ def places_above(folders: Iterable[Path]) -> list[Path]:
     )
 
 
-def refresh(place: Path, watch: Watch) -> Publication | None:
+def refresh(place: Path, tracker: Tracker) -> Publication | None:
     """Bring a site up to date, with no need of the settings. None if the place is no site."""
     if is_ours(place / FEED) and _is_site(place):
-        return write_site(Archive(place), partial(_as_published, place), watch)
+        return write_site(Archive(place), partial(_as_published, place), tracker)
     return None
 
 

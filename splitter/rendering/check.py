@@ -10,7 +10,7 @@ from splitter.audio.readback import read_back
 from splitter.values.arrays import Pcm
 from splitter.values.errors import OutputError
 from splitter.values.intervals import spans
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Files
 
 _LENGTH_SECONDS = 0.15  # a frame at 8 kHz is half of this
@@ -24,11 +24,11 @@ def check(
     target: Target,
     sent: Levels,
     settings: Files,
-    watch: Watch,
+    tracker: Tracker,
     listeners: Sequence[Callable[[Pcm], None]] = (),
 ) -> None:
     """Raises unless it has the length and the levels of what was `sent` to the encoder."""
-    made = measure(target, settings.sample_rate, 1 if settings.mono else 2, watch, listeners)
+    made = measure(target, settings.sample_rate, 1 if settings.mono else 2, tracker, listeners)
     if fault := fault_in(made, sent):
         raise OutputError(
             f"{target.final}: came out wrong: {fault}. The show is not saved. Try another ffmpeg."
@@ -39,11 +39,11 @@ def measure(
     target: Target,
     rate: int,
     channels: int,
-    watch: Watch,
+    tracker: Tracker,
     listeners: Sequence[Callable[[Pcm], None]] = (),
 ) -> Levels:
     made = Levels(rate)
-    for block in read_back(target, rate, channels, watch):
+    for block in read_back(target, rate, channels, tracker):
         for listen in (made.note, *listeners):
             listen(block)
     return made

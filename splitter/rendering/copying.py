@@ -9,15 +9,15 @@ from itertools import islice
 import numpy as np
 
 from splitter.audio.clips import SETTLING_SAMPLES, save_clip, tags_for, write_clip
-from splitter.audio.clock import Clock
 from splitter.audio.decode import Decoder
 from splitter.audio.index import FrameIndex, FrameRun
 from splitter.audio.recording import Recording
+from splitter.audio.seek_index import SeekIndex
 from splitter.rendering.check import fault_in, measure
 from splitter.rendering.pieces import Piece
 from splitter.values.errors import OutputError
 from splitter.values.intervals import Interval
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment
 from splitter.values.settings import Files
 
@@ -31,24 +31,24 @@ _OFF_SECONDS = 0.15
 class Copier:
     """Counting frames says where to look for an edge, and the analyser's landmarks prove it."""
 
-    def __init__(self, recording: Recording, clock: Clock, settings: Files) -> None:
-        self._recording, self._clock, self._settings = recording, clock, settings
+    def __init__(self, recording: Recording, seek_index: SeekIndex, settings: Files) -> None:
+        self._recording, self._seek_index, self._settings = recording, seek_index, settings
         self._indices: dict[str, FrameIndex] = {}
         self._indexing = threading.Lock()
 
-    def copy(self, piece: Piece, watch: Watch) -> bool:
+    def copy(self, piece: Piece, tracker: Tracker) -> bool:
         """False if it has to be encoded."""
         segment = piece.segment
         if not (found := self._file_of(segment)):
             return False
         file, zero = found
-        index = self._index_of(file, watch)
+        index = self._index_of(file, tracker)
         run = index.run_at((segment.start + segment.end) / 2 - zero)
         if not run or (self._settings.mono and run.header.channels > 1):
             return False
         whole = range(math.ceil(segment.start), math.floor(segment.end))
-        start = self._frame_at(segment.start, whole, index, run, zero, watch)
-        end = self._frame_at(segment.end, reversed(whole), index, run, zero, watch)
+        start = self._frame_at(segment.start, whole, index, run, zero, tracker)
+        end = self._frame_at(segment.end, reversed(whole), index, run, zero, tracker)
         if start is None or end is None:
             return False
         first = math.ceil(start - _ONSET_SAMPLES / run.header.samples)
@@ -58,15 +58,17 @@ class Copier:
             return False
         if not (clip := index.clip(first := max(first, run.first), last := min(last, run.last))):
             return False
-        save_clip(clip, tags_for(piece.target, watch), piece.target)
+        save_clip(clip, tags_for(piece.target, tracker), piece.target)
         skipped = ((first - start) * run.header.samples + SETTLING_SAMPLES) / run.header.rate
         spared = (end - last) * run.header.samples / run.header.rate
-        heard = self._clock.levels.within(Interval(segment.start + skipped, segment.end - spared))
+        heard = self._seek_index.levels.within(
+            Interval(segment.start + skipped, segment.end - spared)
+        )
         try:
-            made = measure(piece.target, *run.header.format, watch)
+            made = measure(piece.target, *run.header.format, tracker)
         except OutputError:
             return False
-        watch.report(1)
+        tracker.report(1)
         return not fault_in(made, heard)
 
     def _file_of(self, segment: Segment) -> tuple[Recording, float] | None:
@@ -80,11 +82,11 @@ class Copier:
         ]
         return next((part for part in parts if part[0].is_plain_mp3), None)
 
-    def _index_of(self, file: Recording, watch: Watch) -> FrameIndex:
+    def _index_of(self, file: Recording, tracker: Tracker) -> FrameIndex:
         assert file.path
         with self._indexing:
             if file.name not in self._indices:
-                self._indices[file.name] = FrameIndex(file.path, watch)
+                self._indices[file.name] = FrameIndex(file.path, tracker)
             return self._indices[file.name]
 
     def _frame_at(
@@ -94,19 +96,19 @@ class Copier:
         index: FrameIndex,
         run: FrameRun,
         zero: float,
-        watch: Watch,
+        tracker: Tracker,
     ) -> float | None:
         """The frame that is being played at `edge`, from the first of the `seconds` to be found."""
         per_second = run.header.rate / run.header.samples
-        landmarks = [*islice(filter(self._clock.is_audible, seconds), _LANDMARKS_TRIED)]
+        landmarks = [*islice(filter(self._seek_index.is_audible, seconds), _LANDMARKS_TRIED)]
         for margin, second in ((margin, s) for margin in _MARGINS_SECONDS for s in landmarks):
             first = max(run.first, math.floor(run.frame_at(second - zero - margin)))
             last = min(run.last, math.ceil(run.frame_at(second - zero + 1 + margin)))
             clip, data = index.clip(first, last), io.BytesIO()
             if clip and write_clip(clip, data):
-                with Decoder(self._as_recording(data.getvalue()), watch) as decoder:
+                with Decoder(self._as_recording(data.getvalue()), tracker) as decoder:
                     audio = np.concatenate([np.zeros((0, 2), np.float32), *decoder])
-                if (place := self._clock.find(second, audio)) is not None:
+                if (place := self._seek_index.find(second, audio)) is not None:
                     since = place / self._recording.rate + SETTLING_SAMPLES / run.header.rate
                     return first + (since + edge - second) * per_second
         return None

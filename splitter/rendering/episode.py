@@ -11,12 +11,12 @@ from splitter.audio.clips import SETTLING_SAMPLES, Clip, clip_in, save_clip, tag
 from splitter.audio.encode import Target
 from splitter.audio.index import FrameIndex
 from splitter.values.errors import OutputError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment, playing_seconds
 
 
 def join(
-    clips: Sequence[Clip], segments: Sequence[Segment], rate: int, target: Target, watch: Watch
+    clips: Sequence[Clip], segments: Sequence[Segment], rate: int, target: Target, tracker: Tracker
 ) -> None:
     """Each clip goes to the frame nearest to its segment's place, with silent frames before it."""
     frame, lead = mp3.frame_samples(rate), clips[0].lead
@@ -28,7 +28,7 @@ def join(
     def frames() -> Iterator[bytes]:
         done, last = 0, b""
         for clip, place in zip(clips, places, strict=True):
-            watch.check()
+            tracker.check()
             if done:
                 yield from repeat(next(mp3.silent_frames(last)), place - done)
             done = place
@@ -37,12 +37,14 @@ def join(
                 yield last
 
     samples = places[-1] * frame + clips[-1].lead + (clips[-1].samples or 0) - lead
-    save_clip(Clip(frames(), lead, samples), tags_for(target, watch), target)
+    save_clip(Clip(frames(), lead, samples), tags_for(target, tracker), target)
 
 
-def clips_of(episode: Path, segments: Sequence[Segment], watch: Watch) -> tuple[list[Clip], int]:
+def clips_of(
+    episode: Path, segments: Sequence[Segment], tracker: Tracker
+) -> tuple[list[Clip], int]:
     """What an episode has of these segments, and its sample rate."""
-    index, clips, lead = FrameIndex(episode, watch), [], clip_in(episode).lead
+    index, clips, lead = FrameIndex(episode, tracker), [], clip_in(episode).lead
     run = index.run_at(0)
     assert run
     rate, frame = run.header.rate, run.header.samples

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
-from splitter.audio.clock import Clock, peaks_of
 from splitter.audio.process import executable
 from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
+from splitter.audio.seek_index import SeekIndex, peaks_of
 from splitter.rendering.sound import Sound, headroom
 from splitter.values.intervals import Interval, within
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment
 
 if TYPE_CHECKING:
@@ -49,13 +49,15 @@ def save_wav(path: Path, reader: Reader, stretch: Interval, beds: Sequence[Inter
 
 
 def excerpt(
-    source: Recording | Callable[[Watch], Recording], clock: Clock | None, segment: Segment
+    source: Recording | Callable[[Tracker], Recording],
+    seek_index: SeekIndex | None,
+    segment: Segment,
 ) -> "AudioSegment":
     with warnings.catch_warnings(action="ignore"):  # pydub looks for ffmpeg only on PATH
         from pydub import AudioSegment
 
-    recording = source if isinstance(source, Recording) else source(Watch())
-    with Reader(recording, clock or Clock(recording.rate), Watch()) as reader:
+    recording = source if isinstance(source, Recording) else source(Tracker())
+    with Reader(recording, seek_index or SeekIndex(recording.rate), Tracker()) as reader:
         data = as_16_bit(reader, segment)
     audio = AudioSegment(data, sample_width=2, frame_rate=recording.rate, channels=2)
     audio.converter = executable()

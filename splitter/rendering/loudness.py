@@ -16,7 +16,7 @@ _MOST_LIMITING_DB = 24
 
 
 @dataclass(frozen=True)
-class Aim:
+class Normaliser:
     """What the audio is to have before it is encoded, so that the MP3 has the `wanted` LUFS."""
 
     wanted: float
@@ -46,7 +46,7 @@ class Aim:
             yield block * curve.astype(np.float32)[:, None]
             done += len(block)
 
-    def corrected(self, meters: Sequence[Meter]) -> "Aim | None":
+    def corrected(self, meters: Sequence[Meter]) -> "Normaliser | None":
         """From what the MP3 really has. None if that is right."""
         lufs, peak_db = reading_of(meters)
         miss, excess = self.wanted - lufs, peak_db - _HIGHEST_PEAK_DBTP

@@ -15,7 +15,7 @@ from splitter.sources.late_starts import with_late_starts
 from splitter.sources.stamps import Stamp
 from splitter.values.broadcast import SLACK_SECONDS, LoggerFile
 from splitter.values.errors import RecordingError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.timestamps import Zone, instant_of
 
 _NEAR_SECONDS = 900
@@ -23,10 +23,10 @@ _MOST_GUESSES = 10  # each doubles the work
 _COPY_MARK = re.compile(r"[-_. ]*(\(\d\)|\d|[a-z]|copy)$")  # keeps the second file from replacing
 
 
-def stated_length(path: Path, watch: Watch) -> float:
+def stated_length(path: Path, tracker: Tracker) -> float:
     """What its header says, or 0."""
     with suppress(RecordingError):
-        return probe(path, watch).stated_seconds
+        return probe(path, tracker).stated_seconds
     return 0.0
 
 
@@ -35,14 +35,14 @@ def _readings(time: datetime, zone: Zone) -> tuple[float, ...]:
     return (first, second) if first < second else (first,)
 
 
-def start_of(path: Path, stamp: Stamp, zone: Zone, watch: Watch) -> float:
+def start_of(path: Path, stamp: Stamp, zone: Zone, tracker: Tracker) -> float:
     """Of a file on its own."""
-    ((file,),) = files_by_station({path: stamp}, zone, lambda _: False, watch).values()
+    ((file,),) = files_by_station({path: stamp}, zone, lambda _: False, tracker).values()
     return file.start
 
 
 def files_by_station(
-    stamps: Mapping[Path, Stamp], zone: Zone, is_cut: Callable[[LoggerFile], bool], watch: Watch
+    stamps: Mapping[Path, Stamp], zone: Zone, is_cut: Callable[[LoggerFile], bool], tracker: Tracker
 ) -> dict[str, list[LoggerFile]]:
     """Each logger's files in order of time. All the stamps have a time.
 
@@ -53,9 +53,9 @@ def files_by_station(
         assert stamp.time
         each, plain = _NamedTime(path, stamp.time, zone), _COPY_MARK.sub("", stamp.station)
         stations[plain if each.is_doubled and plain in known else stamp.station].append(each)
-    length = partial(stated_length, watch=watch)
+    length = partial(stated_length, tracker=tracker)
     return {
-        station: with_late_starts(_placed(named, watch), stamps, length, is_cut)
+        station: with_late_starts(_placed(named, tracker), stamps, length, is_cut)
         for station, named in stations.items()
     }
 
@@ -70,23 +70,23 @@ class _NamedTime:
             self.file = LoggerFile(path, self.starts[0], status.st_size, status.st_mtime_ns)
 
 
-def _placed(named: Sequence[_NamedTime], watch: Watch) -> list[LoggerFile]:
+def _placed(named: Sequence[_NamedTime], tracker: Tracker) -> list[LoggerFile]:
     named = sorted(named, key=lambda each: (each.starts, each.file.modified_ns))
     files = [each.file for each in named]
     for is_doubled, run in groupby(range(len(named)), lambda index: named[index].is_doubled):
         if is_doubled:
             first, *_, last = [*run] * 2
             around = slice(max(0, first - 1), last + 2)
-            files[around] = _fitted(named[around], watch)
+            files[around] = _fitted(named[around], tracker)
     return sorted(files, key=lambda file: file.start)
 
 
-def _fitted(named: Sequence[_NamedTime], watch: Watch) -> list[LoggerFile]:
+def _fitted(named: Sequence[_NamedTime], tracker: Tracker) -> list[LoggerFile]:
     """Of the ways to read the doubled times, the one in which most files follow each other.
 
     A file's own time says when it ended, unless it has been copied since.
     """
-    lengths = [stated_length(each.file.path, watch) for each in named]
+    lengths = [stated_length(each.file.path, tracker) for each in named]
     ends = [each.file.modified_ns / 1e9 for each in named]
     choices = [
         [s for s in each.starts if abs(s + length - end) < _NEAR_SECONDS] or [*each.starts]

@@ -8,11 +8,11 @@ from itertools import islice
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from splitter.audio.clock import PEAKS_PER_SECOND
 from splitter.audio.decode import Decoder
 from splitter.audio.recording import Recording
+from splitter.audio.seek_index import PEAKS_PER_SECOND
 from splitter.values.arrays import Floats
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 _CELLS = 5  # of our own to each of the manifest's peaks
 _SHIFT = 3  # cells: a new header moves an MP3's first sample by up to 50 ms
@@ -23,9 +23,9 @@ _LEAST_EVIDENCE = 5 * PEAKS_PER_SECOND
 class Envelope:
     """The highest sample in every 20 ms of a recording, or of its first `seconds`."""
 
-    def __init__(self, recording: Recording, watch: Watch, seconds: int | None = None) -> None:
+    def __init__(self, recording: Recording, tracker: Tracker, seconds: int | None = None) -> None:
         size = 2 * recording.rate // (PEAKS_PER_SECOND * _CELLS)
-        with Decoder(recording, watch) as decoder:
+        with Decoder(recording, tracker) as decoder:
             blocks = (block.reshape(-1) for block in islice(decoder, seconds))
             peaks = [np.maximum.reduceat(b, np.arange(0, len(b), size)) for b in blocks]
         self.seconds = decoder.samples / recording.rate

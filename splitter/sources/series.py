@@ -15,7 +15,7 @@ from splitter.sources.stamps import stamp_of
 from splitter.values.broadcast import Lineup, LoggerFile, LoggerState
 from splitter.values.errors import SettingsError
 from splitter.values.programmes import folder_name
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import LONGEST_HOURS, Settings, Station, has_schedule, zone_of_names
 from splitter.values.timestamps import first_instant_at, instant_of, local_time, zone_named
 
@@ -32,7 +32,7 @@ def series_in(
     shows: Sequence[Show],
     out: Path,
     settings: Settings,
-    watch: Watch,
+    tracker: Tracker,
     *,
     state: LoggerState | None,
     is_cut: Callable[[LoggerFile], bool],
@@ -51,8 +51,8 @@ def series_in(
         if not timed and (stray := next((f for f in loose if f.excuse and not f.problem), None)):
             raise SettingsError(f"{stray.source}: {_NO_TIME}")
     series, by_path = [[show] for show in loose], {show.source: show for show in shows}
-    for station, files in files_by_station(timed, zone_of_names(settings), is_cut, watch).items():
-        broadcast = Broadcast(station, files, settings.settle_seconds, watch, state)
+    for station, files in files_by_station(timed, zone_of_names(settings), is_cut, tracker).items():
+        broadcast = Broadcast(station, files, settings.settle_seconds, tracker, state)
         if has_schedule(settings):
             first = max(files[0].start, _earliest(settings))
             found = airings(settings, first, max(first, files[-1].start), settings.language, warn)

@@ -6,13 +6,13 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from splitter.values.progress import POLL_SECONDS, Watch
+from splitter.values.progress import POLL_SECONDS, Tracker
 
 _LONGEST_WAIT_SECONDS = 5.0
 _RECENT_SECONDS = 24 * 3600
 
 
-def has_settled(path: Path, settle_seconds: float, watch: Watch) -> bool:
+def has_settled(path: Path, settle_seconds: float, tracker: Tracker) -> bool:
     """Waits a moment for a file that is nearly old enough, so a fresh copy need not miss a run."""
     if not settle_seconds or not (first := _state(path)):
         return True
@@ -22,7 +22,7 @@ def has_settled(path: Path, settle_seconds: float, watch: Watch) -> bool:
         return False
     deadline = time.monotonic() + settle_seconds - age
     while time.monotonic() < deadline and _state(path) == first:
-        watch.check()
+        tracker.check()
         time.sleep(POLL_SECONDS)
     return _state(path) == first and not (age < _RECENT_SECONDS and has_writer(path))
 

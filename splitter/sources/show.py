@@ -14,14 +14,14 @@ from splitter.audio.probing import probe
 from splitter.audio.recording import Recording
 from splitter.sources.airtimes import start_of
 from splitter.sources.dates import stated_date
-from splitter.sources.fingerprint import Fingerprint, digest, fingerprint_of, sample_file
+from splitter.sources.file_hash import FileHash, digest, hash_file, sample_file
 from splitter.sources.settling import has_writer
 from splitter.sources.splicing import open_spliced
 from splitter.sources.stamps import stamp_of
 from splitter.values.broadcast import LoggerFile, Slot, Timeline
 from splitter.values.errors import RecordingError, SettingsError, StillWrittenError, os_errors_as
 from splitter.values.programmes import Programme
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Result
 from splitter.values.settings import Input, Station, zone_of_names
 from splitter.values.timestamps import local_time, zone_named
@@ -66,12 +66,12 @@ class Show:
         return bool(self.slot and self.slot.programme)
 
     @cached_property
-    def fingerprint(self) -> Fingerprint:
+    def file_hash(self) -> FileHash:
         """As it was when first asked for. An airing goes by its time, as its files come and go."""
         if self.samples:
-            return fingerprint_of(data := self.samples.samples or b"", len(data))
+            return hash_file(data := self.samples.samples or b"", len(data))
         if (slot := self.slot) and slot.programme:
-            return fingerprint_of(ascii((slot.station, slot.programme, slot.start)).encode(), 0)
+            return hash_file(ascii((slot.station, slot.programme, slot.start)).encode(), 0)
         try:
             return sample_file(self.source)
         except RecordingError as error:
@@ -81,36 +81,34 @@ class Show:
                 raise StillWrittenError(self.source) from error
             raise
 
-    def read_whole(self, watch: Watch) -> Fingerprint:
-        """Its fingerprint, which from now on has its `sha256`."""
-        if not self.fingerprint.sha256:
+    def read_whole(self, tracker: Tracker) -> FileHash:
+        """Its `file_hash`, which from now on has its `sha256`."""
+        if not self.file_hash.sha256:
             with os_errors_as(RecordingError, self.source, "cannot be read"):
-                sha256 = digest(self.source, watch)
-            vars(self)["fingerprint"] = replace(self.fingerprint, sha256=sha256)
-        return self.fingerprint
+                sha256 = digest(self.source, tracker)
+            vars(self)["file_hash"] = replace(self.file_hash, sha256=sha256)
+        return self.file_hash
 
     @property
     def own_files(self) -> list[LoggerFile]:
         """Each with its start on the show's clock."""
         if not (slot := self.slot):
-            return on_own_clock(self.source, self.fingerprint)
+            return on_own_clock(self.source, self.file_hash)
         return [replace(f, start=f.start - slot.start) for f in slot.files if slot.owns(f)]
 
-    def check_readable(self, wanted: Input, watch: Watch) -> Recording | None:
+    def check_readable(self, wanted: Input, tracker: Tracker) -> Recording | None:
         """Its file, opened. A programme has none of its own, and survives a bad one."""
-        return None if self.is_airing else self.open(wanted, None, watch)
+        return None if self.is_airing else self.open(wanted, None, tracker)
 
-    def open(self, wanted: Input, timeline: Timeline | None, watch: Watch) -> Recording:
+    def open(self, wanted: Input, timeline: Timeline | None, tracker: Tracker) -> Recording:
         if timeline and (self.is_airing or timeline.slot.may_grow or len(timeline.splices) > 1):
-            return open_spliced(timeline, wanted, watch)
-        return self.samples or probe(self.source, watch, wanted)
+            return open_spliced(timeline, wanted, tracker)
+        return self.samples or probe(self.source, tracker, wanted)
 
     def check_unchanged(self) -> None:
         if self.samples or (self.slot and self.slot.may_grow):
             return
-        for file in (
-            self.own_files if self.is_airing else on_own_clock(self.source, self.fingerprint)
-        ):
+        for file in self.own_files if self.is_airing else on_own_clock(self.source, self.file_hash):
             with os_errors_as(RecordingError, file.path, "cannot be read"):
                 status = file.path.stat()
             is_touched = status.st_mtime_ns != file.modified_ns and not self.is_airing
@@ -118,7 +116,7 @@ class Show:
                 raise StillWrittenError(self.source)
 
     def airtime(
-        self, tags: Mapping[str, str], known: Result | None, settings: Station, watch: Watch
+        self, tags: Mapping[str, str], known: Result | None, settings: Station, tracker: Tracker
     ) -> tuple[str, str | None]:
         """Its day, and its start if that is known.
 
@@ -129,7 +127,7 @@ class Show:
         stamp = stamp_of(path, settings) if path else None
         start = self.slot.start if self.slot else None
         if not start and path and stamp and stamp.time:
-            start = start_of(path, stamp, zone_of_names(settings), watch)
+            start = start_of(path, stamp, zone_of_names(settings), tracker)
         aired = local_time(start, zone).isoformat(timespec="seconds") if start else None
         names = f"{path.name if path else ''} / {self.stem}"
         stated = stated_date(names, tags)
@@ -139,15 +137,13 @@ class Show:
         if aired:
             return aired[:10], aired
         stamped = stamp.day.isoformat() if stamp else None
-        written = local_time(
-            self.fingerprint.modified_ns / 1e9 if path else time.time(), zone
-        ).date()
+        written = local_time(self.file_hash.modified_ns / 1e9 if path else time.time(), zone).date()
         told = stamped if settings.time_pattern else None
         days = (told, stated, known.date if known else None, stamped)
         return next(filter(None, days), written.isoformat()), None
 
 
-def on_own_clock(path: Path, known: Fingerprint) -> list[LoggerFile]:
+def on_own_clock(path: Path, known: FileHash) -> list[LoggerFile]:
     """The files of a show that is one recording."""
     return [LoggerFile(path, 0, known.size, known.modified_ns, known.sampled)]
 

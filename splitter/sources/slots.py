@@ -10,7 +10,7 @@ from splitter.sources.airtimes import stated_length
 from splitter.sources.schedule import Airing
 from splitter.sources.settling import has_settled
 from splitter.values.broadcast import SLACK_SECONDS, LoggerFile, LoggerState, Slot
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import LONGEST_HOURS
 
 LONGEST_OVERRUN_SECONDS = 3 * 3600  # or a station that only talks would never have a segment
@@ -35,18 +35,18 @@ class Broadcast:
         station: str,
         files: Sequence[LoggerFile],
         settle_seconds: float,
-        watch: Watch,
+        tracker: Tracker,
         state: LoggerState | None,
     ) -> None:
         self._state = state
         self._station, self._files, self._now = station, files, time.time()
         self._starts = [file.start for file in files]
-        self._length = cache(partial(stated_length, watch=watch))
+        self._length = cache(partial(stated_length, tracker=tracker))
         self._unsettled = {
             file
             for index, file in enumerate(files)
             if index >= len(files) - _NEWEST or self._now - file.modified_ns / 1e9 < settle_seconds
-            if not has_settled(file.path, settle_seconds, watch)
+            if not has_settled(file.path, settle_seconds, tracker)
         }
 
     def files(self) -> Iterator[Booking]:

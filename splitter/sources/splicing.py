@@ -7,7 +7,7 @@ from functools import lru_cache
 from splitter.audio.probing import probe
 from splitter.audio.recording import Recording, check_file
 from splitter.audio.seams import PADDING_SECONDS, Ending, ending_of, repeated_seconds
-from splitter.sources.fingerprint import sample_file
+from splitter.sources.file_hash import sample_file
 from splitter.sources.slots import LONGEST_OVERRUN_SECONDS
 from splitter.values.broadcast import (
     SLACK_SECONDS,
@@ -19,7 +19,7 @@ from splitter.values.broadcast import (
 )
 from splitter.values.errors import UnreadableError
 from splitter.values.intervals import Interval
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Input
 from splitter.values.text import clock_time
 
@@ -27,11 +27,11 @@ Enough = Callable[[Recording, Interval], float | None]
 """Up to which second of this stretch of a file the overrun must be heard. None for beyond it."""
 
 
-def _probe(file: LoggerFile, wanted: Input, watch: Watch) -> Recording:
+def _probe(file: LoggerFile, wanted: Input, tracker: Tracker) -> Recording:
     """Once, though a file is opened to be laid on the clock and again to be heard."""
     status = check_file(file.path)
     known = _recent(file.path, status.st_size, status.st_mtime_ns, wanted.track, wanted.channels)
-    known[:] = known or [probe(file.path, watch, wanted)]
+    known[:] = known or [probe(file.path, tracker, wanted)]
     return known[0]
 
 
@@ -40,9 +40,9 @@ def _recent(*_: object) -> list[Recording]:
     return []
 
 
-def open_spliced(timeline: Timeline, wanted: Input, watch: Watch) -> Recording:
+def open_spliced(timeline: Timeline, wanted: Input, tracker: Tracker) -> Recording:
     """At the rate of the first file, and with its tags if the show is that file."""
-    files = [_probe(splice.file, wanted, watch) for splice in timeline.splices]
+    files = [_probe(splice.file, wanted, tracker) for splice in timeline.splices]
     first = files[0]
     return replace(
         first,
@@ -60,8 +60,8 @@ def open_spliced(timeline: Timeline, wanted: Input, watch: Watch) -> Recording:
 class Splicer:
     """Makes one timeline. A file that holds no audio is a gap."""
 
-    def __init__(self, slot: Slot, wanted: Input, watch: Watch) -> None:
-        self._slot, self._wanted, self._watch = slot, wanted, watch
+    def __init__(self, slot: Slot, wanted: Input, tracker: Tracker) -> None:
+        self._slot, self._wanted, self._tracker = slot, wanted, tracker
         self._splices: list[Splice] = []
         self._faults: list[UnreadableError] = []
         self._last: tuple[Recording, Ending] | None = None
@@ -124,9 +124,9 @@ class Splicer:
 
     def _add(self, file: LoggerFile) -> None:
         try:
-            recording = _probe(file, self._wanted, self._watch)
+            recording = _probe(file, self._wanted, self._tracker)
             recording = replace(recording, rate=(self._last or [recording])[0].rate)
-            ending = ending_of(recording, self._watch)
+            ending = ending_of(recording, self._tracker)
         except UnreadableError as error:
             self._faults.append(error)
             return
@@ -146,6 +146,6 @@ class Splicer:
         if gap > SLACK_SECONDS:
             return end + gap, 0
         reach = (-gap - SLACK_SECONDS, -gap + SLACK_SECONDS)
-        if repeated := repeated_seconds(self._last[1], recording, *reach, self._watch):
+        if repeated := repeated_seconds(self._last[1], recording, *reach, self._tracker):
             return end - PADDING_SECONDS, repeated - PADDING_SECONDS
         return end, -gap if -gap > SLACK_SECONDS / 2 else 0  # a smaller one is the names' rounding

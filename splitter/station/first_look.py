@@ -13,7 +13,7 @@ from splitter.sources.airtimes import stated_length
 from splitter.station.recordings import changed_at, named_start
 from splitter.textfiles.config import as_toml
 from splitter.values.broadcast import SLACK_SECONDS
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Result
 from splitter.values.settings import Settings
 
@@ -63,16 +63,16 @@ def newest_recordings(settings: Settings) -> tuple[int, list[tuple[Path, float |
     return len(starts), starts[-_SHOWN:]
 
 
-def follow_each_other(recordings: Sequence[tuple[Path, float | None]], watch: Watch) -> bool:
+def follow_each_other(recordings: Sequence[tuple[Path, float | None]], tracker: Tracker) -> bool:
     """Whether any of them ends where the next begins, as a logger's files do."""
     return any(
-        start and later and abs(start + stated_length(file, watch) - later) < 10 * SLACK_SECONDS
+        start and later and abs(start + stated_length(file, tracker) - later) < 10 * SLACK_SECONDS
         for (file, start), (_, later) in pairwise(recordings)
     )
 
 
-def trial_of(recording: Path, settings: Settings, watch: Watch) -> Result:
+def trial_of(recording: Path, settings: Settings, tracker: Tracker) -> Result:
     """What would be kept of it. Nothing is written."""
     request = Request.of(replace(settings, schedule=None, continuous=False), dry_run=True)
-    *_, result = run_all([recording], Path(settings.archive or ""), request, watch)
+    *_, result = run_all([recording], Path(settings.archive or ""), request, tracker)
     return result

@@ -15,7 +15,7 @@ from splitter.sources.show import Show
 from splitter.sources.slots import GRACE_SECONDS
 from splitter.sources.stamps import stamp_of
 from splitter.values.broadcast import LoggerState
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Settings, has_schedule, stream_of, zone_of_names
 from splitter.values.timestamps import instant_of, local_time, zone_named
 
@@ -38,7 +38,7 @@ class Recorded:
 
 
 def look_at_recordings(
-    settings: Settings, archive: Archive, since: float, now: float, watch: Watch
+    settings: Settings, archive: Archive, since: float, now: float, tracker: Tracker
 ) -> Recorded:
     """The shows are those from about `since` on."""
     if not settings.recordings:
@@ -59,7 +59,7 @@ def look_at_recordings(
     near |= {path for _, path in timed[-1:]}
     state = LoggerState.RECORDING if is_stream else None
     found = [show for show in files if show.source in near or show.problem]
-    series = find_shows(found, archive, recent, watch, state, lambda _: None)
+    series = find_shows(found, archive, recent, tracker, state, lambda _: None)
     shows = [show for each in series for show in each]
     if not timed:
         newest = max(changed.values(), default=None)
@@ -67,7 +67,7 @@ def look_at_recordings(
         first = min(changed.values(), default=None)
         return Recorded(shows, first=first, newest=newest, has_stopped=has_stopped)
     times, (start, path) = [start for start, _ in timed], timed[-1]
-    length = stated_length(path, watch)
+    length = stated_length(path, tracker)
     is_logger = has_schedule(settings) or settings.continuous or is_regular(times)
     due = changed[path] + GRACE_SECONDS if is_stream else next_file_due(times, length)
     untimed = [p for p, start in starts.items() if not start and changed[p] > since]

@@ -19,7 +19,7 @@ from splitter.station.states import Trouble
 from splitter.station.status import archive_of, status_of
 from splitter.uploading.copies import check_apart, choose, update_copies
 from splitter.values.errors import OutputError, SettingsError, noting, os_errors_as
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Result
 from splitter.values.settings import Settings, stream_of
 from splitter.values.text import without_secrets
@@ -57,7 +57,7 @@ def check(settings: Settings) -> None:
 
 
 def run(
-    settings: Settings, config: Path | None, report: Callable[[Result], object], watch: Watch
+    settings: Settings, config: Path | None, report: Callable[[Result], object], tracker: Tracker
 ) -> Round:
     """Each step is tried whatever became of the one before it, as a takedown may be due."""
     check(settings)
@@ -65,7 +65,7 @@ def run(
     with _alone(archive) as is_alone:
         if not is_alone:
             return Round(was_busy=True)
-        cutting, writing, sending = watch.divide([8, 1, 1])
+        cutting, writing, sending = tracker.divide([8, 1, 1])
         cut, public = _cut(settings, done, report, cutting), None
         with noting(done.faults):
             public = (
@@ -78,7 +78,7 @@ def run(
         unsent = update_copies(archive, public, sending)
         said, troubles, has_stopped = LastRun.read(archive).said, list[Trouble](), False
         with noting(done.faults):
-            status = status_of(settings, watch, also=cut)
+            status = status_of(settings, tracker, also=cut)
             troubles, has_stopped = [*status.all_troubles()], status.has_stopped
         warnings = [*dict.fromkeys(public.warnings if public else ())]
         done.troubles += (each.text for each in troubles if each.key not in said)
@@ -98,7 +98,7 @@ def run(
 
 
 def _cut(
-    settings: Settings, done: Round, report: Callable[[Result], object], watch: Watch
+    settings: Settings, done: Round, report: Callable[[Result], object], tracker: Tracker
 ) -> list[Path]:
     """Gives the manifests of the shows that were cut. A stream's are cut by its recorder."""
     cut: list[Path] = []
@@ -107,7 +107,7 @@ def _cut(
     with noting(done.faults):
         sources, request = [Path(settings.recordings or "")], Request.of(settings)
         out, warn = archive_of(settings), done.warnings.append
-        for result in run_all(sources, out, request, watch, brief=True, warn=warn):
+        for result in run_all(sources, out, request, tracker, brief=True, warn=warn):
             if result.status != "skipped":
                 report(result)
                 cut += filter(None, [result.manifest])

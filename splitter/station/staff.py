@@ -12,7 +12,7 @@ from pathlib import Path
 from splitter.archive.workspace import workspace
 from splitter.textfiles.encodings import read_json_text
 from splitter.values.errors import OutputError, SettingsError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 STAFF = ".splitter-staff"
 _METHOD = "scrypt:32768:8:3"  # 32 MB, and one of the settings that OWASP recommends
@@ -90,10 +90,10 @@ def _tidy(name: str) -> str:
 @contextmanager
 def _changing(archive: Path) -> Iterator[Accounts]:
     """Only the file's owner may read it, and so no web server that is given the whole folder."""
-    with workspace(archive, "/staff", Watch()) as space:
+    with workspace(archive, "/staff", Tracker()) as space:
         yield (accounts := read_accounts(archive))
         rows = [{"name": name, "hash": hashed} for name, hashed in sorted(accounts.items())]
-        space.seize(STAFF)
+        space.allow_overwrite(STAFF)
         (draft := space.stage(STAFF)).touch(0o600)
         draft.write_text(json.dumps({"accounts": rows}, indent=1) + "\n", "ascii")
         if sys.platform != "win32" and os.geteuid() == 0:  # sudo must not lock the service out

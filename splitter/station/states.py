@@ -117,7 +117,7 @@ def _verdicts(
     manifest: Manifest, dead_air: Sequence[Interval], outlet: Outlet
 ) -> Iterator[tuple[State, str, bool]]:
     """The gravest first, each with whether it needs a person."""
-    result, share, name = manifest.result, manifest.share, quoted(manifest.path)
+    result, coverage, name = manifest.result, manifest.coverage, quoted(manifest.path)
     if manifest.is_withdrawn or (manifest.withdrawn and not result.segments):
         yield "withdrawn", f"To restore it, run: splitter withdraw --undo {name}", False
     if gone := manifest.missing():
@@ -125,12 +125,12 @@ def _verdicts(
         yield "failed", f"{gone[0].name} has been deleted. {advice}", True
     if result.held and result.segments:
         yield "held", f"Hear it, and then run: splitter approve {name}", True
-    if share and share.missing:
+    if coverage and coverage.missing:
         advice = "Put the file among the recordings if you have it."
-        yield "partial", f"There is no recording {_spans(share.missing)}. {advice}", True
+        yield "partial", f"There is no recording {_spans(coverage.missing)}. {advice}", True
     if dead_air:
         yield "silent", _about_dead_air(dead_air), True
-    if share and share.waits:
+    if coverage and coverage.waits:
         yield "waiting", "It is not all recorded yet.", False
     if not result.segments or manifest.settings.keep != "talk":
         yield "silent", "It has no talk to publish.", False

@@ -14,7 +14,7 @@ from splitter.station.states import Outlet, Standing, Trouble
 from splitter.station.week import NO_TIME, Week
 from splitter.uploading.ledger import ledgers_in
 from splitter.values.errors import SettingsError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Settings, for_programme, stream_of
 from splitter.values.text import plain
 
@@ -59,16 +59,16 @@ def archive_of(settings: Settings) -> Path:
 
 
 def status_of(
-    settings: Settings, watch: Watch, days: float = DAYS, also: Collection[Path] = ()
+    settings: Settings, tracker: Tracker, days: float = DAYS, also: Collection[Path] = ()
 ) -> Status:
     """It reads no audio, and asks no server."""
     archive, now = Archive(archive_of(settings)), time.time()
     last, since = LastRun.read(archive.folder), now - days * DAY
-    recorded = look_at_recordings(settings, archive, since, now, watch)
+    recorded = look_at_recordings(settings, archive, since, now, tracker)
     ledgers = ledgers_in(archive.folder)
     current = next((ledger for ledger in ledgers if ledger.is_current), None)
     outlet = Outlet(archive, bool(settings.base_url), bool(settings.upload), current)
-    shows = Week(settings, archive, recorded, since, now, also).standings(outlet, watch)
+    shows = Week(settings, archive, recorded, since, now, also).standings(outlet, tracker)
     free = shutil.disk_usage(next(filter(os.path.exists, _around(archive.folder)))).free
     faults = [*last.faults, *(ledger.fault for ledger in ledgers)]
     faults += (each.fault or "" for each in archive.damaged() if archive.is_in_folder(each))

@@ -17,7 +17,7 @@ from splitter.station.recordings import HOUR, Recorded, changed_at, named_start
 from splitter.station.states import Outlet, Standing, State, Trouble, dead_air_in, standing_of
 from splitter.values.errors import SplitterError
 from splitter.values.intervals import Interval, within
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Settings, has_schedule
 from splitter.values.text import plain
 from splitter.values.timestamps import local_time, zone_named
@@ -36,14 +36,14 @@ class Week:
     now: float
     also: Collection[Path] = ()
 
-    def standings(self, outlet: Outlet, watch: Watch) -> list[Standing]:
+    def standings(self, outlet: Outlet, tracker: Tracker) -> list[Standing]:
         """The oldest first."""
         manifests, uncut = {m.path: m for m in self._manifests()}, list[Standing]()
         for show in self.recorded.shows:
-            watch.check()
+            tracker.check()
             manifest = None
             with suppress(SplitterError):  # a damaged one is a trouble of its own
-                manifest, _ = lookup.find(self.archive, show, self.settings, watch)
+                manifest, _ = lookup.find(self.archive, show, self.settings, tracker)
             standing = self._of_recording(show)
             if standing and (not manifest or standing.state == "failed"):
                 manifests.pop(manifest.path if manifest else Path(), None)
@@ -86,7 +86,7 @@ class Week:
 
     def _unrecorded(self, manifests: list[Manifest]) -> Iterator[Standing]:
         slots = [show.slot for show in self.recorded.shows]
-        slots += (m.share.timeline.slot for m in manifests if m.share)
+        slots += (m.coverage.timeline.slot for m in manifests if m.coverage)
         known = [Interval(slot.start, slot.end) for slot in slots if slot and slot.end]
         for airing in self._airings():
             if not within(known, Interval(airing.start, airing.end)):

@@ -57,17 +57,23 @@ def check_apart(labels: Sequence[Label]) -> None:
 
 
 def as_cuts(
-    cuts: str | os.PathLike[str] | Iterable[Segment], language: str | None = None
+    cuts: str | os.PathLike[str] | Iterable[Segment],
+    language: str | None = None,
+    keep: str = "talk",
 ) -> tuple[Label, ...]:
-    """The regions to keep, from a label file or from segments. A text is a title."""
+    """The regions to keep, from a label file or from segments. A text is a title.
+
+    A region that a file calls music is no talk.
+    """
     if isinstance(cuts, str | os.PathLike):
         labels = [
             replace(label, text="") if label.text.casefold() in ("talk", "speech") else label
             for label in read_labels(Path(cuts), language)
             if label.duration  # a point is a note, and no region
+            if keep == "music" or label.text.casefold() != "music"
         ]
         if not labels:
-            raise SettingsError(f"{cuts}: holds no regions.")
+            raise SettingsError(f"{cuts}: holds no regions of {keep}.")
     else:
         labels = sorted(
             Label(cut.start, cut.end, plain(cut.title or ""), f"segment {number}")

@@ -21,7 +21,7 @@ from splitter.transcription.timing import lies_in, times_of
 from splitter.transcription.whisper import listen
 from splitter.values.errors import SplitterError
 from splitter.values.intervals import Interval, total, within
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment
 from splitter.values.settings import Transcripts
 
@@ -63,14 +63,14 @@ def transcribe(
     settings: Transcripts,
     rarity: Rarity,
     cores: Cores,
-    watch: Watch,
+    tracker: Tracker,
 ) -> list[Words]:
     """The words of each segment, with what was missing from them."""
     lengths = [total(within(words.missing, Interval(0, s.duration))) for s, words in work]
-    parts, whole = watch.doing("transcribing").divide(lengths), []
-    with watch.holding(_ONE_AT_A_TIME), ExitStack() as turns:
+    parts, whole = tracker.doing("transcribing").divide(lengths), []
+    with tracker.holding(_ONE_AT_A_TIME), ExitStack() as turns:
         for _ in range(cores.count):
-            turns.enter_context(watch.holding(cores))
+            turns.enter_context(tracker.holding(cores))
         for (segment, words), part in zip(work, parts, strict=True):
             assert segment.path
             whole.append(_completed(words, segment.path, settings, rarity, cores.count, part))
@@ -78,7 +78,7 @@ def transcribe(
 
 
 def _completed(
-    words: Words, path: Path, settings: Transcripts, rarity: Rarity, threads: int, watch: Watch
+    words: Words, path: Path, settings: Transcripts, rarity: Rarity, threads: int, tracker: Tracker
 ) -> Words:
     cues, times, language = [*words.cues], list[Interval](), words.language
     fresh, sure = list[Cue](), set[str]()
@@ -88,13 +88,13 @@ def _completed(
                 max(0, stretch.start - _CONTEXT_SECONDS), stretch.end + _CONTEXT_SECONDS
             )
             spoken = replace(settings, language=settings.language or language)
-            heard, language, unsure = listen(path, spoken, threads, watch, wider)
+            heard, language, unsure = listen(path, spoken, threads, tracker, wider)
             new = [word for word in heard if lies_in([stretch], word)]
             times += times_of(new, gathered := webvtt.cues_of(new))
             cues, fresh = sorted([*cues, *gathered]), [*fresh, *gathered]
             sure |= words_in_text("".join(" " if word in unsure else word.text for word in new))
-        barred = (words_in_text(_text_of(fresh)) - sure) | words_in_text(" ".join(words.keywords))
-        more = keywords(_text_of(fresh), language or "en", rarity, barred)
+        excluded = (words_in_text(_text_of(fresh)) - sure) | words_in_text(" ".join(words.keywords))
+        more = keywords(_text_of(fresh), language or "en", rarity, excluded)
         phrases = (*words.keywords, *more)[:MOST_KEYWORDS]
     except SplitterError:
         raise

@@ -19,7 +19,7 @@ from splitter.transcription.whisper_model import converted
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.errors import SplitterError, import_extra
 from splitter.values.intervals import Interval
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Transcripts
 
 RATE = 16_000
@@ -53,25 +53,25 @@ def whisper_language(code: str) -> str:
 
 
 def listen(
-    path: Path, settings: Transcripts, threads: int, watch: Watch, stretch: Interval = _WHOLE
+    path: Path, settings: Transcripts, threads: int, tracker: Tracker, stretch: Interval = _WHOLE
 ) -> Dictation:
     """The language is that of `settings`, or else the one heard."""
     model = _model(settings.model, threads)
     language = settings.language and whisper_language(settings.language)
     if language and model.model.is_multilingual and language not in model.supported_languages:
         raise SplitterError(f"{path}: Whisper does not know the language {settings.language}.")
-    recording = replace(probe(path, watch), rate=RATE)
+    recording = replace(probe(path, tracker), rate=RATE)
     odds, offset = list[tuple[Cue, float]](), stretch.start
     seconds = math.ceil(stretch.duration) if stretch.end < math.inf else None
-    with Decoder(recording, watch, offset, exact=bool(offset)) as decoder:
+    with Decoder(recording, tracker, offset, exact=bool(offset)) as decoder:
         for passage in _passages(islice(decoder, seconds)):
             # Without the text before it as a prompt, one mishearing cannot repeat for minutes.
             phrases, heard = model.transcribe(
                 passage, language, word_timestamps=True, condition_on_previous_text=False
             )
             for phrase in phrases:
-                watch.check()
-                watch.report((offset + phrase.end) / max(recording.stated_seconds, 1))
+                tracker.check()
+                tracker.report((offset + phrase.end) / max(recording.stated_seconds, 1))
                 odds += [
                     (Cue(offset + w.start, offset + w.end, w.word), w.probability)
                     for w in phrase.words

@@ -18,8 +18,8 @@ from splitter.ui.console import progress_bar, say, table
 from splitter.ui.options import Json, with_settings
 from splitter.ui.signals import stop
 from splitter.values.errors import SettingsError, import_extra
-from splitter.values.progress import Watch
-from splitter.values.settings import Finding, Input, Settings, names_in
+from splitter.values.progress import Tracker
+from splitter.values.settings import Input, Segmentation, Settings, names_in
 
 _Shows = Annotated[
     list[Path],
@@ -28,7 +28,7 @@ _Shows = Annotated[
 _Overwrite = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 # These have another meaning here, or act only after the detector has been judged.
 _OWN = ("detector", "threshold", "paper_threshold", "keep", "strict", "remove_beds")
-_SETTINGS = [name for name in (*names_in(Input, Finding), "jobs") if name not in _OWN]
+_SETTINGS = [name for name in (*names_in(Input, Segmentation), "jobs") if name not in _OWN]
 _CALIBRATED = Path("calibrated.toml")
 _COLUMNS = {
     "detector": ("detector", "{}"),
@@ -111,7 +111,7 @@ def calibrate(
     """Fit a detector's threshold to labelled shows, and write a settings file for --config."""
     _check_free(output, force)
     (trial,) = _tried(shows, [settings.detector], settings)
-    best = calibrated(trial, max_leak, Watch.of(None, stop))
+    best = calibrated(trial, max_leak, Tracker.of(None, stop))
     text = settings_text(replace(settings, threshold=best, paper_threshold=False))
     write_whole(output, text.encode())
     _print(
@@ -132,7 +132,7 @@ def _tried(shows: list[Path], names: list[str], settings: Settings) -> list[Tria
     if not files:
         raise SettingsError(f"no recordings found in {', '.join(map(str, shows))}.")
     with progress_bar(quiet=False) as progress:
-        return try_detectors(files, names, settings, Watch.of(progress, stop))
+        return try_detectors(files, names, settings, Tracker.of(progress, stop))
 
 
 def _figures(trial: Trial, other: float | None = None) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from splitter.pipeline.doubts import save_excerpts
 from splitter.textfiles.webvtt import read_cues
 from splitter.ui.signals import stop
 from splitter.values.errors import Cancelled, SettingsError, SplitterError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import FORMAT
 from splitter.values.settings import Settings, by_field
 
@@ -69,7 +69,7 @@ def _answer(request: dict[str, Any]) -> dict[str, Any]:
         cues = read_cues(Path(segment["transcript"])) if segment["transcript"] else []
         segment["text"] = " ".join(cue.text for cue in cues)
     if excerpts and result.doubtful and result.manifest:
-        files = save_excerpts(manifest_at(result.manifest), Path(excerpts), Watch.of(None, stop))
+        files = save_excerpts(manifest_at(result.manifest), Path(excerpts), Tracker.of(None, stop))
         for doubt, file in zip(answer["doubtful"], files, strict=True):
             doubt["excerpt"] = str(file)
     return answer

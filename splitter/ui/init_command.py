@@ -17,7 +17,7 @@ from splitter.ui.console import progress_bar, say, table, warn
 from splitter.ui.signals import stop
 from splitter.ui.split_command import summary
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import PATHS, Settings, by_field, stream_of
 from splitter.values.text import is_address, plain, quoted, without_secrets
 from splitter.values.timestamps import local_time
@@ -47,7 +47,7 @@ def init(
     file = Path(os.path.abspath(config or default_file() or usual_file()))
     if os.path.lexists(file):
         raise SettingsError(f"{file}: is there already. Edit it, or name another with --config.")
-    values: dict[str, Any] = {}
+    values: dict[str, Any] = {"join": True}  # nobody subscribes to items of twelve seconds
     flags = (recordings, archive, base_url, title, schedule, upload)
     for key, flag in zip(_QUESTIONS, flags, strict=True):
         is_asked = flag is None and not yes and (key != "upload" or "base-url" in values)
@@ -122,10 +122,10 @@ def _show_recordings(settings: Settings) -> bool:
     if any(start for _, start in newest):
         say("If those times are wrong, set timezone, logger-timezone or time-pattern.")
     with progress_bar(quiet=False) as progress:
-        watch = Watch.of(progress, stop)
-        is_logger = first_look.follow_each_other(newest, watch)
+        tracker = Tracker.of(progress, stop)
+        is_logger = first_look.follow_each_other(newest, tracker)
         whole = newest[-2 if is_logger else -1][0]  # a logger's newest file is still growing
-        result = first_look.trial_of(whole, settings, watch)
+        result = first_look.trial_of(whole, settings, tracker)
     if result.error:
         warn(result.error)
     else:

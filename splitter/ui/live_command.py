@@ -23,7 +23,7 @@ from splitter.ui.signals import stop
 from splitter.ui.split_command import FLAGS, name_of
 from splitter.uploading.copies import refresh_everywhere
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Result, playing_seconds
 from splitter.values.settings import Settings
 from splitter.values.text import clock_time, plain
@@ -104,14 +104,14 @@ def _warn(message: str) -> None:
 def _refresh(cut: Cut, _settings: Settings, out: Path) -> None:
     """Also if nothing was new, as the last try may have failed."""
     changed = [r.manifest.parent for r in cut.results if r.status == "done" and r.manifest]
-    cut.faults += refresh_everywhere([out, *changed], Watch())[1]
+    cut.faults += refresh_everywhere([out, *changed], Tracker())[1]
 
 
 def _relay(receiver: Receiver, settings: Settings, delay: float) -> None:
     if sys.stdout.isatty():
         raise SettingsError("The relay writes MP3. Pipe it to a player, as in: | ffplay -")
-    for caution in detectors.caution(settings):
-        warn(caution)
+    for warning in detectors.warnings_for(settings):
+        warn(warning)
     if settings.remove_beds:
         warn("The relay cannot take the music out of beds, so it mutes them.")
 

@@ -19,7 +19,7 @@ from splitter.ui.options import Quiet, with_settings
 from splitter.ui.signals import stop
 from splitter.uploading.copies import choose, update_copies
 from splitter.values.errors import SettingsError, SplitterError, noting
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Feed, Settings, names_in
 from splitter.values.text import plain
 
@@ -41,9 +41,11 @@ def transcribe(
         elif words.lacks_words(found, settings):
             due.append(found.path)
     with progress_bar(quiet=quiet) as progress:
-        for path, watch in zip(due, Watch.of(progress, stop).divide([1] * len(due)), strict=True):
+        for path, tracker in zip(
+            due, Tracker.of(progress, stop).divide([1] * len(due)), strict=True
+        ):
             with noting(faults, SettingsError):
-                words.update_words(path, settings, archive, cores, watch)
+                words.update_words(path, settings, archive, cores, tracker)
                 if not quiet:
                     say(plain(f"{path}: transcribed."))
     for fault in faults:
@@ -62,7 +64,7 @@ def publish(
 ) -> int:
     """Write a podcast feed and a searchable website for all the shows in a folder."""
     with progress_bar(quiet=quiet) as progress:
-        writing, sending = Watch.of(progress, stop).divide([1, bool(settings.upload)])
+        writing, sending = Tracker.of(progress, stop).divide([1, bool(settings.upload)])
         public = publisher.publish(out, settings, writing.doing("publishing"))
         public.warnings.extend(choose(out, settings.upload) if settings.upload else ())
         faults = update_copies(out, public, sending)

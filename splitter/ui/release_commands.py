@@ -16,7 +16,7 @@ from splitter.ui.options import Quiet
 from splitter.ui.signals import stop
 from splitter.uploading.copies import refresh_everywhere
 from splitter.values.errors import SettingsError, noting
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.text import plain, quoted
 
 
@@ -32,19 +32,21 @@ def withdraw(
     """Take talk out of the archive, its feeds and its search, so that no run brings it back."""
     if undo and everywhere:
         raise SettingsError("Give --undo or --everywhere. An undo is for all that was taken.")
-    watch, done = Watch.of(None, stop), list[tuple[Path, Archive, str]]()
+    tracker, done = Tracker.of(None, stop), list[tuple[Path, Archive, str]]()
     with _changing(quiet=quiet, is_takedown=not undo) as (changed, faults):
         for file in files:
             with noting(faults):
                 manifest, segment = takedown.find_talk(file)
                 changed.append(manifest.path)
                 if undo:
-                    restored, warnings = takedown.undo(manifest, segment, source, watch)
+                    restored, warnings = takedown.undo(manifest, segment, source, tracker)
                     changed += restored
                     for warning in warnings:
                         warn(f"{file}: {warning}")
                 else:
-                    id_ = takedown.withdraw(manifest, segment, source, watch, everywhere=everywhere)
+                    id_ = takedown.withdraw(
+                        manifest, segment, source, tracker, everywhere=everywhere
+                    )
                     done.append((file, Archive.around(manifest), id_))
                 if not quiet:
                     say(plain(f"{file}: {'restored' if undo else 'withdrawn'}."))
@@ -54,7 +56,7 @@ def withdraw(
     ):
         for file, archive, id_ in done:
             with noting(later):
-                others = screen(archive, later, Watch.of(progress, stop).doing("searching"))
+                others = screen(archive, later, Tracker.of(progress, stop).doing("searching"))
                 changed += others
                 for other in () if quiet else others:
                     say(plain(f"{other}: the same talk is withdrawn."))
@@ -78,7 +80,7 @@ def approve(
     with _changing(quiet=quiet) as (changed, faults):
         for path in manifests:
             with noting(faults):
-                changed.append(holds.approve(path, Watch.of(None, stop)).path)
+                changed.append(holds.approve(path, Tracker.of(None, stop)).path)
                 if not quiet:
                     say(plain(f"{path}: approved."))
     return int(bool(faults))
@@ -94,7 +96,7 @@ def _changing(*, quiet: bool, is_takedown: bool = False) -> Iterator[tuple[list[
         for fault in dict.fromkeys(faults):
             complain(fault)
         folders = (path.parent for path in changed)
-        sites, late = refresh_everywhere(folders, Watch.of(None, stop), is_takedown=is_takedown)
+        sites, late = refresh_everywhere(folders, Tracker.of(None, stop), is_takedown=is_takedown)
         faults += late
         for fault in late:
             complain(fault)

@@ -16,17 +16,17 @@ from splitter.sources.discovery import AUDIO_SUFFIXES
 from splitter.ui.console import complain, progress_bar, say, table, warn
 from splitter.ui.options import FILES, FINDING, Json, Quiet, with_settings
 from splitter.ui.signals import stop
-from splitter.values.cutlist import WAITING
+from splitter.values.cutlist import WAITING, WITHDRAWN
 from splitter.values.errors import SettingsError
-from splitter.values.intervals import total
-from splitter.values.progress import Watch
-from splitter.values.results import Result, playing_seconds
+from splitter.values.intervals import total, without
+from splitter.values.progress import Tracker
+from splitter.values.results import Result, playing_seconds, sounding
 from splitter.values.settings import (
     Files,
-    Finding,
     Holding,
     Input,
     Running,
+    Segmentation,
     Settings,
     Spots,
     Station,
@@ -37,7 +37,13 @@ from splitter.values.settings import (
 )
 from splitter.values.text import clock_time, plain
 
-_GROUPS = (Station, Input, Finding, Spots, Files, Holding, Tags, Transcripts, Running)
+_GROUPS = (Station, Input, Segmentation, Spots, Files, Holding, Tags, Transcripts, Running)
+_LOSSES = {
+    "bed": "over music",
+    "unsure": "that may be music",
+    "too short": "too short",
+    WITHDRAWN: "withdrawn",
+}
 FLAGS = [name for name in names_in(*_GROUPS) if name != "programmes"]
 
 
@@ -101,8 +107,8 @@ def split(
     )
     files = [Path(path) for source in sources for path in _expanded(source)]
     with progress_bar(quiet=quiet) as progress:
-        watch = Watch.of(progress, stop)
-        for result in run_all(files, Path(out), request, watch, brief=not as_json, warn=warn):
+        tracker = Tracker.of(progress, stop)
+        for result in run_all(files, Path(out), request, tracker, brief=not as_json, warn=warn):
             tally[result.status] += 1
             report(result, settings, as_json=as_json, quiet=quiet)
     if not tally:
@@ -172,14 +178,23 @@ def summary(result: Result, settings: Settings) -> str:
     if spots := [plain(note.name) for note in result.dropped if note.name]:
         extras.append(f"Spots that were cut: {', '.join(dict.fromkeys(spots))}.")
     listing = [table([header, *rows], ">>>><")] if rows else []
-    return "\n".join([heading, *listing, *extras, *waiting, *_about_beds(result, settings)])
+    return "\n".join([heading, *listing, *extras, *waiting, *_about_losses(result, settings)])
 
 
-def _about_beds(result: Result, settings: Settings) -> Iterator[str]:
-    cleaned = sum(total(segment.cleaned) for segment in result.segments) / 60
-    lost = total(note for note in result.dropped if note.reason == "bed") / 60
-    if round(cleaned, 1):
-        yield f"The music was taken out from under {cleaned:.1f} minutes of talk."
-    if round(lost, 1) and settings.keep == "talk" and not (settings.keep_beds or result.corrected):
-        advice = " --remove-beds keeps such talk, and takes the music out."
-        yield f"{lost:.1f} minutes of talk were lost to beds.{advice * (not settings.remove_beds)}"
+def _about_losses(result: Result, settings: Settings) -> Iterator[str]:
+    if cleaned := sum(total(segment.cleaned) for segment in result.segments):
+        yield f"The music was taken out from under {_length(cleaned)} of talk."
+    kept = sounding(*result.segments)
+    lost = {
+        why: total(without((note for note in result.dropped if note.reason == reason), kept))
+        for reason, why in _LOSSES.items()
+    }
+    if any(lost.values()) and settings.keep == "talk":
+        each = ", ".join(f"{_length(seconds)} {why}" for why, seconds in lost.items() if seconds)
+        advises = lost[_LOSSES["bed"]] and not (settings.removes_beds or settings.keep_beds)
+        advice = " --remove-beds keeps the host's talk over music, and takes the music out."
+        yield f"Talk that was left out: {each}.{advice * bool(advises)}"
+
+
+def _length(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds < 60 else f"{seconds / 60:.1f} minutes"

@@ -14,7 +14,7 @@ from splitter.ui.console import complain, progress_bar, say, table, warn
 from splitter.ui.options import Json, Loader, Quiet, with_settings
 from splitter.ui.signals import stop
 from splitter.ui.split_command import report
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.settings import Settings
 
 
@@ -27,7 +27,7 @@ def run(*, load: Loader, as_json: Json = False, quiet: Quiet = False) -> int:
     settings, quiet = load(), quiet or as_json or not sys.stdout.isatty()
     told = partial(report, settings=settings, as_json=as_json, quiet=quiet)
     with progress_bar(quiet=quiet) as progress:
-        done = routine.run(settings, load.file or default_file(), told, Watch.of(progress, stop))
+        done = routine.run(settings, load.file or default_file(), told, Tracker.of(progress, stop))
     for warning in done.warnings:
         warn(warning)
     for text in (*done.troubles, *done.faults):
@@ -47,7 +47,7 @@ def status(
     as_json: Json = False,
 ) -> int:
     """Show what became of each recent show, and what to do. Exits with 1 if a person is needed."""
-    found = status_of(settings, Watch.of(None, stop), days)
+    found = status_of(settings, Tracker.of(None, stop), days)
     if as_json:
         for show in found.shows:
             say(json.dumps(show.to_json()))

@@ -20,7 +20,7 @@ from splitter.values.errors import (
     noting,
     os_errors_as,
 )
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.text import is_address
 
 _TRIES = 5
@@ -57,32 +57,32 @@ def choose(archive: Path, address: str | None) -> Iterator[str]:
             )
 
 
-def update_copies(archive: Path, public: Publication | None, watch: Watch) -> list[str]:
+def update_copies(archive: Path, public: Publication | None, tracker: Tracker) -> list[str]:
     """Returns the faults. If the archive could not be published, takedowns still go out."""
     faults: list[str] = []
     for ledger in ledgers_in(archive):
         with noting(faults):
-            _update(archive, ledger, public if ledger.is_current else None, watch)
+            _update(archive, ledger, public if ledger.is_current else None, tracker)
     return faults
 
 
 def refresh_everywhere(
-    folders: Iterable[Path], watch: Watch, *, is_takedown: bool = False
+    folders: Iterable[Path], tracker: Tracker, *, is_takedown: bool = False
 ) -> tuple[list[Path], list[str]]:
     """Bring up to date the sites that have these folders, and their copies. Also gives faults."""
     sites, faults = list[Path](), list[str]()
     for place in publisher.places_above(folders):
         public, before = None, len(faults)
         with noting(faults):
-            public = publisher.refresh(place, Watch())
+            public = publisher.refresh(place, Tracker())
         sites += [place] * bool(public)
-        faults += update_copies(place, public, watch)
+        faults += update_copies(place, public, tracker)
         if is_takedown and faults[before:] and "STILL PUBLIC" not in faults[-1]:
             faults.append("The talk is STILL PUBLIC in a feed or a search, until that is mended.")
     return sites, faults
 
 
-def _update(archive: Path, ledger: Ledger, public: Publication | None, watch: Watch) -> None:
+def _update(archive: Path, ledger: Ledger, public: Publication | None, tracker: Tracker) -> None:
     if not ledger.address:
         return
     sent, shows = ledger.files(), Archive(archive)
@@ -91,12 +91,12 @@ def _update(archive: Path, ledger: Ledger, public: Publication | None, watch: Wa
         return
     try:
         with _connect(ledger.address) as destination:
-            mirror = Mirror(destination, ledger, watch.doing("uploading"))
+            mirror = Mirror(destination, ledger, tracker.doing("uploading"))
             mirror.check_mounted()
             mirror.remove(withdrawn)  # at once, though another upload may hold the lock for hours
             withdrawn = []
             if public:
-                _send(mirror, public, watch)
+                _send(mirror, public, tracker)
     except Cancelled:
         raise
     except (OSError, SplitterError) as error:
@@ -106,13 +106,13 @@ def _update(archive: Path, ledger: Ledger, public: Publication | None, watch: Wa
         ledger.note_fault("")
 
 
-def _send(mirror: Mirror, public: Publication, watch: Watch) -> None:
-    with workspace(public.folder, "/upload", watch):
+def _send(mirror: Mirror, public: Publication, tracker: Tracker) -> None:
+    with workspace(public.folder, "/upload", tracker):
         for _ in range(_TRIES):
             try:
                 return mirror.update(public)
             except OutdatedError:
-                public = publisher.refresh(public.folder, watch) or public
+                public = publisher.refresh(public.folder, tracker) or public
             except OSError as error:  # the workspace would take it for one of the archive's disk
                 raise OutputError(_cause_of(error)) from error
     raise OutputError("the archive keeps changing")

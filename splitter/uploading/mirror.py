@@ -16,11 +16,11 @@ from splitter.archive.names import files_of, list_folder
 from splitter.archive.pages import has_our_mark, page_names
 from splitter.publishing.channel import FEED
 from splitter.publishing.publication import Publication
-from splitter.sources.fingerprint import digest
+from splitter.sources.file_hash import digest
 from splitter.uploading.destination import PART, Destination
 from splitter.uploading.ledger import Ledger
 from splitter.values.errors import OutputError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 _COMPARED_BYTES = 2**16
 _GUID = re.compile(rb"<guid[^>]*>([^<]+)")
@@ -68,8 +68,8 @@ def _with_takedowns(archive: Archive) -> Iterator[tuple[str, Path, str]]:
 class Mirror:
     """One connection to a copy."""
 
-    def __init__(self, destination: Destination, ledger: Ledger, watch: Watch) -> None:
-        self._destination, self._ledger, self._watch = destination, ledger, watch
+    def __init__(self, destination: Destination, ledger: Ledger, tracker: Tracker) -> None:
+        self._destination, self._ledger, self._tracker = destination, ledger, tracker
 
     def check_mounted(self) -> None:
         """Or a takedown would pass for done, and the talk be back with the drive."""
@@ -98,7 +98,7 @@ class Mirror:
             if name not in in_the_way
             if there.get(name) != status.st_size or ours.get(name, [""])[0] != state_of(status)
         }
-        for name, part in zip(due, self._watch.divide([*due.values()]), strict=True):
+        for name, part in zip(due, self._tracker.divide([*due.values()]), strict=True):
             part.check()
             self._send_file(public.folder, name, ours.get(name, ("", ""))[1], there)
             part.report(1)

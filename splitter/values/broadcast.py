@@ -127,7 +127,7 @@ class Timeline:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Share:
+class Coverage:
     """What a show has taken of the broadcast.
 
     If talk was going on where the files ended, that instant is `open_at`. The talk then `waits`

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from splitter.values.broadcast import Share
+from splitter.values.broadcast import Coverage
 from splitter.values.intervals import Interval, merged, within, without
 from splitter.values.results import Note, Segment, has_sound_of, sounding
 
@@ -28,7 +28,8 @@ class Overview:
 class CutList:
     """What is kept, and why the rest is not. `weights` names the classifier's, if one was asked.
 
-    The `holes` and `beds` are those of the whole show, so that they hold for a person's cuts too.
+    The `holes`, the `beds` and the `music` that plays alone are those of the whole show, so that
+    they bear on a person's cuts too.
     """
 
     duration: float
@@ -40,11 +41,12 @@ class CutList:
     doubtful: tuple[Note, ...] = ()
     holes: tuple[Interval, ...] = ()
     beds: tuple[Interval, ...] = ()
+    music: tuple[Interval, ...] = ()
     silences: tuple[Interval, ...] = ()
     warnings: tuple[str, ...] = ()
     corrected: bool = False
     weights: str | None = None
-    share: Share | None = None
+    coverage: Coverage | None = None
 
     def keeping(self, segments: Iterable[Segment]) -> "CutList":
         """With these segments, each of which gets its share of the holes and the beds."""

@@ -23,7 +23,7 @@ ProgressCallback = Callable[[Progress], object]
 
 
 @dataclass(frozen=True)
-class Watch:
+class Tracker:
     """The view that one step of a job has of the user's callback and cancel event."""
 
     callback: ProgressCallback | None = None
@@ -31,7 +31,7 @@ class Watch:
     stage: str = "starting"
 
     @classmethod
-    def of(cls, progress: ProgressCallback | None, cancel: threading.Event | None) -> "Watch":
+    def of(cls, progress: ProgressCallback | None, cancel: threading.Event | None) -> "Tracker":
         return cls(progress, () if cancel is None else (cancel,)).divide([1])[0]
 
     @property
@@ -53,21 +53,21 @@ class Watch:
         if self.callback:
             self.callback(Progress(self.stage, min(1.0, fraction)))
 
-    def doing(self, stage: str) -> "Watch":
+    def doing(self, stage: str) -> "Tracker":
         return replace(self, stage=stage)
 
-    def or_stopped_by(self, event: threading.Event) -> "Watch":
+    def or_stopped_by(self, event: threading.Event) -> "Tracker":
         return replace(self, events=(*self.events, event))
 
-    def divide(self, weights: Sequence[float]) -> list["Watch"]:
-        """A watch for each part of this step. The parts may run at once, in any threads."""
+    def divide(self, weights: Sequence[float]) -> list["Tracker"]:
+        """A tracker for each part of this step. The parts may run at once, in any threads."""
         callback = self.callback
         if callback is None:
             return [self] * len(weights)
         lock, total = threading.Lock(), sum(weights) or 1
         fractions, done = [0.0] * len(weights), 0.0
 
-        def part(index: int) -> Watch:
+        def part(index: int) -> Tracker:
             def report(progress: Progress) -> None:
                 nonlocal done
                 with lock:

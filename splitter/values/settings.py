@@ -88,7 +88,7 @@ class Input(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Finding(Group):
+class Segmentation(Group):
     """What decides the cut list."""
 
     detector: Annotated[str, Option("detector", "How talk is told from music.")] = "guarded"
@@ -99,11 +99,15 @@ class Finding(Group):
         bool, Option("keep-beds", "guarded: keep talk over music, if that is licensed.")
     ] = False
     remove_beds: Annotated[
-        bool, Option("remove-beds", "Keep talk over music, and take the music out.")
-    ] = False
+        bool | None,
+        Option(
+            "remove-beds", "Keep talk over music, and take the music out. Default: guarded does."
+        ),
+    ] = None
     strict: Annotated[
-        bool, Option("strict", "Also leave out music that is too short to end a segment.")
-    ] = False
+        bool | None,
+        Option("strict", "Also cut music too short to end a segment. Default: guarded does."),
+    ] = None
     classifier: Annotated[
         str | None, Option("classifier", "guarded: an ONNX file of your own training.")
     ] = None
@@ -120,8 +124,11 @@ class Finding(Group):
         float, Option("min-speech", "Seconds of speech that begin a segment.", _LENGTH)
     ] = 2.0
     min_segment_seconds: Annotated[
-        float, Option("min-segment", "Drop segments under this many seconds.", _LENGTH)
-    ] = 20.0
+        float | None,
+        Option(
+            "min-segment", "Drop segments under so many seconds. Default: 5 for guarded.", _LENGTH
+        ),
+    ] = None
     gate: Annotated[
         float, Option("gate", "channel-diff: skip samples below this level.", (0, 2))
     ] = 0.04
@@ -136,6 +143,25 @@ class Finding(Group):
             raise SettingsError("Give threshold or paper-threshold, not both.")
         if self.keep_beds and self.remove_beds:
             raise SettingsError("Give keep-beds or remove-beds, not both.")
+
+    @property
+    def removes_beds(self) -> bool:
+        by_default = self._finds_links and not self.keep_beds
+        return by_default if self.remove_beds is None else self.remove_beds
+
+    @property
+    def is_strict(self) -> bool:
+        return self._finds_links if self.strict is None else self.strict
+
+    @property
+    def shortest_seconds(self) -> float:
+        by_default = 5.0 if self._finds_links else 20.0
+        return by_default if self.min_segment_seconds is None else self.min_segment_seconds
+
+    @property
+    def _finds_links(self) -> bool:
+        """The papers' detectors cannot tell a short link, or talk over music, from a record."""
+        return self.detector == "guarded" and self.keep == "talk"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -291,7 +317,7 @@ class Podcast(Feed, Transcripts, Tags):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Routine, Running, Podcast, Holding, Files, Spots, Finding, Input, Station):
+class Settings(Routine, Running, Podcast, Holding, Files, Spots, Segmentation, Input, Station):
     """What to look for and how to write it. Raises `SettingsError` for a senseless value."""
 
     def __post_init__(self) -> None:
@@ -372,7 +398,7 @@ def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[
     """Both are arguments of `Settings`. An override also ends the values that it rules out."""
     thresholds, detector = (
         {"threshold", "paper_threshold"},
-        values.get("detector", Finding.detector),
+        values.get("detector", Segmentation.detector),
     )
     void = set()
     # A threshold means nothing to another detector, and the two ways to give it exclude each other.

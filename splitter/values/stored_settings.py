@@ -1,6 +1,6 @@
 """The settings that a show was cut with: as its manifest stores them, and against today's."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from operator import attrgetter
@@ -11,8 +11,8 @@ from splitter.values.settings import (
     NAMES,
     OPTIONS,
     Files,
-    Finding,
     Input,
+    Segmentation,
     Settings,
     Spots,
     Tags,
@@ -23,8 +23,33 @@ from splitter.values.settings import (
 
 def recorded(settings: Settings) -> dict[str, Any]:
     """The settings that shape the output, by key, as a manifest stores them."""
-    names = names_in(Input, Finding, Spots, Files, Tags, Transcripts)
+    names = names_in(Input, Segmentation, Spots, Files, Tags, Transcripts)
     return {OPTIONS[name][0].key: getattr(settings, name) for name in names}
+
+
+def _in_force(settings: Segmentation) -> dict[str, Any]:
+    """The values of those settings whose defaults follow from others."""
+    return {
+        "remove_beds": settings.removes_beds,
+        "strict": settings.is_strict,
+        "min_segment_seconds": settings.shortest_seconds,
+    }
+
+
+def with_defaults(settings: Settings) -> Settings:
+    return replace(settings, **_in_force(settings))
+
+
+def defaulted(settings: Settings) -> tuple[str, ...]:
+    """The keys of those among them that nobody has chosen."""
+    return tuple(OPTIONS[n][0].key for n in _in_force(settings) if getattr(settings, n) is None)
+
+
+def finds_alike(settings: Settings, earlier: Settings, defaulted_then: Collection[str]) -> bool:
+    """Whether the user has changed nothing about finding talk. A new default is no such change."""
+    now, then = (vars(each) | _in_force(each) for each in (settings, earlier))
+    unchosen = {NAMES[key] for key in defaulted(settings) if key in defaulted_then}
+    return all(now[name] == then[name] for name in names_in(Segmentation) if name not in unchosen)
 
 
 def alike(one: Group, other: Group, *groups: type) -> bool:

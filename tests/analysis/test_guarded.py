@@ -1,15 +1,11 @@
 import gc
 from dataclasses import replace
-from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import splitter
-from splitter.analysis.guard.fusion import Heard, judge
-from splitter.analysis.guard.viterbi import likeliest
+from splitter.analysis.detectors.guarded import Features, decode
 from splitter.networks.runtime import Network
 from tests.support import (
     RATE,
@@ -60,8 +56,8 @@ def test_hosts_who_are_panned_apart_are_talk(analyse):
     assert_cuts(analyse(programme(music(8), hosts, music(8, 1))).segments, [(8.4, 20.4)])
 
 
-def test_a_bed_is_cut_and_listed(analyse, bedded):
-    result = analyse(bedded)
+def test_without_remove_beds_a_bed_is_cut_and_listed(analyse, bedded):
+    result = analyse(bedded, remove_beds=False)
     assert_cuts(result.segments, [(18.8, 28.8)])
     assert_cuts([note for note in result.dropped if note.reason == "bed"], [(8.4, 18.4)], within=1)
 
@@ -77,7 +73,7 @@ def test_talk_that_is_too_short_is_listed(analyse):
     assert_cuts(result.dropped, [(30.4, 39.4)])
 
 
-@pytest.mark.parametrize(("voice", "segments"), [(1, 2), (0, 0)])
+@pytest.mark.parametrize(("voice", "segments"), [(1, 1), (0, 0)])
 def test_talk_on_both_sides_of_a_bed_is_judged_together_but_not_round_a_record(
     analyse, voice, segments
 ):
@@ -91,8 +87,8 @@ def test_keep_music_writes_the_records(analyse):
     assert_cuts(segments, [(0, 8), (20.6, 30), (39.8, 46.8)], within=0.7)
 
 
-def test_a_sting_within_the_talk_is_marked_as_doubtful(analyse):
-    result = analyse(programme(music(6), talk(8), music(3, 1), talk(8, 1), music(6)))
+def test_a_sting_that_is_kept_is_marked_as_doubtful(analyse):
+    result = analyse(programme(music(6), talk(8), music(3, 1), talk(8, 1), music(6)), strict=False)
     assert any(note.start < 16 < note.end for note in result.doubtful)
 
 
@@ -118,17 +114,19 @@ def test_nothing_is_found_where_nobody_talks(analyse, kind):
     [([1.5], 0.5, False), ([1.5], 0.1, True), ([1.5] * 9 + [6], 0.5, False), ([1.5, 6], 0.5, True)],
 )
 def test_a_voice_that_hardly_ever_clearly_talks_is_taken_for_chant(speech, threshold, is_talk):
-    steps, none = np.ones(750, np.float32), np.zeros(0, np.float32)
-    heard = Heard(np.resize(np.float32(speech), 750), -steps, steps, none, none)
-    assert set(judge(heard, threshold, SHORT).talk) == {is_talk}
+    steps = np.ones(750, np.float32)
+    assert set(talk_in(np.resize(np.float32(speech), 750), -steps, steps, threshold)) == {is_talk}
+
+
+def talk_in(speech, music, level, threshold=0.5):
+    none = np.zeros(0, np.float32)
+    return decode(Features(speech, music, level, level, none, none), SHORT, threshold).talk
 
 
 def talk_among(parts, way):
     """Each part has its steps, and the speech, the music and the level in them."""
     steps = np.repeat(np.float32(parts)[:, 1:], [part[0] for part in parts], axis=0)
-    none = np.zeros(0, np.float32)
-    is_talk = judge(Heard(*steps[::way].T.copy(), none, none), 0.5, SHORT).talk[::way]
-    return np.flatnonzero(is_talk).tolist()
+    return np.flatnonzero(talk_in(*steps[::way].T.copy())[::way]).tolist()
 
 
 @pytest.mark.parametrize("way", [1, -1])
@@ -150,9 +148,9 @@ def test_the_talk_keeps_its_breath_and_the_record_its_faintest_notes(
 
 
 @pytest.mark.parametrize("way", [1, -1])
-@pytest.mark.parametrize(("level_beyond", "steps"), [(0.5, 501), (0.01, 577)])
-def test_doubtful_words_beside_a_din_that_is_no_music_are_left_out(way, level_beyond, steps):
-    parts = [(500, 6, -6, 1), (2, 6, -6, 0.001), (60, 2, -3, 0.5), (500, -3, -3, level_beyond)]
+@pytest.mark.parametrize(("beyond", "steps"), [((-3, -3, 0.5), 501), ((-3, -6, 0.01), 579)])
+def test_doubtful_words_beside_a_din_that_is_no_music_are_left_out(way, beyond, steps):
+    parts = [(500, 6, -6, 1), (2, 6, -6, 0.001), (62, 2, -3, 0.5), (500, *beyond)]
     assert talk_among(parts, way) == [*range(steps)]
 
 
@@ -164,22 +162,13 @@ def test_a_steady_whine_is_no_bed(analyse):
 
 def test_a_show_leaves_nothing_large_for_the_garbage_collector(analyse, bedded):
     def count():
-        return sum(type(each) in (Heard, Network) for each in gc.get_objects())
+        return sum(type(each) in (Features, Network) for each in gc.get_objects())
 
     gc.collect()
     gc.disable()
     try:
         before = count()
-        analyse(bedded, remove_beds=True)
+        analyse(bedded)
         assert count() == before
     finally:
         gc.enable()
-
-
-@given(st.lists(st.floats(-3, 3, width=32), max_size=8), st.floats(0.1, 4))
-def test_viterbi_finds_the_best_of_all_courses(gains, price):
-    def worth(flags):
-        return np.dot(flags, gains) - price * sum(a != b for a, b in pairwise(flags))
-
-    best = max(map(worth, product([0, 1], repeat=len(gains))))
-    assert worth(likeliest(np.array(gains), price).tolist()) == pytest.approx(best, abs=1e-4)

@@ -22,7 +22,7 @@ from splitter.archive import holds
 from splitter.evaluation.calibration import settings_text
 from splitter.publishing import publisher
 from splitter.ui import release_commands
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from tests.support import (
     BASE,
     RATE,
@@ -170,7 +170,7 @@ class Station(RuleBasedStateMachine):
         if held := [path for path, data in self.manifests().items() if data["held"]]:
             path = held[choice % len(held)]
             self.cleared |= sound_in(self.files_of(path))
-            holds.approve(path, Watch())
+            holds.approve(path, Tracker())
 
     @rule(name=st.sampled_from(["Breakfast", "Sunrise"]))
     def rename(self, name):
@@ -196,7 +196,7 @@ class Station(RuleBasedStateMachine):
 
     @rule()
     def publish(self):
-        publisher.publish(self.out, self.station(), Watch())
+        publisher.publish(self.out, self.station(), Tracker())
         there = {file.name for file in public_files(self.out)}
         assert there >= {*offered(self.out).values()}
 

@@ -96,7 +96,8 @@ def test_a_held_show_is_hidden_and_reported_once_until_it_is_approved(show, out)
 
 def test_only_a_show_with_doubts_is_held_for_them(other, tmp_path, out):
     sting = write(tmp_path / "sting.flac", programme(talk(8), music(3), talk(8, 1)))
-    results = [splitter.split(f, out, replace(SHORT, hold="doubtful")) for f in (other, sting)]
+    settings = replace(SHORT, hold="doubtful", strict=False)
+    results = [splitter.split(file, out, settings) for file in (other, sting)]
     assert [result.held for result in results] == [False, True]
 
 
@@ -108,7 +109,7 @@ def test_a_filled_hole_holds_an_approved_show_again(tmp_path, out, hold):
     assert first.segments[0].holes
     assert run("approve", first.manifest).returncode == 0
     assert not splitter.split(sting, out, replace(SHORT, strict=True, mono=True)).held
-    assert splitter.split(sting, out, replace(SHORT, hold=hold)).held
+    assert splitter.split(sting, out, replace(SHORT, hold=hold, strict=False)).held
     assert public_files(out) == []
 
 

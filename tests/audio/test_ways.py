@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from splitter.audio import decode
 from splitter.audio.probing import probe
 from splitter.audio.ways import Careful, InOneThread
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from tests.support import ROOT, ffmpeg
 
 KINDS = {
@@ -33,7 +33,7 @@ def heard(file, start=0, ways=None):
     with pytest.MonkeyPatch.context() as patch:
         if ways:
             patch.setattr(decode, "ways_for", lambda *_: ways)
-        with decode.Decoder(probe(file, Watch()), Watch(), start, exact=True) as decoder:
+        with decode.Decoder(probe(file, Tracker()), Tracker(), start, exact=True) as decoder:
             audio = np.concatenate([*decoder])
             return audio, type(decoder._process), [] if start else decoder.warnings()
 
@@ -43,7 +43,7 @@ def heard(file, start=0, ways=None):
 def test_a_clean_file_is_decoded_the_cheapest_way_to_the_same_samples(name, start, files):
     audio, way, warnings = heard(files / name, start)
     assert np.array_equal(audio, heard(files / name, start, [Careful])[0])
-    assert (way, warnings) == (decode.ways_for(probe(files / name, Watch()), Watch())[0], [])
+    assert (way, warnings) == (decode.ways_for(probe(files / name, Tracker()), Tracker())[0], [])
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ SEGMENTS = (Segment(10, 40), Segment(70, 100))
 
 def archived(changes=Change.WORDS_GONE, *, transcribe=False, **facts):
     result = Result(source=None, duration=100, detector="guarded", segments=SEGMENTS)
-    unused = dict.fromkeys(["path", "fingerprint", "files", "overview", "identity"])
+    unused = dict.fromkeys(["path", "file_hash", "files", "overview", "identity"])
     settings = Settings(transcribe=transcribe)
     return Manifest(
         result=replace(result, **facts), settings=settings, weights="old", **unused
@@ -45,7 +45,8 @@ def asked(*, force=False, redetect=False, cuts=None, weights="old", **settings):
     ("show", "request_", "expected"),
     [
         ("nothing", asked(), Due.ANALYSIS),
-        ("nothing", asked(cuts=SAME_CUTS), Due.CORRECTIONS),
+        ("nothing", asked(cuts=SAME_CUTS), Due.ANALYSIS),  # to find the beds within them
+        ("nothing", asked(cuts=SAME_CUTS, remove_beds=False, strict=False), Due.CORRECTIONS),
         ("detected", asked(), Due.NOTHING),
         ("detected", asked(jobs=1, title="The feed"), Due.NOTHING),
         ("detected", asked(force=True), Due.ANALYSIS),

@@ -13,8 +13,8 @@ from xml.etree import ElementTree
 import pytest
 
 import splitter
-from splitter.analysis.guard.classifier import SHIPPED
-from tests.support import DEMO, contents, run, times
+from splitter.analysis.evidence.classifier import SHIPPED
+from tests.support import DEMO, assert_cuts, contents, run, times
 
 STORED = Path(__file__).with_name("format-1.json")
 SHOWS = {
@@ -55,6 +55,11 @@ def test_an_upgrade_skips_every_show_and_changes_no_file(station):
     assert contents(station / "out") == before
 
 
+def test_a_new_default_applies_to_an_old_show_only_when_it_is_asked_for(station):
+    assert split(station, "--remove-beds")["status"] == "done"
+    assert stored(station)["settings"]["remove-beds"]
+
+
 def test_an_upgrade_publishes_the_same_guids_and_addresses(station):
     before = published(station)
     assert run("publish", "out", "--config", "splitter.toml", cwd=station).returncode == 0
@@ -81,7 +86,8 @@ def test_corrections_survive_an_upgrade_and_force(station):
 
 def test_weights_that_a_station_trained_give_the_same_cuts(station):
     report = split(station, "--dry-run", "--classifier", STORED.with_name("classifier-1.onnx"))
-    assert times(report["segments"]) == times(stored(station)["segments"])
+    # The weights find the talk. Where in the pause beside it the cut falls is up to the release.
+    assert_cuts(report["segments"], times(stored(station)["segments"]), within=0.1)
 
 
 def test_a_format_1_manifest_opens_whole_and_its_show_counts_as_done(out):

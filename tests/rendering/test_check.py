@@ -63,7 +63,7 @@ def test_a_loudness_that_is_not_reached_gives_a_warning(tmp_path, out):
     clicks[:: RATE // 4] = 0.9
     source = write(tmp_path / "a.wav", clicks)
     result = splitter.split(source, out, replace(SHORT, loudness_lufs=-10), cuts=CUTS)
-    assert "could not be brought to -10 LUFS" in result.warnings[0]
+    assert "could not be brought to -10 LUFS" in result.warnings[-1]
 
 
 @pytest.mark.parametrize(

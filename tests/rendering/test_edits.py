@@ -2,6 +2,7 @@
 
 import errno
 import json
+import re
 import tempfile
 from dataclasses import replace
 from xml.etree import ElementTree
@@ -125,11 +126,17 @@ def test_stray_words_after_the_host_has_ended_are_the_records(tmp_path, gap, len
     assert_cuts(splitter.analyse(show, CLEANING).segments, [(6.4, 20.4)])
 
 
+def ducked(record, gain):
+    """For all but its first and last six seconds."""
+    time = np.arange(len(record)) / RATE
+    return record * np.interp(np.minimum(time, time[::-1]), [5.5, 6], [1, gain])[:, None]
+
+
 def test_a_compressor_that_lifts_the_bed_in_each_pause_costs_no_talk(tmp_path):
     phrases = [part for n in range(5) for part in (talk(3, n % 2), silence(1.5))]
     voice = np.concatenate([silence(6), *phrases, silence(4.5)])
     compressor = "acompressor=threshold=0.01:ratio=10:attack=5:release=150:makeup=8"
-    show = write(tmp_path / "a.wav", voice + music(33) * 0.1, "-af", compressor)
+    show = write(tmp_path / "a.wav", voice + ducked(music(33), 0.1), "-af", compressor)
     assert_cuts(splitter.analyse(show, CLEANING).segments, [(6, 27)])
 
 
@@ -162,7 +169,7 @@ def test_a_bed_is_separated_once_unless_the_disk_is_full(with_bed, tmp_path, mon
 
 def test_a_long_stretch_of_bare_bed_is_cut(tmp_path):
     voice = np.concatenate([silence(6), talk(9), silence(4), talk(9, 1), silence(6)])
-    show = write(tmp_path / "a.wav", voice + music(34) * 0.15)
+    show = write(tmp_path / "a.wav", voice + ducked(music(34), 0.15))
     (segment,) = splitter.analyse(show, CLEANING).segments
     assert_cuts([segment, *segment.holes], [(6, 28), (15, 19)], within=0.8)
 
@@ -175,10 +182,10 @@ def test_a_voice_that_is_level_with_its_music_is_a_record(tmp_path):
 @pytest.mark.slow
 def test_given_cuts_are_cleaned_too_and_stay_so(with_bed, out):
     cuts = [Segment(10, 25)]
-    assert splitter.split(with_bed.path, out, SHORT, cuts=cuts).segments[0].cleaned == ()
-    assert_cuts(
-        splitter.split(with_bed.path, out, CLEANING, cuts=cuts).segments[0].cleaned, [(10, 20.2)], 1
-    )
+    as_it_is = replace(SHORT, remove_beds=False)
+    assert splitter.split(with_bed.path, out, as_it_is, cuts=cuts).segments[0].cleaned == ()
+    (segment,) = splitter.split(with_bed.path, out, SHORT, cuts=cuts).segments
+    assert_cuts(segment.cleaned, [(10, 20.2)], 1)
     (wider,) = splitter.split(with_bed.path, out, CLEANING, cuts=[Segment(8.5, 25)]).segments
     assert wider.cleaned[0].start == 8.5
     assert (
@@ -189,10 +196,27 @@ def test_given_cuts_are_cleaned_too_and_stay_so(with_bed, out):
 @pytest.mark.slow
 def test_the_summary_says_what_beds_cost_and_names_the_flag(out):
     demo = DEMO.with_name("demo-bed.mp3")
-    assert "minutes of talk were lost to beds. --remove-beds" in run(demo, out).stdout
-    cleaned = run(demo, out, "--remove-beds").stdout
-    assert "taken out from under 0.5 minutes" in cleaned
-    assert "lost" not in cleaned
+    lost = run(demo, out, "--no-remove-beds").stdout
+    assert re.search(r"left out: (2[7-9]|3[0-2])\.\d s over music.*\. --remove-beds", lost)
+    cleaned = run(demo, out).stdout
+    assert re.search(r"taken out from under (2[7-9]|3[0-2])\.\d s of talk", cleaned)
+    assert "left out" not in cleaned
+
+
+def test_the_summary_says_how_much_talk_was_too_short(show, out):
+    said = run(show, out, "--min-segment", 10, "--settle", 0, "--dry-run").stdout
+    assert re.search(r"left out: [89]\.\d s too short", said)
+
+
+def test_a_persons_cuts_keep_their_length_and_music_alone_gets_a_warning(with_sting, out):
+    result = splitter.split(with_sting, out, SHORT, cuts=[Segment(8, 24)])
+    assert len(decode(result.segments[0].path)) / RATE == pytest.approx(16, abs=0.03)
+    assert re.search(r"has [34] s of music alone", " ".join(result.warnings))
+
+
+def test_a_region_that_is_called_music_is_not_kept(show, out, tmp_path):
+    (labels := tmp_path / "cuts.txt").write_text("0\t8\tMusic\n9\t20\ttalk\n")
+    assert_cuts(reports(show, out, "--cuts", labels)[0]["segments"], [(9, 20)], within=0)
 
 
 def test_beds_cannot_be_both_kept_and_removed(show, out):

@@ -57,7 +57,7 @@ def test_from_answers_to_a_public_podcast(log, tmp_path):
     bare = {"PATH": "/usr/bin:/bin", "XDG_CACHE_HOME": str(tmp_path / "cache")}
     cron = subprocess.run(command, shell=True, env=bare, cwd="/", capture_output=True)
     assert (cron.returncode, cron.stdout, cron.stderr) == (0, b"", b"")
-    assert len(offered(tmp_path / "www")) == 2
+    assert [*offered(tmp_path / "www").values()] == ["demo-show-episode.mp3"]
 
 
 @pytest.mark.slow
@@ -138,6 +138,6 @@ def test_remove_beds_is_not_advised_to_a_programme_that_has_it():
 
     table = {"name": "Late", "start": "22:00", "end": "23:00", "remove-beds": True}
     lost = {"source": None, "detector": "guarded", "dropped": (Note(0, 60, "bed"),)}
-    settings = Settings(programmes=[table])
+    settings = Settings(programmes=[table], remove_beds=False)
     assert "--remove-beds" in summary(Result(**lost), settings)
     assert "--remove-beds" not in summary(Result(**lost, _programme="Late"), settings)

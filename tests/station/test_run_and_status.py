@@ -51,6 +51,9 @@ def pings(station):
             self.send_response(404 if "wrong" in self.path else 200)
             self.end_headers()
 
+        def log_message(self, *_):
+            """Or it would pass for the command's own stderr."""
+
     with HTTPServer(("127.0.0.1", 0), Monitor) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         station.set(ping_url=f"http://127.0.0.1:{server.server_port}/push/token?status=up")

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from splitter.analysis.pauses import between_pauses
+from splitter.analysis.edges import between_pauses
 from splitter.textfiles.webvtt import Cue
 from splitter.transcription.timing import WordTimes, lies_in, times_of
 from splitter.values.intervals import Interval, without

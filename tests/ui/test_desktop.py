@@ -13,11 +13,15 @@ from tests.support import (
     ROOT,
     assert_one_line,
     ffmpegs,
+    music,
     names,
     needs,
+    programme,
     run,
     screenshot_path,
+    talk,
     wait_for,
+    write,
 )
 
 pytestmark = [pytest.mark.skipif(sys.platform != "linux", reason="needs Linux"), pytest.mark.slow]
@@ -110,12 +114,15 @@ def test_missing_fields_are_asked_for_and_the_keyboard_does_the_rest(user, out):
     assert user.rows() == ["monday-01.mp3", "monday-02.mp3"] == names(out)[:2]
 
 
-def test_the_box_takes_the_music_out_from_under_the_talk(user, out):
+@pytest.mark.parametrize("is_ticked", [True, False])
+def test_the_box_takes_the_music_out_from_under_the_talk(user, out, is_ticked):
     user.view.destination.insert(0, str(out))
-    user.click(user.view.remove_beds)
+    if not is_ticked:
+        user.click(user.view.remove_beds)
     user.window.drop([DEMO.with_name("demo-bed.mp3")])
     user.sees("Done!")
-    assert json.loads((out / "demo-bed.json").read_text())["segments"][0]["cleaned"]
+    segments = json.loads((out / "demo-bed.json").read_text())["segments"]
+    assert any(segment["cleaned"] for segment in segments) == is_ticked
 
 
 def test_files_dragged_from_another_program_start_at_once(user, tmp_path):
@@ -146,7 +153,8 @@ def test_cancel_stops_the_work_and_leaves_nothing(user, long_show, out):
     assert (user.view.start["text"], list(out.glob("*")), ffmpegs()) == ("Start", [], [])
 
 
-def test_trouble_is_told_in_words(user, tmp_path, other):
+def test_trouble_is_told_in_words(user, tmp_path):
+    other = write(tmp_path / "other.mp3", programme(music(8), talk(3), music(8, 1)))
     (tmp_path / "notes.mp3").write_text("not audio")
     user.window.drop([tmp_path / "notes.mp3", other])
     user.sees("went wrong")

@@ -14,7 +14,9 @@ def inbox(show, other, tmp_path, out, page):
     """A held show with a doubt, two that are published, and a recording that failed."""
     sting = write(tmp_path / "in" / "sting.flac", programme(talk(8), music(3), talk(8, 1)))
     (tmp_path / "in" / "restart.mp3").touch()
-    held = replace(SHORT, hold="doubtful", show="Harbour Breakfast", date="2024-03-07")
+    held = replace(
+        SHORT, hold="doubtful", strict=False, show="Harbour Breakfast", date="2024-03-07"
+    )
     assert len([*splitter.split_all(sting.parent, out, held)]) == 2
     splitter.split(show, out, replace(SHORT, show="The Late Shift", date="2024-03-09"))
     splitter.split(other, out, replace(SHORT, show=MARKUP, date="2024-03-08"))

@@ -115,7 +115,7 @@ def test_edges_can_be_heard_and_talk_over_music_comes_back_without_it(tmp_path, 
     parts = [music(22), talk(27), music(20, 1), talk(12, 1) + music(12, 2) * 0.15, talk(25, 1)]
     audio = programme(*parts, music(22, 2), talk(7), music(20))
     source = write(tmp_path / "show.flac", audio, "-metadata", "title=The Breakfast Show")
-    result = splitter.split(source, out)
+    result = splitter.split(source, out, splitter.Settings(remove_beds=False))
     with serving_to(page, result.manifest) as address:
         page.goto(address)
         page.get_by_label("Title").first.fill("The lighthouse opens")

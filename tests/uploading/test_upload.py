@@ -10,7 +10,7 @@ from splitter.publishing import publisher
 from splitter.uploading.destination import FolderDestination
 from splitter.uploading.ledger import ledgers_in
 from splitter.uploading.mirror import Mirror
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from tests.support import (
     BASE,
     Station,
@@ -153,7 +153,7 @@ def test_the_copy_is_a_working_site_after_every_single_step(place, station, othe
             return was_there
 
     (ledger,) = ledgers_in(station.out)
-    Mirror(Watched(place.root), ledger, Watch()).update(publisher.refresh(station.out, Watch()))
+    Mirror(Watched(place.root), ledger, Tracker()).update(publisher.refresh(station.out, Tracker()))
     assert len(steps) > 3
     for files in steps:
         assert_works(files)

@@ -225,8 +225,9 @@ def test_a_recording_is_deleted_only_by_the_setting(site, other):
 
 def test_a_doubtful_show_waits_as_a_draft_and_keeps_its_recording(admin, site, tmp_path):
     site.configure(publish=True, delete=True)
-    audio = programme(music(8), talk(9), music(3, 1), talk(9, 1), music(8, 2))
-    source = write(tmp_path / "sting.mp3", audio)
+    host_or_verse = talk(3, 1) * 1.4 + music(3, 1) * 0.5
+    audio = programme(music(8), talk(9), host_or_verse, talk(9, 1), music(8, 2))
+    source = write(tmp_path / "verse.mp3", audio)
     show = site.upload(source, "uncut.mp3").json()["id"]
     assert site.finish(show) == "done"
     (post,) = site.posts()

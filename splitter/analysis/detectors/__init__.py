@@ -21,7 +21,7 @@ from splitter.analysis.detectors.wlpc_anfis import WlpcAnfis
 from splitter.networks.runtime import name_of
 from splitter.values.errors import SettingsError
 from splitter.values.options import suggestion
-from splitter.values.settings import Finding
+from splitter.values.settings import Segmentation
 
 ABOVE, BELOW = True, False  # the side of the threshold that is talk
 
@@ -30,7 +30,7 @@ ABOVE, BELOW = True, False  # the side of the threshold that is talk
 class Choice:
     """`threshold` is the default: the paper's, or one from `scripts.training.thresholds`."""
 
-    make: Callable[[int, Finding, Threshold], Detector]
+    make: Callable[[int, Segmentation, Threshold], Detector]
     threshold: float
     paper_threshold: float | None
     talk_above: bool
@@ -79,7 +79,7 @@ def entry(name: str) -> Choice:
     return REGISTRY[name]
 
 
-def threshold(settings: Finding) -> Threshold:
+def threshold(settings: Segmentation) -> Threshold:
     """Raises `SettingsError` unless the settings name a detector and a threshold that exist."""
     found = entry(settings.detector)
     value = found.threshold if settings.threshold is None else settings.threshold
@@ -90,16 +90,16 @@ def threshold(settings: Finding) -> Threshold:
     return Threshold(value, found.talk_above)
 
 
-def build(settings: Finding, rate: int) -> Detector:
+def build(settings: Segmentation, rate: int) -> Detector:
     return entry(settings.detector).make(rate, settings, threshold(settings))
 
 
-def weights(settings: Finding) -> str | None:
+def weights(settings: Segmentation) -> str | None:
     """The name of the classifier's weights, if these settings use any."""
     return name_of(weights_file(settings)) if settings.detector == "guarded" else None
 
 
-def caution(settings: Finding) -> tuple[str, ...]:
+def warnings_for(settings: Segmentation) -> tuple[str, ...]:
     if not entry(settings.detector).weak:
         return ()
     return (

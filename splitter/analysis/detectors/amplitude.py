@@ -6,13 +6,13 @@ from splitter.analysis.detection import Detection, Threshold
 from splitter.analysis.ewma import Ewma, alpha_at
 from splitter.analysis.framing import FRAME_SECONDS, FRAMES_PER_SECOND, Framer, moving_average
 from splitter.values.arrays import Pcm
-from splitter.values.settings import Finding
+from splitter.values.settings import Segmentation
 
 
 class Amplitude:
     """The EWMA of (|L| + |R|) / 2, averaged over a second so that syllables do not flip it."""
 
-    def __init__(self, rate: int, settings: Finding, threshold: Threshold) -> None:
+    def __init__(self, rate: int, settings: Segmentation, threshold: Threshold) -> None:
         self._framer = Framer(rate // FRAMES_PER_SECOND)
         self._average = Ewma(alpha_at(rate, settings.alpha), self._framer.hop)
         self._threshold = threshold

@@ -10,7 +10,7 @@ from splitter.analysis.detection import Detection, Threshold
 from splitter.analysis.ewma import Ewma, alpha_at
 from splitter.analysis.framing import FRAME_SECONDS, FRAMES_PER_SECOND, Framer
 from splitter.values.arrays import Pcm
-from splitter.values.settings import Finding
+from splitter.values.settings import Segmentation
 
 NO_DIFFERENCE = (
     "The channels never differ enough for channel-diff to find music: the recording is mono or "
@@ -19,7 +19,7 @@ NO_DIFFERENCE = (
 
 
 class ChannelDiff:
-    def __init__(self, rate: int, settings: Finding, threshold: Threshold) -> None:
+    def __init__(self, rate: int, settings: Segmentation, threshold: Threshold) -> None:
         self._framer = Framer(rate // FRAMES_PER_SECOND)
         self._average = Ewma(alpha_at(rate, settings.alpha), self._framer.hop)
         self._gate, self._threshold = settings.gate, threshold

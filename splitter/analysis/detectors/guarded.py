@@ -1,62 +1,208 @@
-"""The channel difference, calibrated to each show and checked by a small classifier."""
+"""The channel difference and a small classifier, decoded together."""
 
-from dataclasses import replace
+import math
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from splitter.analysis.detection import Detection, Series, Threshold
+from splitter.analysis.decode import FRAME_SECONDS, Costs, Evidence, State, load_costs, viterbi
+from splitter.analysis.detection import Detection, Series, Threshold, find_unsure
+from splitter.analysis.edges import snap_to_pauses
+from splitter.analysis.evidence import classifier, width
+from splitter.analysis.evidence.classifier import FRAMES_PER_STEP, STEP_SECONDS, Classifier
+from splitter.analysis.evidence.spectrum import BIN_HZ, Spectrogram, power
 from splitter.analysis.framing import Framer
-from splitter.analysis.guard.classifier import FRAMES_PER_STEP, SHIPPED, Classifier, load
-from splitter.analysis.guard.fusion import Heard, judge
-from splitter.analysis.guard.spectrum import BIN_HZ, Spectrogram, power
-from splitter.analysis.guard.width import Cells
 from splitter.networks.runtime import Network
-from splitter.values.arrays import Pcm
-from splitter.values.settings import Finding
+from splitter.values.arrays import Flags, Floats, Pcm
+from splitter.values.intervals import spans
+from splitter.values.settings import Segmentation
 
+STEPS_PER_FRAME = width.CELL_FRAMES // FRAMES_PER_STEP  # a frame of the decoder is one cell
+_VOICE_OVER_MUSIC = [State.BED, State.VERSE]
+_SOUNDS = [state for state in State if state != State.SILENCE]
 _ABOVE_HUM = 150 // BIN_HZ
+_SILENCE = 1e-11  # about -100 dBFS
+_NOTES = -1.0  # a logit of music
+_LONGEST_PAUSE_SECONDS = 10
 
 
-def weights_file(settings: Finding) -> Path:
-    return Path(settings.classifier or SHIPPED)
+@dataclass(frozen=True)
+class Features:
+    """For each step: the classifier's logits, and the power above the hum and in all.
+
+    For each cell: the power of the sound, and of the channels' difference.
+    """
+
+    speech: Floats
+    music: Floats
+    level: Floats
+    power: Floats
+    cell_level: Floats
+    cell_difference: Floats
+
+    def evidence(self, alpha: float) -> dict[str, Floats]:
+        speech = np.where(self.level > _SILENCE, self.speech, np.minimum(self.speech, 0))
+        found = classifier.evidence(*map(by_frame, (speech, self.music, self.level)))
+        missing = (0, len(found["speech"]) - len(self.cell_level))
+        cells = width.evidence(self.cell_level, self.cell_difference, alpha)
+        return found | {n: np.pad(v, missing, constant_values=np.nan) for n, v in cells.items()}
+
+
+@dataclass(frozen=True)
+class Separation:
+    """What the separator adds: evidence, and each step's power and logit of the voice alone.
+
+    All are NaN where it has not been asked.
+    """
+
+    evidence: Evidence
+    voice: Floats
+    speech: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decoded(Detection):
+    """The `regrets` are those of `viterbi`. The `features` let it be decoded again."""
+
+    features: Features
+    regrets: Floats
+
+
+def weights_file(settings: Segmentation) -> Path:
+    return Path(settings.classifier or classifier.SHIPPED)
 
 
 class Guarded:
     """Several can be given the same `network`, which is slow to load and large."""
 
     def __init__(
-        self, rate: int, settings: Finding, threshold: Threshold, network: Network | None = None
+        self,
+        rate: int,
+        settings: Segmentation,
+        threshold: Threshold,
+        network: Network | None = None,
     ) -> None:
         self._settings, self._threshold = settings, threshold.value
         self._spectrogram = Spectrogram(rate)
-        self._classifier = Classifier(network or load(weights_file(settings)))
-        self._cells, self._widths = Cells(), Series(2)
+        self._classifier = Classifier(network or classifier.load(weights_file(settings)))
+        self._cells, self._widths = width.Cells(), Series(2)
         self._steps, self._levels = Framer(FRAMES_PER_STEP), Series()
+        self._powers = Powers(rate)
 
     def feed(self, block: Pcm) -> None:
         left, right = self._spectrogram.feed(block)
         powers = power(left), power(right)
         levels, differences = self._cells.feed(left, right, powers)
-        if not self._classifier.hears_width:
-            self._widths.extend(np.stack([levels.sum(axis=1), differences.sum(axis=1)], axis=1))
+        self._widths.extend(np.stack([levels.sum(axis=1), differences.sum(axis=1)], axis=1))
         # Powers are added, not samples, so a delayed or inverted channel cancels nothing.
         both = powers[0] + powers[1]
         self._classifier.feed(both, differences)
         self._levels.extend(self._steps.cut(both[:, _ABOVE_HUM:].sum(axis=1)).mean(axis=1))
+        self._powers.feed(block)
 
-    def heard(self) -> Heard:
+    def features(self) -> Features:
         speech, music = self._classifier.finish()
-        return Heard(speech, music, self._levels.array(), *self._widths.array().T)
+        powers = self._powers.series.array()[: len(speech)]
+        return Features(speech, music, self._levels.array(), powers, *self._widths.array().T)
 
     def finish(self) -> Detection:
-        return self.judged(self.heard())
-
-    def judged(self, heard: Heard) -> Detection:
-        return _decided(heard, self._settings, self._threshold)
+        return decode(self.features(), self._settings, self._threshold)
 
 
-def _decided(heard: Heard, settings: Finding, threshold: float) -> Detection:
-    again = partial(_decided, heard, settings)
-    return replace(judge(heard, threshold, settings), _at_threshold=again)
+class Powers:
+    """Measures the power of each step, over both channels."""
+
+    def __init__(self, rate: int) -> None:
+        self._framer, self.series = Framer(2 * round(STEP_SECONDS * rate)), Series()
+
+    def feed(self, block: Pcm) -> None:
+        steps = self._framer.cut(block.reshape(-1))
+        self.series.extend(np.einsum("ij,ij->i", steps, steps) * (2 / self._framer.hop))
+
+
+def by_frame(steps: Floats) -> Floats:
+    """The mean over each frame of the decoder."""
+    whole = np.concatenate([steps, steps[-1:].repeat(-len(steps) % STEPS_PER_FRAME)])
+    return np.asarray(whole.reshape(-1, STEPS_PER_FRAME).mean(axis=1))
+
+
+def decode(
+    features: Features,
+    settings: Segmentation,
+    threshold: float,
+    separation: Separation | None = None,
+    costs: Costs | None = None,
+) -> Decoded:
+    """Talk over music is kept only where the `separation` shows whose it is, or if it is licensed.
+
+    `threshold` is the score at which a frame counts as much for talk as against it.
+    """
+    costs, evidence = costs or load_costs(), features.evidence(settings.alpha)
+    frames = costs.of_frames(evidence | dict(separation.evidence if separation else {}))
+    wanted = [State.TALK, *_VOICE_OVER_MUSIC * settings.keep_beds]
+    if separation:
+        wanted.append(State.BED)
+        frames[np.isnan(by_frame(separation.voice)), State.BED] = np.inf
+
+    def by_step(values: NDArray[Any]) -> NDArray[Any]:
+        return values.repeat(STEPS_PER_FRAME)[: len(features.speech)]
+
+    score = by_step(_probability(wanted, frames / FRAME_SECONDS))
+    frames[:, wanted] += _logit(threshold) * FRAME_SECONDS
+    regrets = viterbi(frames, costs.transitions)
+    best, confidence = regrets.argmin(axis=1), by_step(_probability(wanted, regrets))
+    kept, sound, bed = (
+        by_step(np.isin(best, states)) for states in (wanted, _SOUNDS, _VOICE_OVER_MUSIC)
+    )
+    music = sound & ~kept
+    for first, last in spans(kept & find_unsure(confidence, STEP_SECONDS)):
+        music[first:last] = music[max(0, first - 1) : last + 1].any()
+    apart = _apart(features, separation)
+    talk = snap_to_pauses(_with_pauses(kept & ~music, music), music, apart, STEP_SECONDS)
+    return Decoded(
+        step=STEP_SECONDS,
+        score=score,
+        confidence=confidence,
+        talk=talk,
+        music=sound & ~(kept | bed | talk),
+        bed=bed & (music & ~talk | settings.keep_beds),
+        features=features,
+        regrets=regrets,
+        _at_threshold=partial(decode, features, settings, separation=separation),
+    )
+
+
+def _apart(features: Features, separation: Separation | None) -> Floats:
+    """Rows of steps: the voice's power, that of the sound that is no voice, and the logit."""
+    level, speech = features.level, features.speech
+    # Faint notes that would be published as they are count for as much as loud ones.
+    rest = np.where(speech < 0, np.where(features.music > _NOTES, np.inf, level), 0)
+    if separation:
+        share = (separation.voice / (features.power + 1e-12)).clip(max=1)
+        rest = np.where(np.isnan(share), rest, level * (1 - share))
+        level, speech = level * np.nan_to_num(share, nan=1), np.fmax(speech, separation.speech)
+    return np.stack([level, rest, speech])
+
+
+def _probability(states: list[State], costs: Floats) -> Floats:
+    """The probability of the best of those states, against the best of the others."""
+    margin = np.delete(costs, states, axis=1).min(axis=1) - costs[:, states].min(axis=1)
+    return np.asarray((1 + np.tanh(margin / 2)) / 2, np.float32)
+
+
+def _logit(probability: float) -> float:
+    clipped = min(max(probability, 1e-6), 1 - 1e-6)
+    return math.log(clipped / (1 - clipped))
+
+
+def _with_pauses(talk: Flags, music: Flags) -> Flags:
+    """A pause, a laugh or applause between words belongs to the talk."""
+    filled = talk.copy()
+    for first, last in spans(~talk):
+        inside = first > 0 and last < len(talk) and not music[first:last].any()
+        filled[first:last] = inside and (last - first) * STEP_SECONDS <= _LONGEST_PAUSE_SECONDS
+    return filled

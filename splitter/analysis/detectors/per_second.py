@@ -8,7 +8,7 @@ from splitter.analysis.detection import Detection, Series, Threshold
 from splitter.analysis.framing import FRAMES_PER_SECOND, Framer
 from splitter.audio.mixing import Mono
 from splitter.values.arrays import Floats, Pcm
-from splitter.values.settings import Finding
+from splitter.values.settings import Segmentation
 
 
 class PerSecond(ABC):
@@ -16,7 +16,7 @@ class PerSecond(ABC):
 
     measures = 1
 
-    def __init__(self, rate: int, _settings: Finding, threshold: Threshold) -> None:
+    def __init__(self, rate: int, _settings: Segmentation, threshold: Threshold) -> None:
         self.rate, self._threshold = rate, threshold
         self._mono, self._framer = Mono(rate), Framer(rate)
         self._rows = Series(self.measures)

@@ -20,7 +20,7 @@ from splitter.analysis.detectors.per_second import (
 from splitter.analysis.framing import FRAMES_PER_SECOND, Framer, moving_average
 from splitter.audio.mixing import Mono
 from splitter.values.arrays import Floats, Pcm
-from splitter.values.settings import Finding
+from splitter.values.settings import Segmentation
 
 PAPER_RATE = 22_050
 SAMPLE_SECONDS = 5
@@ -77,7 +77,7 @@ class Neighbours:
 
 
 class ThreeFeature:
-    def __init__(self, rate: int, _settings: Finding, threshold: Threshold) -> None:
+    def __init__(self, rate: int, _settings: Segmentation, threshold: Threshold) -> None:
         self._mono = Mono(rate)
         self._decimator = Framer(decimation(rate, PAPER_RATE))
         hop = rate // FRAMES_PER_SECOND // self._decimator.hop

@@ -13,7 +13,7 @@ from splitter.analysis.detectors import parameters
 from splitter.analysis.detectors.per_second import PerSecond
 from splitter.analysis.ewma import PAPER_RATE
 from splitter.values.arrays import Floats
-from splitter.values.settings import Finding
+from splitter.values.settings import Segmentation
 
 WINDOW = 1024  # samples at the paper's rate
 BARK_WARP = 0.7564  # the all-pass coefficient that best fits the Bark scale at 44.1 kHz
@@ -51,7 +51,7 @@ class Anfis:
 class WlpcAnfis(PerSecond):
     measures = 3
 
-    def __init__(self, rate: int, settings: Finding, threshold: Threshold) -> None:
+    def __init__(self, rate: int, settings: Segmentation, threshold: Threshold) -> None:
         super().__init__(rate, settings, threshold)
         self._window = np.hanning(round(WINDOW * rate / PAPER_RATE)).astype(np.float32)
         self._size = 1 << (len(self._window) - 1).bit_length()

@@ -6,8 +6,8 @@ equaliser and compressor change the envelope alone.
 
 import numpy as np
 
+from splitter.analysis.decode import two_state_viterbi
 from splitter.analysis.framing import FRAMES_PER_SECOND, moving_sum
-from splitter.analysis.guard.viterbi import likeliest
 from splitter.analysis.matching.library import Stretch
 from splitter.values.arrays import Floats
 from splitter.values.intervals import spans
@@ -16,7 +16,7 @@ Proofs = tuple[tuple[int, float], ...]
 
 _ENVELOPE_BINS = 31  # about 500 Hz
 _ALIKE = 0.55  # a correlation. One voice saying other words stays far under it for most of a second
-_PRICE = 2.0  # of a change, in correlation times frames
+_CHANGE_COST = 2.0  # in correlation times frames
 _QUIET_SPOT_DB, _QUIET_SHOW_DB = 25, 12  # below the level of what matches
 # The least length in frames and the least mean likeness, of which a stretch needs any one pair.
 _PROOFS: Proofs = ((35, 0.85), (100, 0.72))
@@ -36,7 +36,9 @@ def stretches_alike(show: Floats, spot: Floats) -> list[Stretch]:
     # A pause in the spot holds only the station's noise, and says nothing either way.
     is_pause = (spot_db < -_QUIET_SPOT_DB) & (show_db < -_QUIET_SHOW_DB)
     stretches = []
-    for first, last in spans(likeliest(np.where(is_pause, 0.01, likeness - _ALIKE), _PRICE)):
+    for first, last in spans(
+        two_state_viterbi(np.where(is_pause, 0.01, likeness - _ALIKE), _CHANGE_COST)
+    ):
         telling = likeness[first:last][~is_pause[first:last]]
         sides = presence[:first][-_BESIDE_FRAMES:], presence[last:][:_BESIDE_FRAMES]
         is_bed = any(side.sum() > _UNDERNEATH * _BESIDE_FRAMES for side in sides)

@@ -9,7 +9,7 @@ import numpy as np
 
 from splitter.analysis.matching.landmarks import Numbers
 from splitter.values.arrays import Floats
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 _APART_FRAMES = 1000  # between two sounds on the library's clock, so that no window spans both
 _COMMONEST = 100  # a code that more landmarks have than this says nothing
@@ -33,7 +33,9 @@ class Known(Protocol):
     @property
     def margin_seconds(self) -> float: ...
 
-    def find_in(self, heard: Floats, places: Floats, pitch: float, watch: Watch) -> list[Stretch]:
+    def find_in(
+        self, heard: Floats, places: Floats, pitch: float, tracker: Tracker
+    ) -> list[Stretch]:
         """Where the magnitudes are this sound, if each frame is at that place in it."""
 
 

@@ -12,7 +12,7 @@ from splitter.analysis.matching.library import Known, Library, Stretch
 from splitter.values.arrays import Flags, Floats, Pcm
 from splitter.values.cutlist import SPOT
 from splitter.values.intervals import Interval, merged
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Note
 
 _STEP, _CONTEXT = 8 * FRAMES_PER_SECOND, 3 * FRAMES_PER_SECOND
@@ -46,8 +46,8 @@ class _Lead:
 class Matcher:
     """Hears one recording, and keeps only the last few seconds of it."""
 
-    def __init__(self, library: Library, rate: int, watch: Watch) -> None:
-        self._library, self._magnitudes, self._watch = library, Magnitudes(rate), watch
+    def __init__(self, library: Library, rate: int, tracker: Tracker) -> None:
+        self._library, self._magnitudes, self._tracker = library, Magnitudes(rate), tracker
         self._frames, self._first = np.zeros((0, BINS), np.float32), 0
         self._going_on: list[_Lead] = []
         self._found: list[Note] = []
@@ -142,7 +142,7 @@ class Matcher:
         if skipped == len(window):
             return []
         found = lead.sound.find_in(
-            window[skipped:], places[skipped:].clip(0), lead.pitch, self._watch
+            window[skipped:], places[skipped:].clip(0), lead.pitch, self._tracker
         )
         return [replace(s, first=s.first + skipped, last=s.last + skipped) for s in found]
 

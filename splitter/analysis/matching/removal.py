@@ -8,13 +8,13 @@ from splitter.analysis.selection import wanted_in
 from splitter.values.cutlist import SPOT, WAITING, CutList
 from splitter.values.intervals import Interval, merged, runs, total, within, without
 from splitter.values.results import Note, Segment
-from splitter.values.settings import Finding
+from splitter.values.settings import Segmentation
 
 _SLIVER_SECONDS = 1
 
 
 def without_spots(
-    found: CutList, spots: Sequence[Note], detection: Detection | None, settings: Finding
+    found: CutList, spots: Sequence[Note], detection: Detection | None, settings: Segmentation
 ) -> CutList:
     """Without a `detection`, the cuts are known, and lose nothing but the spots.
 
@@ -32,7 +32,7 @@ def without_spots(
         if detection:
             parts = [*_wanted_of(parts, detection, settings)]
         parts = [part for part in parts if part.duration > _SLIVER_SECONDS]
-        if not detection or total(parts) >= settings.min_segment_seconds:
+        if not detection or total(parts) >= settings.shortest_seconds:
             segments += [replace(segment, start=part.start, end=part.end) for part in parts]
         else:
             too_short += [Note(part.start, part.end, "too short") for part in parts]
@@ -52,7 +52,7 @@ def without_spots(
 
 
 def _wanted_of(
-    parts: Sequence[Interval], found: Detection, settings: Finding
+    parts: Sequence[Interval], found: Detection, settings: Segmentation
 ) -> Iterator[Interval]:
     """A break that a segment had bridged now lies at a part's edge, and goes if it may be music."""
     flags = clear = wanted_in(found, settings)

@@ -25,7 +25,7 @@ from splitter.audio.probing import probe
 from splitter.sources.discovery import discover
 from splitter.values.arrays import Floats
 from splitter.values.errors import RecordingError, SettingsError, os_errors_as
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 MARK = ".splitter-spots"  # in a folder that the review has added to, and so may empty again
 _VERSION = 1  # of the landmarks
@@ -42,9 +42,13 @@ class Spot:
     name: str
     margin_seconds = 0.1
 
-    def find_in(self, heard: Floats, places: Floats, pitch: float, watch: Watch) -> list[Stretch]:
+    def find_in(
+        self, heard: Floats, places: Floats, pitch: float, tracker: Tracker
+    ) -> list[Stretch]:
         number = int(places[0]) // _PASSAGE
-        theirs = _passage_of(self.path, _state_of(self.path), number, replace(watch, callback=None))
+        theirs = _passage_of(
+            self.path, _state_of(self.path), number, replace(tracker, callback=None)
+        )
         places = places[places < number * _PASSAGE + len(theirs) - 1] - number * _PASSAGE
         if pitch != 1:
             theirs = _between(theirs.T, scaled_bins(np.arange(BINS, dtype=float), 1 / pitch)).T
@@ -62,10 +66,10 @@ def _between(rows: Floats, places: Floats) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _passage_of(path: Path, _state: str, number: int, watch: Watch) -> Floats:
+def _passage_of(path: Path, _state: str, number: int, tracker: Tracker) -> Floats:
     """A minute of its magnitudes, and a window more."""
-    recording, start = probe(path, watch), number * _PASSAGE * FRAME_SECONDS
-    with Decoder(recording, watch, start, exact=True) as decoder:
+    recording, start = probe(path, tracker), number * _PASSAGE * FRAME_SECONDS
+    with Decoder(recording, tracker, start, exact=True) as decoder:
         return Magnitudes(recording.rate).of(islice(decoder, _PASSAGE // FRAMES_PER_SECOND + 16))
 
 
@@ -87,16 +91,16 @@ def _cache_of(folder: Path) -> Path:
     return user_cache_path("splitter") / "spots" / f"{key}.npz"
 
 
-def library_of(name: str, watch: Watch) -> Library:
+def library_of(name: str, tracker: Tracker) -> Library:
     """Shows that are cut at one time share it."""
     check_folder(name)
     folder = Path(os.path.abspath(name))
-    with watch.holding(_ONE_AT_A_TIME):
+    with tracker.holding(_ONE_AT_A_TIME):
         found = discover([folder], folder, lambda _: ())
         states = tuple((each.source, _state_of(each.source)) for each in found if not each.problem)
         known = _latest(folder, states)
         if not known:
-            prints, faults = _prints(folder, dict(states), watch)
+            prints, faults = _prints(folder, dict(states), tracker)
             faults += [f"{each.problem} Its spots are not cut." for each in found if each.problem]
             faults += [f"{folder}: holds no spots, so none are cut."] * (not found)
             spots: dict[Known, Numbers] = {
@@ -120,7 +124,7 @@ def _state_of(path: Path) -> str:
 
 
 def _prints(
-    folder: Path, states: dict[Path, str], watch: Watch
+    folder: Path, states: dict[Path, str], tracker: Tracker
 ) -> tuple[dict[Path, Numbers], list[str]]:
     """Each file's landmarks as rows of a code and a frame; and a warning for each that has none."""
     file = _cache_of(folder)
@@ -128,7 +132,7 @@ def _prints(
     known = {state: stored[state] for state in states.values() if state in stored}
     tasks = [partial(_indexed, path) for path, state in states.items() if state not in known]
     try:
-        for path, outcome in in_parallel(tasks, [1] * len(tasks), usable_cores(), watch):
+        for path, outcome in in_parallel(tasks, [1] * len(tasks), usable_cores(), tracker):
             if isinstance(outcome, str):
                 faults.append(f"{outcome} That spot is not cut.")
             else:
@@ -139,19 +143,19 @@ def _prints(
     return {p: known[state] for p, state in states.items() if state in known}, sorted(faults)
 
 
-def _indexed(path: Path, watch: Watch) -> tuple[Path, Numbers | str]:
+def _indexed(path: Path, tracker: Tracker) -> tuple[Path, Numbers | str]:
     try:
-        pairs = np.concatenate([*_passages(path, watch)])
+        pairs = np.concatenate([*_passages(path, tracker)])
     except RecordingError as error:
         return path, str(error)
     is_telling = len(pairs) >= _FEWEST_LANDMARKS
     return path, pairs if is_telling else f"{path}: too short or too plain to be recognised."
 
 
-def _passages(path: Path, watch: Watch) -> Iterator[Numbers]:
-    recording = probe(path, watch)
+def _passages(path: Path, tracker: Tracker) -> Iterator[Numbers]:
+    recording = probe(path, tracker)
     yield np.zeros((0, 2), np.int32)
-    with Decoder(recording, watch) as decoder:
+    with Decoder(recording, tracker) as decoder:
         for first, passage in Magnitudes(recording.rate).passages(decoder):
             codes, frames = Peaks.of(passage).landmarks()
             yield np.stack([codes, frames + first], axis=1)

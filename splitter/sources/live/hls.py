@@ -15,7 +15,7 @@ from splitter.sources.live import playlists
 from splitter.sources.live.clock import Opening, Timing
 from splitter.sources.live.web import STALL_SECONDS, Site
 from splitter.values.errors import RecordingError, UnreadableError
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.text import clock_time
 
 _BEHIND_SEGMENTS = 3  # where the standard has a player begin
@@ -55,9 +55,9 @@ class Follower:
     """It keeps its place through drops, and in the file `bookmark` through restarts."""
 
     def __init__(
-        self, site: Site, bookmark: Path | None, watch: Watch, warn: Callable[[str], object]
+        self, site: Site, bookmark: Path | None, tracker: Tracker, warn: Callable[[str], object]
     ) -> None:
-        self._site, self._bookmark, self._watch, self._warn = site, bookmark, watch, warn
+        self._site, self._bookmark, self._tracker, self._warn = site, bookmark, tracker, warn
         self._fetched: deque[_Fetched] = deque(maxlen=_BEHIND_SEGMENTS + 1)
         with suppress(OSError, ValueError, TypeError):
             for number, digest, start, end in json.loads(bookmark.read_bytes()) if bookmark else ():
@@ -84,7 +84,7 @@ class Follower:
                 return
             if time.monotonic() - heard > max(STALL_SECONDS, 3 * playlist.target_seconds):
                 raise RecordingError(f"{self._site.name}: the playlist has stopped growing.")
-            self._watch.wait(playlist.target_seconds / 2)
+            self._tracker.wait(playlist.target_seconds / 2)
             text = playlists.text_of(self._site.fetch(address, playlists.LARGEST_MB))
             playlist = self._read(address, text)
 
@@ -159,7 +159,7 @@ class Follower:
         for seconds in waits:
             with suppress(RecordingError):
                 return self._site.fetch(segment.address)
-            self._watch.wait(seconds)
+            self._tracker.wait(seconds)
         return self._site.fetch(segment.address)
 
     def _opened(

@@ -18,7 +18,7 @@ from splitter.sources.live.hls import Follower
 from splitter.sources.live.tuner import Tuner
 from splitter.sources.live.web import Site
 from splitter.values.errors import Cancelled, RecordingError, UnreadableError, os_errors_as
-from splitter.values.progress import POLL_SECONDS, Watch
+from splitter.values.progress import POLL_SECONDS, Tracker
 from splitter.values.text import clock_time
 
 STDIN = "-"
@@ -113,7 +113,7 @@ class Receiver:
         with suppress(Cancelled):
             try:
                 if site := self._site:
-                    hls = Follower(site, bookmark, Watch.of(None, self._closed), self._warn)
+                    hls = Follower(site, bookmark, Tracker.of(None, self._closed), self._warn)
                     self._stay_tuned(Tuner(site, hls, self._play, self._note_drop))
                 else:
                     chunks = iter(partial(os.read, 0, _HEAD_BYTES), b"")

@@ -53,7 +53,7 @@ class Window:
         self._accept_drops()
         _fill(view.destination, str(remembered() or ""))
         with suppress(SplitterError):  # starting meets the same error, and shows it
-            view.removes_beds.set(load_settings(config).remove_beds)
+            view.removes_beds.set(load_settings(config).removes_beds)
         self._as_filed = view.removes_beds.get()
         self._refresh()
         view.source.focus_force()

@@ -17,7 +17,7 @@ from splitter.ui.review.views import last_editor, revision_of
 from splitter.uploading.copies import refresh_everywhere
 from splitter.values.errors import OutputError, SettingsError
 from splitter.values.intervals import Interval
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import Segment
 from splitter.values.text import plain
 
@@ -38,44 +38,44 @@ class Action:
         self._is_takedown = name in ("cut", "withdraw")
         self._do = self._read(name, body)
 
-    def _read(self, name: str, body: Body) -> Callable[[Watch], object]:
+    def _read(self, name: str, body: Body) -> Callable[[Tracker], object]:
         path, source = self.path, self._source
         if name in ("save", "spot"):
             edits = _edits(body) if name == "save" else editing.Edits(spot=_stretch(body))
-            return lambda watch: editing.apply(self._archive, path, edits, source, watch)
+            return lambda tracker: editing.apply(self._archive, path, edits, source, tracker)
         if name == "cut":
             hole = _stretch(body)
-            return lambda watch: self._cut(hole, watch)
+            return lambda tracker: self._cut(hole, tracker)
         if name == "approve":
-            return lambda watch: holds.approve(path, watch, body.get("sound"))
+            return lambda tracker: holds.approve(path, tracker, body.get("sound"))
         if name == "withdraw":
-            return lambda watch: takedown.withdraw(manifest_at(path), None, source, watch)
-        return lambda watch: self._restore(body.get("takedown"), watch)
+            return lambda tracker: takedown.withdraw(manifest_at(path), None, source, tracker)
+        return lambda tracker: self._restore(body.get("takedown"), tracker)
 
-    def carry_out(self, watch: Watch) -> None:
+    def carry_out(self, tracker: Tracker) -> None:
         if self.revision:
-            self._check_revision(watch)
+            self._check_revision(tracker)
         try:
-            self._do(watch)
+            self._do(tracker)
         finally:  # a takedown that fails halfway has removed files
             self._publish(self._changed)
 
-    def finish(self, watch: Watch) -> list[str]:
+    def finish(self, tracker: Tracker) -> list[str]:
         """What a later run would do too: transcribe new sound, and search for withdrawn sound."""
         archive, notices = self._archive, list[str]()
         if lacks_words(manifest := manifest_at(self.path), manifest.settings):
-            update_words(self.path, manifest.settings, archive, Cores(None), watch)
+            update_words(self.path, manifest.settings, archive, Cores(None), tracker)
             self._publish([self.path])
         if self._hole_id:
-            self._publish(screen(archive, notices, watch.doing("searching")))
+            self._publish(screen(archive, notices, tracker.doing("searching")))
             notices += (
                 f"The same words are still in {archive.name_of(other)}. Cut them there too."
                 for other in spared_by(archive, self._hole_id)
             )
         return notices
 
-    def _check_revision(self, watch: Watch) -> None:
-        with locked(self.path, watch) as (manifest, _):  # so that a run at work has ended
+    def _check_revision(self, tracker: Tracker) -> None:
+        with locked(self.path, tracker) as (manifest, _):  # so that a run at work has ended
             if revision_of(self._archive, manifest) != self.revision:
                 who = last_editor(self._archive, manifest)
                 raise OutputError(
@@ -83,18 +83,18 @@ class Action:
                     "Your changes are shown on top of that: check them, and save again."
                 )
 
-    def _cut(self, hole: Interval, watch: Watch) -> None:
+    def _cut(self, hole: Interval, tracker: Tracker) -> None:
         def on_gone() -> None:  # what fails is tried again, and told, at the end
-            refresh_everywhere([self.path.parent], Watch(), is_takedown=True)
+            refresh_everywhere([self.path.parent], Tracker(), is_takedown=True)
 
-        self._hole_id = editing.cut_out(self.path, hole, self._source, on_gone, watch)
+        self._hole_id = editing.cut_out(self.path, hole, self._source, on_gone, tracker)
 
-    def _restore(self, id_: str | None, watch: Watch) -> None:
-        self._changed, _ = takedown.undo(manifest_at(self.path), id_, self._source, watch)
+    def _restore(self, id_: str | None, tracker: Tracker) -> None:
+        self._changed, _ = takedown.undo(manifest_at(self.path), id_, self._source, tracker)
 
     def _publish(self, manifests: Iterable[Path]) -> None:
         folders = (path.parent for path in manifests)
-        if faults := refresh_everywhere(folders, Watch(), is_takedown=self._is_takedown)[1]:
+        if faults := refresh_everywhere(folders, Tracker(), is_takedown=self._is_takedown)[1]:
             raise OutputError(" ".join(faults))
 
 

@@ -19,7 +19,7 @@ from splitter.ui.review.search import TranscriptSearch
 from splitter.ui.review.views import doubts_in
 from splitter.values.errors import OutputError
 from splitter.values.intervals import total, within
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.results import playing_seconds
 from splitter.values.text import plain
 
@@ -48,7 +48,7 @@ class Inbox:
         """If the settings are known: given, or the last run's."""
         if not (file := self._config or LastRun.read(self._folder).config):
             return None
-        found = status_of(replace(load_settings(Path(file)), archive=str(self._folder)), Watch())
+        found = status_of(replace(load_settings(Path(file)), archive=str(self._folder)), Tracker())
         return {
             "shows": [{**show.to_json(), "when": show.when} for show in reversed(found.shows)],
             "facts": found.facts,
@@ -90,13 +90,13 @@ class Inbox:
         return self._paths[key]
 
     def row(self, manifest: Manifest) -> Row:
-        result, share, state = manifest.result, manifest.share, _state(manifest)
+        result, coverage, state = manifest.result, manifest.coverage, _state(manifest)
         # Doubts about what is published come first, as that may be music.
         kept = sum(total(within(result.segments, doubt)) for doubt in result.doubtful)
         return {
             "key": self._key_of(manifest.path),
             "title": plain(result.title or ""),
-            "programme": share.timeline.slot.programme if share else manifest.settings.show,
+            "programme": coverage.timeline.slot.programme if coverage else manifest.settings.show,
             "date": result.date,
             "time": result.aired[11:16] if result.aired else None,
             "state": state,

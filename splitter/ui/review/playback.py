@@ -12,16 +12,16 @@ import numpy as np
 from splitter.analysis.scan import scan
 from splitter.archive.index import state_of
 from splitter.archive.manifest import Manifest, manifest_at
-from splitter.audio.clock import Clock
 from splitter.audio.probing import probe
 from splitter.audio.reader import Reader
+from splitter.audio.seek_index import SeekIndex
 from splitter.networks.separator import CONTEXT_SECONDS
 from splitter.pipeline.revisiting import open_recording
 from splitter.rendering.excerpt import as_16_bit
 from splitter.values.arrays import Pcm
 from splitter.values.errors import SplitterError
 from splitter.values.intervals import Interval, total, within
-from splitter.values.progress import POLL_SECONDS, Watch
+from splitter.values.progress import POLL_SECONDS, Tracker
 from splitter.values.results import Segment, sounding, time_in
 
 LONGEST_EXCERPT_SECONDS = 20
@@ -41,8 +41,8 @@ class Playback:
 
     def __init__(self, manifest: Manifest, source: Path | None) -> None:
         self.manifest, self.used, self._closed = manifest, time.monotonic(), threading.Event()
-        self._watch = Watch.of(None, self._closed)
-        self._recording, self._clock = open_recording(manifest, source, self._watch)
+        self._tracker = Tracker.of(None, self._closed)
+        self._recording, self._seek_index = open_recording(manifest, source, self._tracker)
         self.rate = self._recording.rate
         self._resting, self._turn = list[_Resting](), threading.Lock()
         # The first release kept no landmarks, so they are learnt while the page opens.
@@ -62,7 +62,7 @@ class Playback:
         beds = self.manifest.beds if is_bed else ()
         context = CONTEXT_SECONDS * bool(beds)
         heard = Segment(max(0, start - context), end + context, cleaned=beds)
-        while self._scanning.is_alive() and self._clock.seconds < heard.end + 3:
+        while self._scanning.is_alive() and self._seek_index.seconds < heard.end + 3:
             self._scanning.join(POLL_SECONDS)
         with self._reader_for(heard) as reader:
             samples = as_16_bit(reader, heard)
@@ -81,7 +81,9 @@ class Playback:
             free = (r for r in before if r.since < left or r.place > stretch.start - _LEFT_SECONDS)
             if nearest := max(free, key=lambda each: each.place, default=None):
                 self._resting.remove(nearest)
-        reader = nearest.reader if nearest else Reader(self._recording, self._clock, self._watch)
+        reader = (
+            nearest.reader if nearest else Reader(self._recording, self._seek_index, self._tracker)
+        )
         try:
             yield reader
         except BaseException:
@@ -98,7 +100,7 @@ class Playback:
 
     def _scan(self) -> None:
         with suppress(SplitterError):  # playing meets the same error, and shows it
-            scan(self._recording, [self._clock.note], self._watch)
+            scan(self._recording, [self._seek_index.note], self._tracker)
 
 
 class Playbacks:
@@ -145,12 +147,12 @@ def _audio_of(manifest: Manifest) -> object:
     return manifest.audio, manifest.recordings, manifest.result.duration
 
 
-def as_published(manifest: Manifest, stretch: Interval, watch: Watch) -> tuple[int, bytes]:
+def as_published(manifest: Manifest, stretch: Interval, tracker: Tracker) -> tuple[int, bytes]:
     """The rate and the samples of what its MP3 files have of that stretch."""
     rate, samples = manifest.settings.sample_rate, b""
     for segment in manifest.result.segments:
         if segment.path and (parts := within(sounding(segment), stretch)):
-            start, recording = time_in(segment, parts[0].start), probe(segment.path, watch)
-            with Reader(recording, Clock(rate := recording.rate), watch) as reader:
+            start, recording = time_in(segment, parts[0].start), probe(segment.path, tracker)
+            with Reader(recording, SeekIndex(rate := recording.rate), tracker) as reader:
                 samples += as_16_bit(reader, Segment(start, start + total(parts)))
     return rate, samples

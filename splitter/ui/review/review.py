@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 from typing import Any, Self
 
-from splitter.analysis.pauses import between_pauses
+from splitter.analysis.edges import between_pauses
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import manifest_at
 from splitter.archive.record import signed_in
@@ -17,7 +17,7 @@ from splitter.ui.review.saving import Saving, Savings
 from splitter.ui.review.views import last_editor, revision_of, show_view
 from splitter.values.errors import OutputError, RecordingError
 from splitter.values.intervals import Interval
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 from splitter.values.text import plain
 
 _PATIENCE_SECONDS = 1  # after which a page is answered, and the saving goes on behind it
@@ -107,7 +107,7 @@ class Review:
             playback = self.playbacks.of(path)
             rate, samples = playback.rate, playback.audio(start, end, cleaned=True)
         except RecordingError:
-            rate, samples = as_published(manifest_at(path), Interval(start, end), Watch())
+            rate, samples = as_published(manifest_at(path), Interval(start, end), Tracker())
         with io.BytesIO() as file:
             write_wav(file, rate, [samples])
             return file.getvalue()

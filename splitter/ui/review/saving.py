@@ -11,7 +11,7 @@ from typing import Any
 from splitter.archive.record import signed_in
 from splitter.ui.review.actions import Action
 from splitter.values.errors import Cancelled, OutputError, SplitterError
-from splitter.values.progress import Progress, Watch
+from splitter.values.progress import Progress, Tracker
 from splitter.values.text import plain
 
 _REMEMBERED = 200
@@ -41,10 +41,10 @@ class Saving:
 
     def run(self, action: Action) -> None:
         try:
-            action.carry_out(Watch.of(self._note, None))
+            action.carry_out(Tracker.of(self._note, None))
             self._note(Progress("finishing", 0))
             self.saved.set()
-            self.notices = action.finish(Watch.of(self._note, self.cancel))
+            self.notices = action.finish(Tracker.of(self._note, self.cancel))
         except Cancelled:
             pass
         except SplitterError as error:

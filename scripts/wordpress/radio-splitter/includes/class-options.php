@@ -36,12 +36,12 @@ final class Options {
 			'station'     => wp_specialchars_decode( get_bloginfo( 'name' ), ENT_QUOTES ),
 			'min-segment' => self::get( 'min_segment' ),
 			'keep-beds'   => self::get( 'keep_beds' ),
+			'remove-beds' => self::get( 'remove_beds' ),
 			'transcribe'  => self::get( 'transcribe' ),
 		) + array_filter(
 			array(
-				'remove-beds' => self::get( 'remove_beds' ),
-				'loudness'    => self::get( 'loudness' ) ? -16 : null,
-				'model'       => self::get( 'model' ),
+				'loudness' => self::get( 'loudness' ) ? -16 : null,
+				'model'    => self::get( 'model' ),
 			)
 		);
 	}
@@ -84,7 +84,8 @@ final class Options {
 	}
 
 	private static function stored(): array {
-		return (array) get_option( self::NAME, array() ) + self::defaults();
+		$stored = (array) get_option( self::NAME, array() );
+		return $stored + array( 'remove_beds' => empty( $stored['keep_beds'] ) ) + self::defaults();
 	}
 
 	private static function defaults(): array {
@@ -93,9 +94,9 @@ final class Options {
 			'folder'      => dirname( ABSPATH ) . '/radio-splitter-private',
 			'rule'        => 'marked',
 			'marker'      => 'uncut',
-			'min_segment' => 20,
+			'min_segment' => 5,
 			'keep_beds'   => false,
-			'remove_beds' => false,
+			'remove_beds' => true,
 			'loudness'    => false,
 			'transcribe'  => false,
 			'model'       => '',

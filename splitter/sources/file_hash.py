@@ -9,13 +9,13 @@ from pathlib import Path
 from splitter.audio.recording import check_file
 from splitter.values.broadcast import LoggerFile
 from splitter.values.errors import RecordingError, os_errors_as
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 _SAMPLES, _SAMPLE_BYTES = 8, 4096
 
 
 @dataclass(frozen=True)
-class Fingerprint:
+class FileHash:
     """`sha256` is the identity. The rest lets a rerun trust it without reading the whole file."""
 
     sha256: str
@@ -24,30 +24,30 @@ class Fingerprint:
     sampled: str
 
 
-def digest(path: Path, watch: Watch | None = None) -> str:
+def digest(path: Path, tracker: Tracker | None = None) -> str:
     hasher = hashlib.sha256()
     with path.open("rb") as file:
         while chunk := file.read(2**20):
             hasher.update(chunk)
-            if watch:
-                watch.check()
+            if tracker:
+                tracker.check()
     return hasher.hexdigest()
 
 
-def sample_file(path: Path) -> Fingerprint:
+def sample_file(path: Path) -> FileHash:
     """From a few pieces of it, and so with no `sha256` yet."""
     status = check_file(path)
     with os_errors_as(RecordingError, path, "cannot be read"):
-        return Fingerprint("", status.st_size, status.st_mtime_ns, _sample(path, status.st_size))
+        return FileHash("", status.st_size, status.st_mtime_ns, _sample(path, status.st_size))
 
 
-def fingerprint_of(data: bytes, size: int) -> Fingerprint:
+def hash_file(data: bytes, size: int) -> FileHash:
     """For a show that is no file."""
     sha256 = hashlib.sha256(data).hexdigest()
-    return Fingerprint(sha256, size, 0, sha256[:16])
+    return FileHash(sha256, size, 0, sha256[:16])
 
 
-def begins_with(path: Path, known: Fingerprint | LoggerFile) -> bool:
+def begins_with(path: Path, known: FileHash | LoggerFile) -> bool:
     """Whether it is that file, perhaps with more at its end."""
     with suppress(OSError):
         return _sample(path, known.size) == known.sampled

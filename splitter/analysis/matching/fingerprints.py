@@ -11,9 +11,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from splitter.analysis.decode import two_state_viterbi
 from splitter.analysis.fences import bridge
 from splitter.analysis.framing import FRAME_SECONDS, FRAMES_PER_SECOND
-from splitter.analysis.guard.viterbi import likeliest
 from splitter.analysis.matching.landmarks import (
     BINS,
     Magnitudes,
@@ -26,17 +26,17 @@ from splitter.analysis.matching.library import Library, Stretch
 from splitter.analysis.matching.matcher import Matcher
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.intervals import Interval, spans
-from splitter.values.progress import Watch
+from splitter.values.progress import Tracker
 
 _FLOOR = 0.04  # weaker peaks are the noise in the pauses, which no other chain has
 _APART_FRAMES = 20 * FRAMES_PER_SECOND  # between two stretches, so that no window spans both
 # Log-odds, for a peak that is there and one that is not. Other words in that voice have a fifth.
-_HIT, _MISS, _PRICE = 1.2, -1.3, 9.0
+_HIT, _MISS, _CHANGE_COST = 1.2, -1.3, 9.0
 # Of ten seconds, some may be pauses. Less is left alone, such as the station's own jingle.
 _SHORTEST_SECONDS, _SHORTEST_SHARE, _LONGEST_PAUSE_SECONDS = 7, 0.7, 4
 
 
-def signature_of(stretches: Iterable[Iterable[Pcm]], rate: int) -> str:
+def fingerprint_of(stretches: Iterable[Iterable[Pcm]], rate: int) -> str:
     """As text. Each stretch of sound comes a second at a time."""
     rows, zero = [np.zeros((2, 0))], 0
     for stretch in stretches:
@@ -51,13 +51,13 @@ def signature_of(stretches: Iterable[Iterable[Pcm]], rate: int) -> str:
 
 
 @dataclass(frozen=True)
-class Signature:
+class Fingerprint:
     name: str
     text: str
     margin_seconds = 0.5
 
     def check(self) -> None:
-        """Raises `ValueError` if the text is no signature."""
+        """Raises `ValueError` if the text is no fingerprint."""
         _ = self.peaks
 
     @cached_property
@@ -68,7 +68,9 @@ class Signature:
             raise ValueError(error) from error
         return Peaks(np.cumsum(steps).astype(np.int32), bins.astype(float))
 
-    def find_in(self, heard: Floats, places: Floats, pitch: float, watch: Watch) -> list[Stretch]:
+    def find_in(
+        self, heard: Floats, places: Floats, pitch: float, tracker: Tracker
+    ) -> list[Stretch]:
         near = slice(*np.searchsorted(self.peaks.frames, [places[0], places[-1]]))
         frames = np.rint(np.interp(self.peaks.frames[near], places, range(len(places)))).astype(int)
         bins = np.rint(scaled_bins(self.peaks.bins[near], pitch)).astype(int).clip(0, BINS - 1)
@@ -76,8 +78,8 @@ class Signature:
         gains = np.where(hits, _HIT, _MISS)
         return [
             Stretch(int(frames[first]), int(frames[last - 1]) + 1, evidence)
-            for first, last in spans(likeliest(gains, _PRICE))
-            if (evidence := float(gains[first:last].sum())) > 2 * _PRICE
+            for first, last in spans(two_state_viterbi(gains, _CHANGE_COST))
+            if (evidence := float(gains[first:last].sum())) > 2 * _CHANGE_COST
         ]
 
     def telling(self, found: list[Interval]) -> list[Interval]:
@@ -89,15 +91,15 @@ class Signature:
 
 
 @lru_cache(maxsize=2)
-def _library(*signatures: Signature) -> Library:
-    return Library({each: np.stack(each.peaks.landmarks(), axis=1) for each in signatures})
+def _library(*fingerprints: Fingerprint) -> Library:
+    return Library({each: np.stack(each.peaks.landmarks(), axis=1) for each in fingerprints})
 
 
-class SignatureMatcher(Matcher):
-    def __init__(self, signatures: Iterable[Signature], rate: int, watch: Watch) -> None:
-        self._signatures = {signature.name: signature for signature in signatures}
-        super().__init__(_library(*self._signatures.values()), rate, watch)
+class FingerprintMatcher(Matcher):
+    def __init__(self, fingerprints: Iterable[Fingerprint], rate: int, tracker: Tracker) -> None:
+        self._fingerprints = {fingerprint.name: fingerprint for fingerprint in fingerprints}
+        super().__init__(_library(*self._fingerprints.values()), rate, tracker)
 
     def matches(self) -> dict[str, list[Interval]]:
-        found = {n: self._signatures[n].telling(each) for n, each in super().matches().items()}
+        found = {n: self._fingerprints[n].telling(each) for n, each in super().matches().items()}
         return {name: places for name, places in found.items() if places}

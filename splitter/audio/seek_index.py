@@ -35,7 +35,7 @@ def peaks_of(audio: Pcm, rate: int) -> Floats:
     return np.maximum.reduceat(samples, np.arange(0, len(samples), 2 * rate // PEAKS_PER_SECOND))
 
 
-class Clock:
+class SeekIndex:
     """A landmark is a few samples, spread evenly over a second. Peaks and levels are noted too."""
 
     def __init__(self, rate: int) -> None:
@@ -50,11 +50,11 @@ class Clock:
         return b64encode(rows[::_SPARSE_SECONDS].astype("<f2").tobytes()).decode()
 
     @classmethod
-    def from_sparse(cls, rate: int, text: str) -> "Clock":
-        clock = cls(rate)
-        clock._landmarks += np.frombuffer(b64decode(text), "<f2").astype(np.float16).tobytes()
-        clock._every = _SPARSE_SECONDS
-        return clock
+    def from_sparse(cls, rate: int, text: str) -> "SeekIndex":
+        seek_index = cls(rate)
+        seek_index._landmarks += np.frombuffer(b64decode(text), "<f2").astype(np.float16).tobytes()
+        seek_index._every = _SPARSE_SECONDS
+        return seek_index
 
     @property
     def seconds(self) -> int:
@@ -68,7 +68,7 @@ class Clock:
         if len(block) == self.rate:
             self._landmarks += self._points(block).astype(np.float16).tobytes()
 
-    def extend(self, following: "Clock") -> None:
+    def extend(self, following: "SeekIndex") -> None:
         """Take the seconds that another has noted."""
         self._landmarks += following._landmarks
         self._peaks += following._peaks

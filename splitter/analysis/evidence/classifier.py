@@ -1,14 +1,15 @@
 """Run the trained network over a stream of spectra. `docs/model.md` describes it."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
 
 from splitter.analysis.detection import Series
-from splitter.analysis.framing import FRAMES_PER_SECOND
-from splitter.analysis.guard.spectrum import BINS
-from splitter.analysis.guard.width import CELL_BANDS, CELL_FRAMES
+from splitter.analysis.evidence.spectrum import BINS
+from splitter.analysis.evidence.width import CELL_BANDS, CELL_FRAMES, CELL_SECONDS
+from splitter.analysis.framing import FRAMES_PER_SECOND, decibels, moving_average
 from splitter.networks.runtime import Network
 from splitter.values.arrays import Floats
 from splitter.values.errors import SettingsError, SplitterError
@@ -20,6 +21,8 @@ STEP_SECONDS = FRAMES_PER_STEP / FRAMES_PER_SECOND
 CHUNK_SECONDS, CONTEXT_SECONDS = 48, 6.4  # the context is heard on both sides of a chunk
 
 _CHUNK, _CONTEXT = CHUNK_SECONDS * FRAMES_PER_SECOND, round(CONTEXT_SECONDS * FRAMES_PER_SECOND)
+_SURE = 5.0  # a logit from which all talk is equally plain
+_PHRASE, _NEARBY = round(2 / CELL_SECONDS), round(4.5 / CELL_SECONDS)
 _NO_CELLS = np.zeros((0, CELL_BANDS), np.float32)
 
 
@@ -43,15 +46,41 @@ def _logits(network: Network, frames: Floats, cells: Floats) -> Floats:
     return logits.T.reshape(len(frames) // FRAMES_PER_STEP, 2)
 
 
+def evidence(speech: Floats, music: Floats, level: Floats) -> dict[str, Floats]:
+    """From the logits and the power of each frame of the decoder.
+
+    Talk is clearly more speech than music, while chant hovers between the two. A record's last
+    line, or its wind and rain, can pass for speech, but falls short of the talk nearby. So does a
+    pause, but that is quiet, and has no record beside it.
+    """
+    loudest = decibels(_best_nearby(level))
+    return {
+        "speech": speech,
+        "music": music,
+        "clarity": speech - music,
+        "most clarity": _best_nearby(speech - music),
+        "shortfall": _best_nearby(speech).clip(max=_SURE) - speech,
+        "least speech": -_best_nearby(-speech),
+        "most music": _best_nearby(music),
+        "level": decibels(level) - loudest,
+        "phrase level": decibels(moving_average(level, _PHRASE)) - loudest,
+    }
+
+
+def _best_nearby(values: Floats) -> Floats:
+    phrases = np.pad(moving_average(values, _PHRASE), _NEARBY, constant_values=-np.inf)
+    shifted = (phrases[at:][: len(values)] for at in range(0, 2 * _NEARBY + 1, 2))
+    return np.asarray(reduce(np.maximum, shifted))
+
+
 class Classifier:
-    """Gives the log-odds of speech and of music for every step.
+    """Gives the logits of speech and of music for every step.
 
     The network runs in a thread of its own, so that the decoder is never kept waiting.
     """
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self.hears_width = "differences" in network.inputs  # weights of format 1 do not
         self._frames, self._cells = [np.zeros((0, BINS), np.float32)], [_NO_CELLS]
         self._judged = 0  # how many of the waiting frames are only there as context
         self._logits = Series(2)

@@ -7,12 +7,12 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from splitter.sources.fingerprint import is_same
+from splitter.sources.file_hash import is_same
 from splitter.values.broadcast import (
     SLACK_SECONDS,
+    Coverage,
     Handover,
     LoggerFile,
-    Share,
     Slot,
     Splice,
     Timeline,
@@ -23,8 +23,8 @@ _SHRUNK = 0.9  # of its size: more than new tags could explain
 _SAME_SECONDS = 0.05
 
 
-def to_data(share: Share, spell: Callable[[Path], str]) -> dict[str, Any]:
-    timeline, slot = share.timeline, share.timeline.slot
+def to_data(coverage: Coverage, spell: Callable[[Path], str]) -> dict[str, Any]:
+    timeline, slot = coverage.timeline, coverage.timeline.slot
 
     def file(one: LoggerFile) -> dict[str, Any]:
         return vars(one) | {"path": spell(one.path)}
@@ -37,16 +37,16 @@ def to_data(share: Share, spell: Callable[[Path], str]) -> dict[str, Any]:
             {"reel": file(s.file), "at": s.at, "skip": s.skip, "length": s.length}
             for s in timeline.splices
         ],
-        "unused": [file(r) for r in _of_concern(slot.files, share) if r.start not in used],
+        "unused": [file(r) for r in _of_concern(slot.files, coverage) if r.start not in used],
         "own_seconds": timeline.own_seconds,
         "warnings": timeline.warnings,
-        "handover": asdict(share.handover),
-        "open_at": share.open_at,
-        "waits": share.waits,
+        "handover": asdict(coverage.handover),
+        "open_at": coverage.open_at,
+        "waits": coverage.waits,
     }
 
 
-def from_data(data: dict[str, Any], folder: Path) -> Share:
+def from_data(data: dict[str, Any], folder: Path) -> Coverage:
     def file(one: dict[str, Any]) -> LoggerFile:
         return LoggerFile(**one | {"path": folder / one["path"]})
 
@@ -64,13 +64,15 @@ def from_data(data: dict[str, Any], folder: Path) -> Share:
         slot=slot, splices=splices, own_seconds=data["own_seconds"], warnings=(*data["warnings"],)
     )
     handover = Handover(**data["handover"])
-    return Share(timeline=timeline, handover=handover, open_at=data["open_at"], waits=data["waits"])
+    return Coverage(
+        timeline=timeline, handover=handover, open_at=data["open_at"], waits=data["waits"]
+    )
 
 
-def _of_concern(files: Sequence[LoggerFile], share: Share) -> list[LoggerFile]:
+def _of_concern(files: Sequence[LoggerFile], coverage: Coverage) -> list[LoggerFile]:
     """Those that the show has, or that would have made it longer."""
-    timeline = share.timeline
-    last = share.open_at + SLACK_SECONDS if share.open_at else timeline.splices[-1].file.start
+    timeline = coverage.timeline
+    last = coverage.open_at + SLACK_SECONDS if coverage.open_at else timeline.splices[-1].file.start
     return [file for file in files if timeline.slot.owns(file) or file.start <= last]
 
 
@@ -85,9 +87,9 @@ def clock_error(was: Slot, slot: Slot) -> float:
     return 0
 
 
-def is_same_airing(share: Share, slot: Slot) -> bool:
+def is_same_airing(coverage: Coverage, slot: Slot) -> bool:
     """Its times and its programme's name may have been mended since, and its files moved."""
-    was = share.timeline.slot
+    was = coverage.timeline.slot
     if not (was.end and was.programme and slot.end and slot.programme):
         return False
     error, name = clock_error(was, slot), folder_name(was.programme)
@@ -107,10 +109,10 @@ def is_same_airing(share: Share, slot: Slot) -> bool:
     )
 
 
-def locate(share: Share, slot: Slot | None) -> Timeline | None:
+def locate(coverage: Coverage, slot: Slot | None) -> Timeline | None:
     """Its timeline, with the files where they are now. None if the logger has deleted one."""
     splices = []
-    for splice in share.timeline.splices:
+    for splice in coverage.timeline.splices:
         known = splice.file
         offered = [
             file
@@ -123,7 +125,7 @@ def locate(share: Share, slot: Slot | None) -> Timeline | None:
         if not (file := next((r for r in offered if r.size >= _SHRUNK * known.size), None)):
             return None
         splices.append(replace(splice, file=replace(known, path=file.path)))
-    return replace(share.timeline, splices=tuple(splices))
+    return replace(coverage.timeline, splices=tuple(splices))
 
 
 def _is_renamed(file: LoggerFile, known: LoggerFile) -> bool:
@@ -132,22 +134,22 @@ def _is_renamed(file: LoggerFile, known: LoggerFile) -> bool:
     )
 
 
-def has_news(share: Share, slot: Slot) -> bool:
+def has_news(coverage: Coverage, slot: Slot) -> bool:
     """Whether the show would come out otherwise, from what the logger has now."""
-    was, own = share.timeline.slot, share.timeline.own_seconds
+    was, own = coverage.timeline.slot, coverage.timeline.own_seconds
     claims = [min(own, each.claimed) for each in (was, slot)]
     known = {file.start: file for file in was.files}
 
     def is_as_heard(file: LoggerFile, old: LoggerFile) -> bool:
-        is_ample = file.size > old.size and not share.open_at and not was.owns(file)
+        is_ample = file.size > old.size and not coverage.open_at and not was.owns(file)
         return is_ample or is_same(file, old)
 
     return (
         (was.start, was.end) != (slot.start, slot.end)
         or (slot.after is not None and abs(claims[0] - claims[1]) > _SAME_SECONDS)
-        or (share.waits and not (slot.expects_more and slot.files[-1].start in known))
+        or (coverage.waits and not (slot.expects_more and slot.files[-1].start in known))
         or any(
             file.start not in known or not is_as_heard(file, known[file.start])
-            for file in _of_concern(slot.files, share)
+            for file in _of_concern(slot.files, coverage)
         )
     )
