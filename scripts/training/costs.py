@@ -59,7 +59,7 @@ KNOTS = {
     "phrase level": [-30, -20, -12, -6, 0],
     "width": [-16, -8, 0, 8, 16],
 }
-# The separator's signals say only whether a voice is the host's, so they bear on BED alone.
+# The separator's signals say whether a voice is the host's, so only their cost for BED is fitted.
 HOST_KNOTS = {
     "speech alone": _LOGITS,
     "music alone": _LOGITS,
@@ -102,6 +102,8 @@ def prior() -> Costs:
     tables["speech alone"] = -np.outer(knots["speech alone"].clip(max=4) - 2, _HOST) / 6
     tables["phrase"] = np.outer(knots["phrase"] <= 0, _HOST) * 4.0
     tables["up"] = np.outer(knots["up"].clip(min=4) - 4, _HOST) / 2
+    # A wash of noise can pass for talk, but the separator finds no voice in it.
+    tables["rest"][:, State.TALK] = 0.4 * (knots["rest"] + 10).clip(0)
     tables["lead"] = -np.outer(knots["lead"].clip(max=16) - 6, _HOST) / 10
     tables["duck"] = -np.outer(knots["duck"].clip(max=16) - 10, _HOST) / 10
     return Costs(np.array(_TRANSITIONS, float), knots, tables)
