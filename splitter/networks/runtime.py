@@ -36,7 +36,7 @@ class Network:
 
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1
-        options.enable_mem_pattern = False
+        options.enable_mem_pattern = options.enable_cpu_mem_arena = False  # they hoard memory
         options.log_severity_level = 4
         providers = ["CPUExecutionProvider"]
         self._session = onnxruntime.InferenceSession(_read(weights), options, providers)
