@@ -9,10 +9,13 @@ import numpy as np
 import pytest
 
 import splitter
+from splitter.analysis.decode import load_costs
+from splitter.analysis.detectors.guarded import decode
 from splitter.networks import separator
 from splitter.networks.runtime import Network
 from splitter.networks.transform import BANDS, LOW_BINS
-from tests.support import DEMO, RATE, ROOT, SHORT, music, talk, write
+from splitter.values.intervals import runs
+from tests.support import DEMO, RATE, ROOT, SHORT, assert_cuts, fed, music, short_show, talk, write
 
 pytestmark = pytest.mark.slow
 
@@ -136,6 +139,16 @@ def test_the_scorecard_measures_shows_and_clips_and_can_fail(corpus, tmp_path):
     assert card(good).returncode == 0
     done = card("[shows]\nkept.least = 101\n[music]\nkept.least = 1\n[rap]\n")
     assert "rap is not measured, shows kept, music kept" in done.stderr
+
+
+def test_costs_that_are_fitted_to_a_show_find_its_talk(tmp_path):
+    for file in (DEMO, DEMO.with_suffix(".txt")):
+        shutil.copy(file, tmp_path)
+    done = script("training.costs", tmp_path, "--out", tmp_path / "costs.json")
+    assert done.returncode == 0, done.stderr
+    features = fed(short_show(), detector="guarded").features()
+    found = decode(features, SHORT, 0.5, costs=load_costs(tmp_path / "costs.json"))
+    assert_cuts(runs(found.talk, found.step))
 
 
 def test_the_beds_measure_shows_a_gain(corpus, tmp_path):

@@ -24,13 +24,14 @@ from splitter.analysis.framing import moving_average
 from splitter.audio.reader import Reader
 from splitter.networks.separator import Separator
 from splitter.values.arrays import Floats
-from splitter.values.intervals import Interval, flags_of, runs, spans, steps_of, within
+from splitter.values.intervals import Interval, flags_of, merged, runs, spans, steps_of, within
 from splitter.values.progress import Tracker
 from splitter.values.settings import Segmentation
 
 _PLAUSIBLE = 2.0  # nats: a state whose regret is less than this may be the true one
 _MARGIN_SECONDS = 15 * FRAME_SECONDS  # the classifier may miss so much of a first or last phrase
 _DROWNED_SECONDS = 6.0  # for so long, a loud bed may hide the voice from the classifier
+_VAGUE, _VAGUE_SECONDS = 2.5, 3.0  # a logit of speech that a wash of noise can reach, for so long
 _SURELY_DRY, _FAINT_FRAMES = -3.0, 25  # a logit of music, on average over so many frames
 
 
@@ -46,12 +47,14 @@ def remove_beds(
 
 
 def find_stretches(first: Decoded) -> list[Interval]:
-    """Each voice over music, for as long as it may go on."""
+    """Each voice over music, for as long as it may go on; and talk that may be no voice at all."""
     regret = first.regrets[:, [State.BED, State.VERSE]].min(axis=1)
+    is_vague = (first.regrets[:, State.TALK] == 0) & (by_frame(first.features.speech) < _VAGUE)
+    vague = (run for run in runs(is_vague, FRAME_SECONDS) if run.duration >= _VAGUE_SECONDS)
     whole = Interval(0, len(first.talk) * STEP_SECONDS)
-    wider = (
+    wider = merged(
         Interval(run.start - _MARGIN_SECONDS, run.end + _MARGIN_SECONDS)
-        for run in runs(regret < _PLAUSIBLE, FRAME_SECONDS)
+        for run in (*runs(regret < _PLAUSIBLE, FRAME_SECONDS), *vague)
     )
     return within(bridge(wider, min_run=0, min_gap=_DROWNED_SECONDS), whole)
 
