@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import splitter
+from splitter.analysis.beds import find_stretches
 from splitter.analysis.detectors.guarded import Features, decode
 from splitter.networks.runtime import Network
 from tests.support import (
@@ -172,3 +173,12 @@ def test_a_show_leaves_nothing_large_for_the_garbage_collector(analyse, bedded):
         assert count() == before
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize(("speech", "count"), [(6, 0), (2, 1)])
+def test_only_talk_that_may_be_mere_noise_is_given_to_the_separator(speech, count):
+    logits = np.repeat(np.float32([6, speech, 6]), 150)
+    level, none = np.ones_like(logits), np.zeros(0, np.float32)
+    first = decode(Features(logits, -5 * level, level, level, none, none), SHORT, 0.5)
+    assert first.talk.all()
+    assert len(find_stretches(first)) == count
