@@ -79,7 +79,7 @@ def separate(
     cleaned: Cleaned,
     tracker: Tracker,
 ) -> Floats:
-    """Four rows of steps: the power of the voice and of the rest, and the voice's two logits."""
+    """Return four rows of steps: the power of the voice and of the rest, and its two logits."""
     separator, network = Separator(reader.rate), classifier.load(weights_file(settings))
     listener = partial(Guarded, reader.rate, settings, detectors.threshold(settings), network)
     rows = np.full((4, len(first.talk)), np.nan, np.float32)

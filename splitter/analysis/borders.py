@@ -69,7 +69,7 @@ def shared_out(
     settings: Segmentation,
     beds: Sequence[Interval],
 ) -> tuple[Selection, Coverage]:
-    """The show's part of all that was `heard`. The share's timeline ends where that part does."""
+    """The show's part of all that was `heard`. The coverage ends where that part does."""
     slot, own = timeline.slot, min(timeline.own_seconds, heard)
     detection = _muted(detection, [Interval(0, slot.claimed), *timeline.gaps], settings)
     resumes = bool(slot.claimed and slot.after and slot.after.divided)

@@ -1,4 +1,4 @@
-"""A show's share of a broadcast, as a manifest stores it and as the logger's files are now."""
+"""A show's coverage of a broadcast, as a manifest stores it and as the logger's files are now."""
 
 import os
 from collections.abc import Callable, Sequence
