@@ -146,7 +146,7 @@ def _truth_of(show: Path) -> Truth:
 def fitted(shows: list[tuple[Truth, Features, Floats]]) -> Costs:
     examples, start = [], prior()
     for truth, features, rows in shows:
-        separation = beds.weigh(decode(features, SETTINGS, 0.5, costs=start), rows)
+        separation = beds.to_evidence(decode(features, SETTINGS, 0.5, costs=start), rows)
         examples += [example(features, None, truth), example(features, separation, truth)]
     free = {name: _HOST > 0 if name in HOST_KNOTS else _HOST >= 0 for name in start.knots}
     free |= {name: np.arange(len(State)) == state for name, state in _ONE_STATE.items()}

@@ -20,7 +20,7 @@ from splitter.analysis.detectors.guarded import (
 from splitter.analysis.evidence import classifier, fader
 from splitter.analysis.evidence.classifier import STEP_SECONDS
 from splitter.analysis.fences import bridge
-from splitter.analysis.framing import moving_average
+from splitter.analysis.framing import moving_sum
 from splitter.audio.reader import Reader
 from splitter.networks.separator import Separator
 from splitter.values.arrays import Floats
@@ -31,8 +31,8 @@ from splitter.values.settings import Segmentation
 _PLAUSIBLE = 2.0  # nats: a state whose regret is less than this may be the true one
 _MARGIN_SECONDS = 15 * FRAME_SECONDS  # the classifier may miss so much of a first or last phrase
 _DROWNED_SECONDS = 6.0  # for so long, a loud bed may hide the voice from the classifier
-_VAGUE, _VAGUE_SECONDS = 2.5, 3.0  # a logit of speech that a wash of noise can reach, for so long
-_SURELY_DRY, _FAINT_FRAMES = -3.0, 25  # a logit of music, on average over so many frames
+_WASH, _WASH_SECONDS = 2.5, 3.0  # a logit of speech that a wash of noise can reach, for so long
+_SURELY_DRY, _FAINT_FRAMES = -2.5, 25  # a logit of music, on average over so many frames
 
 
 def remove_beds(
@@ -40,8 +40,8 @@ def remove_beds(
 ) -> tuple[Decoded, list[Interval]]:
     """The detection with the host's talk over music in it, and all that must be cleaned if kept."""
     if not (stretches := find_stretches(first)):
-        return first, []
-    separation = weigh(first, separate(stretches, first, reader, settings, cleaned, tracker))
+        return first, find_beds(first, [])
+    separation = to_evidence(first, separate(stretches, first, reader, settings, cleaned, tracker))
     second = decode(first.features, settings, detectors.threshold(settings).value, separation)
     return second, find_beds(second, stretches)
 
@@ -49,25 +49,26 @@ def remove_beds(
 def find_stretches(first: Decoded) -> list[Interval]:
     """Each voice over music, for as long as it may go on; and talk that may be no voice at all."""
     regret = first.regrets[:, [State.BED, State.VERSE]].min(axis=1)
-    is_vague = (first.regrets[:, State.TALK] == 0) & (by_frame(first.features.speech) < _VAGUE)
-    vague = (run for run in runs(is_vague, FRAME_SECONDS) if run.duration >= _VAGUE_SECONDS)
+    may_be_wash = (first.regrets[:, State.TALK] == 0) & (by_frame(first.features.speech) < _WASH)
+    washes = (run for run in runs(may_be_wash, FRAME_SECONDS) if run.duration >= _WASH_SECONDS)
     whole = Interval(0, len(first.talk) * STEP_SECONDS)
     wider = merged(
         Interval(run.start - _MARGIN_SECONDS, run.end + _MARGIN_SECONDS)
-        for run in (*runs(regret < _PLAUSIBLE, FRAME_SECONDS), *vague)
+        for run in (*runs(regret < _PLAUSIBLE, FRAME_SECONDS), *washes)
     )
     return within(bridge(wider, min_run=0, min_gap=_DROWNED_SECONDS), whole)
 
 
 def find_beds(second: Decoded, stretches: Sequence[Interval]) -> list[Interval]:
-    """All of the stretches but their dry talk; and the talk that a bed may go on under, faintly."""
+    """All of the stretches but their dry talk; and talk that music may go on under, faintly."""
     regrets, music = second.regrets, by_frame(second.features.music)
-    is_talk, is_bed = regrets[:, State.TALK] == 0, regrets[:, State.BED] == 0
+    is_talk = regrets[:, State.TALK] == 0
     may_be_bed = ~is_talk | (regrets[:, State.BED] < _PLAUSIBLE)
     may_be_bed &= flags_of(stretches, FRAME_SECONDS, len(regrets))
-    is_faint = is_talk & (moving_average(music, _FAINT_FRAMES) > _SURELY_DRY)
-    for first, last in spans(is_faint | is_bed):
-        may_be_bed[first:last] |= is_bed[first:last].any()
+    is_music = regrets[:, [State.BED, State.VERSE, State.RECORD]].min(axis=1) == 0
+    is_faint = is_talk & (moving_sum((music - _SURELY_DRY) * is_talk, _FAINT_FRAMES) > 0)
+    for first, last in spans(is_faint):
+        may_be_bed[first:last] |= is_music[max(0, first - 1) : last + 1].any()
     return within(runs(may_be_bed, FRAME_SECONDS), Interval(0, len(second.talk) * STEP_SECONDS))
 
 
@@ -86,13 +87,15 @@ def separate(
     for stretch, part in zip(
         stretches, tracker.divide([s.duration for s in stretches]), strict=True
     ):
-        found = reader.attempt(partial(_hear, stretch, reader, separator, listener, cleaned, part))
+        found = reader.attempt(
+            partial(_separate_stretch, stretch, reader, separator, listener, cleaned, part)
+        )
         place = rows[:, steps_of(stretch, STEP_SECONDS)]
         place[:] = np.pad(found, ((0, 0), (0, place.shape[1] - found.shape[1])), "edge")
     return rows
 
 
-def _hear(
+def _separate_stretch(
     stretch: Interval,
     reader: Reader,
     separator: Separator,
@@ -113,7 +116,7 @@ def _hear(
     )
 
 
-def weigh(first: Decoded, rows: Floats) -> Separation:
+def to_evidence(first: Decoded, rows: Floats) -> Separation:
     """The evidence in what `separate` found: the fader's, and the logits of the voice alone."""
     voice, rest, speech, music = map(by_frame, rows)
     is_record = first.regrets.argmin(axis=1) == State.RECORD

@@ -161,7 +161,7 @@ def decode(
     music = sound & ~kept
     for first, last in spans(kept & find_unsure(confidence, STEP_SECONDS)):
         music[first:last] = music[max(0, first - 1) : last + 1].any()
-    apart = _apart(features, separation)
+    apart = _voice_and_rest(features, separation)
     talk = snap_to_pauses(_with_pauses(kept & ~music, music), music, apart, STEP_SECONDS)
     return Decoded(
         step=STEP_SECONDS,
@@ -176,7 +176,7 @@ def decode(
     )
 
 
-def _apart(features: Features, separation: Separation | None) -> Floats:
+def _voice_and_rest(features: Features, separation: Separation | None) -> Floats:
     """Rows of steps: the voice's power, that of the sound that is no voice, and the logit."""
     level, speech = features.level, features.speech
     # Faint notes that would be published as they are count for as much as loud ones.
