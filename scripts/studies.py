@@ -12,7 +12,7 @@ import numpy as np
 from scripts.training.folders import load
 from splitter.analysis.detectors.events import event_shares
 from splitter.analysis.detectors.low_energy import rsf
-from splitter.archive.manifest import our_files
+from splitter.archive.manifest_files import our_files
 from splitter.evaluation.roc import Roc
 from splitter.sources.discovery import discover
 from splitter.ui.console import table

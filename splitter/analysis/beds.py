@@ -32,7 +32,7 @@ _PLAUSIBLE = 2.0  # nats: a state whose regret is less than this may be the true
 _MARGIN_SECONDS = 15 * FRAME_SECONDS  # the classifier may miss so much of a first or last phrase
 _DROWNED_SECONDS = 6.0  # for so long, a loud bed may hide the voice from the classifier
 _WASH, _WASH_SECONDS = 2.5, 3.0  # a logit of speech that a wash of noise can reach, for so long
-_SURELY_DRY, _FAINT_FRAMES = -2.5, 25  # a logit of music, on average over so many frames
+_SURELY_DRY, _FAINT_FRAMES = -3.0, 25  # a logit of music, on average over so many frames
 
 
 def remove_beds(

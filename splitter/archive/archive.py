@@ -13,7 +13,8 @@ from typing import Any
 
 from splitter.archive.decisions import Decisions
 from splitter.archive.index import Index, state_of
-from splitter.archive.manifest import Manifest, parse_manifest, read_stored
+from splitter.archive.manifest import Manifest
+from splitter.archive.manifest_files import parse_manifest, read_stored
 from splitter.archive.names import list_folder
 from splitter.archive.record import RECORD, Decision, add, describe
 from splitter.audio.seek_index import PEAKS_PER_SECOND

@@ -7,11 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from splitter.archive.index import state_of
-from splitter.archive.manifest import (
-    Manifest,
-    Places,
-    id_prefix,
-)
+from splitter.archive.manifest import Manifest, Places, id_prefix
 from splitter.archive.record import Decision, read_record
 from splitter.values.errors import OutputError
 from splitter.values.intervals import Interval, merged, shifted, total, within

@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from splitter.archive.archive import Archive
-from splitter.archive.manifest import Manifest, locked, manifest_at
+from splitter.archive.manifest import Manifest
+from splitter.archive.manifest_files import commit, locked, manifest_at
 from splitter.archive.transcripts import record_corrections
 from splitter.archive.workspace import HELD
 from splitter.values.errors import OutputError
@@ -76,4 +77,4 @@ def approve(path: Path, tracker: Tracker, heard: str | None = None) -> Manifest:
         files = {name: sha for name, sha in manifest.files.items() if not name.startswith(HELD)}
         revised = replace(manifest, result=result, files=files, is_approved=True)
         archive.decide("approve", replace(revised, files=files | space.digests()))
-        return revised.commit(space)
+        return commit(revised, space)

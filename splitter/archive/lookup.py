@@ -9,7 +9,8 @@ from pathlib import Path
 
 from splitter.archive.archive import OPENING_SECONDS, Archive, Summary
 from splitter.archive.coverages import is_same_airing
-from splitter.archive.manifest import Manifest, manifest_at
+from splitter.archive.manifest import Manifest
+from splitter.archive.manifest_files import manifest_at
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import PEAKS_PER_SECOND
 from splitter.sources.file_hash import FileHash, begins_with, sample_file

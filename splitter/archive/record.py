@@ -22,12 +22,8 @@ from typing import Any
 from splitter.analysis.matching.fingerprints import Fingerprint
 from splitter.archive.disk import flush, flush_folder
 from splitter.archive.lock import Lock
-from splitter.archive.manifest import (
-    Manifest,
-    id_prefix,
-    own_files,
-    parse_segments,
-)
+from splitter.archive.manifest import Manifest, id_prefix
+from splitter.archive.manifest_files import own_files, parse_segments
 from splitter.sources.file_hash import shift_between
 from splitter.textfiles.encodings import read_json_text
 from splitter.textfiles.webvtt import Cue

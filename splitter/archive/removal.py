@@ -12,6 +12,7 @@ from pathlib import Path
 from splitter.archive.disk import patiently
 from splitter.archive.journal import is_unchanged
 from splitter.archive.manifest import Manifest, Places
+from splitter.archive.manifest_files import commit
 from splitter.archive.names import files_of, list_folder
 from splitter.archive.outputs import next_edition, reserve_episode, stage_labels
 from splitter.archive.pages import is_ours, page_names
@@ -128,7 +129,7 @@ def commit_removal(manifest: Manifest, places: Places, space: Workspace, tracker
         revised = replace(
             revised, result=replace(revised.result, labels=stage_labels(revised, space))
         )
-    revised.commit(space)
+    commit(revised, space)
 
 
 def _stage_episode(

@@ -134,10 +134,8 @@ class Decoder:
         if position > given:
             yield latest[given - position :]
         name = self._recording.name
-        if "Input/output error" in process.log:
-            raise RecordingError(f"{name}: cannot be read: input/output error.")
-        if not succeeded and process.was_killed:
-            raise RecordingError(f"{name}: cannot be decoded: {process.complaint}.")
+        if fault := process.passing_fault:
+            raise RecordingError(f"{name}: cannot be decoded: {fault}.")
         if not succeeded and not self._seek and not link:
             if re.search("no decoder found|Decoder .* not found", process.log):
                 raise undecodable(name, self._recording.codec)

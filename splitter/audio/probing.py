@@ -114,8 +114,11 @@ def _inspect(
         tags = _parse_tags(process.read().decode(errors="surrogateescape"))
         succeeded = process.finish()
     is_about_file = re.search("Input #0|Error opening input|Invalid|End of file", process.log)
-    if not succeeded and (process.was_killed or not is_about_file or "output error" in process.log):
-        raise RecordingError(f"{path}: cannot be read: {process.complaint}.")
+    is_broken = not succeeded and (not is_about_file or "output error" in process.log)
+    if process.passing_fault or is_broken:
+        raise RecordingError(
+            f"{path}: cannot be read: {process.passing_fault or process.complaint}."
+        )
     return process.log, tags
 
 

@@ -24,6 +24,13 @@ _PIPE_BYTES = 2**20
 _OLDEST, _OLDEST_LIBAVFORMAT = (5, 1), (59, 27)  # the first whose limiter adds no delay
 _THREADED_LIBAVFORMAT = 61  # of ffmpeg 7.0
 _IS_THREADED: dict[str, bool] = {}  # for the programs that have been found fit
+# What the system says when memory, a disk or a share fails. It says nothing of the recording.
+_PASSING = re.compile(
+    r"(?m)^[^ \n].*\b(Cannot allocate memory|Out of memory|Resource temporarily unavailable|"
+    r"Too many open files|Input/output error|I/O error|Stale (?:NFS )?file handle|Host is down|"
+    r"No route to host|Network is \w+|Connection (?:timed out|reset by peer)|Permission denied|"
+    r"Software caused connection abort|Transport endpoint is not connected|No such device)\.?$"
+)
 _TURNS = count(os.getpid())  # so that other runs begin at other cores
 
 
@@ -201,9 +208,12 @@ class Ffmpeg:
         return self._log.decode(errors="replace").replace("\r\n", "\n")
 
     @property
-    def was_killed(self) -> bool:
-        """After `finish`: whether it failed for a reason that says nothing of the file."""
-        return self._process.returncode < 0 or not self.log
+    def passing_fault(self) -> str | None:
+        """After `finish`: why it failed or read too little, if the file is not to blame."""
+        if found := _PASSING.search(self.log):
+            return found[1].lower()
+        status = self._process.returncode
+        return self.complaint if status < 0 or (status and not self.log) else None
 
     @property
     def complaint(self) -> str:

@@ -98,7 +98,7 @@ class InOneThread(Gathering):
     @property
     def fell_short(self) -> bool:
         if self._process.returncode:
-            return not self.was_killed
+            return not self.passing_fault
         return "[error]" in self.log or "corrupt" in self.log or self._file.tell() < self._size
 
     def keep_to_one_core(self) -> None:

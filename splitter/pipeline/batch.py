@@ -12,7 +12,7 @@ from pathlib import Path
 
 from splitter.archive import lookup
 from splitter.archive.archive import Archive
-from splitter.archive.manifest import our_files
+from splitter.archive.manifest_files import our_files
 from splitter.archive.workspace import clear_leftovers
 from splitter.audio.pool import Cores, in_parallel
 from splitter.pipeline import job

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from splitter.archive import transcripts
 from splitter.archive.archive import Archive
-from splitter.archive.manifest import locked, manifest_at
+from splitter.archive.manifest_files import commit, locked, manifest_at
 from splitter.pipeline import own_spots, takedown
 from splitter.pipeline.request import Request
 from splitter.pipeline.revisiting import find_show, recut
@@ -68,7 +68,7 @@ def _change_text(archive: Archive, path: Path, edits: Edits, tracker: Tracker) -
         if edits.title or edits.notes is not None:
             notes = manifest.notes if edits.notes is None else edits.notes
             archive.decide("notes", manifest, title=edits.title or "", notes=notes)
-            replace(manifest, notes=notes).commit(space)
+            commit(replace(manifest, notes=notes), space)
 
 
 def cut_out(

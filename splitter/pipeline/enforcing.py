@@ -9,7 +9,8 @@ from splitter.analysis.matching.fingerprints import Fingerprint, FingerprintMatc
 from splitter.analysis.matching.outlines import outline_of
 from splitter.archive import removal
 from splitter.archive.archive import Archive
-from splitter.archive.manifest import Manifest, Places, id_prefix, locked, manifest_at
+from splitter.archive.manifest import Manifest, Places, id_prefix
+from splitter.archive.manifest_files import locked, manifest_at
 from splitter.archive.names import files_of
 from splitter.archive.record import Decision, add, describe
 from splitter.archive.transcripts import record_corrections

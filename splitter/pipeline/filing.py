@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from splitter.archive import holds, outputs, transcripts
+from splitter.archive import holds, manifest_files, outputs, transcripts
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest
 from splitter.archive.workspace import Workspace
@@ -78,7 +78,7 @@ def commit(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -
     if is_chosen or was[0] > now[0]:
         files = {**manifest.files, **space.digests()}
         archive.decide("cuts" if is_chosen else "redetect", replace(manifest, files=files))
-    return manifest.commit(space, is_new=plan.is_new)
+    return manifest_files.commit(manifest, space, is_new=plan.is_new)
 
 
 def left_out(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:

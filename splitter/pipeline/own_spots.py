@@ -5,7 +5,8 @@ from pathlib import Path
 
 from splitter.analysis.matching.spots import MARK, check_folder
 from splitter.archive.archive import Archive
-from splitter.archive.manifest import Manifest, own_files
+from splitter.archive.manifest import Manifest
+from splitter.archive.manifest_files import own_files
 from splitter.archive.record import Decision, add
 from splitter.archive.workspace import workspace
 from splitter.pipeline.revisiting import open_reader

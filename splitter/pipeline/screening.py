@@ -11,7 +11,8 @@ from splitter.analysis.matching.fingerprints import Fingerprint
 from splitter.analysis.matching.outlines import LIKELY, POSSIBLE, Outline
 from splitter.archive.archive import Archive
 from splitter.archive.identity import to_restore
-from splitter.archive.manifest import Manifest, manifest_at
+from splitter.archive.manifest import Manifest
+from splitter.archive.manifest_files import manifest_at
 from splitter.archive.record import Decision, add
 from splitter.pipeline.enforcing import listen, take_out
 from splitter.pipeline.revisiting import find_show, recut

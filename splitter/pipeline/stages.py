@@ -13,7 +13,8 @@ from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.matching.fingerprints import Fingerprint, FingerprintMatcher
 from splitter.archive import coverages, lookup, outputs
 from splitter.archive.archive import Archive
-from splitter.archive.manifest import Manifest, manifest_at
+from splitter.archive.manifest import Manifest
+from splitter.archive.manifest_files import commit, manifest_at
 from splitter.archive.transcripts import record_corrections
 from splitter.archive.workspace import Workspace, workspace
 from splitter.audio.pool import Cores
@@ -107,7 +108,7 @@ def _open(
     if not (is_renamed(show, stored) and lookup.is_of(archive, stored, show, tracker)):
         return stored
     result = replace(stored.result, source=show.path)
-    return replace(stored, result=result, stem=stored.stem_asked_for).commit(space)
+    return commit(replace(stored, result=result, stem=stored.stem_asked_for), space)
 
 
 def _analyse(

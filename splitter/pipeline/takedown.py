@@ -5,7 +5,8 @@ from pathlib import Path
 from splitter.archive import removal
 from splitter.archive.archive import Archive
 from splitter.archive.decisions import Decisions
-from splitter.archive.manifest import ALL_OF_IT, Manifest, id_prefix, manifest_at, read_stored
+from splitter.archive.manifest import ALL_OF_IT, Manifest, id_prefix
+from splitter.archive.manifest_files import manifest_at, read_stored
 from splitter.archive.names import files_of
 from splitter.archive.record import RECORD, Decision, add, describe
 from splitter.archive.transcripts import sound_of

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from splitter.archive import transcripts
 from splitter.archive.archive import Archive
-from splitter.archive.manifest import Manifest, locked
+from splitter.archive.manifest import Manifest
+from splitter.archive.manifest_files import commit, locked
 from splitter.archive.transcripts import WordsBySound, as_aired, missing_from, sound_of
 from splitter.archive.workspace import Workspace
 from splitter.audio.pool import Cores
@@ -126,4 +127,4 @@ def rewrite_words(
     corrected = transcripts.with_corrections(words, manifest, archive, is_last=True)
     files = {name: sha for name, sha in manifest.files.items() if name not in outdated}
     result = transcripts.stage_words(manifest.result, corrected, space)
-    return replace(manifest, result=result, files=files).commit(space)
+    return commit(replace(manifest, result=result, files=files), space)

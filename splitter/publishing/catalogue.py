@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from splitter.archive.archive import Archive, Summary
-from splitter.archive.manifest import Manifest, locked
+from splitter.archive.manifest import Manifest
+from splitter.archive.manifest_files import locked
 from splitter.archive.workspace import HELD, is_half_written
 from splitter.publishing.listing import Item, Listing, address_of, items_in
 from splitter.publishing.programme_feeds import Aired, feeds_for

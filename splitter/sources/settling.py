@@ -1,10 +1,13 @@
 """Tell a finished recording from one that a logger or a copy is still writing."""
 
+import hashlib
 import os
 import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+
+from platformdirs import user_cache_path
 
 from splitter.values.progress import POLL_SECONDS, Tracker
 
@@ -16,8 +19,8 @@ def has_settled(path: Path, settle_seconds: float, tracker: Tracker) -> bool:
     """Waits a moment for a file that is nearly old enough, so a fresh copy need not miss a run."""
     if not settle_seconds or not (first := _state(path)):
         return True
-    # A clock that runs ahead, as a file server's may, makes a file brand new and no newer.
-    age = max(0.0, time.time() - first[1] / 1e9)
+    if (age := time.time() - first[1] / 1e9) < 0:
+        age = _seconds_known(path, first)
     if settle_seconds - age > _LONGEST_WAIT_SECONDS:
         return False
     deadline = time.monotonic() + settle_seconds - age
@@ -25,6 +28,18 @@ def has_settled(path: Path, settle_seconds: float, tracker: Tracker) -> bool:
         tracker.check()
         time.sleep(POLL_SECONDS)
     return _state(path) == first and not (age < _RECENT_SECONDS and has_writer(path))
+
+
+def _seconds_known(path: Path, state: tuple[int, int]) -> float:
+    """How long we have seen it like this, which is all that a clock that runs ahead leaves us."""
+    name = hashlib.sha256(ascii((os.path.abspath(path), state)).encode()).hexdigest()[:16]
+    note = user_cache_path("splitter") / "seen" / name
+    with suppress(OSError):
+        note.parent.mkdir(parents=True, exist_ok=True)
+        note.touch(exist_ok=False)
+    with suppress(OSError):
+        return abs(time.time() - note.stat().st_mtime)
+    return 0
 
 
 def _state(path: Path) -> tuple[int, int] | None:

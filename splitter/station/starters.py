@@ -31,7 +31,10 @@ def every_quarter_hour(command: Sequence[str], user: str) -> str:
 
 def all_the_time(command: Sequence[str], user: str) -> str:
     if sys.platform == "win32":
-        return scheduled_task("SplitterLive", "/sc onlogon", command)
+        # Windows ends a task after three days, and schtasks cannot lift that limit.
+        endless = "New-ScheduledTaskSettingsSet -ExecutionTimeLimit (New-TimeSpan -Seconds 0)"
+        task = scheduled_task("SplitterLive", "/sc onlogon", command)
+        return f'{task}\npowershell "Set-ScheduledTask SplitterLive -Settings ({endless})"'
     if not _has_systemd():
         return cron_line("@reboot", command)
     service = (

@@ -89,8 +89,9 @@ def read_json_text(path: Path, largest: int = LARGEST_TEXT_BYTES) -> str:
 
 def _read(path: Path, largest: int) -> bytes:
     with os_errors_as(SettingsError, path, "cannot be read"), path.open("rb") as file:
-        data = file.read(min(largest, os.fstat(file.fileno()).st_size or largest) + 1)
-    if len(data) > largest:
+        size = os.fstat(file.fileno()).st_size  # which a pipe does not know
+        data = file.read((size or largest) + 1) if size <= largest else b""
+    if max(size, len(data)) > largest:
         raise SettingsError(
             f"{path}: over the limit of {largest >> 20} MB for a text file. Is it the right one?"
         )

@@ -1,6 +1,7 @@
 """From MP3 files to their words and keywords."""
 
 import math
+import re
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -46,7 +47,9 @@ class Words:
         if [cue.text for cue in cues] == [cue.text for cue in self.cues]:
             return replace(self, cues=cues)
         text = _text_of(cues)
-        left = tuple(phrase for phrase in self.keywords if phrase.casefold() in text.casefold())
+        left = tuple(
+            k for k in self.keywords if re.search(rf"(?i)(?<!\w){re.escape(k)}(?!\w)", text)
+        )
         title = self.suggested_title and suggested_title(left, text)
         return replace(self, cues=cues, keywords=left, suggested_title=title)
 

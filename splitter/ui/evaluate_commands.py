@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from splitter.analysis.detectors import REGISTRY, threshold
-from splitter.archive.manifest import our_files
+from splitter.archive.manifest_files import our_files
 from splitter.archive.workspace import write_whole
 from splitter.evaluation import plot as plotting
 from splitter.evaluation.calibration import calibrated, settings_text

@@ -9,7 +9,7 @@ from typing import Any
 
 from splitter import __version__
 from splitter.api import split
-from splitter.archive.manifest import manifest_at
+from splitter.archive.manifest_files import manifest_at
 from splitter.audio.process import ffmpeg_version
 from splitter.pipeline.doubts import save_excerpts
 from splitter.textfiles.webvtt import read_cues

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from splitter.archive.archive import Archive
-from splitter.archive.manifest import manifest_at
+from splitter.archive.manifest_files import manifest_at
 from splitter.audio.pool import Cores
 from splitter.pipeline import words
 from splitter.publishing import publisher

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from mutagen.mp3 import MP3
 
-from splitter.archive.manifest import our_files
+from splitter.archive.manifest_files import our_files
 from splitter.sources.discovery import discover
 from tests.support import (
     SHORT_FLAGS,

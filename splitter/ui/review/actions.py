@@ -6,7 +6,7 @@ from typing import Any
 
 from splitter.archive import holds
 from splitter.archive.archive import Archive
-from splitter.archive.manifest import locked, manifest_at
+from splitter.archive.manifest_files import locked, manifest_at
 from splitter.audio.pool import Cores
 from splitter.pipeline import editing, takedown
 from splitter.pipeline.screening import screen, spared_by

@@ -11,7 +11,8 @@ import numpy as np
 
 from splitter.analysis.scan import scan
 from splitter.archive.index import state_of
-from splitter.archive.manifest import Manifest, manifest_at
+from splitter.archive.manifest import Manifest
+from splitter.archive.manifest_files import manifest_at
 from splitter.audio.probing import probe
 from splitter.audio.reader import Reader
 from splitter.audio.seek_index import SeekIndex
