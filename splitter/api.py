@@ -90,10 +90,12 @@ def split(
         show = Show(Path(source), folder, name)
     else:
         show = Show(Path("show"), folder, name, samples=in_memory(source, request.settings))
-    archive = Archive(folder)
-    for fault in () if dry_run else enforce(archive, tracker):
+    archive, faults = Archive(folder), list[str]()
+    if not dry_run:
+        enforce(archive, faults, tracker)
+    for fault in faults:
         _log.warning("%s", fault)
-    archive.decisions().check()
+    archive.check()
     result = Finished(archive).result_of(show, request, tracker)
     result = result or stages.run(show, archive, request, Cores(request.settings.jobs), tracker)
     tracker.doing("done").report(1)

@@ -4,25 +4,26 @@ import os
 import stat
 import threading
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+from splitter.archive.decision import Decision, describe
 from splitter.archive.decisions import Decisions
 from splitter.archive.index import Index, state_of
 from splitter.archive.manifest import Manifest
 from splitter.archive.manifest_files import parse_manifest, read_stored
-from splitter.archive.names import list_folder
-from splitter.archive.record import RECORD, Decision, add, describe
+from splitter.archive.pages import FEED
+from splitter.archive.record import RECORD, add
+from splitter.archive.tree import DANGLING, SITE_DATA, Tree
 from splitter.audio.seek_index import PEAKS_PER_SECOND
+from splitter.values.broadcast import PastAiring
 from splitter.values.errors import OutputError
 
-SITE_DATA = "site-data"
 OPENING_SECONDS = 60
-_OURS = (".mp3", ".vtt", "html")  # of which there are so many that they are not even looked at
 _DAY = 24 * 3600
 
 
@@ -40,6 +41,9 @@ class Summary:
     is_decided: bool = False
     day: str = ""
     is_held: bool = False
+    sound: str = ""  # its name
+    follows: str | None = None
+    airing: PastAiring | None = None
     fault: str | None = None
 
 
@@ -47,11 +51,12 @@ class Archive:
     """As seen from `folder`, which may lie anywhere in it. Threads may share it."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, real = folder, folder.resolve()
-        above = [*takewhile(lambda place: not _is_common(place), real.parents)]
-        self.root = next(filter(_is_root, reversed(above)), real)
+        self.folder, self._given, place = folder, Path(os.path.abspath(folder)), folder.resolve()
+        if not place.is_relative_to(_top_of(self._given).resolve()):
+            place = self._given  # it has been moved out of its archive, and has left a link
+        self.root = (top := _top_of(place)).resolve()
         self.index, self._scanning = Index(self.root), threading.Lock()
-        self._prefix = "".join(f"{part}/" for part in real.relative_to(self.root).parts)
+        self._prefix = "".join(f"{part}/" for part in place.relative_to(top).parts)
         self._decisions = Decisions(self.root, [])
         self._summaries: dict[str, Summary] | None = None
         self._by_key: dict[object, list[Summary]] = {}
@@ -60,15 +65,25 @@ class Archive:
     def around(cls, manifest: Manifest) -> "Archive":
         folder = manifest.path.parent
         for _ in range(manifest.depth):
-            if not _is_common(folder.resolve().parent):
+            if not (_is_root(folder) or _is_common(folder.resolve().parent)):
                 folder = folder.parent if folder.name not in ("", "..") else folder / ".."
         return cls(folder)
 
     def decisions(self) -> Decisions:
         """As they are now. A folder that was an archive of its own has brought its record."""
         self.summaries()
-        self._decisions = self._decisions.reloaded(self._records)
+        self._decisions = self._decisions.reloaded(self.tree.records)
         return self._decisions
+
+    def check(self) -> None:
+        """Raises if some of the record, or a folder of shows, cannot be read."""
+        if fault := self.decisions().fault or self.absence():
+            raise OutputError(fault)
+
+    def absence(self) -> str | None:
+        """Why a folder of shows is out of reach. To publish now would take them from the feed."""
+        self.summaries()
+        return self._away
 
     def decide(self, kind: str, manifest: Manifest, **facts: Any) -> Decision:
         """Record what a person has decided about a show."""
@@ -103,8 +118,16 @@ class Archive:
         near = (s for day in (-1, 0, 1) for s in self._by_key.get(instant // _DAY + day, ()))
         return sorted(near, key=lambda each: abs((each.airs_at or 0) - instant))
 
+    def airings(self) -> list[PastAiring]:
+        own = filter(self.is_in_folder, self.summaries())
+        return [PastAiring(*each.airing) for each in own if each.airing]
+
     def is_in_folder(self, summary: Summary) -> bool:
         return summary.name.startswith(self._prefix)
+
+    def below_folder(self, names: Iterable[str]) -> list[str]:
+        """Those that lie in the folder, by their names below it."""
+        return [name.removeprefix(self._prefix) for name in names if name.startswith(self._prefix)]
 
     def path_of(self, name: str) -> Path:
         if name.startswith(self._prefix):
@@ -112,7 +135,15 @@ class Archive:
         return self.root / name
 
     def name_of(self, path: Path) -> str:
-        return Path(os.path.relpath(path.parent.resolve() / path.name, self.root)).as_posix()
+        real, given = path.parent.resolve() / path.name, Path(os.path.abspath(path))
+        for whole, top, prefix in (
+            (real, self.root, ""),
+            (given, self.root, ""),
+            (given, self._given, self._prefix),
+        ):
+            if whole.is_relative_to(top):
+                return prefix + whole.relative_to(top).as_posix()
+        return Path(os.path.relpath(real, self.root)).as_posix()
 
     def read(self, path: Path) -> Manifest | None:
         """Quickly, but with no overview, and so not to be written back."""
@@ -138,7 +169,11 @@ class Archive:
             name: Summary(name, state, **facts | {"takedowns": (*facts["takedowns"],)})
             for name, (state, facts) in self.index.all("summary").items()
         }
-        states, self._records = _walk(self.root)
+        self.tree = Tree(self.root, is_deep=not _is_common(self.root))
+        states = self.tree.manifests
+        self._away = self._absence_among(known)
+        if self._away:
+            states = {n: s.state for n, s in known.items()} | states  # so that it is not forgotten
         found = {n: s for n, s in known.items() if states.get(n) == s.state and not s.fault}
         changed = sorted(states.keys() - found.keys())
         for first in range(0, len(changed), 200):
@@ -149,6 +184,14 @@ class Archive:
             self.index.put("manifest", [(s.name, s.state, stored) for s, stored in read if stored])
         self.index.forget(known.keys() - states.keys(), "summary", "manifest", "listing", "terms")
         return dict(sorted(found.items()))
+
+    def _absence_among(self, known: Iterable[str]) -> str | None:
+        away = (
+            f"{self.path_of(below)}: {cause}. Nothing is cut or published until it is back or gone."
+            for below, cause in self.tree.unreachable.items()
+            if cause == DANGLING or any(name.startswith(below) for name in known)
+        )
+        return next(away, None)
 
     def _summarise(self, name: str, state: str) -> tuple[Summary, dict[str, Any] | None]:
         try:
@@ -169,8 +212,22 @@ class Archive:
             manifest.result.corrected or manifest.is_approved,
             manifest.result.date or "",
             manifest.result.held,
+            manifest.name_of_sound,
+            manifest.follows,
+            _airing_of(manifest),
         )
         return summary, _abridged(stored)
+
+
+def _airing_of(manifest: Manifest) -> PastAiring | None:
+    if not manifest.coverage or manifest.coverage.waits:
+        return None
+    slot, first = manifest.coverage.timeline.slot, manifest.coverage.timeline.splices[0].file
+    if not (slot.programme and slot.end):
+        return None
+    return PastAiring(
+        slot.programme, slot.start, slot.end, slot.station, first.path.name, first.start
+    )
 
 
 def _abridged(stored: dict[str, Any]) -> dict[str, Any]:
@@ -183,29 +240,13 @@ def _abridged(stored: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _walk(root: Path) -> tuple[dict[str, str], list[Path]]:
-    """The state of each JSON file by its name below the root, and the records of decisions."""
-    states, records, folders, is_deep = {}, [root / RECORD], [""], not _is_common(root)
-    while folders:
-        below = folders.pop()
-        folder = os.path.join(root, below)
-        for name in [n for n in list_folder(Path(folder)) if n[-4:] not in _OURS or "-" not in n]:
-            with suppress(OSError):
-                if name.endswith(".json"):
-                    states[below + name] = state_of(os.stat(folder + name))
-                elif name == RECORD and below:
-                    records.append(root / below / name)
-                elif is_deep and _may_have_shows(folder, name):
-                    folders.append(f"{below}{name}/")
-    return states, sorted(records)
-
-
-def _may_have_shows(folder: str, name: str) -> bool:
-    return name[0] != "." and name != SITE_DATA and stat.S_ISDIR(os.lstat(folder + name).st_mode)
+def _top_of(folder: Path) -> Path:
+    above = [*takewhile(lambda place: not _is_common(place), folder.parents)]
+    return next(filter(_is_root, reversed(above)), folder)
 
 
 def _is_root(folder: Path) -> bool:
-    is_site = os.path.isdir(folder / SITE_DATA) and os.path.isfile(folder / "feed.xml")
+    is_site = os.path.isdir(folder / SITE_DATA) and os.path.isfile(folder / FEED)
     return is_site or os.path.lexists(folder / RECORD)
 
 

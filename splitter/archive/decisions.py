@@ -4,12 +4,13 @@ import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 
+from splitter.archive.decision import Decision
 from splitter.archive.index import state_of
 from splitter.archive.manifest import Manifest, Places, id_prefix
-from splitter.archive.record import Decision, read_record
-from splitter.values.errors import OutputError
+from splitter.archive.record import read_record
 from splitter.values.intervals import Interval, merged, shifted, total, within
 
 _HAD_SECONDS = 5
@@ -33,24 +34,42 @@ class Decisions:
             if takedown := self.takedowns.get(each.about or ""):
                 self.takedowns[takedown.id] = _amended(takedown, each)
 
+    @cached_property
+    def links(self) -> set[str]:
+        return {each.link for each in self.all.values()}
+
+    @cached_property
+    def missing(self) -> set[str]:
+        """The links of lines that have been deleted from the middle."""
+        accepted = (link for each in self.of("", "adopt") for link in each.missing)
+        return {each.previous for each in self.all.values()} - {"", "first", *self.links, *accepted}
+
     def reloaded(self, records: Sequence[Path]) -> "Decisions":
         return self if _states_of(records) == self._states else Decisions(self._root, records)
 
-    def check(self) -> None:
-        if self.fault:
-            raise OutputError(self.fault)
-
     def of(self, identity: str, *kinds: str) -> list[Decision]:
-        """In order of time."""
+        """In order of time. Those that are about no show have an empty identity."""
         return [d for d in self._by_show.get(identity, ()) if not kinds or d.kind in kinds]
 
     def places_in(self, manifest: Manifest) -> Places:
-        """Where takedowns hold in the show: those that it notes, and all of its own."""
+        """Where takedowns hold in the show: those that it notes, and all that the record does."""
         places = {id_: at for id_, at in manifest.takedowns.items() if id_ not in self.undone}
         for own in self.of(manifest.identity, "withdraw"):
             if own.id in self.takedowns and own.id not in places:
                 places[own.id] = own.stretches_in(manifest)
+        for repeat in self.of(manifest.identity, "repeat"):
+            if repeat.about in self.takedowns:
+                found = [*places.get(repeat.about, ()), *repeat.stretches_in(manifest)]
+                places[repeat.about] = (*merged(found),)
         return places
+
+    def hashes_of(self, identity: str) -> dict[str, set[str]]:
+        """All that the record knows each of a show's files to have been, by its plain name."""
+        hashes: dict[str, set[str]] = {}
+        for each in self.of(identity):
+            for name, sha256 in (*each.files.items(), *each.replaced.items()):
+                hashes.setdefault(name.rpartition("/")[2], set()).add(sha256)
+        return hashes
 
     def holes_among(self, places: Places) -> list[Interval]:
         holes = (id_ for id_ in places if id_ in self.takedowns and self.takedowns[id_].is_hole)
@@ -83,8 +102,8 @@ class Decisions:
     ) -> Places:
         """All that must be left out of a show, with what was `found` of takedowns in its sound.
 
-        Another show's takedown keeps sound from being added, and takes none that this one has
-        `kept`, or that a person has put back: an original must not go with its duplicate.
+        One that is not for everywhere keeps sound from being added, and takes none that this show
+        has `kept`, or that a person has put back: an original must not go with its duplicate.
         """
         own = self.places_in(earlier)
         undone = (d for d in self.of(earlier.identity, "withdraw") if d.id in self.undone)
@@ -108,11 +127,12 @@ class Decisions:
         found, fault = read_record(record)
         self.fault = self.fault or fault
         below = record.parent.relative_to(self._root)
-        return (
-            [replace(d, manifest=(below / d.manifest).as_posix()) for d in found]
-            if below.parts
-            else found
-        )
+        return [*map(partial(_from_subfolder, below), found)] if below.parts else found
+
+
+def _from_subfolder(below: Path, each: Decision) -> Decision:
+    manifest, folder = ((below / name).as_posix() for name in (each.manifest, each.folder))
+    return replace(each, manifest=manifest, folder=folder)
 
 
 def _amended(takedown: Decision, later: Decision) -> Decision:
@@ -120,7 +140,7 @@ def _amended(takedown: Decision, later: Decision) -> Decision:
         return replace(takedown, signature=later.signature, outline=later.outline)
     if later.kind == "spared":
         return replace(takedown, spared=(*(takedown.spared or ()), *(later.spared or ())))
-    return replace(takedown, is_everywhere=True)
+    return replace(takedown, is_everywhere=True) if later.kind == "everywhere" else takedown
 
 
 def _states_of(records: Sequence[Path]) -> dict[Path, str]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from splitter.archive.disk import make_private_folder
 from splitter.values.settings import Input
 
 _FOLDER = ".splitter-failed"
@@ -43,7 +44,8 @@ class Failure:
             "final_while": self._facts if is_final else None,
         }
         with suppress(OSError):  # then it is reported again, which is the safe side
-            self._file.parent.mkdir(parents=True, exist_ok=True)
+            self._file.parent.parent.mkdir(parents=True, exist_ok=True)
+            make_private_folder(self._file.parent)
             self._file.write_text(json.dumps(note))
 
     def forget(self) -> None:

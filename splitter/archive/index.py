@@ -17,7 +17,7 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
-_VERSION = 2  # of all that is stored
+_VERSION = 3  # of all that is stored
 _SCHEMA = """PRAGMA synchronous = OFF; PRAGMA secure_delete = ON;
 CREATE TABLE IF NOT EXISTS facts (kind, key, state, value, checksum, PRIMARY KEY (kind, key))"""
 
@@ -91,6 +91,9 @@ class Index:
     def _open(self) -> sqlite3.Connection:
         if not self._database:
             self._file.parent.mkdir(parents=True, exist_ok=True)
+            for older in self._file.parent.glob(self._file.name.replace(f"-{_VERSION}-", "-?-")):
+                if older != self._file:
+                    older.unlink(missing_ok=True)
             self._file.touch(0o600)  # it has titles and words, also of shows that are held
             self._database = sqlite3.connect(self._file, timeout=2, check_same_thread=False)
             self._database.executescript(_SCHEMA)

@@ -46,6 +46,8 @@ class Manifest:
     issued: int = 0
     withdrawn: tuple[Segment, ...] = ()
     is_approved: bool = False
+    follows: str | None = None  # the id of the last of the `CHOICES` that it has carried out
+    is_in_parts: bool = False  # the feed had its segments before it had an episode, and keeps them
     takedowns: Places = field(default_factory=dict)
     was_held: bool = False
     edition: int = 1
@@ -106,6 +108,12 @@ class Manifest:
     def is_withdrawn(self) -> bool:
         """As a whole, whatever is found in it later."""
         return any(place.duration > ALL_OF_IT.end for place in self.taken_down)
+
+    @property
+    def name_of_sound(self) -> str:
+        """It changes with anything that can be heard."""
+        sound = [(s.start, s.end, s.holes, s.cleaned) for s in self.result.segments]
+        return hashlib.sha256(repr((self.audio, sound)).encode()).hexdigest()[:16]
 
     def missing(self) -> list[Path]:
         """Those of its MP3 files that are gone or empty."""

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from splitter.archive import coverages
+from splitter.archive.disk import make_private
 from splitter.archive.manifest import ALL_OF_IT, Manifest, id_prefix, identity_of
 from splitter.archive.names import files_of
 from splitter.archive.workspace import HELD, Workspace, workspace
@@ -35,10 +36,12 @@ T = TypeVar("T", FileHash, Overview, Result)
 
 def commit(manifest: Manifest, space: Workspace, *, is_new: bool = False) -> Manifest:
     """Put the files that are staged in `space` in place, and then the manifest that lists them."""
-    whole = replace(manifest, files={**manifest.files, **space.digests()})
+    whole = replace(manifest, files={**space.digests(), **manifest.files})
     if not is_new:
         space.supersede({manifest.path.name: digest(manifest.path)})
-    space.stage(manifest.path.name).write_bytes(_to_text(whole).encode())
+    (staged := space.stage(manifest.path.name)).write_bytes(_to_text(whole).encode())
+    if whole.result.held or whole.takedowns:  # it has titles and keywords that are not public
+        make_private(staged, space.folder)
     space.commit()
     return whole
 
@@ -61,6 +64,8 @@ def _to_text(manifest: Manifest) -> str:
         "issued": manifest.issued,
         "withdrawn": as_data(manifest.withdrawn, spell),
         "is_approved": manifest.is_approved,
+        "follows": manifest.follows,
+        "is_in_parts": manifest.is_in_parts,
         "is_withdrawn": manifest.is_withdrawn,
         "takedowns": [
             {"id": i, "stretches": as_data(s, str)} for i, s in manifest.takedowns.items()
@@ -187,6 +192,8 @@ def parse_manifest(path: Path, data: dict[str, Any]) -> Manifest:
         issued=int(data.get("issued", len(result.segments))),
         withdrawn=withdrawn,
         is_approved=bool(data.get("is_approved")),
+        follows=data.get("follows"),
+        is_in_parts=bool(data.get("is_in_parts")),
         takedowns=takedowns,
         was_held=bool(data.get("was_held", result.held or data.get("is_approved"))),
         edition=int(data.get("edition", 1)),

@@ -12,10 +12,10 @@ from splitter.rendering.pieces import as_episode
 from splitter.textfiles.labels import label_text
 from splitter.values.cutlist import CutList
 from splitter.values.intervals import Interval, merged, total, within, without
-from splitter.values.results import Result, has_sound_of, sounding
+from splitter.values.results import Result, Segment, has_sound_of, sounding
 from splitter.values.text import address_safe
 
-_NOTICEABLE_SECONDS = 1
+_NOTICEABLE_SECONDS, _ROUNDING_SECONDS = 1, 0.005
 
 
 def with_cuts(
@@ -58,6 +58,19 @@ def with_cuts(
         beds=kept.beds,
         music=kept.music,
     )
+
+
+def adds_sound(segments: Sequence[Segment], earlier: Manifest) -> bool:
+    """To what has been public. Music that was taken out from under talk counts as new sound."""
+    were = [*earlier.result.segments, *earlier.withdrawn]
+    public = [s for s in were if s.path and s.path.parent.name != HELD]
+
+    def as_aired(each: Sequence[Segment]) -> list[Interval]:
+        return [part for segment in each for part in without(sounding(segment), segment.cleaned)]
+
+    new = without(sounding(*segments), merged(sounding(*public)))
+    uncleaned = without(as_aired(segments), merged(as_aired(public)))
+    return total(new) + total(uncleaned) > _ROUNDING_SECONDS
 
 
 def next_edition(manifest: Manifest, earlier: Manifest) -> int:

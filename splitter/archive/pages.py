@@ -7,7 +7,7 @@ from pathlib import Path
 from splitter.archive.index import stamp_of
 from splitter.values.text import address_safe
 
-GENERATOR = "radio-splitter"
+GENERATOR, FEED = "radio-splitter", "feed.xml"
 _MARKS = (
     f"<generator>{GENERATOR}<",
     f'<meta name="generator" content="{GENERATOR}">',

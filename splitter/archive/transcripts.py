@@ -55,7 +55,7 @@ def edited_transcripts(manifest: Manifest) -> list[Path]:
     return edited
 
 
-def record_corrections(archive: Archive, manifest: Manifest, space: Workspace) -> Manifest:
+def record_corrections(archive: Archive, manifest: Manifest) -> Manifest:
     """Put edited transcripts on record, after which their files may be replaced like any other."""
     result, edited = manifest.result, edited_transcripts(manifest)
     whole = _read_cues(result.episode_transcript) if result.episode_transcript in edited else None
@@ -67,11 +67,11 @@ def record_corrections(archive: Archive, manifest: Manifest, space: Workspace) -
                 c for c in shifted(whole, -(segment.episode_start or 0)) if lies_in([bounds], c)
             ]
         if segment.transcript in edited or [c.text for c in cues] != [c.text for c in own]:
-            stretches = (*sounding(segment),)
-            archive.decide(
-                "transcript", manifest, stretches=stretches, cues=as_aired(segment, cues)
-            )
-    hashes = {space.name_of(file): digest(file) for file in edited}
+            stretches, said = (*sounding(segment),), as_aired(segment, cues)
+            earlier = archive.decisions().of(manifest.identity, "transcript")
+            if [d.cues for d in earlier if d.stretches == stretches][-1:] != [said]:
+                archive.decide("transcript", manifest, stretches=stretches, cues=said)
+    hashes = {file.relative_to(manifest.path.parent).as_posix(): digest(file) for file in edited}
     return replace(manifest, files={**manifest.files, **hashes})
 
 

@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from splitter.archive.disk import patiently
+from splitter.archive.disk import make_private_folder
 from splitter.archive.journal import Journal, is_unchanged
 from splitter.archive.lock import Lock
 from splitter.archive.names import list_folder
@@ -27,7 +27,7 @@ from splitter.values.text import address_safe
 _PREFIX, _LOCK = ".splitter-", "lock"
 _PLACE = re.compile(re.escape(_PREFIX) + "[0-9a-f]{16}")
 HELD = f"{_PREFIX}held"  # the subfolder in which a held show waits
-WITHDRAWN = f"{_PREFIX}withdrawn"  # and that for withdrawn files which a person has edited
+WITHDRAWN = f"{_PREFIX}withdrawn"  # and that for withdrawn files, which an undo needs
 
 
 class Workspace:
@@ -40,7 +40,7 @@ class Workspace:
 
     def spare(self, name: str) -> None:
         """Take back `supersede`, for a file that is to stay as it is."""
-        del self._owned[name]
+        self._owned.pop(name, None)
 
     def supersede(self, files: Mapping[str, str]) -> None:
         """Let the commit replace or remove these files, by name, while they have these hashes."""
@@ -91,7 +91,12 @@ class Workspace:
         for name in (HELD, WITHDRAWN):
             with suppress(OSError):
                 (self.folder / name).rmdir()
+        self.clear()
+
+    def clear(self) -> None:
+        """Throw away what has not been committed."""
         self._staged, self._owned = {}, {}
+        _discard(self.place)
 
 
 def _place_of(folder: Path, name: str) -> str:
@@ -143,8 +148,7 @@ def clear_leftovers(folder: Path) -> None:
 
 
 def _try_lock(place: Path) -> Lock | None:
-    with suppress(FileExistsError):
-        patiently(place.mkdir)
+    make_private_folder(place)
     lock = Lock(place / _LOCK)
     return lock if lock.try_acquire() else None
 

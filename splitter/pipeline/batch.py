@@ -10,7 +10,7 @@ from functools import cache, partial
 from itertools import zip_longest
 from pathlib import Path
 
-from splitter.archive import lookup
+from splitter.archive import lookup, notices
 from splitter.archive.archive import Archive
 from splitter.archive.manifest_files import our_files
 from splitter.archive.workspace import clear_leftovers
@@ -24,7 +24,7 @@ from splitter.sources.discovery import discover
 from splitter.sources.series import Series, is_before_since, series_in
 from splitter.sources.show import Show
 from splitter.values.broadcast import Handover, LoggerState
-from splitter.values.errors import SettingsError, SplitterError
+from splitter.values.errors import SettingsError, SplitterError, noting
 from splitter.values.programmes import Programme
 from splitter.values.progress import Tracker
 from splitter.values.results import Result
@@ -84,15 +84,43 @@ def run_all(
 
     `warn` is told of what concerns no one show, such as a slip in the calendar. It is told once.
     """
-    archive, settings = Archive(out), request.settings
-    finished = Finished(archive, brief=brief)
+    archive = Archive(out)
+    errors = set[str | None]()
+    for result in _run_all(
+        sources, archive, replace(request, keeps_notices=True), brief, tracker, warn
+    ):
+        errors.add(result.error)
+        yield result
+        if result.status == "done" and result.manifest and not request.dry_run:
+            notices.forget(archive.root, archive.name_of(result.manifest))
+    for each in filter(archive.is_in_folder, archive.damaged()):  # its recording may be gone
+        if each.fault and each.fault not in errors:
+            yield job.failed(archive.path_of(each.name), request, each.fault)
     if not request.dry_run:
-        clear_leftovers(out)  # first, or a dead run's segments could pass for recordings
-        yield from (job.failed(out, request, fault) for fault in enforce(archive, tracker))
+        notices.tell(archive.root, warn)
+
+
+def _run_all(
+    sources: Sequence[Path],
+    archive: Archive,
+    request: Request,
+    brief: bool,
+    tracker: Tracker,
+    warn: Callable[[str], object],
+) -> Iterator[Result]:
+    settings, finished, faults = request.settings, Finished(archive, brief=brief), list[str]()
+    if not request.dry_run:
+        clear_leftovers(archive.folder)  # first, or a dead run's segments could pass for recordings
+        enforce(archive, faults, tracker)
+        with noting(faults):
+            archive.check()
+    yield from (job.failed(archive.folder, request, fault) for fault in faults)
     request_for = cache(lambda programme: request.of_programme(programme) if programme else request)
     slips: list[str] = []
     files = find_files(sources, archive, settings)
-    shows = find_shows(files, archive, settings, tracker, request.logger, slips.append)
+    shows = find_shows(
+        files, archive, settings, tracker, request.logger, slips.append, anew=request.force
+    )
     for slip in dict.fromkeys(slips):
         if request.dry_run or not archive.index.get("said", slip):
             warn(slip)
@@ -130,10 +158,13 @@ def find_shows(
     tracker: Tracker,
     state: LoggerState | None,
     warn: Callable[[str], object],
+    *,
+    anew: bool = False,
 ) -> list[Series]:
-    is_cut = partial(lookup.is_cut_at, archive)
+    """Airings that are finished keep their times, unless they are to be cut `anew`."""
+    is_cut, aired = partial(lookup.is_cut_at, archive), [] if anew else archive.airings()
     return series_in(
-        files, archive.folder, settings, tracker, state=state, is_cut=is_cut, warn=warn
+        files, archive.folder, settings, tracker, state=state, is_cut=is_cut, aired=aired, warn=warn
     )
 
 

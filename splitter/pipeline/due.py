@@ -22,7 +22,7 @@ class Due(Enum):
 
 
 class Change(Flag):
-    """What has become of a show's files, recordings and takedowns since it was cut."""
+    """What has become of a show's files, recordings and decisions since it was cut."""
 
     NONE = 0
     AUDIO_GONE = auto()
@@ -31,7 +31,7 @@ class Change(Flag):
     RECORDINGS_GONE = auto()
     RETAGGED = auto()  # or its programme renamed
     GROWN = auto()
-    TAKEDOWNS = auto()
+    DECISIONS = auto()
 
 
 def due(request: Request, earlier: Manifest | None, changes: Change = Change.NONE) -> Due:
@@ -45,7 +45,7 @@ def due(request: Request, earlier: Manifest | None, changes: Change = Change.NON
             return Due.CORRECTIONS
         if (
             request.force
-            or changes & (Change.AUDIO_GONE | Change.RETAGGED | Change.TAKEDOWNS)
+            or changes & (Change.AUDIO_GONE | Change.RETAGGED | Change.DECISIONS)
             or not alike(settings, earlier.settings, Input, Spots, Files, Tags)
         ):
             return Due.FILES

@@ -8,6 +8,7 @@ from splitter.archive import transcripts
 from splitter.archive.archive import Archive
 from splitter.archive.manifest_files import commit, locked, manifest_at
 from splitter.pipeline import own_spots, takedown
+from splitter.pipeline.enforcing import settle
 from splitter.pipeline.request import Request
 from splitter.pipeline.revisiting import find_show, recut
 from splitter.pipeline.words import rewrite_words
@@ -57,10 +58,11 @@ def apply(
 
 def _change_text(archive: Archive, path: Path, edits: Edits, tracker: Tracker) -> None:
     with locked(path, tracker) as (manifest, space):
-        archive.decisions().check()
+        archive.check()
+        manifest = settle(manifest, archive, space, tracker)
         heard = sounding(*manifest.result.segments)
         if covered := merged(part for cue in edits.cues for part in within(heard, cue)):
-            manifest = transcripts.record_corrections(archive, manifest, space)
+            manifest = transcripts.record_corrections(archive, manifest)
             said = tuple(cue for cue in edits.cues if cue.text)
             archive.decide("transcript", manifest, stretches=(*covered,), cues=said)
             words = transcripts.words_in(manifest.result)
@@ -72,20 +74,20 @@ def _change_text(archive: Archive, path: Path, edits: Edits, tracker: Tracker) -
 
 
 def cut_out(
-    path: Path, hole: Interval, source: Path | None, on_gone: Callable[[], object], tracker: Tracker
-) -> str:
+    path: Path,
+    hole: Interval,
+    source: Path | None,
+    on_gone: Callable[[str], object],
+    tracker: Tracker,
+) -> None:
     """A takedown of some words. Their segment goes at once, and then comes back without them.
 
-    Returns the takedown's id.
+    `on_gone` is given the takedown's id, in between.
     """
     manifest = manifest_at(path)
     is_heard = any(has_sound_of(segment, [hole]) for segment in manifest.result.segments)
     if not (is_heard and _SHORTEST_HOLE_SECONDS <= hole.duration <= manifest.result.duration):
         raise SettingsError("That stretch is too short, or is in none of the show's segments.")
     show, words = find_show(manifest, source, tracker), transcripts.words_in(manifest.result)
-    try:
-        id_ = takedown.withdraw(manifest, hole, source, tracker, is_hole=True)
-    finally:
-        on_gone()
+    on_gone(takedown.withdraw(manifest, hole, tracker, is_hole=True))
     recut(manifest, show, tracker, replace(Request.of(manifest.settings), words=words, later=True))
-    return id_

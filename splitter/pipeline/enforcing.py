@@ -1,145 +1,187 @@
-"""Make an archive's files agree with its takedowns. Every step can safely be done twice."""
+"""Make the shows' files agree with the record. Every step can safely be done twice."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
-from splitter.analysis.matching.fingerprints import Fingerprint, FingerprintMatcher, fingerprint_of
-from splitter.analysis.matching.outlines import outline_of
-from splitter.archive import removal
-from splitter.archive.archive import Archive
-from splitter.archive.manifest import Manifest, Places, id_prefix
+from splitter.archive import transcripts, withdrawn
+from splitter.archive.archive import Archive, Summary
+from splitter.archive.decision import Decision, describe
+from splitter.archive.decisions import Decisions
+from splitter.archive.disk import make_private
+from splitter.archive.index import stamp_of
+from splitter.archive.manifest import Manifest, id_prefix
 from splitter.archive.manifest_files import locked, manifest_at
-from splitter.archive.names import files_of
-from splitter.archive.record import Decision, add, describe
-from splitter.archive.transcripts import record_corrections
-from splitter.audio.decode import Decoder
-from splitter.audio.probing import probe
-from splitter.pipeline.revisiting import open_reader
-from splitter.values.arrays import Pcm
-from splitter.values.errors import (
-    OutputError,
-    RecordingError,
-    UnreadableError,
-    noting,
-)
-from splitter.values.intervals import Interval, shifted, within
+from splitter.archive.names import files_of, list_folder
+from splitter.archive.record import add
+from splitter.archive.refiling import hide_withdrawn, refile
+from splitter.archive.verdict import verdict
+from splitter.archive.workspace import HELD, Workspace, is_half_written
+from splitter.pipeline.signing import listen, sign
+from splitter.pipeline.words import rewrite_words
+from splitter.sources.file_hash import digest
+from splitter.values.errors import OutputError, is_for_want_of_room, noting
 from splitter.values.progress import Tracker
-from splitter.values.results import Segment
 
-_RATE, _CONTEXT_SECONDS = 16_000, 5
-
-
-def enforce(archive: Archive, tracker: Tracker, source: Path | None = None) -> list[str]:
-    """Carry out and sign each takedown in its own show. Returns what went wrong."""
-    tracker, faults = replace(tracker, callback=None), list[str]()
-    if fault := archive.decisions().fault:
-        faults.append(fault)
-    for summary in () if faults else archive.summaries():
-        for id_ in summary.takedowns:  # from before the record, or from one that has been lost
-            if id_ not in archive.decisions().all and id_.startswith(id_prefix(summary.identity)):
-                with noting(faults):
-                    manifest = manifest_at(archive.path_of(summary.name))
-                    facts = {"id": id_, "stretches": manifest.takedowns[id_]}
-                    archive.decide("withdraw", manifest, **facts, who=None, when=None)
-    for takedown in archive.decisions().takedowns.values():
-        for summary in archive.having(takedown.show):
-            with noting(faults):
-                path = archive.path_of(summary.name)
-                if takedown.id not in summary.takedowns:
-                    take_out(archive, path, {}, tracker, source)
-                elif not archive.decisions().takedowns[takedown.id].signature:
-                    _sign_all(archive, manifest_at(path), tracker, source)
-    return faults
+T = TypeVar("T")
 
 
-def adopt_cuts(archive: Archive) -> None:
-    """Put on record the cuts and approvals that only a manifest knows of."""
+def enforce(
+    archive: Archive, faults: list[str], tracker: Tracker, source: Path | None = None
+) -> list[Path]:
+    """Returns the manifests that have changed. What goes wrong is added to the `faults`."""
+    tracker, changed = replace(tracker, callback=None), list[Path]()
+    summaries, decisions = archive.summaries(afresh=True), archive.decisions()
+    for path in archive.tree.hidden:  # release 1 left them open
+        make_private(path)
+    agreeing = archive.index.all("agrees")
+    for show in (each for each in summaries if not each.fault):
+        if not (show.takedowns or show.follows or decisions.of(show.identity)):
+            continue
+        state, path = _state_of(show, archive, decisions), archive.path_of(show.name)
+        if agreeing.get(show.name, [""])[0] == state:
+            continue
+        with noting(faults):
+            if (manifest := manifest_at(path)).takedowns:
+                make_private(path)
+            if _has_work(manifest, archive, archive.tree.named_after(show.name)):
+                with locked(path, tracker) as (before, space):
+                    changed += [path] * (settle(before, archive, space, tracker, source) != before)
+            if not _unsigned(manifest, archive.decisions()):
+                archive.index.put("agrees", [(show.name, state, True)])
+    if changed:
+        archive.summaries(afresh=True)
+    return changed
+
+
+def _state_of(show: Summary, archive: Archive, decisions: Decisions) -> str:
+    """It changes with all that could bring the show and the record apart."""
+    lines = decisions.of(show.identity)
+    takedowns = {*show.takedowns, *(each.about or each.id for each in lines)}
+    holding = sorted((id_, id_ in decisions.all, id_ in decisions.undone) for id_ in takedowns)
+    return stamp_of((show.state, len(lines), holding, archive.tree.named_after(show.name)))[:24]
+
+
+def _has_work(manifest: Manifest, archive: Archive, names: list[str]) -> bool:
+    """Asked without the show's lock, which a run may hold for minutes."""
     decisions = archive.decisions()
-    unknown = [s for s in archive.summaries() if s.is_decided and not decisions.of(s.identity)]
-    adopted = [
-        describe(
-            "approve" if manifest.is_approved else "cuts", manifest, each.name, who=None, when=None
-        )
+    return bool(
+        manifest.takedowns
+        or verdict(manifest, decisions) != manifest
+        or files_of(manifest.path, names).keys() - manifest.files.keys()
+        or any(_unrecorded(manifest, archive))
+        or _lacks_corrections(manifest, archive)
+        or is_half_written(manifest.path.parent, manifest.stem_asked_for)
+    )
+
+
+def settle(
+    manifest: Manifest,
+    archive: Archive,
+    space: Workspace,
+    tracker: Tracker,
+    source: Path | None = None,
+) -> Manifest:
+    """One show, whose lock is held."""
+
+    def with_room(step: Callable[[], T]) -> T:
+        """On a full disk, the withdrawn talk gives the room, and so cannot be kept."""
+        try:
+            return step()
+        except (OutputError, OSError) as error:
+            if not (struck and is_for_want_of_room(error)):
+                raise
+        space.clear()
+        withdrawn.make_room(manifest, struck)
+        return step()
+
+    if not archive.decisions().fault and (lines := [*_unrecorded(manifest, archive)]):
+        add(archive.root, *lines)
+    struck = hide_withdrawn(manifest, archive)
+    for takedown in _unsigned(manifest, archive.decisions()):
+        if signature := sign(takedown, manifest, tracker, source):
+            with_room(partial(add, archive.root, signature))
+    manifest = with_room(partial(refile, manifest, archive.decisions(), space, tracker))
+    if _lacks_corrections(manifest, archive):
+        manifest = rewrite_words(manifest, transcripts.words_in(manifest.result), archive, space)
+    _hide_strays(manifest, archive, tracker)
+    return manifest
+
+
+def _unrecorded(manifest: Manifest, archive: Archive) -> Iterator[Decision]:
+    """What only the manifest knows: it is older than the record, or that is from a backup."""
+    decisions = archive.decisions()
+
+    def line(kind: str, **facts: object) -> Decision:
+        name = archive.name_of(manifest.path)
+        return describe(kind, manifest, name, who=None, when=None, **facts)
+
+    for id_, places in manifest.takedowns.items():
+        if id_ not in decisions.all and id_.startswith(id_prefix(manifest.identity)):
+            yield line("withdraw", id=id_, stretches=places)
+    if manifest.follows and manifest.follows not in decisions.all:
+        yield line(_kind_of_choice(manifest), id=manifest.follows)
+
+
+def _kind_of_choice(manifest: Manifest) -> str:
+    return "approve" if manifest.is_approved else "hold" if manifest.result.held else "cuts"
+
+
+def record_early_choices(archive: Archive) -> None:
+    """The cuts and approvals of a release that kept no record."""
+    decisions = archive.decisions()
+    unknown = (s for s in archive.summaries() if s.is_decided and not decisions.of(s.identity))
+    lines = [
+        describe(_kind_of_choice(manifest), manifest, each.name, who=None, when=None)
         for each in unknown
         if (manifest := archive.read(archive.path_of(each.name)))
     ]
-    if adopted:
-        add(archive.root, *adopted)
+    if lines:
+        add(archive.root, *lines)
 
 
-def take_out(
-    archive: Archive, path: Path, more: Places, tracker: Tracker, source: Path | None = None
-) -> None:
-    """Remove from a show's files what has been withdrawn from it, and `more`."""
-    with locked(path, tracker) as (manifest, space):
-        places = {**manifest.takedowns, **archive.decisions().places_in(manifest), **more}
-        removal.hide(manifest, removal.files_holding(manifest, places))
-        with suppress(OutputError):  # the edited files stay in hiding all the same
-            record_corrections(archive, removal.as_hidden(manifest), space)
-        _sign_all(archive, manifest, tracker, source)
-        removal.commit_removal(manifest, places, space, tracker)
+def _unsigned(manifest: Manifest, decisions: Decisions) -> list[Decision]:
+    own = (decisions.takedowns.get(each.id) for each in decisions.of(manifest.identity, "withdraw"))
+    return [each for each in own if each and not each.signature]
 
 
-def _sign_all(archive: Archive, manifest: Manifest, tracker: Tracker, source: Path | None) -> None:
-    for takedown in archive.decisions().takedowns.values():
-        is_due = takedown.show == manifest.identity and not takedown.signature
-        if is_due and (found := sign(takedown, manifest, tracker, source)):
-            add(archive.root, found)
-            _hide_strays(manifest, Fingerprint(takedown.id, found.signature), tracker)
+def _lacks_corrections(manifest: Manifest, archive: Archive) -> bool:
+    """Whether a transcript is as it was before a person corrected it."""
+    before = archive.decisions().of(manifest.identity, "transcript")
+    files = {item for item in manifest.files.items() if item[0].endswith(".vtt")}
+    if not any(files & each.files.items() for each in before):
+        return False
+    words = transcripts.words_in(manifest.result)
+    right = transcripts.with_corrections(words, manifest, archive, is_last=False)
+    was, now = ([cue.text for s in words for cue in each[s].cues] for each in (words, right))
+    return was != now and not transcripts.edited_transcripts(manifest)
 
 
-def sign(
-    takedown: Decision, manifest: Manifest, tracker: Tracker, source: Path | None
-) -> Decision | None:
-    """From the recording, or else from the files that are on their way out. None with neither."""
-    talk = [segment for segment in takedown.segments if within(takedown.stretches, segment)]
-    if takedown.is_hole:
-        talk = [Segment(p.start, p.end) for p in within(talk, _recognisable(*takedown.stretches))]
-    talk = [*shifted(talk, takedown.shift_to(manifest.recordings) or 0)]
-    try:
-        with open_reader(manifest, source, tracker) as reader:
-            text = reader.attempt(lambda: fingerprint_of(map(reader.read, talk), reader.rate))
-    except RecordingError:
-        names = {segment.path.name for segment in talk if segment.path}
-        ours = [s.path for s in manifest.result.segments if s.path and s.path.name in names]
-        files = [
-            f for path in ours for f in (path, removal.hidden_path(manifest, path)) if f.exists()
-        ]
-        if not files:
-            return None
-        text = fingerprint_of((_decode(file, tracker) for file in files), _RATE)
-    outline = outline_of(manifest.overview, talk)
-    return Decision(kind="signature", about=takedown.id, signature=text, outline=outline)
+def _hide_strays(manifest: Manifest, archive: Archive, tracker: Tracker) -> None:
+    """Files that go by its name, that it does not list, and that are outdated or withdrawn.
 
-
-def _recognisable(hole: Interval) -> Interval:
-    """A few words alone cannot be known in a repeat. With the talk round them, they can."""
-    context = _CONTEXT_SECONDS * (hole.duration < 2 * _CONTEXT_SECONDS)
-    return Interval(hole.start - context, hole.end + context)
-
-
-def _decode(file: Path, tracker: Tracker) -> Iterator[Pcm]:
-    """What an edit has made unreadable holds no talk."""
-    with (
-        suppress(UnreadableError),
-        Decoder(replace(probe(file, tracker), rate=_RATE), tracker) as decoder,
-    ):
-        yield from decoder
-
-
-def listen(file: Path, fingerprint: Fingerprint, tracker: Tracker) -> list[Interval]:
-    matcher = FingerprintMatcher([fingerprint], _RATE, tracker)
-    for block in _decode(file, tracker):
-        matcher.feed(block)
-    return matcher.matches().get(fingerprint.name, [])
-
-
-def _hide_strays(manifest: Manifest, fingerprint: Fingerprint, tracker: Tracker) -> None:
-    """Files that go by its name and hold that sound, but that no manifest lists any more."""
-    folder, lost = manifest.path.parent, manifest.path.with_stem(manifest.stem_asked_for)
-    names = {*files_of(manifest.path), *(() if lost.exists() else files_of(lost))}
-    for name in sorted(names - manifest.files.keys()):
-        if name.endswith(".mp3") and listen(file := folder / name, fingerprint, tracker):
-            removal.hide(manifest, [file, file.with_suffix(".vtt")])
+    A backup, an edit or a lost manifest has left them. Any other file is somebody's own.
+    """
+    decisions, folder = archive.decisions(), manifest.path.parent
+    takedowns = [t for id_ in manifest.takedowns if (t := decisions.takedowns.get(id_))]
+    hashes, lost = (
+        decisions.hashes_of(manifest.identity),
+        manifest.path.with_stem(manifest.stem_asked_for),
+    )
+    numbers = {segment.number for segment in manifest.withdrawn}
+    for place in (folder, folder / HELD):
+        names = list_folder(place)
+        found = files_of(manifest.path, names) | ({} if lost.exists() else files_of(lost, names))
+        for file, number in sorted((place / name, number) for name, number in found.items()):
+            if file.relative_to(folder).as_posix() in manifest.files or not file.is_file():
+                continue
+            is_heard = (
+                listen(file, each, tracker) if each.signature else number in numbers
+                for each in takedowns
+                if file.suffix == ".mp3"
+            )
+            if digest(file) in hashes.get(file.name, ()) or any(is_heard):
+                for each in {file, file.with_suffix(".vtt")} - {folder / n for n in manifest.files}:
+                    withdrawn.move_aside(each, withdrawn.kept_path(manifest, each))

@@ -1,10 +1,12 @@
 """Put a show's new cuts in the archive: its hold, its files' names, its words and its news."""
 
 from dataclasses import replace
+from datetime import datetime
 
-from splitter.archive import holds, manifest_files, outputs, transcripts
+from splitter.archive import manifest_files, outputs, transcripts
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest
+from splitter.archive.pages import FEED
 from splitter.archive.workspace import Workspace
 from splitter.pipeline.due import Due
 from splitter.pipeline.plan import Plan
@@ -19,8 +21,8 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
     earlier, settings = plan.before, plan.settings
     space.supersede(earlier.files)
     is_unheard = manifest.audio != earlier.audio and not plan.is_new
-    is_unheard |= holds.adds_sound(manifest.result.segments, earlier)
-    is_held = earlier.result.held or (is_unheard and _wants_hold(manifest, plan))
+    is_unheard |= outputs.adds_sound(manifest.result.segments, earlier)
+    is_held = earlier.result.held or (is_unheard and _wants_hold(manifest, plan, archive))
     manifest = replace(
         manifest,
         result=replace(manifest.result, held=is_held),
@@ -40,7 +42,14 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
         files=outputs.unchanged_audio(manifest.result, earlier, space) if may_stay else {},
         edition=outputs.next_edition(manifest, earlier),
     )
-    joins = settings.join and not (manifest.coverage and manifest.coverage.waits)
+    # Subscribers would get a show twice if its items in the feed changed their kind.
+    was_out = (archive.root / FEED).exists() and not plan.is_new and _was_public(earlier)
+    is_in_parts = was_out and (
+        earlier.is_in_parts or not (earlier.settings.join or earlier.result.episode)
+    )
+    joins = settings.join or (was_out and not is_in_parts and bool(earlier.result.episode))
+    joins &= not (manifest.coverage and manifest.coverage.waits)
+    manifest = replace(manifest, is_in_parts=is_in_parts and joins)
     manifest = replace(
         manifest, result=outputs.reserve_audio(manifest, plan.base, space, join=joins)
     )
@@ -58,10 +67,22 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
     return replace(manifest, result=result, settings=settings, untranscribed=untranscribed)
 
 
-def _wants_hold(manifest: Manifest, plan: Plan) -> bool:
+def _was_public(manifest: Manifest) -> bool:
+    return manifest.edition > 1 or bool(manifest.result.segments and not manifest.result.held)
+
+
+def _wants_hold(manifest: Manifest, plan: Plan, archive: Archive) -> bool:
     """For new sound. A person has heard their own cuts, and a hold outlasts a forgotten setting."""
     if not plan.is_new and plan.due is Due.CORRECTIONS:
         return False
+    # What people decided on this recording may have been lost with a part of the record.
+    recorded = min(each.modified_ns for each in manifest.recordings) / 1e9
+    adoptions = archive.decisions().of("", "adopt")
+    if any(
+        each.when and recorded < datetime.fromisoformat(each.when).timestamp() + 1
+        for each in adoptions
+    ):
+        return True
     doubts = manifest.result.doubtful or (manifest.coverage and manifest.coverage.missing)
     has_doubts = bool(doubts) and plan.due is Due.ANALYSIS
     hold = plan.settings.hold
@@ -77,7 +98,10 @@ def commit(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -
     is_chosen = plan.request.cuts is not None and was != now
     if is_chosen or was[0] > now[0]:
         files = {**manifest.files, **space.digests()}
-        archive.decide("cuts" if is_chosen else "redetect", replace(manifest, files=files))
+        replaced = dict(plan.before.files.items() - files.items())
+        kind = "cuts" if is_chosen else "redetect"
+        choice = archive.decide(kind, manifest, files=files, replaced=replaced)
+        manifest = replace(manifest, follows=choice.id)
     return manifest_files.commit(manifest, space, is_new=plan.is_new)
 
 
@@ -105,5 +129,9 @@ def news(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
         if path in paths
     ]
     if result.held and not (earlier and earlier.result.held):
-        news.append(f"It is held. To release it, run: splitter approve {quoted(manifest.path)}")
+        news.append(held_notice(manifest))
     return [*left_out(manifest, plan, archive), *news]
+
+
+def held_notice(manifest: Manifest) -> str:
+    return f"It is held. To release it, run: splitter approve {quoted(manifest.path)}"

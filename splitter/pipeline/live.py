@@ -4,7 +4,9 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from pathlib import Path
 
+from splitter.archive.disk import make_private
 from splitter.archive.lock import Lock
 from splitter.pipeline.live_cutting import Cutting, Outlets
 from splitter.sources.live.clock import AirClock, Placed
@@ -19,7 +21,7 @@ _BRIEF_DROP_SECONDS = 30  # after a shorter one, the server may still have what 
 
 def record(receiver: Receiver, outlets: Outlets, stop: threading.Event) -> None:
     """Until the source ends, `stop` is set or the disk is full. What was recorded is then cut."""
-    with _locked(LoggerFolder(outlets.recordings)) as logged:
+    with _locked(LoggerFolder(outlets.recordings), outlets.out) as logged:
         clock, heard = AirClock(*logged.ending()), time.monotonic()
         recorder = Recorder(logged, clock.end)
         cutting = Cutting(logged, recorder, outlets, receiver.name)
@@ -37,9 +39,11 @@ def record(receiver: Receiver, outlets: Outlets, stop: threading.Event) -> None:
 
 
 @contextmanager
-def _locked(logged: LoggerFolder) -> Iterator[LoggerFolder]:
+def _locked(logged: LoggerFolder, out: Path) -> Iterator[LoggerFolder]:
     with os_errors_as(OutputError, logged.folder, "cannot be written"):
         logged.ledger.mkdir(parents=True, exist_ok=True)
+        if logged.folder.resolve().is_relative_to(out.resolve()):
+            make_private(logged.folder)
         if not (lock := Lock(logged.ledger / "lock")).try_acquire():
             raise OutputError(f"{logged.folder}: another splitter live is recording there.")
     try:

@@ -35,7 +35,6 @@ class Cut:
     """What came of one cut. A fault is what went wrong beside the shows' own errors."""
 
     results: list[Result] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
     @property
@@ -45,7 +44,7 @@ class Cut:
 
 @dataclass(frozen=True, kw_only=True)
 class Outlets:
-    """`settings` reads them afresh. `deliver` runs in the cut's own process, so it must pickle."""
+    """`settings` reads them afresh. `deliver` and `warn` must pickle, for the cut's process."""
 
     out: Path
     recordings: Path
@@ -138,7 +137,7 @@ class Cutting:
             day = local_time(since - _REACH_SECONDS, zone_named(settings.timezone)).date()
             recent = replace(settings, since=max(day.isoformat(), settings.since or ""))
             files = [file for file in files if start_of(file) > since - 2 * _REACH_SECONDS]
-        cut = _in_own_process(files, outlets.out, recent, logger, outlets.deliver)
+        cut = _in_own_process(files, outlets.out, recent, logger, outlets.deliver, outlets.warn)
         self._cut_at = clock
         self._failures = self._failures + 1 if cut.has_failed else 0
         wait = min(_LONGEST_RETRY_SECONDS, _LOOK_SECONDS * self._failures)
@@ -180,12 +179,13 @@ def _cut_and_send(
     settings: Settings,
     logger: LoggerState,
     deliver: Callable[[Cut, Settings, Path], object],
+    warn: Callable[[str], object],
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the recorder, which waits for us
     cut = Cut()
     try:
         request = replace(Request.of(settings), logger=logger)
-        for result in batch.run_all(files, out, request, Tracker(), warn=cut.warnings.append):
+        for result in batch.run_all(files, out, request, Tracker(), warn=warn):
             segments = tuple(replace(each, _load=None) for each in result.segments)
             cut.results.append(replace(result, segments=segments))
         deliver(cut, settings, out)

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from splitter.analysis.matching.spots import MARK, check_folder
 from splitter.archive.archive import Archive
+from splitter.archive.decision import Decision
 from splitter.archive.manifest import Manifest
 from splitter.archive.manifest_files import own_files
-from splitter.archive.record import Decision, add
+from splitter.archive.record import add
 from splitter.archive.workspace import workspace
 from splitter.pipeline.revisiting import open_reader
 from splitter.rendering.excerpt import save_wav

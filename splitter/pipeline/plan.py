@@ -6,18 +6,21 @@ from dataclasses import dataclass, replace
 
 from splitter.archive import coverages
 from splitter.archive.archive import Archive
-from splitter.archive.beginning import begin
 from splitter.archive.identity import on_new_clock, restored, to_restore
 from splitter.archive.lookup import is_of
 from splitter.archive.manifest import Manifest
 from splitter.archive.transcripts import edited_transcripts, missing_from
+from splitter.pipeline.beginning import begin
 from splitter.pipeline.due import Change, Due, due
 from splitter.pipeline.request import Request
 from splitter.sources.show import Show
 from splitter.values.broadcast import Slot, Timeline
+from splitter.values.intervals import merged, total, without
 from splitter.values.progress import Tracker
 from splitter.values.settings import PATHS, Input, Segmentation, Settings
 from splitter.values.stored_settings import adopting, alike, finds_alike
+
+_ROUNDING_SECONDS = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +70,9 @@ def due_for(
     if manifest.missing():
         changes |= Change.AUDIO_GONE
     if places.keys() != manifest.takedowns.keys() or (places and to_restore(manifest, places)):
-        changes |= Change.TAKEDOWNS
+        changes |= Change.DECISIONS
+    if _lacks_cleaning(manifest, archive):
+        changes |= Change.DECISIONS
     if has_grown or (slot and (not coverage or coverages.has_news(coverage, slot))):
         changes |= Change.GROWN
     is_renamed = coverage and slot and coverage.timeline.slot.programme != slot.programme
@@ -80,6 +85,11 @@ def due_for(
     if work is not Due.NOTHING and coverage and not coverages.locate(coverage, slot):
         return due(request, manifest, changes | Change.RECORDINGS_GONE)
     return work
+
+
+def _lacks_cleaning(manifest: Manifest, archive: Archive) -> bool:
+    wanted = archive.decisions().to_clean(manifest)
+    return total(without(wanted, merged(manifest.beds))) > _ROUNDING_SECONDS
 
 
 def make_plan(

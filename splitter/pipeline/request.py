@@ -44,6 +44,7 @@ class Request:
     logger: LoggerState | None = None
     words: WordsBySound = field(default_factory=dict)
     later: bool = False
+    keeps_notices: bool = False  # until the caller has printed the result
 
     @classmethod
     def of(

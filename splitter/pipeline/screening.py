@@ -1,26 +1,29 @@
 """Search the shows that are already cut for withdrawn sound."""
 
+import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from splitter.analysis.matching.fingerprints import Fingerprint
 from splitter.analysis.matching.outlines import LIKELY, POSSIBLE, Outline
-from splitter.archive.archive import Archive
+from splitter.archive.archive import Archive, Summary
+from splitter.archive.decision import Decision, describe
 from splitter.archive.identity import to_restore
+from splitter.archive.index import stamp_of
 from splitter.archive.manifest import Manifest
 from splitter.archive.manifest_files import manifest_at
-from splitter.archive.record import Decision, add
-from splitter.pipeline.enforcing import listen, take_out
+from splitter.archive.record import RECORD, add
+from splitter.archive.workspace import write_whole
 from splitter.pipeline.revisiting import find_show, recut
-from splitter.values.errors import RecordingError, noting
+from splitter.pipeline.signing import listen
+from splitter.values.errors import OutputError, RecordingError, noting
 from splitter.values.intervals import Interval, merged, total, within
 from splitter.values.progress import Tracker
 from splitter.values.results import Segment, sounding, time_aired
 
+_PROGRESS = ".splitter-searched"
 _MOST_LONG_SHOTS = 40  # segments that are listened to, though their waveforms are hardly alike
 
 Found = dict[Path, dict[str, list[Interval]]]
@@ -28,10 +31,9 @@ Found = dict[Path, dict[str, list[Interval]]]
 
 
 def screen(archive: Archive, faults: list[str], tracker: Tracker) -> list[Path]:
-    """Each show is searched once for each takedown. Returns the manifests that lose talk.
+    """Each show is searched once for each takedown. Returns the manifests that are to lose talk.
 
-    A show that has the sound when it is first looked for is spared, unless it is to go everywhere.
-    What goes wrong is added to the `faults`.
+    What is found goes on record. What goes wrong is added to the `faults`.
     """
     takedowns = {
         f"{each.id} {each.is_everywhere} {bool(each.signature)}": each
@@ -39,8 +41,8 @@ def screen(archive: Archive, faults: list[str], tracker: Tracker) -> list[Path]:
     }
     if not takedowns:
         return []
-    shows = {f"{s.name} {s.state}": s.name for s in archive.summaries(afresh=True) if not s.fault}
-    known, searched = map(set, archive.index.get("screened", "") or ((), ()))
+    shows = {_key_of(each): each.name for each in archive.summaries() if not each.fault}
+    known, searched = _read_progress(archive) or _guess_progress(archive, takedowns)
     new = [takedown for key, takedown in takedowns.items() if key not in known]
     work = {
         archive.path_of(name): wanted
@@ -48,30 +50,60 @@ def screen(archive: Archive, faults: list[str], tracker: Tracker) -> list[Path]:
         if (wanted := new if key in searched else [*takedowns.values()])
     }
     spared: dict[str, list[str]] = {t.id: [] for t in new if t.spared is None and t.signature}
-    changed, troubles = list[Path](), list[str]()
+    repeats, troubles = list[Decision](), list[str]()
     for path, found in _search(archive, work, troubles, tracker).items():
         with noting(troubles):
-            manifest = manifest_at(path)
-            kept = {id_ for id_ in found if _may_keep(archive, manifest, id_)}
-            for id_ in found.keys() & spared.keys():
-                spared[id_].append(manifest.identity)
-            if gone := {id_: places for id_, places in found.items() if id_ not in kept}:
-                changed.append(path)
-                _take_out(archive, manifest, gone, replace(tracker, callback=None))
+            manifest, name = manifest_at(path), archive.name_of(path)
+            for id_, places in found.items():
+                if not _may_keep(archive, manifest, id_):
+                    facts = {"about": id_, "stretches": (*merged(places),), "who": None}
+                    repeats.append(describe("repeat", manifest, name, **facts))
+                elif id_ in spared:
+                    spared[id_].append(manifest.identity)
     with noting(troubles):
-        for id_, identities in spared.items():
-            add(archive.root, Decision(kind="spared", about=id_, spared=(*identities,)))
-    if not troubles:
-        archive.index.put("screened", [("", "", [[*takedowns], [*shows]])])
+        ends = [
+            Decision(kind="spared", about=id_, spared=(*shows,)) for id_, shows in spared.items()
+        ]
+        if repeats or ends:
+            add(archive.root, *repeats, *ends)
+    if not troubles and (work or not (archive.root / _PROGRESS).exists()):
+        with suppress(OutputError):  # then they are only searched again
+            write_whole(archive.root / _PROGRESS, json.dumps([[*takedowns], [*shows]]).encode())
     faults += troubles
-    return changed
+    return [*dict.fromkeys(archive.path_of(each.manifest) for each in repeats)]
 
 
-def spared_by(archive: Archive, id_: str) -> Iterator[Path]:
-    """The manifests of the shows that keep what a takedown has taken."""
-    takedown = archive.decisions().takedowns.get(id_)
-    for identity in (takedown.spared or ()) if takedown and not takedown.is_everywhere else ():
-        yield from (archive.path_of(each.name) for each in archive.having(identity))
+def _key_of(show: Summary) -> str:
+    return stamp_of((show.name, show.identity, show.sound))[:12]
+
+
+def _read_progress(archive: Archive) -> tuple[set[str], set[str]] | None:
+    """Which takedowns have been looked for, and in which shows. All users share it."""
+    with suppress(OSError, ValueError, TypeError):
+        takedowns, shows = json.loads((archive.root / _PROGRESS).read_bytes())
+        return {*takedowns}, {*shows}
+    return None
+
+
+def _guess_progress(archive: Archive, takedowns: dict[str, Decision]) -> tuple[set[str], set[str]]:
+    """The record says which searches have ended. A show that has come since was not in them."""
+    with suppress(OSError):
+        ended = (archive.root / RECORD).stat().st_mtime_ns
+        older = (
+            s for s in archive.summaries() if archive.path_of(s.name).stat().st_ctime_ns <= ended
+        )
+        return {key for key in takedowns if takedowns[key].spared is not None}, {
+            *map(_key_of, older)
+        }
+    return set(), set()
+
+
+def cut_the_rest(path: Path, tracker: Tracker) -> None:
+    """A segment goes whole. What is not withdrawn of it comes back, if its recording is there."""
+    manifest = manifest_at(path)
+    with suppress(RecordingError):
+        if to_restore(manifest, manifest.takedowns):
+            recut(manifest, find_show(manifest, None, tracker), tracker)
 
 
 def _may_keep(archive: Archive, manifest: Manifest, id_: str) -> bool:
@@ -82,18 +114,6 @@ def _may_keep(archive: Archive, manifest: Manifest, id_: str) -> bool:
     is_restored = any(d.id in decisions.undone for d in decisions.of(manifest.identity, "withdraw"))
     had_it = takedown.spared is None or manifest.identity in takedown.spared
     return not takedown.is_everywhere and (had_it or is_restored)
-
-
-def _take_out(
-    archive: Archive, manifest: Manifest, gone: Mapping[str, list[Interval]], tracker: Tracker
-) -> None:
-    """Whole segments go at once. The rest of each comes back, once its recording is there."""
-    places = {i: (*merged([*at, *manifest.takedowns.get(i, ())]),) for i, at in gone.items()}
-    take_out(archive, manifest.path, places, tracker)
-    manifest = manifest_at(manifest.path)
-    with suppress(RecordingError):
-        if to_restore(manifest, manifest.takedowns):
-            recut(manifest, find_show(manifest, None, tracker), tracker)
 
 
 def _search(
@@ -119,7 +139,9 @@ def _search(
                     outline(each.outline).scores(manifest.overview, rest), rest, strict=True
                 )
                 # A show that came after the takedown has been listened to when it was cut.
-                least = POSSIBLE if each.spared is None or each.is_everywhere else LIKELY
+                least = (
+                    POSSIBLE if each.spared is None or manifest.identity in each.spared else LIKELY
+                )
                 leads += [(score, path, s, each) for score, s in scores if score > least]
     leads.sort(key=lambda lead: -lead[0])
     for _, path, segment, each in leads[
@@ -127,10 +149,7 @@ def _search(
     ]:
         with noting(faults):
             is_there = segment.path and segment.path.exists()
-            fingerprint = Fingerprint(each.id, each.signature)
-            for match in (
-                listen(segment.path, fingerprint, tracker) if segment.path and is_there else ()
-            ):
+            for match in listen(segment.path, each, tracker) if segment.path and is_there else ():
                 start, end = (time_aired(segment, edge) for edge in (match.start, match.end))
                 found[path][each.id].append(Interval(round(start, 3), round(end, 3)))
     return found

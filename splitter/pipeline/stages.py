@@ -1,8 +1,8 @@
 """One show through the stages."""
 
 import os
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Literal
@@ -11,10 +11,11 @@ from splitter.analysis.analyser import analyse
 from splitter.analysis.borders import Overrun
 from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.matching.fingerprints import Fingerprint, FingerprintMatcher
-from splitter.archive import coverages, lookup, outputs
+from splitter.archive import coverages, lookup, notices, outputs
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest
 from splitter.archive.manifest_files import commit, manifest_at
+from splitter.archive.refiling import hide_withdrawn, refile
 from splitter.archive.transcripts import record_corrections
 from splitter.archive.workspace import Workspace, workspace
 from splitter.audio.pool import Cores
@@ -32,7 +33,7 @@ from splitter.sources.show import Show
 from splitter.sources.splicing import Splicer
 from splitter.sources.tags import with_readable_tags
 from splitter.values.broadcast import Coverage, Timeline
-from splitter.values.errors import RecordingError
+from splitter.values.errors import OutputError, RecordingError
 from splitter.values.programmes import folder_name
 from splitter.values.progress import Tracker
 from splitter.values.results import Result, audible
@@ -63,15 +64,16 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, tracker: T
         with workspace(folder, stem, tracker) as space, closing(Cleaned(space.place)) as cleaned:
             # What is due is decided under the lock, as another run may have been first.
             found = found or lookup.find(archive, show, request.settings, tracker)[0]
+            archive.check()
             stored = found and _open(show, manifest_at(found.path), archive, space, tracker)
-            (decisions := archive.decisions()).check()
+            decisions = archive.decisions()
             plan = make_plan(show, stored, has_grown, archive, request, tracker)
             if stored and plan.due is Due.NOTHING:
                 return report(show, stored, status="skipped")
             if stored and plan.due is Due.WORDS:
                 return report(show, *add_words(stored, plan, archive, space, cores, transcribing))
             if stored:
-                files = record_corrections(archive, stored, space).files
+                files = record_corrections(archive, stored).files
                 plan = replace(plan, before=replace(plan.before, files=files))
             manifest, heard, seek_index = _analyse(
                 show, heard, plan, archive, cores, cleaned, analysing
@@ -83,9 +85,25 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, tracker: T
             cleaned.close()  # a full disk may need its room
             if archive.decisions().takedowns != decisions.takedowns:
                 continue  # talk has been withdrawn meanwhile, and may be in these files
-            manifest = filing.commit(manifest, plan, archive, space)
+            with _noticing(show, manifest, [*news, *warnings], archive, request):
+                manifest = filing.commit(manifest, plan, archive, space)
             manifest, unworded = add_words(manifest, plan, archive, space, cores, transcribing)
         return report(show, manifest, [*news, *warnings, *unworded], (heard, seek_index))
+
+
+@contextmanager
+def _noticing(
+    show: Show, manifest: Manifest, news: list[str], archive: Archive, request: Request
+) -> Iterator[None]:
+    """A later run tells the news if this one dies before it has."""
+    subject, lines = archive.name_of(manifest.path), [*manifest.result.warnings, *news]
+    if request.keeps_notices and lines:
+        notices.keep(archive.root, subject, [f"{show.source}: {line}" for line in lines])
+    try:
+        yield
+    except OutputError:
+        notices.forget(archive.root, subject)
+        raise
 
 
 def is_renamed(show: Show, manifest: Manifest) -> bool:
@@ -104,7 +122,9 @@ def is_renamed(show: Show, manifest: Manifest) -> bool:
 def _open(
     show: Show, stored: Manifest, archive: Archive, space: Workspace, tracker: Tracker
 ) -> Manifest:
-    """With the new name of a recording that has only been renamed, for later runs and reviews."""
+    """As the record has it, and with the new name of a recording that has only been renamed."""
+    hide_withdrawn(stored, archive)
+    stored = refile(stored, archive.decisions(), space, tracker)
     if not (is_renamed(show, stored) and lookup.is_of(archive, stored, show, tracker)):
         return stored
     result = replace(stored.result, source=show.path)

@@ -72,7 +72,7 @@ def _update(
     """In a step that cannot harm its audio. `model` is where this machine finds the settings'."""
     if not lacks_words(manifest, settings):
         return manifest
-    manifest = transcripts.record_corrections(archive, manifest, space)
+    manifest = transcripts.record_corrections(archive, manifest)
     words = transcripts.words_in(manifest.result)
     if settings.transcribe:
         words = words if alike(manifest.settings, settings, Transcripts) else {}

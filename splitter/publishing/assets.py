@@ -4,7 +4,8 @@ import hashlib
 import json
 import os
 
-from splitter.archive.archive import SITE_DATA, Archive
+from splitter.archive.archive import Archive
+from splitter.archive.tree import SITE_DATA
 from splitter.archive.workspace import clear_leftovers, workspace
 from splitter.audio.cover import thumbnail
 from splitter.values.progress import Tracker

@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from splitter.archive.archive import Archive, Summary
+from splitter.archive.decisions import Decisions
 from splitter.archive.manifest import Manifest
 from splitter.archive.manifest_files import locked
+from splitter.archive.verdict import verdict
 from splitter.archive.workspace import HELD, is_half_written
 from splitter.publishing.listing import Item, Listing, address_of, items_in
 from splitter.publishing.programme_feeds import Aired, feeds_for
 from splitter.values.errors import OutputError
 from splitter.values.progress import Tracker
-from splitter.values.results import has_sound_of
 from splitter.values.text import plain, quoted
 
 _DELETED = (
@@ -52,8 +53,9 @@ class Catalogue:
 
     def _facts(self, summary: Summary, path: Path, tracker: Tracker) -> Facts | None:
         state, facts = self._known.get(summary.name, ("", {}))
-        has_takedowns = summary.takedowns or self._decisions.of(summary.identity, "withdraw")
-        if state != summary.state or has_takedowns or is_half_written(path.parent, facts["stem"]):
+        lines = self._decisions.of(summary.identity)
+        now = f"{summary.state} {len(lines)}"
+        if state != now or summary.takedowns or is_half_written(path.parent, facts["stem"]):
             try:
                 manifest = self._archive.read(path)
                 manifest = manifest and _settle(manifest, tracker)
@@ -62,10 +64,9 @@ class Catalogue:
                 return None
             if not manifest:
                 return None
-            self._new.append((summary.name, summary.state, facts := _facts_of(manifest)))
-            places = [p for each in self._decisions.places_in(manifest).values() for p in each]
-            if any(has_sound_of(segment, places) for segment in manifest.result.segments):
-                facts = facts | {"fault": "it still holds talk that was withdrawn"}
+            facts = _facts_of(manifest, self._decisions)
+            if not facts["fault"]:
+                self._new.append((summary.name, now, facts))
         if facts["source"]:
             self._check_source(os.path.join(path.parent, facts["source"]))
         if facts["fault"]:
@@ -96,7 +97,7 @@ class Catalogue:
         return Listing(
             identity=summary.identity,
             manifest=path,
-            state=summary.state,
+            state=f"{summary.state} {facts['title']} {facts['notes']}",
             title=facts["title"],
             notes=facts["notes"],
             date=facts["date"],
@@ -115,9 +116,11 @@ class Catalogue:
         self.warnings.append(f"{file}: {text}")
 
 
-def _facts_of(manifest: Manifest) -> Facts:
+def _facts_of(manifest: Manifest, decisions: Decisions) -> Facts:
     result, coverage, fault = manifest.result, manifest.coverage, None
-    if manifest.settings.keep != "talk":
+    if verdict(manifest, decisions).result != result:
+        fault = "its files are not yet as a person has decided"
+    elif manifest.settings.keep != "talk":
         fault = "it holds music"
     elif not result.held and any(name.startswith(HELD) for name in manifest.files):
         fault = "nobody has approved it"
@@ -129,8 +132,8 @@ def _facts_of(manifest: Manifest) -> Facts:
         "stem": manifest.stem_asked_for,
         "source": source and str(source),
         "fault": fault,
-        "title": plain(result.title or manifest.path.stem),
-        "notes": manifest.notes,
+        "title": plain(decisions.title_of(manifest.identity) or result.title or manifest.path.stem),
+        "notes": decisions.notes_of(manifest),
         "date": str(result.date),
         "aired": result.aired,
         "programme": coverage.timeline.slot.programme if coverage else None,

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 from splitter.publishing.language import language_of
 from splitter.values.errors import OutputError
 
-FEED = "feed.xml"
+PAGE = "index.html"
 NAMESPACES = {
     "itunes": "http://www.itunes.com/dtds/podcast-1.0.dtd",
     "podcast": "https://podcastindex.org/namespace/1.0",
@@ -39,6 +39,7 @@ class Channel:
     email: str | None
     limit: int | None
     moved_to: str | None = None
+    home: str = ""  # the first page, where a folder's address does not lead to it
 
 
 def names_its_site(feed: Path) -> bool:
@@ -67,6 +68,7 @@ def channel_in(path: Path) -> Channel:
         re.search(rb"feed-items=(\d+)\?>", head),
     )
     base = html.unescape(found[1].decode()) if (found := _BASE.search(head)) else text("link")
+    base, home = (base.removesuffix(PAGE), PAGE) if base.endswith(f"/{PAGE}") else (base, "")
     stand_ins = (
         language_of(code).say("talk_from", title=text("title")) for code in ("en", text("language"))
     )
@@ -80,5 +82,6 @@ def channel_in(path: Path) -> Channel:
         cover="".join(values("itunes:image", "href")).removeprefix(base) or None,
         category="/".join(values(".//itunes:category", "text")) or None,
         email=text("itunes:owner/itunes:email") or None,
+        home=home,
         limit=int(limit[1]) if limit else None,
     )

@@ -4,8 +4,8 @@ import html
 from collections.abc import Iterator, Sequence
 from email.utils import formatdate
 
-from splitter.archive.pages import GENERATOR
-from splitter.publishing.channel import FEED, NAMESPACES
+from splitter.archive.pages import FEED, GENERATOR
+from splitter.publishing.channel import NAMESPACES
 from splitter.publishing.entries import Entry
 from splitter.publishing.listing import address_of
 from splitter.publishing.sections import Section
@@ -32,7 +32,7 @@ def feed(section: Section, entries: Sequence[Entry]) -> bytes:
         channel.place and f"<?{GENERATOR} base={html.escape(base)}?>",
         _tag("xhtml:meta", **onwards),
         _tag("title", channel.title),
-        _tag("link", base + page if channel.place else base),
+        _tag("link", base + (page if channel.place else channel.home)),
         _tag("atom:link", href=section.feed, rel="self", type="application/rss+xml"),
         channel.moved_to and _tag("itunes:new-feed-url", f"{base}{channel.moved_to}{FEED}"),
         _tag("description", _prose(description)),

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from splitter.archive.archive import Archive
-from splitter.archive.pages import is_ours, page_names
+from splitter.archive.pages import FEED, is_ours, page_names
 from splitter.archive.transcripts import edited_transcripts
 from splitter.archive.workspace import Workspace, workspace
 from splitter.audio.pool import Cores
 from splitter.pipeline.words import update_words
 from splitter.publishing.assets import Assets
 from splitter.publishing.catalogue import Catalogue
-from splitter.publishing.channel import FEED, Channel
+from splitter.publishing.channel import PAGE, Channel
 from splitter.publishing.entries import entries_of
 from splitter.publishing.feed import feed
 from splitter.publishing.listing import name_at
@@ -20,7 +20,7 @@ from splitter.publishing.page_files import PageFiles, stage_changed
 from splitter.publishing.pages import Pages
 from splitter.publishing.programme_feeds import ProgrammeFeed
 from splitter.publishing.publication import Publication
-from splitter.publishing.sections import PAGE, Published, Section
+from splitter.publishing.sections import Published, Section
 from splitter.publishing.titles import keeping_titles
 from splitter.publishing.volumes import search_of
 from splitter.publishing.wording import Wordings
@@ -37,6 +37,8 @@ Describe = Callable[[ProgrammeFeed | None, Assets], Channel]
 def write_site(archive: Archive, describe: Describe, tracker: Tracker) -> Publication:
     """What a page needs is there before the page is, so a visitor never sees half of a site."""
     with workspace(archive.folder, "/publish", tracker) as space:  # a name that no show can have
+        if fault := archive.absence():
+            raise OutputError(fault)
         return _Site(archive, describe, space, tracker).write()
 
 

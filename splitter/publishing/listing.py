@@ -42,7 +42,7 @@ class Listing:
 
     identity: str
     manifest: Path
-    state: str  # of the manifest
+    state: str  # it changes with the manifest, the title and the notes
     title: str
     notes: str
     date: str
@@ -98,7 +98,7 @@ def items_in(manifest: Manifest) -> list[Item]:
         for position, segment in enumerate(result.segments, 1)
         if segment.path
     ]
-    if not (items and result.episode):
+    if not (items and result.episode) or manifest.is_in_parts:
         return items
     last = result.segments[-1]
     episode = Item(

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
 
-from splitter.archive.archive import SITE_DATA, Archive
+from splitter.archive.archive import Archive
 from splitter.archive.index import stamp_of, state_of
 from splitter.archive.pages import is_ours
+from splitter.archive.tree import SITE_DATA
 from splitter.archive.workspace import Workspace
+from splitter.publishing.channel import PAGE
 from splitter.publishing.listing import name_at
 
 
@@ -17,6 +18,7 @@ class PageFiles:
 
     def __init__(self, archive: Archive, space: Workspace) -> None:
         self._folder, self._index, self._space = archive.folder, archive.index, space
+        self._archive = archive
         self._kind = f"pages of {archive.name_of(archive.folder / SITE_DATA)}"
         self._known = self._index.all(self._kind)
         self._made: dict[str, str] = {}
@@ -39,11 +41,10 @@ class PageFiles:
             stage_changed(self._space, name, render())
 
     def commit(self) -> None:
-        """With all else in the workspace. A page is noted first, so that no crash can orphan it."""
-        stale = {*(self._known or self._search(""))} - self.files.keys()
+        """With all else in the workspace."""
+        stale = {*self._known, *self._present()} - self.files.keys()
         for name in (name for name in stale if is_ours(self._folder / name)):
             self._space.allow_overwrite(name)
-        self._index.put(self._kind, [(name, "", "") for name in (*self._made, *stale)])
         self._space.commit()
         self.files |= {name: self._status_of(name) for name in self._made}
         made = ((name, self.files[name], stamp) for name, stamp in self._made.items())
@@ -58,18 +59,15 @@ class PageFiles:
             return os.stat(os.path.join(self._folder, name))
         return None
 
-    def _search(self, below: str) -> Iterator[str]:
-        """For when the index is lost. A folder may be a site of its own."""
-        with suppress(OSError), os.scandir(self._folder / below) as entries:
-            for entry in entries:
-                if entry.name.endswith(".html") and below + entry.name != "index.html":
-                    yield below + entry.name
-                elif entry.is_dir(follow_symlinks=False) and _may_have_pages(Path(entry)):
-                    yield from self._search(f"{below}{entry.name}/")
-
-
-def _may_have_pages(folder: Path) -> bool:
-    return not (folder.name.startswith(".") or os.path.lexists(folder / SITE_DATA))
+    def _present(self) -> Iterator[str]:
+        """Whichever user has written them. A subfolder may be a site of its own."""
+        archive = self._archive
+        top = archive.name_of(self._folder / SITE_DATA).removesuffix(SITE_DATA)
+        folders = {f: names for f, names in archive.tree.names.items() if f.startswith(top)}
+        sites = tuple(f for f, names in folders.items() if f != top and SITE_DATA in names)
+        for folder in (each for each in folders if not each.startswith(sites)):
+            pages = (folder.removeprefix(top) + n for n in folders[folder] if n.endswith(".html"))
+            yield from (name for name in pages if name != PAGE)
 
 
 def stage_changed(space: Workspace, name: str, data: bytes) -> None:

@@ -27,7 +27,7 @@ class Pages:
 
     def __init__(self, station: Section, files: PageFiles, assets: Assets) -> None:
         self._station, self._files, self.warnings = station, files, list[str]()
-        self._addresses = [""]
+        self._addresses = [station.channel.home]
         script = b"".join((SOURCES / name).read_bytes() for name in _SCRIPTS)
         shared = {
             "style": assets.add((SOURCES / "archive.css").read_bytes(), ".css"),

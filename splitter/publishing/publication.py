@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from splitter.archive.archive import SITE_DATA
+from splitter.archive.tree import SITE_DATA
 from splitter.publishing.listing import Listing
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from urllib.parse import quote
 
-from splitter.publishing.channel import FEED, Channel
+from splitter.archive.pages import FEED
+from splitter.publishing.channel import Channel
 from splitter.publishing.language import Language, language_of
 from splitter.publishing.listing import Item, Listing
 from splitter.publishing.titles import label_of
 from splitter.publishing.wording import Wording
 
-PAGE = "index.html"
 _APPS = {
     "Apple Podcasts": "podcast://{bare}",
     "Pocket Casts": "pktc://subscribe/{bare}",

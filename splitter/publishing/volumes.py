@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from splitter.archive.archive import SITE_DATA, Archive
+from splitter.archive.archive import Archive
 from splitter.archive.index import stamp_of
+from splitter.archive.tree import SITE_DATA
 from splitter.publishing.assets import Assets
 from splitter.publishing.search import WordIndex
 from splitter.publishing.sections import Published

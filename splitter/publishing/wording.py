@@ -5,8 +5,9 @@ import json
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
-from splitter.archive.archive import SITE_DATA, Archive
+from splitter.archive.archive import Archive
 from splitter.archive.index import stamp_of
+from splitter.archive.tree import SITE_DATA
 from splitter.publishing.assets import Assets
 from splitter.publishing.language import Language
 from splitter.publishing.listing import Item, Listing

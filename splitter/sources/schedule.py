@@ -1,16 +1,20 @@
 """When each programme is on air, by the weekly schedule and the calendar."""
 
-from collections.abc import Callable, Iterable, Iterator
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from itertools import pairwise
 from pathlib import Path
 
 from splitter.textfiles.calendars import Event, events_in
+from splitter.values.broadcast import PastAiring
 from splitter.values.errors import SettingsError
-from splitter.values.programmes import Programme, check_folders
+from splitter.values.programmes import Programme, check_folders, folder_name
 from splitter.values.settings import LONGEST_HOURS, Station
 from splitter.values.timestamps import first_instant_at, local_time, zone_named
+
+_WEEK = 7 * 24 * 3600
 
 
 @dataclass(frozen=True, order=True)
@@ -62,6 +66,44 @@ def airings(
             f"and gets that time."
         )
     return found
+
+
+def as_they_aired(
+    scheduled: Sequence[Airing], past: Iterable[PastAiring], settings: Station
+) -> list[Airing]:
+    """The schedule says nothing of when it was changed. So those that are `past` keep their times.
+
+    A programme that has moved is at its new time only from the day after its last at the old.
+    """
+    if not scheduled:
+        return []
+    everyone = (*settings.programmes, *(each.programme for each in scheduled))
+    programmes = {folder_name(each.name): each for each in everyone}
+    names = {(each.start, each.end): folder_name(each.name) for each in scheduled}
+    kept, moved, zone = set(), list[PastAiring](), zone_named(settings.timezone)
+    for each in past:
+        name, now = folder_name(each.programme), names.get((each.start, each.end))
+        if now == name or (now and name not in programmes):  # the second has been renamed
+            kept.add((each.start, each.end))
+        elif scheduled[0].start - _WEEK < each.start < scheduled[-1].end + _WEEK:
+            moved.append(each)
+    moved.sort(key=lambda each: each.start)
+    last_days = {folder_name(e.programme): local_time(e.start, zone).date() for e in moved}
+    starts = [each.start for each in moved]
+
+    def stands(airing: Airing) -> bool:
+        before = moved[: bisect_left(starts, airing.end)][-1:]
+        last_day = last_days.get(folder_name(airing.name))
+        is_early = last_day and local_time(airing.start, zone).date() <= last_day
+        is_taken = any(each.end > airing.start for each in before)
+        return (airing.start, airing.end) in kept or not (is_early or is_taken)
+
+    old = (
+        Airing(each.start, each.end, programme.name, programme)
+        for each in moved
+        if (programme := programmes.get(folder_name(each.programme)))
+    )
+    return sorted({*filter(stands, scheduled), *old})
 
 
 def apart(given: Iterable[Airing]) -> tuple[list[Airing], list[tuple[Airing, Airing]]]:

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from splitter.sources.airtimes import files_by_station
 from splitter.sources.links import pointers_among
-from splitter.sources.schedule import Airing, airings
+from splitter.sources.schedule import Airing, airings, as_they_aired
 from splitter.sources.show import Show
 from splitter.sources.slots import Broadcast
 from splitter.sources.stamps import stamp_of
-from splitter.values.broadcast import Lineup, LoggerFile, LoggerState
+from splitter.values.broadcast import Lineup, LoggerFile, LoggerState, PastAiring
 from splitter.values.errors import SettingsError
 from splitter.values.programmes import folder_name
 from splitter.values.progress import Tracker
@@ -36,6 +36,7 @@ def series_in(
     *,
     state: LoggerState | None,
     is_cut: Callable[[LoggerFile], bool],
+    aired: Sequence[PastAiring],
     warn: Callable[[str], object],
 ) -> list[Series]:
     pointers = pointers_among((show.source for show in shows), settings)
@@ -56,10 +57,22 @@ def series_in(
         if has_schedule(settings):
             first = max(files[0].start, _earliest(settings))
             found = airings(settings, first, max(first, files[-1].start), settings.language, warn)
+            found = as_they_aired(found, _of_station(aired, station, files), settings)
             series += _programmes(broadcast, found, out, settings)
         else:
             series += _hours(broadcast, by_path)
     return series
+
+
+def _of_station(
+    aired: Sequence[PastAiring], station: str, files: Sequence[LoggerFile]
+) -> Iterator[PastAiring]:
+    """On the clock that its files have now, as their time zone may have been corrected."""
+    starts = {file.path.name: file.start for file in files}
+    for each in aired:
+        if each.station == station or each.file_name in starts:
+            error = starts.get(each.file_name, each.file_start) - each.file_start
+            yield each._replace(start=each.start + error, end=each.end + error)
 
 
 def _hours(broadcast: Broadcast, shows: Mapping[Path, Show]) -> Iterator[Series]:

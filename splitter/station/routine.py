@@ -8,16 +8,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from splitter.archive import notices
+from splitter.archive.archive import Archive
+from splitter.archive.decision import Decision
 from splitter.archive.lock import Lock
+from splitter.archive.record import add
 from splitter.pipeline.batch import run_all
 from splitter.pipeline.request import Request
-from splitter.publishing import publisher
 from splitter.sources.live.web import Site
 from splitter.station.last_run import LastRun
+from splitter.station.reconciler import Reconciler
 from splitter.station.recordings import DAY
 from splitter.station.states import Trouble
 from splitter.station.status import archive_of, status_of
-from splitter.uploading.copies import check_apart, choose, update_copies
+from splitter.uploading.copies import Copy, check_apart, faults_of_copies, whole_address
 from splitter.values.errors import OutputError, SettingsError, noting, os_errors_as
 from splitter.values.progress import Tracker
 from splitter.values.results import Result
@@ -29,17 +33,29 @@ _LOCK = ".splitter-running"
 
 @dataclass
 class Round:
-    """What came of a run, beside its shows' results. It `was_busy` if another was at work."""
+    """One run. It has each thing printed at once, and only then counts it as told."""
 
+    report: Callable[[Result], object]
+    warn: Callable[[str], object]
+    complain: Callable[[str], object]
     faults: list[str] = field(default_factory=list)
-    troubles: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    failures: list[str] = field(default_factory=list)
-    was_busy: bool = False
+    has_troubles: bool = False
+    was_busy: bool = False  # another was at work
 
     @property
     def has_failed(self) -> bool:
-        return bool(self.faults or self.troubles or self.failures)
+        return bool(self.faults) or self.has_troubles
+
+    def fail(self, *faults: str) -> None:
+        for fault in (each for each in faults if each not in self.faults):
+            self.complain(fault)
+            self.faults.append(fault)
+
+    @contextmanager
+    def trying(self) -> Iterator[None]:
+        with noting(faults := list[str]()):
+            yield
+        self.fail(*faults)
 
 
 def check(settings: Settings) -> None:
@@ -57,61 +73,78 @@ def check(settings: Settings) -> None:
 
 
 def run(
-    settings: Settings, config: Path | None, report: Callable[[Result], object], tracker: Tracker
-) -> Round:
+    settings: Settings, config: Path | None, done: Round, tracker: Tracker, *, adopt: bool = False
+) -> None:
     """Each step is tried whatever became of the one before it, as a takedown may be due."""
     check(settings)
-    archive, done = archive_of(settings), Round()
-    with _alone(archive) as is_alone:
+    archive = Archive(archive_of(settings))
+    _check_mounted(archive, settings, adopt=adopt)
+    with _alone(archive.folder) as is_alone:
         if not is_alone:
-            return Round(was_busy=True)
-        cutting, writing, sending = tracker.divide([8, 1, 1])
-        cut, public = _cut(settings, done, report, cutting), None
-        with noting(done.faults):
-            public = (
-                publisher.publish(archive, settings, writing.doing("publishing"))
-                if settings.base_url
-                else publisher.refresh(archive, writing)
-            )
-        with noting(done.faults):
-            done.warnings += choose(archive, settings.upload)
-        unsent = update_copies(archive, public, sending)
-        said, troubles, has_stopped = LastRun.read(archive).said, list[Trouble](), False
-        with noting(done.faults):
-            status = status_of(settings, tracker, also=cut)
+            done.was_busy = True
+            return
+        cutting, publishing = tracker.divide([4, 1])
+        cut, said = _cut(settings, done, cutting), LastRun.read(archive.folder).said
+        outcome = Reconciler(archive, publishing, settings, settings.upload or "").reconcile(
+            adopt=adopt
+        )
+        notices.tell(archive.root, done.warn)
+        for warning in (each for each in outcome.all_warnings() if each not in said):
+            done.warn(warning)
+        done.fail(*(each.fault or "" for each in archive.damaged() if archive.is_in_folder(each)))
+        done.fail(*outcome.faults)
+        troubles, has_stopped = list[Trouble](), False
+        with done.trying():
+            status = status_of(settings, tracker, also=cut, archive=archive)
             troubles, has_stopped = [*status.all_troubles()], status.has_stopped
-        warnings = [*dict.fromkeys(public.warnings if public else ())]
-        done.troubles += (each.text for each in troubles if each.key not in said)
-        done.warnings += (each for each in warnings if each not in said)
-        said = [*said * bool(done.faults), *(each.key for each in troubles), *warnings]
-        if settings.ping_url and not (done.has_failed or unsent or has_stopped):
-            with noting(done.faults):
+        for trouble in (each for each in troubles if each.key not in said):
+            done.complain(trouble.text)
+            done.has_troubles = True
+        said = [
+            *said * bool(done.faults),
+            *(each.key for each in troubles),
+            *outcome.all_warnings(),
+        ]
+        if settings.ping_url and not (done.has_failed or has_stopped):
+            with done.trying():
                 _ping(settings.ping_url)
-        with noting(done.faults):
-            path, faults = (
-                os.path.abspath(config) if config else None,
-                [*done.failures, *done.faults],
+        with done.trying():
+            path = os.path.abspath(config) if config else None
+            faults = [each for each in done.faults if each not in faults_of_copies(archive)]
+            LastRun(time.time(), path, faults, sorted({*said})).write(archive.folder)
+
+
+def _check_mounted(archive: Archive, settings: Settings, *, adopt: bool) -> None:
+    """A bare mount point has no record. To cut everything again would bring withdrawn talk back."""
+    decisions, known = archive.decisions(), archive.index.get("has takedowns", "")
+    if decisions.takedowns and not known:
+        archive.index.put("has takedowns", [("", "", True)])
+    if settings.upload and not (adopt or decisions.of("", "archive")):
+        Copy(archive, whole_address(settings.upload), is_current=True).check_not_abandoned()
+    if known and not (settings.upload or decisions.all or decisions.fault or archive.summaries()):
+        if not adopt:
+            raise OutputError(
+                f"{archive.folder}: its shows and its record of decisions are gone. Is its disk "
+                "mounted? To begin afresh, run once with --adopt."
             )
-            LastRun(time.time(), path, faults, sorted({*said})).write(archive)
-        done.faults = [*dict.fromkeys([*done.faults, *unsent])]
-    return done
+        with os_errors_as(OutputError, archive.folder, "cannot be written"):
+            archive.folder.mkdir(parents=True, exist_ok=True)
+        add(archive.root, Decision.now("adopt"))
 
 
-def _cut(
-    settings: Settings, done: Round, report: Callable[[Result], object], tracker: Tracker
-) -> list[Path]:
+def _cut(settings: Settings, done: Round, tracker: Tracker) -> list[Path]:
     """Gives the manifests of the shows that were cut. A stream's are cut by its recorder."""
     cut: list[Path] = []
     if stream_of(settings):
         return cut
-    with noting(done.faults):
+    with done.trying():
         sources, request = [Path(settings.recordings or "")], Request.of(settings)
-        out, warn = archive_of(settings), done.warnings.append
-        for result in run_all(sources, out, request, tracker, brief=True, warn=warn):
+        out = archive_of(settings)
+        for result in run_all(sources, out, request, tracker, brief=True, warn=done.warn):
             if result.status != "skipped":
-                report(result)
+                done.report(result)
                 cut += filter(None, [result.manifest])
-                done.failures += filter(None, [result.error])
+                done.faults += filter(None, [result.error])
     return cut
 
 

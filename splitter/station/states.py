@@ -9,7 +9,7 @@ from typing import Any, Literal
 from splitter.analysis.silences import DEAD_AIR_SECONDS
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest
-from splitter.publishing.channel import FEED
+from splitter.archive.pages import FEED
 from splitter.station.recordings import DAY, changed_at
 from splitter.uploading.ledger import Ledger
 from splitter.values.broadcast import SLACK_SECONDS
@@ -64,7 +64,8 @@ class Outlet:
         folder, result = self.archive.folder, manifest.result
         if self.has_feed and changed_at(folder / FEED) < changed_at(manifest.path):
             return "It is cut, and the next run publishes it."
-        files = filter(None, [result.episode, *(segment.path for segment in result.segments)])
+        episode = None if manifest.is_in_parts else result.episode
+        files = filter(None, [episode, *(segment.path for segment in result.segments)])
         names = [file.relative_to(folder).as_posix() for file in files]
         if self.has_copy and not (self.ledger and self.ledger.has_sent(names)):
             return "It is cut, but not uploaded yet. The next run does that."

@@ -12,6 +12,7 @@ from splitter.station.last_run import LastRun
 from splitter.station.recordings import DAY, HOUR, Recorded, look_at_recordings
 from splitter.station.states import Outlet, Standing, Trouble
 from splitter.station.week import NO_TIME, Week
+from splitter.uploading.copies import faults_of_copies, whole_address
 from splitter.uploading.ledger import ledgers_in
 from splitter.values.errors import SettingsError
 from splitter.values.progress import Tracker
@@ -59,20 +60,24 @@ def archive_of(settings: Settings) -> Path:
 
 
 def status_of(
-    settings: Settings, tracker: Tracker, days: float = DAYS, also: Collection[Path] = ()
+    settings: Settings,
+    tracker: Tracker,
+    days: float = DAYS,
+    also: Collection[Path] = (),
+    archive: Archive | None = None,
 ) -> Status:
     """It reads no audio, and asks no server."""
-    archive, now = Archive(archive_of(settings)), time.time()
+    archive, now = archive or Archive(archive_of(settings)), time.time()
     last, since = LastRun.read(archive.folder), now - days * DAY
     recorded = look_at_recordings(settings, archive, since, now, tracker)
-    ledgers = ledgers_in(archive.folder)
-    current = next((ledger for ledger in ledgers if ledger.is_current), None)
+    address = settings.upload and whole_address(settings.upload)
+    current = next((e for e in ledgers_in(archive.folder) if e.get("address") == address), None)
     outlet = Outlet(archive, bool(settings.base_url), bool(settings.upload), current)
     shows = Week(settings, archive, recorded, since, now, also).standings(outlet, tracker)
     free = shutil.disk_usage(next(filter(os.path.exists, _around(archive.folder)))).free
-    faults = [*last.faults, *(ledger.fault for ledger in ledgers)]
+    faults = [*last.faults, *faults_of_copies(archive)]
     faults += (each.fault or "" for each in archive.damaged() if archive.is_in_folder(each))
-    faults.append(archive.decisions().fault or "")
+    faults += (archive.decisions().fault or "", archive.absence() or "")
     if last.ended and now - last.ended > _LONGEST_REST_SECONDS:
         faults.append(f"No run has ended since {_ago(now - last.ended)}. Check what starts it.")
     facts = {

@@ -10,7 +10,7 @@ from splitter.archive.archive import Archive
 from splitter.archive.failures import Failure
 from splitter.archive.manifest import Manifest
 from splitter.pipeline.job import files_in
-from splitter.sources.schedule import Airing, airings
+from splitter.sources.schedule import Airing, airings, as_they_aired
 from splitter.sources.show import Show
 from splitter.sources.slots import GRACE_SECONDS
 from splitter.station.recordings import HOUR, Recorded, changed_at, named_start
@@ -97,6 +97,7 @@ class Week:
         if not has_schedule(settings):
             return []
         found = airings(settings, self.since, self.now, settings.language, lambda _: None)
+        found = as_they_aired(found, self.archive.airings(), settings)
         past = (each for each in found if self.since <= each.start < self.now)
         return [each for each in past if self._stamped(each.start) >= (settings.since or "")]
 

@@ -12,16 +12,17 @@ from typing import Annotated
 import typer
 
 from splitter.analysis import detectors
+from splitter.archive.archive import Archive
 from splitter.pipeline.live import RECORDINGS, record
 from splitter.pipeline.live_cutting import Cut, Outlets
 from splitter.pipeline.relay import relay
 from splitter.sources.live.receiver import Receiver
 from splitter.sources.live.recorder import LoggerFolder
+from splitter.station.reconciler import Reconciler
 from splitter.ui.console import complain, say, warn
 from splitter.ui.options import Json, Loader, Quiet, with_settings
 from splitter.ui.signals import stop
 from splitter.ui.split_command import FLAGS, name_of
-from splitter.uploading.copies import refresh_everywhere
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
 from splitter.values.progress import Tracker
 from splitter.values.results import Result, playing_seconds
@@ -103,8 +104,8 @@ def _warn(message: str) -> None:
 
 def _refresh(cut: Cut, _settings: Settings, out: Path) -> None:
     """Also if nothing was new, as the last try may have failed."""
-    changed = [r.manifest.parent for r in cut.results if r.status == "done" and r.manifest]
-    cut.faults += refresh_everywhere([out, *changed], Tracker())[1]
+    changed = [r.manifest for r in cut.results if r.status == "done" and r.manifest]
+    cut.faults += Reconciler(Archive(out), Tracker()).reconcile(changed).faults
 
 
 def _relay(receiver: Receiver, settings: Settings, delay: float) -> None:
@@ -143,8 +144,6 @@ class _Reporter:
         if self._faults and not faults and not self.quiet:
             warn("The cutting works again, and has caught up.")
         self._faults = {*faults, *self._faults} if faults else set()
-        for warning in cut.warnings:
-            warn(warning)
         for result in cut.results:
             if result.status == "done":
                 self._tell(result)

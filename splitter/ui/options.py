@@ -59,6 +59,12 @@ _HEADINGS = {
 _PANELS = {name: heading for group, heading in _HEADINGS.items() for name in names_in(group)}
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]
+Adopt = Annotated[
+    bool,
+    typer.Option(
+        "--adopt", help="Take over the uploaded copy, after moving or restoring the archive."
+    ),
+]
 Quiet = Annotated[
     bool, typer.Option("--quiet", "-q", help="Print nothing unless something is wrong.")
 ]

@@ -6,19 +6,21 @@ from typing import Annotated
 
 import typer
 
+from splitter.archive import notices
 from splitter.archive.archive import Archive
 from splitter.archive.manifest_files import manifest_at
+from splitter.archive.pages import FEED
 from splitter.audio.pool import Cores
 from splitter.pipeline import words
-from splitter.publishing import publisher
 from splitter.publishing.apple import missing_for_apple
-from splitter.publishing.channel import FEED
-from splitter.publishing.sections import PAGE
+from splitter.publishing.channel import PAGE
+from splitter.publishing.publication import Publication
+from splitter.station.reconciler import Reconciler
 from splitter.ui.console import complain, progress_bar, say, warn
-from splitter.ui.options import Quiet, with_settings
+from splitter.ui.options import Adopt, Quiet, with_settings
 from splitter.ui.signals import stop
-from splitter.uploading.copies import choose, update_copies
-from splitter.values.errors import SettingsError, SplitterError, noting
+from splitter.uploading.copies import check_apart
+from splitter.values.errors import OutputError, SettingsError, SplitterError, noting
 from splitter.values.progress import Tracker
 from splitter.values.settings import Feed, Settings, names_in
 from splitter.values.text import plain
@@ -60,18 +62,32 @@ def publish(
     out: Annotated[Path, typer.Argument(help="The folder that splitter has written to.")],
     *,
     settings: Settings,
+    adopt: Adopt = False,
     quiet: Quiet = False,
 ) -> int:
     """Write a podcast feed and a searchable website for all the shows in a folder."""
+    if not settings.base_url or not settings.title:
+        raise SettingsError("publish needs --base-url and --title, or both in the settings file.")
+    if not out.is_dir():
+        raise OutputError(f"{out}: not a folder. Give the folder that splitter has written to.")
+    if settings.upload:
+        check_apart(settings.upload, out)
     with progress_bar(quiet=quiet) as progress:
-        writing, sending = Tracker.of(progress, stop).divide([1, bool(settings.upload)])
-        public = publisher.publish(out, settings, writing.doing("publishing"))
-        public.warnings.extend(choose(out, settings.upload) if settings.upload else ())
-        faults = update_copies(out, public, sending)
-    for warning in public.warnings:
+        reconciler = Reconciler(Archive(out), Tracker.of(progress, stop), settings, settings.upload)
+        done = reconciler.reconcile(adopt=adopt)
+    notices.tell(reconciler.archive.root, warn)
+    for warning in done.all_warnings():
         warn(warning)
-    for fault in faults:
+    for fault in done.faults:
         complain(fault)
+    if not (public := done.sites.get(out)):
+        return 1
+    _report(public, settings, quiet=quiet)
+    return int(bool(done.faults))
+
+
+def _report(public: Publication, settings: Settings, *, quiet: bool) -> None:
+    out = public.folder
     if not public.shows:
         warn(f"{out}: holds no shows with talk.")
     if not quiet:
@@ -81,4 +97,3 @@ def publish(
             say(f"Some services refuse an address like {odd}. Name new folders in plain letters.")
         if missing := missing_for_apple(settings):
             say(f"To submit the feed to Apple Podcasts, also set: --{', --'.join(missing)}.")
-    return int(bool(faults))

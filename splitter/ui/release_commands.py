@@ -7,69 +7,67 @@ from typing import Annotated
 
 import typer
 
-from splitter.archive import holds
+from splitter.archive import notices
 from splitter.archive.archive import Archive
-from splitter.pipeline import takedown
-from splitter.pipeline.screening import screen, spared_by
+from splitter.archive.manifest import Manifest
+from splitter.archive.manifest_files import manifest_at
+from splitter.pipeline import holds, takedown
+from splitter.station.reconciler import Reconciler
 from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.options import Quiet
 from splitter.ui.signals import stop
-from splitter.uploading.copies import refresh_everywhere
-from splitter.values.errors import SettingsError, noting
+from splitter.values.errors import noting
 from splitter.values.progress import Tracker
-from splitter.values.text import plain, quoted
+from splitter.values.results import Segment
+from splitter.values.text import plain
 
 
 def withdraw(
     files: Annotated[list[Path], typer.Argument(help="Segments, or manifests for whole shows.")],
-    undo: Annotated[bool, typer.Option("--undo", help="Restore them from the recording.")] = False,
+    undo: Annotated[bool, typer.Option("--undo", help="Put them back.")] = False,
     source: Annotated[Path | None, typer.Option(help="The recording, if it has moved.")] = None,
     everywhere: Annotated[
-        bool, typer.Option("--everywhere", help="Also from other shows that have the same sound.")
-    ] = False,
+        bool, typer.Option(help="Also from the other shows that have the same sound.")
+    ] = True,
     quiet: Quiet = False,
 ) -> int:
     """Take talk out of the archive, its feeds and its search, so that no run brings it back."""
-    if undo and everywhere:
-        raise SettingsError("Give --undo or --everywhere. An undo is for all that was taken.")
-    tracker, done = Tracker.of(None, stop), list[tuple[Path, Archive, str]]()
-    with _changing(quiet=quiet, is_takedown=not undo) as (changed, faults):
+    tracker, takedowns = Tracker.of(None, stop), list[tuple[Path, Archive, str]]()
+    with _deciding(quiet=quiet, source=source, is_takedown=not undo) as (decided, faults):
         for file in files:
             with noting(faults):
                 manifest, segment = takedown.find_talk(file)
-                changed.append(manifest.path)
                 if undo:
-                    restored, warnings = takedown.undo(manifest, segment, source, tracker)
-                    changed += restored
-                    for warning in warnings:
-                        warn(f"{file}: {warning}")
+                    outcome = _undo(file, manifest, segment, source, decided)
                 else:
-                    id_ = takedown.withdraw(
-                        manifest, segment, source, tracker, everywhere=everywhere
-                    )
-                    done.append((file, Archive.around(manifest), id_))
+                    id_ = takedown.withdraw(manifest, segment, tracker, everywhere=everywhere)
+                    takedowns.append((file, decided.note(manifest), id_))
+                    outcome = "withdrawn"
                 if not quiet:
-                    say(plain(f"{file}: {'restored' if undo else 'withdrawn'}."))
-    with (
-        _changing(quiet=quiet, is_takedown=True) as (changed, later),
-        progress_bar(quiet=quiet) as progress,
-    ):
-        for file, archive, id_ in done:
-            with noting(later):
-                others = screen(archive, later, Tracker.of(progress, stop).doing("searching"))
-                changed += others
-                for other in () if quiet else others:
-                    say(plain(f"{other}: the same talk is withdrawn."))
-                _name_others(file, [*spared_by(archive, id_)])
-    return int(bool(faults or later))
+                    say(plain(f"{file}: {outcome}."))
+    for file, archive, id_ in takedowns:
+        lost, warnings = takedown.aftermath(archive, id_)
+        for other in () if quiet else lost:
+            say(plain(f"{other}: the same talk is withdrawn."))
+        for warning in warnings:
+            warn(f"{file}: {warning}")
+    return int(bool(decided.faults))
 
 
-def _name_others(file: Path, others: list[Path]) -> None:
-    if others := sorted({*others}):
-        warn(
-            f"{file}: the same talk is still in {', '.join(map(str, others))}. "
-            f"To take it out there too, run: splitter withdraw --everywhere {quoted(file)}"
-        )
+def _undo(
+    file: Path,
+    manifest: Manifest,
+    segment: Segment | None,
+    source: Path | None,
+    decided: "_Decided",
+) -> str:
+    decided.note(manifest)
+    restored, warnings = takedown.undo(manifest, segment, source, Tracker.of(None, stop))
+    for other in restored:
+        decided.note(manifest_at(other))
+    for warning in warnings:
+        warn(f"{file}: {warning}")
+    return "restored" if restored else "restored already"
 
 
 def approve(
@@ -77,28 +75,51 @@ def approve(
     quiet: Quiet = False,
 ) -> int:
     """Release shows that are held, and add them to the feeds."""
-    with _changing(quiet=quiet) as (changed, faults):
+    with _deciding(quiet=quiet) as (decided, faults):
         for path in manifests:
             with noting(faults):
-                changed.append(holds.approve(path, Tracker.of(None, stop)).path)
+                decided.note(holds.approve(path, Tracker.of(None, stop)))
                 if not quiet:
                     say(plain(f"{path}: approved."))
-    return int(bool(faults))
+    return int(bool(decided.faults))
+
+
+class _Decided:
+    """The shows on which a command has decided, and the faults that it has told."""
+
+    def __init__(self) -> None:
+        self.archives: dict[Path, tuple[Archive, list[Path]]] = {}
+        self.faults: list[str] = []
+
+    def note(self, manifest: Manifest) -> Archive:
+        archive = Archive.around(manifest)
+        archive, shows = self.archives.setdefault(archive.root, (archive, []))
+        shows.append(manifest.path)
+        return archive
+
+    def fail(self, faults: list[str]) -> None:
+        for fault in (each for each in faults if each not in self.faults):
+            complain(fault)
+            self.faults.append(fault)
 
 
 @contextmanager
-def _changing(*, quiet: bool, is_takedown: bool = False) -> Iterator[tuple[list[Path], list[str]]]:
-    """Gives a list for the manifests that are changed, and one for what goes wrong."""
-    changed, faults = list[Path](), list[str]()
+def _deciding(
+    *, quiet: bool, source: Path | None = None, is_takedown: bool = False
+) -> Iterator[tuple[_Decided, list[str]]]:
+    """Also gives a list for what goes wrong. What was decided is then carried out."""
+    decided, faults, sites = _Decided(), list[str](), list[Path]()
     try:
-        yield changed, faults
+        yield decided, faults
     finally:  # even if stopped, as the feed must not offer what is gone
-        for fault in dict.fromkeys(faults):
-            complain(fault)
-        folders = (path.parent for path in changed)
-        sites, late = refresh_everywhere(folders, Tracker.of(None, stop), is_takedown=is_takedown)
-        faults += late
-        for fault in late:
-            complain(fault)
-        for site in () if quiet else sites:
-            say(plain(f"Updated the feed and the site in {site}."))
+        decided.fail(faults)
+        for archive, shows in decided.archives.values() if is_takedown else ():
+            decided.fail(Reconciler(archive, Tracker(), source=source).take_down(shows).faults)
+    for archive, shows in decided.archives.values():
+        with progress_bar(quiet=quiet) as progress:
+            done = Reconciler(archive, Tracker.of(progress, stop), source=source).reconcile(shows)
+        notices.tell(archive.root, warn)
+        decided.fail(done.faults)
+        sites += done.sites
+    for site in () if quiet else sites:
+        say(plain(f"Updated the feed and the site in {site}."))

@@ -11,7 +11,7 @@ from splitter.station import routine
 from splitter.station.status import DAYS, status_of
 from splitter.textfiles.config import default_file
 from splitter.ui.console import complain, progress_bar, say, table, warn
-from splitter.ui.options import Json, Loader, Quiet, with_settings
+from splitter.ui.options import Adopt, Json, Loader, Quiet, with_settings
 from splitter.ui.signals import stop
 from splitter.ui.split_command import report
 from splitter.values.progress import Tracker
@@ -19,19 +19,16 @@ from splitter.values.settings import Settings
 
 
 @with_settings([])
-def run(*, load: Loader, as_json: Json = False, quiet: Quiet = False) -> int:
+def run(*, load: Loader, adopt: Adopt = False, as_json: Json = False, quiet: Quiet = False) -> int:
     """Cut the recordings, publish and upload, as the settings file says.
 
     From cron it prints nothing unless something is wrong, and tells each trouble once.
     """
     settings, quiet = load(), quiet or as_json or not sys.stdout.isatty()
     told = partial(report, settings=settings, as_json=as_json, quiet=quiet)
+    done, config = routine.Round(told, warn, complain), load.file or default_file()
     with progress_bar(quiet=quiet) as progress:
-        done = routine.run(settings, load.file or default_file(), told, Tracker.of(progress, stop))
-    for warning in done.warnings:
-        warn(warning)
-    for text in (*done.troubles, *done.faults):
-        complain(text)
+        routine.run(settings, config, done, Tracker.of(progress, stop), adopt=adopt)
     if done.was_busy and not quiet:
         say("Another run is at work, and will do it.")
     elif not (done.has_failed or quiet):

@@ -1,25 +1,24 @@
-"""An archive's copies: the one that the settings name, and those that they once did."""
+"""A folder's copies: the one that is kept up to date, and those that once were."""
 
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from splitter.archive.archive import Archive
+from splitter.archive.manifest import Manifest
+from splitter.archive.pages import FEED
 from splitter.archive.workspace import workspace
 from splitter.publishing import publisher
 from splitter.publishing.publication import Publication
+from splitter.uploading import marker
+from splitter.uploading.adopting import hold_what_is_new
 from splitter.uploading.destination import Destination, FolderDestination
-from splitter.uploading.ledger import LEDGERS, Ledger, ledgers_in
-from splitter.uploading.mirror import Mirror, OutdatedError, outdated_pages, withdrawn_among
-from splitter.values.errors import (
-    Cancelled,
-    OutputError,
-    SettingsError,
-    SplitterError,
-    noting,
-    os_errors_as,
-)
+from splitter.uploading.ledger import Ledger, ledgers_in
+from splitter.uploading.marker import Marker, RefusedError
+from splitter.uploading.mirror import Mirror, OutdatedError, withdrawn_in
+from splitter.values.errors import Cancelled, OutputError, SettingsError, SplitterError
 from splitter.values.progress import Tracker
 from splitter.values.text import is_address
 
@@ -34,100 +33,132 @@ def check_apart(address: str, *folders: str | Path | None) -> None:
             raise SettingsError(f"upload must be a folder that is apart from {folder}.")
 
 
-def choose(archive: Path, address: str | None) -> Iterator[str]:
-    """Make this the copy that is kept up to date. Gives a warning for one that is given up."""
-    chosen = None
-    if address:
-        check_apart(address, archive)
-        whole = address.rstrip("/") if is_address(address) else os.path.abspath(address)
-        with os_errors_as(OutputError, archive / LEDGERS, "cannot be written"):
-            (chosen := Ledger.begin(archive, whole)).set_current(True)
-    for ledger in ledgers_in(archive):
-        if chosen and ledger.file == chosen.file:
-            continue
-        if not ledger.address or not ledger.files():  # a slip of the pen
-            with os_errors_as(OutputError, ledger.file, "cannot be removed"):
-                ledger.file.unlink()
-        elif ledger.is_current:
-            ledger.set_current(False)
-            ledger.note_fault("")
-            yield (
-                f"{ledger.address}: is no longer kept up to date. A takedown removes the show's "
-                "audio, transcripts and page there, but not its words from the search."
+def whole_address(address: str) -> str:
+    return address.rstrip("/") if is_address(address) else os.path.abspath(address)
+
+
+def current_address(archive: Archive) -> str:
+    """That which the record has, or else the ledgers of release 1. It is empty for none."""
+    if lines := marker.copy_lines(archive):
+        return lines[-1].address
+    chosen = (each for each in ledgers_in(archive.folder) if each.get("is_current"))
+    return next((each.get("address") for each in chosen), "")
+
+
+def faults_of_copies(archive: Archive) -> list[str]:
+    """Why the last try failed, for each at which it did."""
+    return [*filter(None, (ledger.get("fault") for ledger in ledgers_in(archive.folder)))]
+
+
+def copies_of(archive: Archive, address: str) -> list["Copy"]:
+    """That at the address, and any that have been given up."""
+    copies = [Copy(archive, address, is_current=True)] if address else []
+    for ledger in ledgers_in(archive.folder):
+        if (other := ledger.get("address")) and other != address:
+            if ledger.has_sent([FEED]) or ledger.files():
+                copies.append(Copy(archive, other, is_current=False))
+            else:  # a slip of the pen
+                with suppress(OSError):
+                    ledger.file.unlink()
+    return copies
+
+
+@dataclass
+class Copy:
+    """Of `archive.folder`. If it is not current, only takedowns still reach it."""
+
+    archive: Archive
+    address: str
+    is_current: bool
+
+    def check_not_abandoned(self) -> None:
+        """Before anything is cut into a folder with no record, which may be a bare mount point."""
+        try:
+            with _connect(self.address) as destination:
+                marker.check_place(found := Marker.read(destination), self.archive, self.address)
+                if not (found or self.archive.summaries()):
+                    marker.check_feed(destination, b"")
+        except RefusedError as error:
+            raise OutputError(f"{self.address}: {error}.") from None
+        except OSError:  # the upload will tell, and the marker still guards it then
+            return
+
+    def take_down(self, tracker: Tracker) -> None:
+        """At once and by name, though another upload may hold the lock for hours."""
+        ledger = Ledger.begin(self.archive.folder, self.address)
+        if names := [*withdrawn_in(ledger, self.archive)]:
+            with self._connected("withdrawn talk is STILL PUBLIC there") as (destination, found):
+                marker.check_place(found, self.archive, self.address)
+                if found and not marker.is_ahead(found, self.archive.decisions()):
+                    with suppress(OSError):  # its disk may be full
+                        marker.mark(destination, found, self.archive)
+                Mirror(destination, ledger, self.archive, tracker).remove(names)
+        if not self.is_current:
+            ledger.set("fault", "")
+
+    def adopt(self, tracker: Tracker) -> list[Manifest]:
+        """Returns the shows that are to be held."""
+        archive, held = self.archive, list[Manifest]()
+        ledger = Ledger.begin(archive.folder, self.address)
+        with self._connected("it cannot be adopted") as (destination, found):
+            is_unknown = not (found or ledger.has_sent([FEED])) and marker.guids_at(destination)
+            if is_unknown or marker.is_ahead(found, archive.decisions()):
+                held = hold_what_is_new(destination, ledger, archive, tracker)
+            self._claim(destination, found)
+        return held
+
+    def update(self, public: Publication, tracker: Tracker) -> None:
+        archive, ledger = self.archive, Ledger.begin(self.archive.folder, self.address)
+        with workspace(archive.folder, "/upload", tracker):
+            for _ in range(_TRIES):
+                with self._connected("the upload has failed") as (destination, found):
+                    marker.check_place(found, archive, self.address)
+                    marker.check_record(found, archive)
+                    if not (found or ledger.has_sent([FEED])):
+                        marker.check_feed(destination, public.documents[FEED])
+                    self._claim(destination, found)
+                    with suppress(OutdatedError):
+                        Mirror(destination, ledger, archive, tracker).update(public)
+                        return ledger.set("fault", "")
+                public = publisher.refresh(archive, tracker) or public
+        raise OutputError(f"{self.address}: the upload has failed: the archive keeps changing.")
+
+    def _claim(self, destination: Destination, found: Marker | None) -> None:
+        archive = self.archive
+        lines = [(each.address, each.place) for each in marker.copy_lines(archive)]
+        if lines[-1:] != [(self.address, marker.place_of(archive))]:
+            found = marker.mark(destination, found, archive)  # an address that fails is not noted
+            marker.add_copy_line(archive, self.address)
+        marker.mark(destination, found, archive)
+
+    @contextmanager
+    def _connected(self, failure: str) -> Iterator[tuple[Destination, Marker | None]]:
+        ledger = Ledger.begin(self.archive.folder, self.address)
+        try:
+            with _connect(self.address) as destination:
+                found = Marker.read(destination)
+                was_used = any(e.address == self.address for e in marker.copy_lines(self.archive))
+                # Or a takedown would pass for done, and the talk be back with the drive.
+                if not (found or destination.exists()) and (was_used or ledger.has_sent([FEED])):
+                    raise OSError(
+                        "it is not there. Mount it, or make an empty folder to have it filled"
+                    )
+                yield destination, found
+        except Cancelled:
+            raise
+        except (OSError, SplitterError) as error:
+            advice = "" if isinstance(error, RefusedError) else " The next run tries again."
+            advice += (
+                "" if self.is_current else f" If that copy is gone for good, delete {ledger.file}"
             )
-
-
-def update_copies(archive: Path, public: Publication | None, tracker: Tracker) -> list[str]:
-    """Returns the faults. If the archive could not be published, takedowns still go out."""
-    faults: list[str] = []
-    for ledger in ledgers_in(archive):
-        with noting(faults):
-            _update(archive, ledger, public if ledger.is_current else None, tracker)
-    return faults
-
-
-def refresh_everywhere(
-    folders: Iterable[Path], tracker: Tracker, *, is_takedown: bool = False
-) -> tuple[list[Path], list[str]]:
-    """Bring up to date the sites that have these folders, and their copies. Also gives faults."""
-    sites, faults = list[Path](), list[str]()
-    for place in publisher.places_above(folders):
-        public, before = None, len(faults)
-        with noting(faults):
-            public = publisher.refresh(place, Tracker())
-        sites += [place] * bool(public)
-        faults += update_copies(place, public, tracker)
-        if is_takedown and faults[before:] and "STILL PUBLIC" not in faults[-1]:
-            faults.append("The talk is STILL PUBLIC in a feed or a search, until that is mended.")
-    return sites, faults
-
-
-def _update(archive: Path, ledger: Ledger, public: Publication | None, tracker: Tracker) -> None:
-    if not ledger.address:
-        return
-    sent, shows = ledger.files(), Archive(archive)
-    withdrawn = [*withdrawn_among(sent, shows), *outdated_pages(sent, shows)]
-    if not (public or withdrawn):
-        return
-    try:
-        with _connect(ledger.address) as destination:
-            mirror = Mirror(destination, ledger, tracker.doing("uploading"))
-            mirror.check_mounted()
-            mirror.remove(withdrawn)  # at once, though another upload may hold the lock for hours
-            withdrawn = []
-            if public:
-                _send(mirror, public, tracker)
-    except Cancelled:
-        raise
-    except (OSError, SplitterError) as error:
-        ledger.note_fault(fault := _told(error, ledger, has_talk=bool(withdrawn)))
-        raise OutputError(fault) from error
-    if public or not ledger.is_current:
-        ledger.note_fault("")
-
-
-def _send(mirror: Mirror, public: Publication, tracker: Tracker) -> None:
-    with workspace(public.folder, "/upload", tracker):
-        for _ in range(_TRIES):
-            try:
-                return mirror.update(public)
-            except OutdatedError:
-                public = publisher.refresh(public.folder, tracker) or public
-            except OSError as error:  # the workspace would take it for one of the archive's disk
-                raise OutputError(_cause_of(error)) from error
-    raise OutputError("the archive keeps changing")
+            ledger.set("fault", fault := f"{self.address}: {failure}: {_cause_of(error)}.{advice}")
+            raise OutputError(fault) from error
 
 
 def _cause_of(error: Exception) -> str:
     if isinstance(error, OSError) and error.errno:
         return (os.strerror(error.errno) if error.errno > 0 else str(error.strerror)).lower()
     return str(error).rstrip(".")
-
-
-def _told(error: Exception, ledger: Ledger, *, has_talk: bool) -> str:
-    what = "withdrawn talk is STILL PUBLIC there" if has_talk else "the upload has failed"
-    advice = "" if ledger.is_current else f" If that copy is gone for good, delete {ledger.file}"
-    return f"{ledger.address}: {what}: {_cause_of(error)}. The next run tries again.{advice}"
 
 
 @contextmanager

@@ -1,57 +1,102 @@
 """The little that an upload asks of a place, and the simplest such place: a folder."""
 
 import os
+import re
+import secrets
 import shutil
+import stat
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
 from splitter.archive.disk import flush, patiently
 
-PART = ".splitter-upload.part"  # a file on its way, which then takes its name all at once
+PART = re.compile(r"\.splitter-upload(-\w+)?\.part")  # a file on its way
+
+
+def part_name() -> str:
+    return f".splitter-upload-{secrets.token_hex(4)}.part"
+
+
+def readable(mode: int) -> int:
+    """By the web server's user too, whatever the umask."""
+    return stat.S_IMODE(mode) | (0o555 if stat.S_ISDIR(mode) else 0o444)
 
 
 class Destination(Protocol):
-    """Names are below its root, with slashes. Whatever goes wrong is an `OSError`."""
+    """Names are below its root, with slashes. Whatever goes wrong is an `OSError`.
 
-    def sizes(self, folder: str) -> dict[str, int] | None:
-        """Of what lies in the folder, by plain name. None if there is no such folder."""
+    A file's version is its size, a space, and something that changes when it is replaced.
+    """
 
-    def read(self, name: str, most_bytes: int) -> bytes: ...
+    def exists(self) -> bool: ...
 
-    def write(self, name: str, source: BinaryIO) -> None:
-        """A visitor gets the old file or the new, and never a part of one."""
+    def versions(self, folders: Collection[str]) -> dict[str, str]:
+        """Of the files in those folders."""
 
-    def remove(self, name: str) -> bool:
-        """False if it was not there."""
+    def read(self, name: str, most_bytes: int) -> bytes:
+        """Raises `FileNotFoundError` if it is not there."""
+
+    def write(self, name: str, source: BinaryIO) -> str:
+        """Returns its version. A visitor gets the old file or the new, and never a part of one."""
+
+    def remove(self, name: str) -> None:
+        """It need not be there."""
+
+
+def size_in(version: str) -> int:
+    return int(version.partition(" ")[0])
 
 
 class FolderDestination:
     def __init__(self, root: Path) -> None:
         self._root = root
 
-    def sizes(self, folder: str) -> dict[str, int] | None:
-        with suppress(FileNotFoundError), os.scandir(self._root / folder) as entries:
-            return {entry.name: entry.stat(follow_symlinks=False).st_size for entry in entries}
-        return None
+    def exists(self) -> bool:
+        return self._root.exists()
+
+    def versions(self, folders: Collection[str]) -> dict[str, str]:
+        found = {}
+        for folder in folders:
+            below = folder and f"{folder}/"
+            with suppress(FileNotFoundError), os.scandir(self._root / folder) as entries:
+                for entry in entries:
+                    try:  # noqa: SIM105 - `suppress` is slow, over a year of files
+                        found[below + entry.name] = _version_of(entry.stat(follow_symlinks=False))
+                    except FileNotFoundError:
+                        pass
+        return found
 
     def read(self, name: str, most_bytes: int) -> bytes:
         with (self._root / name).open("rb") as file:
             return file.read(most_bytes)
 
-    def write(self, name: str, source: BinaryIO) -> None:
-        (target := self._root / name).parent.mkdir(parents=True, exist_ok=True)
-        part = target.with_name(PART)
+    def write(self, name: str, source: BinaryIO) -> str:
+        target = self._root / name
+        for folder in reversed([each for each in target.parents if not each.exists()]):
+            folder.mkdir(exist_ok=True)
+            _open_up(folder)
+        part = target.with_name(part_name())
         try:
             with part.open("wb") as file:
                 shutil.copyfileobj(source, file)
+            _open_up(part)
             flush(part)
             patiently(lambda: part.replace(target))
         finally:
             part.unlink(missing_ok=True)
+        return _version_of(target.stat())
 
-    def remove(self, name: str) -> bool:
+    def remove(self, name: str) -> None:
         with suppress(FileNotFoundError):
             patiently((self._root / name).unlink)
-            return True
-        return False
+
+
+def _version_of(status: os.stat_result) -> str:
+    return f"{status.st_size} {status.st_mtime_ns}"
+
+
+def _open_up(path: Path) -> None:
+    with suppress(OSError):  # FAT and some shares have no modes
+        path.chmod(readable(path.stat().st_mode))

@@ -1,157 +1,197 @@
-"""Bring one copy up to date, in such an order that it is a working site at every moment."""
+"""Compare what may be public with a listing of a copy, and remove before adding."""
 
 import hashlib
 import os
 import posixpath
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from io import BytesIO
-from pathlib import Path
 
 from splitter.archive.archive import Archive
-from splitter.archive.index import state_of
-from splitter.archive.names import files_of, list_folder
+from splitter.archive.index import stamp_of, state_of
+from splitter.archive.names import files_of
 from splitter.archive.pages import has_our_mark, page_names
-from splitter.publishing.channel import FEED
+from splitter.archive.tree import SITE_DATA
 from splitter.publishing.publication import Publication
 from splitter.sources.file_hash import digest
-from splitter.uploading.destination import PART, Destination
-from splitter.uploading.ledger import Ledger
+from splitter.uploading.destination import PART, Destination, size_in
+from splitter.uploading.ledger import Ledger, Sent
+from splitter.uploading.marker import MARKER
 from splitter.values.errors import OutputError
 from splitter.values.progress import Tracker
+from splitter.values.text import address_safe
 
 _COMPARED_BYTES = 2**16
-_GUID = re.compile(rb"<guid[^>]*>([^<]+)")
+_ASSET = re.compile(rf"{SITE_DATA}/[0-9a-f]{{20}}\.\w+")
 
 
 class OutdatedError(OutputError):
     """The archive has changed since it was published."""
 
 
-def withdrawn_among(names: Iterable[str], archive: Archive) -> list[str]:
-    """Those that a show with a takedown has had, and has no more."""
-    gone, present = defaultdict(list), cache(lambda below: {*list_folder(archive.folder / below)})
-    for name in names:
-        folder, _, plain = name.rpartition("/")
-        if plain not in present(folder):
-            gone[folder].append(plain)
-    if not gone:
-        return []
-    return [
-        posixpath.join(folder, name)
-        for folder, manifest, _ in _with_takedowns(archive)
-        for name in files_of(manifest, gone[folder])
-    ]
-
-
-def outdated_pages(sent: Mapping[str, Sequence[str]], archive: Archive) -> Iterator[str]:
-    """Those of shows with a takedown that have changed since they were `sent`."""
-    for folder, manifest, identity in _with_takedowns(archive):
-        for name in (posixpath.join(folder, each) for each in page_names(manifest, identity)):
-            page = archive.folder / name
-            if name in sent and not (page.is_file() and digest(page) == sent[name][1]):
-                yield name
-
-
-def _with_takedowns(archive: Archive) -> Iterator[tuple[str, Path, str]]:
-    """Each such show's folder, manifest and identity."""
+def withdrawn_in(ledger: Ledger, archive: Archive) -> Iterator[str]:
+    """What we have sent of shows with a takedown, and the archive no longer has so."""
     decisions = archive.decisions()
     for show in filter(archive.is_in_folder, archive.summaries()):
-        if show.takedowns or decisions.of(show.identity, "withdraw"):
+        if show.takedowns or decisions.of(show.identity, "withdraw", "repeat"):
             manifest = archive.path_of(show.name)
-            folder = "/".join(manifest.parent.relative_to(archive.folder).parts)
-            yield folder, manifest, show.identity
+            below = "".join(
+                f"{part}/" for part in manifest.parent.relative_to(archive.folder).parts
+            )
+            pages = page_names(manifest, show.identity)
+            for stem in {manifest.stem, address_safe(manifest.stem)}:
+                for name, sent in ledger.files(below + stem).items():
+                    file = archive.folder / name
+                    is_media = files_of(manifest, [name.removeprefix(below)])
+                    is_changed = (
+                        file.name in pages and file.exists() and digest(file) != sent.sha256
+                    )
+                    if is_changed or ((is_media or file.name in pages) and not file.exists()):
+                        yield name
 
 
 class Mirror:
     """One connection to a copy."""
 
-    def __init__(self, destination: Destination, ledger: Ledger, tracker: Tracker) -> None:
-        self._destination, self._ledger, self._tracker = destination, ledger, tracker
-
-    def check_mounted(self) -> None:
-        """Or a takedown would pass for done, and the talk be back with the drive."""
-        if self._ledger.has_sent([FEED]) and self._destination.sizes("") is None:
-            raise OSError("it is not there. Mount it, or make an empty folder to have it filled")
+    def __init__(
+        self, destination: Destination, ledger: Ledger, archive: Archive, tracker: Tracker
+    ) -> None:
+        self._destination, self._ledger = destination, ledger
+        self._archive, self._tracker = archive, tracker
 
     def remove(self, names: Iterable[str]) -> None:
-        for name in names:
-            if self._destination.remove(name):
-                self._ledger.forget(name)
+        for name in (names := [*names]):
+            self._destination.remove(name)
+        self._ledger.forget(names)
+
+    def listing(self, names: Iterable[str]) -> dict[str, str]:
+        """Of the folders that those lie in, and those that the archive has or has had."""
+        archive = self._archive
+        known = [*archive.tree.names, *(each.manifest for each in archive.decisions().all.values())]
+        folders = {name.rpartition("/")[0] for name in (*names, *archive.below_folder(known), "")}
+        return self._destination.versions(folders | {SITE_DATA})
 
     def update(self, public: Publication) -> None:
-        """First what the documents name, then those, and then what they name no more."""
         _check_current(public)
-        ours, wanted = self._ledger.files(), {*public.files, *public.documents}
-        there = self._look_at({name.rpartition("/")[0] for name in (*wanted, *ours)})
-        self.remove(name for name in there if posixpath.basename(name) == PART)
-        strangers = {name: size for name, size in there.items() if name not in ours}
-        in_the_way = [n for n in wanted & {*strangers} if not self._is_ours(n, there[n], public)]
-        if public.documents.keys() & in_the_way:  # then the pages there are another archive's too
-            in_the_way += public.pages.keys() & strangers
-        self._ledger.claim(wanted - {*ours, *in_the_way})
-        due = {
-            name: status.st_size
-            for name, status in public.files.items()
-            if name not in in_the_way
-            if there.get(name) != status.st_size or ours.get(name, [""])[0] != state_of(status)
-        }
-        for name, part in zip(due, self._tracker.divide([*due.values()]), strict=True):
-            part.check()
-            self._send_file(public.folder, name, ours.get(name, ("", ""))[1], there)
-            part.report(1)
-        _refuse([name for name in in_the_way if name in public.files and name not in public.pages])
+        sent, wanted = self._ledger.files(), {*public.files, *public.documents}
+        there = self.listing([*wanted, *sent])
+        copies = tuple(n.removesuffix(MARKER) for n in there if n.endswith(f"/{MARKER}"))
+        strangers, judged = set[str](), self._ledger.strangers()
+        for name in there.keys() - sent.keys():
+            if name.startswith(copies) or not self._is_ours(name, there[name], public, judged):
+                strangers.add(name)
+        # The old search has words that may be withdrawn. If it has none, it lasts until the new.
+        state = str(sum(d.kind != "approve" for d in self._archive.decisions().all.values()))
+        stale = there.keys() - strangers - wanted
+        is_harmless = self._ledger.get("decisions") == state
+        lasting = {n for n in stale if is_harmless and n in sent and _ASSET.fullmatch(n)}
+        self.remove(sorted(stale - lasting, key=lambda name: not name.endswith(".mp3")))
+        self._ledger.forget(sent.keys() - there.keys() - wanted)
+        in_the_way = wanted & strangers
+        self._ledger.claim(wanted - in_the_way - sent.keys())
+        self._send_files(
+            public, {n: sent.get(n, Sent()) for n in public.files if n not in in_the_way}, there
+        )
+        _refuse(in_the_way - public.pages.keys() - public.documents.keys())
         _check_current(public)
         for name, data in public.documents.items():
-            _refuse([name] * (name in in_the_way))
-            sha256 = hashlib.sha256(data).hexdigest()
-            if (there.get(name), ours.get(name)) != (len(data), ("whole", sha256)):
-                self._destination.write(name, BytesIO(data))
-                self._ledger.note(name, "whole", sha256)
-        self.remove(sorted((ours.keys() - wanted) & there.keys()))
+            _refuse(in_the_way & {name})
+            new = Sent("whole", hashlib.sha256(data).hexdigest(), there.get(name, ""))
+            if name not in there or sent.get(name) != new:
+                version = self._destination.write(name, BytesIO(data))
+                self._ledger.note({name: new._replace(version=version)})
+        self.remove(lasting)
+        self._ledger.set("decisions", state)
         _refuse(in_the_way)  # a page of somebody else's keeps no show from subscribers
-        if left := ", ".join(sorted(withdrawn_among(strangers, Archive(public.folder)))):
+        if left := ", ".join(sorted(n for n in strangers - wanted if n in self._on_record)):
             raise OSError(
-                f"withdrawn talk is STILL PUBLIC in {left}. splitter did not put that "
+                f"withdrawn talk may be STILL PUBLIC in {left}. splitter did not put that "
                 "there, so remove it yourself"
             )
 
-    def _look_at(self, folders: Iterable[str]) -> dict[str, int]:
-        return {
-            posixpath.join(folder, name): size
-            for folder in folders
-            for name, size in (self._destination.sizes(folder) or {}).items()
-        }
+    @cached_property
+    def _on_record(self) -> dict[str, set[str]]:
+        """The hashes that the record has of audio and transcripts."""
+        hashes: dict[str, set[str]] = {}
+        for each in self._archive.decisions().all.values():
+            for name, sha256 in (*each.files.items(), *each.replaced.items()):
+                whole = posixpath.join(posixpath.dirname(each.manifest), posixpath.basename(name))
+                for below in self._archive.below_folder([whole] * name.endswith((".mp3", ".vtt"))):
+                    hashes.setdefault(below, set()).add(sha256)
+        return hashes
 
-    def _is_ours(self, name: str, size: int, public: Publication) -> bool:
-        """Though it is not in the ledger, as when the archive used to be copied by other means."""
-        if not size:
+    def _is_ours(
+        self, name: str, version: str, public: Publication, judged: dict[str, str]
+    ) -> bool:
+        """Of a file that is not in the ledger: that was lost, or a backup has been put back."""
+        if _ASSET.fullmatch(name) or PART.fullmatch(posixpath.basename(name)):
+            return True
+        if not (size_in(version) and name.endswith((".html", ".xml", ".mp3", ".vtt"))):
             return False
-        if name in public.pages:
-            return has_our_mark(self._destination.read(name, min(size, _COMPARED_BYTES)))
-        if name not in public.documents:
-            with (public.folder / name).open("rb") as file:
-                head = file.read(_COMPARED_BYTES)
-            is_as_long = size == public.files[name].st_size
-            return is_as_long and self._destination.read(name, len(head)) == head
-        # An archive that has been begun afresh by mistake must not empty the feed of the real one.
-        old = self._destination.read(name, size)
-        guids, kept = ({*_GUID.findall(text)} for text in (old, public.documents[name]))
-        return has_our_mark(old) and 2 * len(guids & kept) >= len(guids)
+        hashes = {*self._ledger.hashes_of(name), *self._on_record.get(name, ())}
+        if judged.get(name) == (state := stamp_of((version, sorted(hashes), name in public.files))):
+            return False
+        if name.endswith((".html", ".xml")):
+            is_ours = has_our_mark(
+                self._destination.read(name, min(size_in(version), _COMPARED_BYTES))
+            )
+        else:
+            is_ours = name in public.files and self.is_like(name, version)
+            is_ours = is_ours or (bool(hashes) and self._digest_of(name, version) in hashes)
+        if not is_ours:
+            self._ledger.note_stranger(name, state)
+        return is_ours
 
-    def _send_file(self, folder: Path, name: str, sent: str, there: Mapping[str, int]) -> None:
+    def is_like(self, name: str, version: str) -> bool:
+        """Whether the file there is as long as the archive's, and begins alike."""
         try:
-            file = (folder / name).open("rb")
+            with (self._archive.folder / name).open("rb") as file:
+                head, size = file.read(_COMPARED_BYTES), os.fstat(file.fileno()).st_size
+        except FileNotFoundError:
+            return False
+        return size == size_in(version) > 0 and self._destination.read(name, len(head)) == head
+
+    def _digest_of(self, name: str, version: str) -> str:
+        return hashlib.sha256(self._destination.read(name, size_in(version))).hexdigest()
+
+    def _send_files(
+        self, public: Publication, sent: dict[str, Sent], there: dict[str, str]
+    ) -> None:
+        learnt = {
+            name: known._replace(version=there[name])
+            for name, known in sent.items()
+            if not known.version and known.state and name in there
+            if size_in(there[name]) == public.files[name].st_size
+        }
+        self._ledger.note(learnt)
+        due = {
+            name: known
+            for name, known in (sent | learnt).items()
+            if (known.state, known.version) != (state_of(public.files[name]), there.get(name))
+        }
+        sizes, decisions = [public.files[name].st_size for name in due], self._archive.decisions()
+        for (name, known), part in zip(due.items(), self._tracker.divide(sizes), strict=True):
+            part.check()
+            if self._archive.decisions() is not decisions:
+                raise OutdatedError
+            self._send_file(name, known, there.get(name))
+            part.report(1)
+
+    def _send_file(self, name: str, known: Sent, version: str | None) -> None:
+        try:
+            file = (self._archive.folder / name).open("rb")
         except FileNotFoundError:
             raise OutdatedError from None
         with file:
-            status, sha256 = os.fstat(file.fileno()), hashlib.file_digest(file, "sha256")
-            if there.get(name) != status.st_size or sent != sha256.hexdigest():
+            status, sha256 = (
+                os.fstat(file.fileno()),
+                hashlib.file_digest(file, "sha256").hexdigest(),
+            )
+            if not version or (known.sha256, known.version) != (sha256, version):
                 file.seek(0)
-                self._destination.write(name, file)
-        self._ledger.note(name, state_of(status), sha256.hexdigest())
+                version = self._destination.write(name, file)
+        self._ledger.note({name: Sent(state_of(status), sha256, version)})
 
 
 def _check_current(public: Publication) -> None:
@@ -159,7 +199,7 @@ def _check_current(public: Publication) -> None:
         raise OutdatedError
 
 
-def _refuse(in_the_way: list[str]) -> None:
+def _refuse(in_the_way: set[str]) -> None:
     if in_the_way:
         raise OSError(
             f"{min(in_the_way)} is in the way, and is not this archive's file. Move it, or upload "

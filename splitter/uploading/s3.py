@@ -1,8 +1,9 @@
 """A bucket of Amazon's S3 or of any service like it, with the credentials that `aws` would use."""
 
+import hashlib
 import posixpath
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, BinaryIO
 
 from splitter.values.errors import import_extra
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
 else:
     boto3, botocore = (import_extra(name, "upload") for name in ("boto3", "botocore"))
 
+_CACHING = "max-age=300"  # or a cache may go on serving withdrawn talk for days
+_CHUNK_BYTES = 2**20
 _TYPES = {
     ".mp3": "audio/mpeg",
     ".vtt": "text/vtt; charset=utf-8",
@@ -39,14 +42,21 @@ class S3Destination:
         with _as_os_errors():
             self._client = boto3.Session().client("s3", config=config)
 
-    def sizes(self, folder: str) -> dict[str, int]:
-        prefix = posixpath.join(self._key_of(folder), "")
+    def exists(self) -> bool:
+        return True  # a bucket that does not is an error
+
+    def versions(self, folders: Collection[str]) -> dict[str, str]:
+        prefix = posixpath.join(self._prefix, "")
         with _as_os_errors():
             pages = self._client.get_paginator("list_objects_v2").paginate(
-                Bucket=self._bucket, Prefix=prefix, Delimiter="/"
+                Bucket=self._bucket, Prefix=prefix
             )
-            found = (each for page in pages for each in page.get("Contents", ()))
-            return {each["Key"].removeprefix(prefix): each["Size"] for each in found}
+            found = {
+                each["Key"].removeprefix(prefix): f"{each['Size']} {each['ETag']}"
+                for page in pages
+                for each in page.get("Contents", ())
+            }
+        return {name: found[name] for name in found if name.rpartition("/")[0] in folders}
 
     def read(self, name: str, most_bytes: int) -> bytes:
         with _as_os_errors():
@@ -54,18 +64,27 @@ class S3Destination:
                 Bucket=self._bucket, Key=self._key_of(name), Range=f"bytes=0-{most_bytes - 1}"
             )["Body"].read()
 
-    def write(self, name: str, source: BinaryIO) -> None:
+    def write(self, name: str, source: BinaryIO) -> str:
         kind = _TYPES.get(posixpath.splitext(name)[1], "application/octet-stream")
+        md5 = hashlib.md5(usedforsecurity=False)
+        while chunk := source.read(_CHUNK_BYTES):
+            md5.update(chunk)
+        size = source.tell()
+        source.seek(0)
         with _as_os_errors():
-            self._client.put_object(
-                Bucket=self._bucket, Key=self._key_of(name), Body=source, ContentType=kind
+            reply = self._client.put_object(
+                Bucket=self._bucket,
+                Key=self._key_of(name),
+                Body=source,
+                ContentType=kind,
+                CacheControl=_CACHING,
             )
+        etag = reply.get("ETag") or f'"{md5.hexdigest()}"'  # as S3 makes them
+        return f"{size} {etag}"
 
-    def remove(self, name: str) -> bool:
-        """S3 does not say whether it was there."""
-        with _as_os_errors():
+    def remove(self, name: str) -> None:
+        with suppress(FileNotFoundError), _as_os_errors():
             self._client.delete_object(Bucket=self._bucket, Key=self._key_of(name))
-        return True
 
     def _key_of(self, name: str) -> str:
         return posixpath.join(self._prefix, name)
@@ -78,7 +97,9 @@ def _as_os_errors() -> Iterator[None]:
     try:
         yield
     except errors.ClientError as error:
-        raise OSError(f"it answers {error.response.get('Error', {}).get('Code')}") from None
+        code = error.response.get("Error", {}).get("Code")
+        kind = FileNotFoundError if code in ("NoSuchKey", "404") else OSError
+        raise kind(f"it answers {code}") from None
     except (errors.NoCredentialsError, errors.PartialCredentialsError):
         raise OSError("no credentials were found. Put them in ~/.aws/credentials") from None
     except errors.SSLError:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from pathlib import Path
+from typing import NamedTuple
 
 from splitter.values.intervals import Interval
 
@@ -58,6 +59,17 @@ class Handover:
 
     until: float
     divided: bool = False
+
+
+class PastAiring(NamedTuple):
+    """One that is cut and over. Its first file had that name, and was taken to begin then."""
+
+    programme: str
+    start: float
+    end: float
+    station: str
+    file_name: str
+    file_start: float
 
 
 @dataclass(frozen=True)

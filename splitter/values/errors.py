@@ -1,5 +1,6 @@
 """Everything that can go wrong, as one line that names the file and the cause."""
 
+import errno
 import importlib
 import json
 import sys
@@ -57,6 +58,10 @@ def noting(faults: list[str], *fatal: type[SplitterError]) -> Iterator[None]:
         if isinstance(error, (Cancelled, *fatal)):
             raise
         faults.append(str(error))
+
+
+def is_for_want_of_room(error: Exception) -> bool:
+    return getattr(error.__cause__ or error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -18,8 +18,9 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 import splitter
-from splitter.archive import holds
+from splitter.archive.archive import Archive
 from splitter.evaluation.calibration import settings_text
+from splitter.pipeline import holds
 from splitter.publishing import publisher
 from splitter.ui import release_commands
 from splitter.values.progress import Tracker
@@ -196,7 +197,7 @@ class Station(RuleBasedStateMachine):
 
     @rule()
     def publish(self):
-        publisher.publish(self.out, self.station(), Tracker())
+        publisher.publish(Archive(self.out), self.station(), Tracker())
         there = {file.name for file in public_files(self.out)}
         assert there >= {*offered(self.out).values()}
 

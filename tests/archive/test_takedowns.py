@@ -274,7 +274,7 @@ def test_a_record_that_an_editor_has_saved_can_still_grow(withdrawn, out, encodi
 
 def test_a_damaged_record_stops_all_but_a_takedown(withdrawn, other, out):
     record = out / ".splitter-decisions"
-    record.write_text(record.read_text()[:-40])
+    record.write_text(record.read_text()[:-40] + "\n")
     assert_one_line(publish(out), 1, ".splitter-decisions, line", "backup")
     with pytest.raises(splitter.OutputError, match="damaged"):
         splitter.split(other, out, SHORT)

@@ -26,7 +26,7 @@ ARCHIVED = {
     "corrected": archived(corrected=True),
     "no talk": archived(segments=()),
     "an MP3 is gone": archived(Change.AUDIO_GONE),
-    "a takedown is undone": archived(Change.TAKEDOWNS),
+    "a takedown is undone": archived(Change.DECISIONS),
     "its recordings are gone": archived(Change.AUDIO_GONE | Change.RECORDINGS_GONE),
     "transcribed": archived(Change.NONE, transcribe=True),
     "a transcript is edited": archived(Change.WORDS_EDITED, transcribe=True),

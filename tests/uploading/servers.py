@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tests.support import contents, needs, wait_for
 
-SECRET = "very-secret-key"
+SECRET, MARKER = "very-secret-key", ".splitter-copy"
 
 
 class Folder:
@@ -25,7 +25,7 @@ class Folder:
             self.root.rename(self.root.with_name("away"))
 
     def contents(self):
-        return contents(self.root)
+        return {name: data for name, data in contents(self.root).items() if name != MARKER}
 
     def versions(self):
         return {name: (self.root / name).stat().st_ctime_ns for name in self.contents()}
@@ -134,7 +134,8 @@ class Minio(Daemon):
 
     def versions(self):
         listed = self.client.list_objects_v2(Bucket="radio").get("Contents", [])
-        return {each["Key"].removeprefix("the talk/"): each["LastModified"] for each in listed}
+        found = {each["Key"].removeprefix("the talk/"): each["LastModified"] for each in listed}
+        return {name: time for name, time in found.items() if name != MARKER}
 
     def get(self, name):
         return self.client.get_object(Bucket="radio", Key=f"the talk/{name}")

@@ -6,6 +6,7 @@ from urllib.parse import unquote
 import pytest
 
 from splitter import Settings, SettingsError
+from splitter.archive.archive import Archive
 from splitter.publishing import publisher
 from splitter.uploading.destination import FolderDestination
 from splitter.uploading.ledger import ledgers_in
@@ -118,9 +119,10 @@ def test_a_strangers_file_is_never_replaced_and_our_own_are_known_again(place, s
 
     shutil.rmtree(station.out / ".splitter-uploads")
     assert station.do("withdraw", station.out / "show-01.mp3").returncode == 0
-    assert_one_line(station.run(), 1, "STILL PUBLIC", "show-01.mp3, ", "remove it yourself")
-    for name in ("show-01.mp3", "show-episode.mp3"):
-        place.delete(name)
+    assert place.contents() == public(station)
+    place.put("show-01.mp3", b"somebody's own edit of it")
+    assert_one_line(station.run(), 1, "STILL PUBLIC", "show-01.mp3", "remove it yourself")
+    place.delete("show-01.mp3")
     station.run_silently()
     assert station.do("withdraw", station.out / "show-02.mp3").returncode == 0
     assert not [name for name in place.contents() if name.endswith(".mp3")]
@@ -131,7 +133,7 @@ def test_an_archive_that_is_begun_afresh_does_not_empty_the_feed(place, station)
     before = place.contents()
     shutil.rmtree(station.out)
     (station.log / "show.mp3").unlink()
-    assert "feed.xml is in the way" in station.run().stderr
+    assert "no record of decisions" in station.run().stderr
     assert before.items() <= place.contents().items()
 
 
@@ -144,16 +146,19 @@ def test_the_copy_is_a_working_site_after_every_single_step(place, station, othe
 
     class Watched(FolderDestination):
         def write(self, name, source):
-            super().write(name, source)
+            version = super().write(name, source)
             steps.append(place.contents())
+            return version
 
         def remove(self, name):
-            was_there = super().remove(name)
+            super().remove(name)
             steps.append(place.contents())
-            return was_there
 
     (ledger,) = ledgers_in(station.out)
-    Mirror(Watched(place.root), ledger, Tracker()).update(publisher.refresh(station.out, Tracker()))
+    archive = Archive(station.out)
+    Mirror(Watched(place.root), ledger, archive, Tracker()).update(
+        publisher.refresh(archive, Tracker())
+    )
     assert len(steps) > 3
     for files in steps:
         assert_works(files)
@@ -169,7 +174,8 @@ def test_a_copy_that_is_given_up_gets_takedowns_and_no_new_shows(place, station,
     assert_one_line(station.run(), 0, "no longer kept up to date")
     assert station.do("withdraw", station.out / "show.json").returncode == 0
     assert not [name for name in place.contents() if name.endswith(".mp3")]
-    assert contents(tmp_path / "new") == public(station)
+    assert contents(tmp_path / "new").items() >= public(station).items()
+    assert not [*(tmp_path / "new").glob("show*.mp3")]
 
 
 @pytest.mark.slow

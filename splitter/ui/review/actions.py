@@ -1,20 +1,18 @@
 """What a page can ask to have done to a show."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from splitter.archive import holds
 from splitter.archive.archive import Archive
 from splitter.archive.manifest_files import locked, manifest_at
 from splitter.audio.pool import Cores
-from splitter.pipeline import editing, takedown
-from splitter.pipeline.screening import screen, spared_by
+from splitter.pipeline import editing, holds, takedown
 from splitter.pipeline.words import lacks_words, update_words
 from splitter.publishing.feed import LONGEST_DESCRIPTION
+from splitter.station.reconciler import Outcome, Reconciler
 from splitter.textfiles.webvtt import Cue
 from splitter.ui.review.views import last_editor, revision_of
-from splitter.uploading.copies import refresh_everywhere
 from splitter.values.errors import OutputError, SettingsError
 from splitter.values.intervals import Interval
 from splitter.values.progress import Tracker
@@ -34,8 +32,8 @@ class Action:
         self, name: str, body: Body, path: Path, archive: Archive, source: Path | None
     ) -> None:
         self.path, self._archive, self._source = path, archive, source
-        self.revision, self._changed, self._hole_id = body.get("revision"), [path], ""
-        self._is_takedown = name in ("cut", "withdraw")
+        self.revision, self._changed, self._takedown = body.get("revision"), [path], ""
+        self._warnings: list[str] = []
         self._do = self._read(name, body)
 
     def _read(self, name: str, body: Body) -> Callable[[Tracker], object]:
@@ -49,7 +47,7 @@ class Action:
         if name == "approve":
             return lambda tracker: holds.approve(path, tracker, body.get("sound"))
         if name == "withdraw":
-            return lambda tracker: takedown.withdraw(manifest_at(path), None, source, tracker)
+            return self._withdraw
         return lambda tracker: self._restore(body.get("takedown"), tracker)
 
     def carry_out(self, tracker: Tracker) -> None:
@@ -58,21 +56,24 @@ class Action:
         try:
             self._do(tracker)
         finally:  # a takedown that fails halfway has removed files
-            self._publish(self._changed)
+            reconciler = self._reconciler(Tracker())
+            step = reconciler.take_down if self._takedown else reconciler.reconcile
+            _check(step(self._changed))
 
     def finish(self, tracker: Tracker) -> list[str]:
         """What a later run would do too: transcribe new sound, and search for withdrawn sound."""
-        archive, notices = self._archive, list[str]()
+        archive = self._archive
         if lacks_words(manifest := manifest_at(self.path), manifest.settings):
             update_words(self.path, manifest.settings, archive, Cores(None), tracker)
-            self._publish([self.path])
-        if self._hole_id:
-            self._publish(screen(archive, notices, tracker.doing("searching")))
-            notices += (
-                f"The same words are still in {archive.name_of(other)}. Cut them there too."
-                for other in spared_by(archive, self._hole_id)
-            )
-        return notices
+            _check(self._reconciler(Tracker()).reconcile([self.path]))
+        if not self._takedown:
+            return self._warnings
+        _check(self._reconciler(tracker).reconcile([self.path]))
+        lost, warnings = takedown.aftermath(archive, self._takedown)
+        return [
+            *(f"The same talk is withdrawn from {archive.name_of(p)}." for p in lost),
+            *warnings,
+        ]
 
     def _check_revision(self, tracker: Tracker) -> None:
         with locked(self.path, tracker) as (manifest, _):  # so that a run at work has ended
@@ -83,19 +84,27 @@ class Action:
                     "Your changes are shown on top of that: check them, and save again."
                 )
 
-    def _cut(self, hole: Interval, tracker: Tracker) -> None:
-        def on_gone() -> None:  # what fails is tried again, and told, at the end
-            refresh_everywhere([self.path.parent], Tracker(), is_takedown=True)
+    def _withdraw(self, tracker: Tracker) -> None:
+        self._takedown = takedown.withdraw(manifest_at(self.path), None, tracker)
 
-        self._hole_id = editing.cut_out(self.path, hole, self._source, on_gone, tracker)
+    def _cut(self, hole: Interval, tracker: Tracker) -> None:
+        def on_gone(id_: str) -> None:  # what fails is tried again, and told, at the end
+            self._takedown = id_
+            self._reconciler(Tracker()).take_down([self.path])
+
+        editing.cut_out(self.path, hole, self._source, on_gone, tracker)
 
     def _restore(self, id_: str | None, tracker: Tracker) -> None:
-        self._changed, _ = takedown.undo(manifest_at(self.path), id_, self._source, tracker)
+        restored, self._warnings = takedown.undo(manifest_at(self.path), id_, self._source, tracker)
+        self._changed += restored
 
-    def _publish(self, manifests: Iterable[Path]) -> None:
-        folders = (path.parent for path in manifests)
-        if faults := refresh_everywhere(folders, Tracker(), is_takedown=self._is_takedown)[1]:
-            raise OutputError(" ".join(faults))
+    def _reconciler(self, tracker: Tracker) -> Reconciler:
+        return Reconciler(self._archive, tracker, source=self._source)
+
+
+def _check(done: Outcome) -> None:
+    if done.faults:
+        raise OutputError(" ".join(done.faults))
 
 
 def _stretch(given: Body) -> Interval:

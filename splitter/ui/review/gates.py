@@ -14,7 +14,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import Forbidden
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
-from splitter.archive.record import signed_in
+from splitter.archive.decision import signed_in
 from splitter.ui.review.sign_ins import SESSION_SECONDS, SignIns
 
 _THIS_MACHINE = ("127.0.0.1", "localhost", "::1")

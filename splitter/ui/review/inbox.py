@@ -10,7 +10,6 @@ from typing import Any
 
 from splitter.archive.archive import Archive
 from splitter.archive.failures import failures_in
-from splitter.archive.holds import name_of_sound
 from splitter.archive.manifest import Manifest
 from splitter.station.last_run import LastRun
 from splitter.station.status import status_of
@@ -100,7 +99,7 @@ class Inbox:
             "date": result.date,
             "time": result.aired[11:16] if result.aired else None,
             "state": state,
-            "sound": name_of_sound(manifest),
+            "sound": manifest.name_of_sound,
             "seconds": playing_seconds(*result.segments),
             "doubts": doubts_in(manifest),
             "doubt": (kept + total(result.doubtful) / 10) * (state in ("held", "published")),

@@ -7,8 +7,8 @@ from typing import Any, Self
 
 from splitter.analysis.edges import between_pauses
 from splitter.archive.archive import Archive
+from splitter.archive.decision import signed_in
 from splitter.archive.manifest_files import manifest_at
-from splitter.archive.record import signed_in
 from splitter.rendering.excerpt import write_wav
 from splitter.ui.review.actions import Action, Body
 from splitter.ui.review.inbox import Inbox

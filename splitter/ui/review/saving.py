@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from splitter.archive.record import signed_in
+from splitter.archive.decision import signed_in
 from splitter.ui.review.actions import Action
 from splitter.values.errors import Cancelled, OutputError, SplitterError
 from splitter.values.progress import Progress, Tracker

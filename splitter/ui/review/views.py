@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from splitter.archive.archive import Archive
-from splitter.archive.holds import name_of_sound
+from splitter.archive.decision import Decision
 from splitter.archive.index import stamp_of
 from splitter.archive.manifest import ALL_OF_IT, Manifest
-from splitter.archive.record import Decision
 from splitter.archive.transcripts import as_aired, words_in
 from splitter.pipeline.doubts import worth_hearing
 from splitter.pipeline.own_spots import spots_from
@@ -42,7 +41,7 @@ def show_view(archive: Archive, manifest: Manifest) -> dict[str, Any]:
         "beds": [*map(asdict, manifest.beds)],
         "doubts": doubts_in(manifest),
         "notes": manifest.notes,
-        "sound": name_of_sound(manifest),
+        "sound": manifest.name_of_sound,
         "revision": revision_of(archive, manifest),
         "has_spots": bool(manifest.settings.spots),
         "spots": _spots(archive, manifest),
@@ -60,7 +59,7 @@ def revision_of(archive: Archive, manifest: Manifest) -> str:
     """It changes with all that a person's edits could overwrite."""
     result, corrections = manifest.result, archive.decisions().of(manifest.identity, "transcript")
     titles = [result.title, *(segment.title for segment in result.segments)]
-    facts = (name_of_sound(manifest), titles, manifest.notes, [each.id for each in corrections])
+    facts = (manifest.name_of_sound, titles, manifest.notes, [each.id for each in corrections])
     return stamp_of(facts)[:16]
 
 

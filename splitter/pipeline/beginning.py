@@ -4,10 +4,10 @@ import os
 from dataclasses import replace
 
 from splitter.archive.archive import Archive
+from splitter.archive.decision import CHOICES, Decision
 from splitter.archive.lookup import stems_for
 from splitter.archive.manifest import Manifest, identity_of
 from splitter.archive.names import stems_in
-from splitter.archive.record import Decision
 from splitter.archive.workspace import HELD
 from splitter.sources.show import Show
 from splitter.values.broadcast import SLACK_SECONDS
@@ -56,8 +56,8 @@ def _rebuild(
         for s in shifted_segments(last.segments, shift)
     ]
     takedowns = {
-        each.id: shifted(each.stretches, each.shift_to(show.own_files) or 0)
-        for each in decisions.of(last.show, "withdraw")
+        each.about or each.id: shifted(each.stretches, each.shift_to(show.own_files) or 0)
+        for each in decisions.of(last.show, "withdraw", "repeat")
     }
     withdrawn = [s for s in segments if any(has_sound_of(s, each) for each in takedowns.values())]
     result = replace(
@@ -74,10 +74,11 @@ def _rebuild(
         stem=show.stem,
         identity=last.show,
         issued=last.issued,
-        edition=last.edition + (last.kind == "withdraw"),
+        edition=last.edition + (last.kind in ("withdraw", "repeat")),
         files=last.files if is_free else {},
         takedowns=takedowns,
         withdrawn=(*withdrawn,),
         is_approved=last.kind == "approve",
+        follows=next((each.id for each in reversed(decisions.of(last.show, *CHOICES))), None),
         was_held=last.is_held or bool(decisions.of(last.show, "approve")),
     )
