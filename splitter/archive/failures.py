@@ -27,21 +27,29 @@ class Failure:
 
     def is_final(self) -> bool:
         """Whether trying again is known to be of no use."""
-        with suppress(OSError, ValueError, KeyError, TypeError):
-            return bool(json.loads(self._file.read_bytes())["final_while"] == self._facts)
-        return False
+        return self._read().get("final_while") == self._facts
+
+    def is_repeated(self, error: str) -> bool:
+        """Whether the last try, on the same files, found the same fault in their content."""
+        note = self._read()
+        return (note.get("error"), note.get("suspect_while")) == (error, self._facts)
 
     def error(self) -> str | None:
         """Why it failed when it was last tried, if it did."""
-        with suppress(OSError, ValueError, KeyError, TypeError):
-            return str(json.loads(self._file.read_bytes())["error"])
-        return None
+        return str(self._read().get("error", "")) or None
 
-    def note(self, error: str, *, is_final: bool) -> None:
+    def _read(self) -> dict[str, object]:
+        with suppress(OSError, ValueError, TypeError):
+            return dict(json.loads(self._file.read_bytes()))
+        return {}
+
+    def note(self, error: str, *, is_in_content: bool) -> None:
+        """It takes two tries to give up, as a passing failure can look like a bad file."""
         note = {
             "source": os.path.abspath(self._source),
             "error": error,
-            "final_while": self._facts if is_final else None,
+            "suspect_while": self._facts if is_in_content else None,
+            "final_while": self._facts if is_in_content and self.is_repeated(error) else None,
         }
         with suppress(OSError):  # then it is reported again, which is the safe side
             self._file.parent.parent.mkdir(parents=True, exist_ok=True)

@@ -105,10 +105,10 @@ def reserve_audio(manifest: Manifest, earlier: Manifest, space: Workspace, *, jo
     shortened = {s.path for s in earlier.result.segments if has_sound_of(s, gone)}
     digits = max(2, len(str(len(result.segments))))
     segments = tuple(
-        replace(s, path=_reserve(manifest, None if is_new else s.path, ending, space))
+        replace(s, path=_reserve(manifest, None if is_new else s.path, name, space))
         for s in result.segments
         for is_new in [bool(s.path) and s.path in shortened]
-        for ending in [f"{s.number:0{digits}}{edition * is_new}"]
+        for name in [_name_for(manifest, f"{s.number:0{digits}}{edition * is_new}")]
     )
     if not (join and segments):
         return replace(result, segments=segments, episode=None)
@@ -118,18 +118,27 @@ def reserve_audio(manifest: Manifest, earlier: Manifest, space: Workspace, *, jo
 
 def reserve_episode(manifest: Manifest, earlier: Manifest, space: Workspace) -> Path:
     known = earlier.result.episode if manifest.edition == earlier.edition else None
-    ending = "episode" if manifest.edition == 1 else f"episode-{manifest.edition}"
-    return _reserve(manifest, known, ending, space)
+    return _reserve(manifest, known, episode_name(manifest), space)
 
 
-def _reserve(manifest: Manifest, known: Path | None, ending: str, space: Workspace) -> Path:
+def episode_name(manifest: Manifest) -> str:
+    return _name_for(
+        manifest, "episode" if manifest.edition == 1 else f"episode-{manifest.edition}"
+    )
+
+
+def _name_for(manifest: Manifest, ending: str) -> str:
+    return f"{HELD}/" * manifest.result.held + f"{address_safe(manifest.path.stem)}-{ending}.mp3"
+
+
+def _reserve(manifest: Manifest, known: Path | None, new: str, space: Workspace) -> Path:
     place = f"{HELD}/" if manifest.result.held else ""
     name = place + (known.name if known else "")
     if name in manifest.files:
         space.spare(name)
         return space.folder / name
     if not known or not space.can_write(name):
-        name = space.free_name(f"{place}{address_safe(manifest.path.stem)}-{ending}", ".mp3")
+        name = space.free_name(new.removesuffix(".mp3"), ".mp3")
     space.stage(name)
     return space.folder / name
 

@@ -14,7 +14,13 @@ from splitter.archive.decisions import Decisions
 from splitter.archive.journal import is_unchanged
 from splitter.archive.manifest import Manifest
 from splitter.archive.manifest_files import commit
-from splitter.archive.outputs import adds_sound, next_edition, reserve_episode, stage_labels
+from splitter.archive.outputs import (
+    adds_sound,
+    episode_name,
+    next_edition,
+    reserve_episode,
+    stage_labels,
+)
 from splitter.archive.transcripts import record_corrections, sound_of, stage_episode_words, words_in
 from splitter.archive.verdict import returning, verdict, with_returned
 from splitter.archive.workspace import HELD, WITHDRAWN, Workspace
@@ -174,11 +180,12 @@ class _Refiling:
         joins = was.episode or (show.settings.join and not (show.coverage and show.coverage.waits))
         if not (joins and result.segments):
             return show
-        for name in self._decisions.hashes_of(show.identity):
-            if "-episode" in name:
-                self._supersede_if_ours(name)
+        parts, name = as_episode(bare.segments), episode_name(show)
+        self._supersede_if_ours(name)
+        if _lasts(space.folder / name, (parts[-1].episode_start or 0) + playing_seconds(parts[-1])):
+            space.allow_overwrite(name)  # we wrote it after the backup that this manifest is from
         episode = reserve_episode(show, self._was, space)
-        joined = replace(bare, segments=as_episode(bare.segments), episode=episode)
+        joined = replace(bare, segments=parts, episode=episode)
         if not {*map(sound_of, present.segments)} <= {*map(sound_of, was.segments)}:
             longer = None
         if self._join(show, joined, present.segments, longer, tracker):
@@ -215,11 +222,11 @@ class _Refiling:
 
 def _can_be_joined(segments: Sequence[Segment]) -> bool:
     """They are there, in one format, and as long as they were written."""
+    files = {s.path: playing_seconds(s) for s in segments if s.path}
+    return all(map(_lasts, files, files.values())) and len({*map(format_of, files)}) == 1
+
+
+def _lasts(file: Path, seconds: float) -> bool:
     with suppress(OSError, OutputError, StopIteration, struct.error):
-        files = {s.path: playing_seconds(s) for s in segments if s.path}
-        formats = {*map(format_of, files)}
-        lengths = (
-            (clip_in(file).samples or 0) / format_of(file)[0] - s for file, s in files.items()
-        )
-        return len(formats) == 1 and max(map(abs, lengths)) < 0.1
+        return abs((clip_in(file).samples or 0) / format_of(file)[0] - seconds) < 0.1
     return False

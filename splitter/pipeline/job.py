@@ -56,7 +56,7 @@ def attempt(
     show: Show, archive: Archive, request: Request, cores: Cores, tracker: Tracker
 ) -> Result:
     tracker.check()
-    failure, is_final = Failure(files_in(show), show.folder, request.settings), False
+    failure, is_in_content = Failure(files_in(show), show.folder, request.settings), False
     try:
         is_patient = show.found_in_folder and not show.slot  # a slot's files have settled
         if not has_settled(show.source, request.settings.settle_seconds * is_patient, tracker):
@@ -69,14 +69,16 @@ def attempt(
         result = failed(show.source, request, str(error))
         if show.found_in_folder and isinstance(error, StillWrittenError):
             result = _passed_over(show, request, STILL_WRITTEN)
-        is_final = isinstance(error, UnreadableError)
+        is_in_content = isinstance(error, UnreadableError)
     except Exception as error:  # a bug that one show meets must not cost the rest
         _log.debug("%s failed", show.source, exc_info=True)
         result = failed(show.source, request, f"{show.source}: failed unexpectedly: {error!r}.")
     if not request.dry_run and not result.error:
         failure.forget()
     elif not request.dry_run and result.error and show.found_in_folder:
-        failure.note(result.error, is_final=is_final)
+        failure.note(result.error, is_in_content=is_in_content)
+        if failure.is_final() and not request.force:  # it has been reported once
+            result = _passed_over(show, request, _STILL_UNREADABLE)
     tracker.doing("done").report(1)
     return result
 

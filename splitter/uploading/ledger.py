@@ -79,7 +79,7 @@ class Ledger:
 
     def note(self, files: dict[str, Sent]) -> None:
         rows = [(os.fsencode(name), *sent) for name, sent in files.items()]
-        media = [(row[0], row[2]) for row in rows if row[0].endswith((b".mp3", b".vtt"))]
+        media = [(row[0], row[2]) for row in rows if row[2] and row[0].endswith((b".mp3", b".vtt"))]
         self._write("INSERT OR IGNORE INTO hashes VALUES (?, ?)", media)
         self._write("REPLACE INTO files VALUES (?, ?, ?, ?)", rows)
 

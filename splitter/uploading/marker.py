@@ -37,12 +37,8 @@ class Marker:
     @classmethod
     def read(cls, destination: Destination) -> "Marker | None":
         try:
-            return cls(
-                *(
-                    json.loads(destination.read(MARKER, _LARGEST_BYTES))[key]
-                    for key in ("archive", "place", "last")
-                )
-            )
+            facts = json.loads(destination.read(MARKER, _LARGEST_BYTES))
+            return cls(facts["archive"], facts["place"], facts["last"])
         except FileNotFoundError:
             return None
         except (ValueError, LookupError, TypeError):

@@ -76,16 +76,17 @@ class Mirror:
         _check_current(public)
         sent, wanted = self._ledger.files(), {*public.files, *public.documents}
         there = self.listing([*wanted, *sent])
+        sent |= self._recognise(there, (there.keys() & public.files.keys()) - sent.keys(), public)
         copies = tuple(n.removesuffix(MARKER) for n in there if n.endswith(f"/{MARKER}"))
         strangers, judged = set[str](), self._ledger.strangers()
         for name in there.keys() - sent.keys():
             if name.startswith(copies) or not self._is_ours(name, there[name], public, judged):
                 strangers.add(name)
-        # The old search has words that may be withdrawn. If it has none, it lasts until the new.
+        # If nobody has decided anything, the old site may go on working until the new one is whole.
         state = str(sum(d.kind != "approve" for d in self._archive.decisions().all.values()))
         stale = there.keys() - strangers - wanted
         is_harmless = self._ledger.get("decisions") == state
-        lasting = {n for n in stale if is_harmless and n in sent and _ASSET.fullmatch(n)}
+        lasting = stale & sent.keys() if is_harmless else set()
         self.remove(sorted(stale - lasting, key=lambda name: not name.endswith(".mp3")))
         self._ledger.forget(sent.keys() - there.keys() - wanted)
         in_the_way = wanted & strangers
@@ -109,6 +110,18 @@ class Mirror:
                 f"withdrawn talk may be STILL PUBLIC in {left}. splitter did not put that "
                 "there, so remove it yourself"
             )
+
+    def _recognise(
+        self, there: dict[str, str], names: set[str], public: Publication
+    ) -> dict[str, Sent]:
+        """MP3 files that need not be sent again, though the ledger has lost them."""
+        found = {}
+        for name in (name for name in names if name.endswith(".mp3")):
+            self._tracker.check()
+            if self.is_like(name, there[name]):
+                found[name] = Sent(state_of(public.files[name]), "", there[name])
+        self._ledger.note(found)
+        return found
 
     @cached_property
     def _on_record(self) -> dict[str, set[str]]:
@@ -137,7 +150,7 @@ class Mirror:
                 self._destination.read(name, min(size_in(version), _COMPARED_BYTES))
             )
         else:
-            is_ours = name in public.files and self.is_like(name, version)
+            is_ours = name.endswith(".vtt") and name in public.files and self.is_like(name, version)
             is_ours = is_ours or (bool(hashes) and self._digest_of(name, version) in hashes)
         if not is_ours:
             self._ledger.note_stranger(name, state)

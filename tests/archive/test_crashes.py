@@ -31,7 +31,11 @@ pytestmark = posix_only
 
 
 def mp3s(folder):
-    return {name: data for name, data in contents(folder).items() if name.endswith(".mp3")}
+    return {
+        name: data
+        for name, data in contents(folder).items()
+        if name.endswith(".mp3") and "withdrawn/" not in name
+    }
 
 
 @pytest.mark.slow

@@ -17,6 +17,7 @@ from tests.support import (
     SHORT_FLAGS,
     assert_cuts,
     assert_one_line,
+    contents,
     cut_all,
     filtered,
     holding,
@@ -134,12 +135,18 @@ def test_a_duplicate_goes_and_its_original_is_named_and_stays(source, out):
     first = splitter.split(source, out, SHORT)
     audio = programme(music(3, 2), talk(25)[14 * RATE :], talk(14, 1), music(6))
     again = splitter.split(write(source.with_name("again.mp3"), audio), out, SHORT)
-    assert_one_line(run("withdraw", first.segments[1].path, "-q"), 0, "again.json", "--everywhere")
+    assert_one_line(
+        run("withdraw", first.segments[1].path, "--no-everywhere", "-q"),
+        0,
+        "still in",
+        "again.json",
+    )
     splitter.split(again.source, out, replace(SHORT, min_music_seconds=4), force=True)
     assert publish(out).stderr == ""
     assert holding(out, probe(1)) == ["again-01.mp3"]
 
-    assert run("withdraw", first.segments[1].path, "--everywhere", "-q").stderr == ""
+    done = run("withdraw", first.segments[1].path)
+    assert (done.stderr, "again.json: the same talk is withdrawn" in done.stdout) == ("", True)
     assert holding(out, probe(1)) == []
     (rest,) = holding(out, talk(20)[17 * RATE :])
     assert sorted(offered(out).values()) == [rest, "show-01.mp3"] != ["again-01.mp3", "show-01.mp3"]
@@ -155,9 +162,11 @@ def test_an_undo_undoes_one_decision(withdrawn, out):
     assert_one_line(run("withdraw", "--undo", withdrawn.segments[1].path), 1, "Undo that first")
     assert run("withdraw", "--undo", withdrawn.manifest).returncode == 0
     assert [path.name for path in public_files(out)] == ["show-01.mp3"]
-    assert run("withdraw", "--undo", withdrawn.manifest).returncode == 0
+    before = contents(out)
+    assert "restored already" in run("withdraw", "--undo", withdrawn.manifest).stdout
+    assert contents(out) == before
+    assert run("withdraw", "--undo", withdrawn.segments[1].path).returncode == 0
     assert holding(out, probe(1)) == ["2024/show-02.mp3"]
-    assert_one_line(run("withdraw", "--undo", withdrawn.manifest), 1, "not withdrawn")
 
 
 @pytest.mark.slow
@@ -256,9 +265,9 @@ def test_a_renamed_recording_is_not_new_because_its_manifest_is_damaged(withdraw
 def test_an_undo_gives_a_repeat_nothing_that_another_takedown_covers(source, tmp_path, out):
     files = [source, *(write(tmp_path / f"{n}.mp3", two_talks()[n:]) for n in (2000, 9000))]
     first, second = (splitter.split(file, out, SHORT).segments[1].path for file in files[:2])
-    run("withdraw", first)
+    run("withdraw", first, "--no-everywhere")
     splitter.split(files[2], out, SHORT)
-    run("withdraw", second)
+    run("withdraw", second, "--no-everywhere")
     assert run("withdraw", "--undo", first).returncode == 0
     assert holding(out, probe(1)) == [first.name]
 

@@ -157,7 +157,7 @@ def test_each_airing_has_its_state_and_each_trouble_is_told_once(station, show):
         os.utime(file, (old, old))
     assert_one_line(station.run(), 1, "Kept back", "3 days", "splitter approve")
     station.run_silently()
-    station.do("withdraw", *station.out.glob("fine/*.json"))
+    station.do("withdraw", *station.out.glob("fine/*.json"), "--no-everywhere")
     shutil.rmtree(station.log)
     assert station.states()["Fine"] == "withdrawn"
     assert station.states()["Half"] == "partial"

@@ -1,6 +1,5 @@
 import re
 import shutil
-from contextlib import closing
 from urllib.parse import unquote
 
 import pytest
@@ -18,23 +17,12 @@ from tests.support import (
     assert_one_line,
     contents,
     posix_only,
-    public_files,
     say,
 )
-from tests.uploading.servers import SECRET, Folder, Minio, Sshd
+from tests.uploading.conftest import everywhere, public
+from tests.uploading.servers import SECRET, Minio, Sshd
 
 pytestmark = posix_only
-SERVERS = [pytest.param(server, marks=pytest.mark.slow) for server in (Sshd, Minio)]
-everywhere = pytest.mark.parametrize("place", [Folder, *SERVERS], indirect=True)
-
-
-@pytest.fixture
-def place(request, tmp_path):
-    server = getattr(request, "param", Folder)(tmp_path)
-    server.close = server.stop
-    with closing(server):
-        server.start()
-        yield server
 
 
 @pytest.fixture
@@ -42,12 +30,6 @@ def station(place, show, tmp_path):
     station = Station(tmp_path, place.environment, upload=place.address, join=True, labels=True)
     shutil.copy(show, station.log)
     return station
-
-
-def public(station):
-    return {
-        p.relative_to(station.out).as_posix(): p.read_bytes() for p in public_files(station.out)
-    }
 
 
 def assert_works(files):

@@ -1,0 +1,1 @@
+document.currentScript.data=[[1,"Tides",[]]]

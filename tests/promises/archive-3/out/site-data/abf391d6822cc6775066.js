@@ -1,0 +1,1 @@
+document.currentScript.data=[["site-data/938b401eaa4b41f83588.js","site-data/eb3df93d4db5f071d7fa.js"]]

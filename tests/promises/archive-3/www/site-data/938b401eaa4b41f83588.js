@@ -1,0 +1,1 @@
+document.currentScript.data=[{"title":"The Breakfast Show","when":"Tuesday 12 March 2024","month":"2024-03","programme":"","page":"2024-03-12-show.html","words":"site-data/7e40d95710270536e3f9.js","parts":1},{"title":"The Breakfast Show","when":"Monday 11 March 2024","month":"2024-03","programme":"","page":"2024-03-11-show.html","words":null,"parts":1}]
