@@ -3,8 +3,10 @@
 import json
 import os
 import re
+import subprocess
 import time
 from base64 import b64decode, b64encode
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,12 +14,23 @@ from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 
-from scripts.benchmarks.measuring import FFMPEG, SPLITTER, best, looped, once
+from scripts.benchmarks.measuring import FFMPEG, SPLITTER, best, looped, median, once
 from splitter.sources.file_hash import sample_file
 from splitter.ui.review.server import serving
 
 _HOURS, _SHOWS, _WORDS = 8760, 1000, 4400
 _FIRST = (int(time.time()) // 3600 - _HOURS - 3) * 3600  # so that the year ends about now
+_STATION = """recordings = "log"
+archive = "out"
+upload = "www"
+base-url = "https://radio.example"
+title = "Talk"
+continuous = true
+timezone = "UTC"
+settle = 0
+copy = true
+join = true
+"""
 
 
 def _stem(hour: int) -> str:
@@ -85,16 +98,34 @@ def year(show: Path, scratch: Path) -> None:
     alone, new = once(*SPLITTER, fresh, scratch / "alone", *flags), once(*cut)
     print(f"with a new hour: {new.wall:.1f} s, of which that hour alone takes {alone.wall:.1f} s")
     print(f"publish: {whole.wall:.1f} s at first, and then {once(*publish).wall:.1f} s")
-    config = scratch / "splitter.toml"
-    config.write_text('recordings = "log"\narchive = "out"\ncontinuous = true\ntimezone = "UTC"\n')
+    _station(scratch, _stem(1))
+
+
+def _station(scratch: Path, stem: str) -> None:
+    """Its copy is a folder, which has been given links to the audio beforehand."""
+    (config := scratch / "splitter.toml").write_text(_STATION)
+    out, www, run = scratch / "out", scratch / "www", (*SPLITTER, "run", "--config", config)
+    www.mkdir()
+    for name in (name for name in os.listdir(out) if name.endswith(".mp3")):
+        os.link(out / name, www / name)
+    subprocess.run(run, capture_output=True, check=False)  # it tells of the gap before the new hour
+    print(f"an idle run: {median(*run).wall:.1f} s")
+    os.utime(www)
+    print(f"an idle run that looks at every file: {once(*run).wall:.1f} s")
     print(f"status: {best(*SPLITTER, 'status', '--config', config).wall:.1f} s")
-    talk, began = out / f"{fresh.stem}-02.mp3", time.perf_counter()
+    talk, feed, began = f"{stem}-02.mp3", (www / "feed.xml").stat().st_mtime_ns, time.perf_counter()
     with ThreadPoolExecutor(1) as pool:
-        withdrawing = pool.submit(once, *SPLITTER, "withdraw", talk)
-        while talk.exists() and not withdrawing.done():
-            time.sleep(0.01)
-        gone = time.perf_counter() - began
-        print(f"withdraw: gone in {gone:.1f} s, all searched in {withdrawing.result().wall:.0f} s")
+        withdrawing = pool.submit(once, *SPLITTER, "withdraw", out / talk, "--no-everywhere")
+        steps: dict[str, Callable[[], bool]] = {
+            "gone from the archive": (out / talk).exists,
+            "gone from the copy": (www / talk).exists,
+            "gone from its feed": lambda: (www / "feed.xml").stat().st_mtime_ns == feed,
+        }
+        for step, is_due in steps.items():
+            while is_due() and not withdrawing.done():
+                time.sleep(0.01)
+            print(f"withdraw: {step} in {time.perf_counter() - began:.1f} s")
+        print(f"withdraw: all shows searched in {withdrawing.result().wall:.0f} s")
 
 
 def _transcribed(manifest: Path, rng: np.random.Generator) -> None:

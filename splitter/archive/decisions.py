@@ -44,6 +44,11 @@ class Decisions:
         accepted = (link for each in self.of("", "adopt") for link in each.missing)
         return {each.previous for each in self.all.values()} - {"", "first", *self.links, *accepted}
 
+    @property
+    def changes(self) -> int:
+        """How many lines are about shows. It rises with anything that a person decides."""
+        return sum(bool(each.show or each.about) for each in self.all.values())
+
     def reloaded(self, records: Sequence[Path]) -> "Decisions":
         return self if _states_of(records) == self._states else Decisions(self._root, records)
 

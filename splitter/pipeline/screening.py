@@ -98,12 +98,14 @@ def _guess_progress(archive: Archive, takedowns: dict[str, Decision]) -> tuple[s
     return set(), set()
 
 
-def cut_the_rest(path: Path, tracker: Tracker) -> None:
-    """A segment goes whole. What is not withdrawn of it comes back, if its recording is there."""
+def cut_the_rest(path: Path, tracker: Tracker) -> bool:
+    """What a takedown has not taken of its segments. False if that is nothing, or is not at hand."""
     manifest = manifest_at(path)
     with suppress(RecordingError):
         if to_restore(manifest, manifest.takedowns):
             recut(manifest, find_show(manifest, None, tracker), tracker)
+            return True
+    return False
 
 
 def _may_keep(archive: Archive, manifest: Manifest, id_: str) -> bool:

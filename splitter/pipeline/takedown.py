@@ -8,7 +8,7 @@ from splitter.archive.decision import Decision, describe
 from splitter.archive.decisions import Decisions
 from splitter.archive.manifest import ALL_OF_IT, Manifest
 from splitter.archive.manifest_files import manifest_at, read_stored
-from splitter.archive.names import files_of
+from splitter.archive.names import files_of, list_folder
 from splitter.archive.record import RECORD, add
 from splitter.archive.refiling import hide
 from splitter.archive.workspace import HELD
@@ -30,7 +30,8 @@ def find_talk(file: Path) -> tuple[Manifest, Segment | None]:
     if file.suffix.lower() == ".json":
         return manifest_at(file), None
     folder = file.parent.parent if file.parent.name == HELD else file.parent
-    for path in sorted(folder.glob("*.json"), key=lambda path: -len(path.stem)):
+    paths = (folder / name for name in list_folder(folder) if name.endswith(".json"))
+    for path in sorted(paths, key=lambda path: -len(path.stem)):
         is_named = file.name.startswith((path.stem, address_safe(path.stem)))
         if is_named and (stored := read_stored(path)):
             manifest, numbers = stored[0], files_of(path, names=[file.name])
@@ -111,7 +112,7 @@ def aftermath(archive: Archive, id_: str) -> tuple[list[Path], list[str]]:
         sorted(
             archive.path_of(each.name) for show in shows if show for each in archive.having(show)
         )
-        for shows in (repeats, {*(takedown.spared or ())} - repeats)
+        for shows in (repeats, {*(takedown.spared or ())} - repeats - {takedown.show})
     )
     warnings = [f"The same talk is still in {', '.join(map(str, kept))}."] * bool(kept)
     if not takedown.signature and within(takedown.segments, merged(takedown.stretches)[0]):

@@ -62,11 +62,11 @@ class _Walker:
         if real in above or (above and real == self.real_out):
             return
         try:
-            entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+            names = sorted(os.listdir(folder), key=os.path.normcase)
         except OSError as error:
             yield Show(folder, mirror, problem=f"{folder}: cannot be read: {error.strerror}.")
             return
-        output = self.ours(entries)
+        output = self.ours(entries := [folder / name for name in names if name[0] != "."])
         for path in entries:
             if self.exclude and _is_excluded(below / path.name, path, self.exclude):
                 continue

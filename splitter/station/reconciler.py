@@ -49,7 +49,7 @@ class Reconciler:
 
     With `settings`, the folder is published as they say, and `upload` is its copy from now on.
     Without, each site stays as it was set. `source` is where a recording is now.
-    Each step is tried whatever became of the one before it.
+    Each step is tried whatever became of the one before it. One serves for one call.
     """
 
     archive: Archive
@@ -57,43 +57,51 @@ class Reconciler:
     settings: Settings | None = None
     upload: str | None = None
     source: Path | None = None
-    outcome: Outcome = field(default_factory=Outcome)
+    outcome: Outcome = field(default_factory=Outcome, init=False)
 
     def reconcile(self, shows: Iterable[Path] = (), *, adopt: bool = False) -> Outcome:
         """`shows` has the manifests on which a person has just decided."""
         archive, done = self.archive, self.outcome
         searching, writing = self.tracker.divide([1, 4])
         changed = self._remove([*shows])
-        with noting(done.faults):
-            if not archive.decisions().fault:
-                record_early_choices(archive)
-                done.repeats += screen(archive, done.faults, searching.doing("searching"))
+        self._search(searching)
         for copy in self._copies_of(archive) if adopt else ():
             with noting(done.faults):
                 held = copy.adopt(searching) if copy.is_current else []
                 done.warnings += (f"{each.path}: {held_notice(each)}" for each in held)
-        if done.repeats or adopt:
-            changed = self._remove(changed)
-        self._publish(changed, writing)
-        if done.repeats:
-            for path in done.repeats:
-                with noting(done.faults):
-                    cut_the_rest(path, replace(self.tracker, callback=None))
-            self._publish(changed, replace(self.tracker, callback=None))
+        self._publish(self._remove(changed) if done.repeats or adopt else changed, writing)
         return self._concluded()
 
     def take_down(self, shows: Iterable[Path]) -> Outcome:
-        """As `reconcile`, which must follow, but with no search of other shows to wait for."""
+        """The first half of `reconcile`, so that a takedown need not wait for the search."""
         self._publish(self._remove([*shows]), Tracker())  # a stop must not leave it in the feed
-        done = self._concluded()
-        if done.faults and not any("STILL PUBLIC" in fault for fault in done.faults):
-            done.faults.append(
-                "The talk is STILL PUBLIC in a feed or a search, until that is mended."
-            )
-        return done
+        faults = self.outcome.faults
+        if faults and not any("STILL PUBLIC" in fault for fault in faults):
+            faults.append("The talk is STILL PUBLIC in a feed or a search, until that is mended.")
+        return self._concluded()
+
+    def take_down_repeats(self) -> Outcome:
+        """The second half."""
+        self._search(self.tracker)
+        if repeats := self.outcome.repeats:
+            self._publish(self._remove(repeats), Tracker())
+        return self._concluded()
+
+    def _search(self, tracker: Tracker) -> None:
+        done = self.outcome
+        with noting(done.faults):
+            if not self.archive.decisions().fault:
+                record_early_choices(self.archive)
+                done.repeats += screen(self.archive, done.faults, tracker.doing("searching"))
 
     def _concluded(self) -> Outcome:
-        done, self.outcome = self.outcome, Outcome()
+        """A repeat has lost whole segments. What is not withdrawn of those now comes back."""
+        done, quiet, recut = self.outcome, replace(self.tracker, callback=None), list[Path]()
+        for path in done.repeats:
+            with noting(done.faults):
+                recut += [path] * cut_the_rest(path, quiet)
+        if recut:
+            self._publish(recut, quiet)
         return replace(done, faults=[*dict.fromkeys(done.faults)])
 
     def _remove(self, shows: list[Path]) -> list[Path]:

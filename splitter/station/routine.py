@@ -16,6 +16,7 @@ from splitter.archive.record import add
 from splitter.pipeline.batch import run_all
 from splitter.pipeline.request import Request
 from splitter.sources.live.web import Site
+from splitter.station.idleness import Idleness
 from splitter.station.last_run import LastRun
 from splitter.station.reconciler import Reconciler
 from splitter.station.recordings import DAY
@@ -26,7 +27,7 @@ from splitter.values.errors import OutputError, SettingsError, noting, os_errors
 from splitter.values.progress import Tracker
 from splitter.values.results import Result
 from splitter.values.settings import Settings, stream_of
-from splitter.values.text import without_secrets
+from splitter.values.text import is_address, without_secrets
 
 _LOCK = ".splitter-running"
 
@@ -83,16 +84,10 @@ def run(
         if not is_alone:
             done.was_busy = True
             return
-        cutting, publishing = tracker.divide([4, 1])
-        cut, said = _cut(settings, done, cutting), LastRun.read(archive.folder).said
-        outcome = Reconciler(archive, publishing, settings, settings.upload or "").reconcile(
-            adopt=adopt
-        )
-        notices.tell(archive.root, done.warn)
-        for warning in (each for each in outcome.all_warnings() if each not in said):
+        said = LastRun.read(archive.folder).said
+        cut, warnings = _work(archive, settings, done, tracker, adopt=adopt)
+        for warning in (each for each in warnings if each not in said):
             done.warn(warning)
-        done.fail(*(each.fault or "" for each in archive.damaged() if archive.is_in_folder(each)))
-        done.fail(*outcome.faults)
         troubles, has_stopped = list[Trouble](), False
         with done.trying():
             status = status_of(settings, tracker, also=cut, archive=archive)
@@ -100,11 +95,7 @@ def run(
         for trouble in (each for each in troubles if each.key not in said):
             done.complain(trouble.text)
             done.has_troubles = True
-        said = [
-            *said * bool(done.faults),
-            *(each.key for each in troubles),
-            *outcome.all_warnings(),
-        ]
+        said = [*said * bool(done.faults), *(each.key for each in troubles), *warnings]
         if settings.ping_url and not (done.has_failed or has_stopped):
             with done.trying():
                 _ping(settings.ping_url)
@@ -112,6 +103,27 @@ def run(
             path = os.path.abspath(config) if config else None
             faults = [each for each in done.faults if each not in faults_of_copies(archive)]
             LastRun(time.time(), path, faults, sorted({*said})).write(archive.folder)
+
+
+def _work(
+    archive: Archive, settings: Settings, done: Round, tracker: Tracker, *, adopt: bool
+) -> tuple[list[Path], list[str]]:
+    """Gives the manifests of the shows that were cut, and the warnings that hold."""
+    idleness, (cutting, publishing) = Idleness(archive, settings, tracker), tracker.divide([4, 1])
+    standing = None if adopt else idleness.warnings_if_idle()
+    if standing is not None and not is_address(settings.upload or ""):  # no glance sees a server
+        return [], standing
+    cut = _cut(settings, done, cutting) if standing is None else []
+    decided = archive.decisions().changes
+    outcome = Reconciler(archive, publishing, settings, settings.upload or "").reconcile(
+        adopt=adopt
+    )
+    notices.tell(archive.root, done.warn)
+    done.fail(*(each.fault or "" for each in archive.damaged() if archive.is_in_folder(each)))
+    done.fail(*outcome.faults)
+    if standing is None and not (done.faults or any(result.warnings for result in cut)):
+        idleness.note(outcome.all_warnings(), decided)
+    return [result.manifest for result in cut if result.manifest], outcome.all_warnings()
 
 
 def _check_mounted(archive: Archive, settings: Settings, *, adopt: bool) -> None:
@@ -132,9 +144,9 @@ def _check_mounted(archive: Archive, settings: Settings, *, adopt: bool) -> None
         add(archive.root, Decision.now("adopt"))
 
 
-def _cut(settings: Settings, done: Round, tracker: Tracker) -> list[Path]:
-    """Gives the manifests of the shows that were cut. A stream's are cut by its recorder."""
-    cut: list[Path] = []
+def _cut(settings: Settings, done: Round, tracker: Tracker) -> list[Result]:
+    """Gives the shows that were not skipped. A stream's are cut by its recorder."""
+    cut: list[Result] = []
     if stream_of(settings):
         return cut
     with done.trying():
@@ -143,7 +155,7 @@ def _cut(settings: Settings, done: Round, tracker: Tracker) -> list[Path]:
         for result in run_all(sources, out, request, tracker, brief=True, warn=done.warn):
             if result.status != "skipped":
                 done.report(result)
-                cut += filter(None, [result.manifest])
+                cut.append(result)
                 done.faults += filter(None, [result.error])
     return cut
 

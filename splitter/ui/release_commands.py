@@ -114,12 +114,15 @@ def _deciding(
     finally:  # even if stopped, as the feed must not offer what is gone
         decided.fail(faults)
         for archive, shows in decided.archives.values() if is_takedown else ():
-            decided.fail(Reconciler(archive, Tracker(), source=source).take_down(shows).faults)
+            done = Reconciler(archive, Tracker(), source=source).take_down(shows)
+            decided.fail(done.faults)
+            sites += done.sites
     for archive, shows in decided.archives.values():
         with progress_bar(quiet=quiet) as progress:
-            done = Reconciler(archive, Tracker.of(progress, stop), source=source).reconcile(shows)
+            reconciler = Reconciler(archive, Tracker.of(progress, stop), source=source)
+            done = reconciler.take_down_repeats() if is_takedown else reconciler.reconcile(shows)
         notices.tell(archive.root, warn)
         decided.fail(done.faults)
         sites += done.sites
-    for site in () if quiet else sites:
+    for site in () if quiet else dict.fromkeys(sites):
         say(plain(f"Updated the feed and the site in {site}."))

@@ -62,7 +62,7 @@ class Ledger:
         """Those whose names begin so."""
         query = "SELECT name, state, sha256, version FROM files WHERE name >= ? AND name < ?"
         rows = self._run(query, [(os.fsencode(start), os.fsencode(start) + b"\xff")])
-        return {os.fsdecode(row[0]): Sent(*row[1:]) for row in rows}
+        return {os.fsdecode(name): Sent(state, sha, version) for name, state, sha, version in rows}
 
     def has_sent(self, names: Sequence[str]) -> bool:
         query = "SELECT 1 FROM files WHERE name = ? AND state != ''"

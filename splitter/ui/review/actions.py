@@ -68,7 +68,7 @@ class Action:
             _check(self._reconciler(Tracker()).reconcile([self.path]))
         if not self._takedown:
             return self._warnings
-        _check(self._reconciler(tracker).reconcile([self.path]))
+        _check(self._reconciler(tracker).take_down_repeats())
         lost, warnings = takedown.aftermath(archive, self._takedown)
         return [
             *(f"The same talk is withdrawn from {archive.name_of(p)}." for p in lost),

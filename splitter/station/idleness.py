@@ -1,0 +1,100 @@
+"""Tell at a glance that a run has nothing to do, as most have.
+
+A full look at a year's archive takes the state of every file, and that takes too long to do four
+times an hour. A glance misses only a file that is changed in place, in a large archive.
+"""
+
+import hashlib
+import os
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from splitter.archive.archive import Archive
+from splitter.archive.index import stamp_of, state_of
+from splitter.archive.names import list_folder
+from splitter.archive.tree import SITE_DATA
+from splitter.sources.settling import has_settled
+from splitter.values.progress import Tracker
+from splitter.values.settings import Settings, for_programme, stream_of
+from splitter.values.text import is_address
+
+_FULL_LOOK_SECONDS = 3600  # some work falls due by the clock alone
+_MOST_FILES = 20_000  # in a larger archive, a glance goes by the names
+_NEWEST = 3  # of the recordings: a logger has no older one open
+
+
+class Idleness:
+    """Made before a run's work, which changes the archive but not what it is made from."""
+
+    def __init__(self, archive: Archive, settings: Settings, tracker: Tracker) -> None:
+        self._archive, self._settings = archive, settings
+        self._inputs = stamp_of(
+            (settings, *_named_files(settings), *_recordings(settings, tracker))
+        )
+
+    def warnings_if_idle(self) -> list[str] | None:
+        """Those of the last full run, if nothing has changed since."""
+        ended, warnings = self._archive.index.get("idle", "", self._state()) or (0, [])
+        return warnings if 0 <= time.time() - ended < _FULL_LOOK_SECONDS else None
+
+    def note(self, warnings: list[str], decided: int) -> None:
+        """After a run with no fault. `decided` is the record's `changes` before it published."""
+        archive, published = self._archive, self._archive.tree.manifests
+        archive.summaries(afresh=True)
+        if (published, decided) == (archive.tree.manifests, archive.decisions().changes):
+            archive.index.put("idle", [("", self._state(), (time.time(), warnings))])
+
+    def _state(self) -> str:
+        archive, tree, upload = self._archive, self._archive.tree, self._settings.upload
+        hasher, folders = hashlib.sha256(self._inputs.encode()), [*archive.below_folder(tree.names)]
+        for names in tree.names.values():
+            hasher.update(os.fsencode("/".join([name for name in names if name[0] != "."])))
+        tops = [archive.folder, *[Path(upload or "")] * bool(upload and not is_address(upload))]
+        places = [top / folder for top in tops for folder in (*folders, SITE_DATA)]
+        paths = [*tree.hidden, *(place for place in places if place != archive.folder)]
+        if sum(map(len, tree.names.values())) <= _MOST_FILES:
+            paths += (place / name for place in places for name in list_folder(place))
+        paths = [path for path in paths if not path.name.startswith(".splitter-run")]  # our own
+        hasher.update(ascii((tree.manifests, *_states(paths))).encode())
+        return hasher.hexdigest()
+
+
+def _states(paths: Iterable[Path | str]) -> Iterator[str]:
+    for path in paths:
+        with suppress(OSError):
+            yield f"{path} {state_of(os.stat(path))}"
+
+
+def _named_files(settings: Settings) -> Iterator[str]:
+    """Also splitter itself, as an upgrade may have work to do."""
+    for each in (settings, *(for_programme(settings, p) for p in settings.programmes)):
+        yield from _states(filter(None, (__file__, each.cover, each.schedule, each.spots)))
+
+
+def _recordings(settings: Settings, tracker: Tracker) -> Iterator[str]:
+    """One that is still being written counts as unchanged, until it is whole."""
+    found = dict[str, os.stat_result]()
+    for path in () if stream_of(settings) else _walk(settings):
+        with suppress(OSError):
+            found[path] = os.stat(path)
+    newest = sorted(found, key=lambda path: found[path].st_mtime)[-_NEWEST:]
+    recent = time.time() - settings.settle_seconds
+    for path, status in found.items():
+        is_fresh = path in newest or status.st_mtime > recent
+        is_growing = is_fresh and not has_settled(Path(path), settings.settle_seconds, tracker)
+        yield path if is_growing else f"{path} {state_of(status)}"
+
+
+def _walk(settings: Settings) -> Iterator[str]:
+    """Each folder once, however it is linked, and not the archive."""
+    seen = {os.path.realpath(settings.archive or "")}
+    if not os.path.isdir(settings.recordings or ""):
+        yield settings.recordings or ""
+    for folder, below, names in os.walk(settings.recordings or "", followlinks=True):
+        if (real := os.path.realpath(folder)) in seen:
+            below.clear()
+            continue
+        seen.add(real)
+        yield from (os.path.join(folder, name) for name in names)
