@@ -275,16 +275,17 @@ def say(manifest, text):
     manifest.write_text(json.dumps(data))
 
 
-# Dies by SIGKILL just before its nth change to a folder called out.
+# Dies by SIGKILL just before its nth change to a folder called out or www.
 _DIES_AT = """
-import os, signal, sys
+import os, re, signal, sys
 from splitter.ui.cli import main
 
 left = int(sys.argv.pop(1))
 
 def count(event, arguments):
     global left
-    if event in ("os.rename", "os.remove", "os.rmdir") and "out" in os.fspath(arguments[0]):
+    is_a_change = event in ("os.rename", "os.remove", "os.rmdir")
+    if is_a_change and re.search("out|www", os.fspath(arguments[0])):
         left -= 1
         if not left:
             os.kill(os.getpid(), signal.SIGKILL)

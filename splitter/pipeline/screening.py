@@ -99,7 +99,7 @@ def _guess_progress(archive: Archive, takedowns: dict[str, Decision]) -> tuple[s
 
 
 def cut_the_rest(path: Path, tracker: Tracker) -> bool:
-    """What a takedown has not taken of its segments. False if that is nothing, or is not at hand."""
+    """What a takedown has not taken of its segments. False if there is none, or no recording."""
     manifest = manifest_at(path)
     with suppress(RecordingError):
         if to_restore(manifest, manifest.takedowns):
