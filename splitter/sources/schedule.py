@@ -1,10 +1,10 @@
 """When each programme is on air, by the weekly schedule and the calendar."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 from splitter.textfiles.calendars import Event, events_in
@@ -15,6 +15,7 @@ from splitter.values.settings import LONGEST_HOURS, Station
 from splitter.values.timestamps import first_instant_at, local_time, zone_named
 
 _WEEK = 7 * 24 * 3600
+_GONE = Programme("gone")  # stands for any that the schedule no longer has
 
 
 @dataclass(frozen=True, order=True)
@@ -79,31 +80,30 @@ def as_they_aired(
         return []
     everyone = (*settings.programmes, *(each.programme for each in scheduled))
     programmes = {folder_name(each.name): each for each in everyone}
-    names = {(each.start, each.end): folder_name(each.name) for each in scheduled}
-    kept, moved, zone = set(), list[PastAiring](), zone_named(settings.timezone)
-    for each in past:
-        name, now = folder_name(each.programme), names.get((each.start, each.end))
-        if now == name or (now and name not in programmes):  # the second has been renamed
-            kept.add((each.start, each.end))
-        elif scheduled[0].start - _WEEK < each.start < scheduled[-1].end + _WEEK:
-            moved.append(each)
-    moved.sort(key=lambda each: each.start)
-    last_days = {folder_name(e.programme): local_time(e.start, zone).date() for e in moved}
-    starts = [each.start for each in moved]
+    near = [e for e in past if scheduled[0].start < e.end and e.start < scheduled[-1].end + _WEEK]
+    near.sort(key=lambda each: each.start)
+    old_names, starts = {folder_name(each.programme) for each in near}, [a.start for a in scheduled]
+    aired, moved = list[Airing](), list[Airing]()
+    for each in near:
+        middle = (each.start + each.end) / 2
+        now = scheduled[max(0, bisect_right(starts, middle) - 1)]
+        is_at_its_time = (now.start, now.end) == (each.start, each.end)
+        is_heir = now.start <= middle < now.end and folder_name(now.name) not in old_names
+        renamed = now.programme if is_at_its_time or is_heir else None
+        programme = programmes.get(folder_name(each.programme), renamed)
+        aired.append(Airing(each.start, each.end, (programme or _GONE).name, programme or _GONE))
+        moved += [aired[-1]] * (aired[-1] != now)
+    zone, ends = zone_named(settings.timezone), [*accumulate((each.end for each in aired), max)]
+    last_days = {each.name: local_time(each.start, zone).date() for each in moved}
 
-    def stands(airing: Airing) -> bool:
-        before = moved[: bisect_left(starts, airing.end)][-1:]
-        last_day = last_days.get(folder_name(airing.name))
-        is_early = last_day and local_time(airing.start, zone).date() <= last_day
-        is_taken = any(each.end > airing.start for each in before)
-        return (airing.start, airing.end) in kept or not (is_early or is_taken)
+    def is_open(airing: Airing) -> bool:
+        before = bisect_left(aired, airing.end, key=lambda each: each.start)
+        day = last_days.get(airing.name)
+        is_early = day and local_time(airing.start, zone).date() <= day
+        return not (is_early or (before and ends[before - 1] > airing.start))
 
-    old = (
-        Airing(each.start, each.end, programme.name, programme)
-        for each in moved
-        if (programme := programmes.get(folder_name(each.programme)))
-    )
-    return sorted({*filter(stands, scheduled), *old})
+    still_known = (each for each in aired if each.programme is not _GONE)
+    return sorted({*filter(is_open, scheduled), *still_known})
 
 
 def apart(given: Iterable[Airing]) -> tuple[list[Airing], list[tuple[Airing, Airing]]]:

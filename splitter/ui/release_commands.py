@@ -67,6 +67,8 @@ def _undo(
         decided.note(manifest_at(other))
     for warning in warnings:
         warn(f"{file}: {warning}")
+    if not restored and manifest.taken_down:
+        warn(f"{file}: other talk stays withdrawn. To restore a segment, name its MP3.")
     return "restored" if restored else "restored already"
 
 

@@ -182,6 +182,30 @@ def test_a_programme_that_still_airs_on_other_days_has_not_moved(log, out):
     assert (len(offered(out)), "new_url" in parsed(out / "late-shift")) == (1, False)
 
 
+@pytest.mark.parametrize("start", ["23:59:00", "23:59:40"])
+def test_a_finished_airing_keeps_its_times_until_it_is_forced(log, out, start):
+    (first,) = cut_all(log, out, replace(STATION, programmes=[LATE]))
+    end = "23:59:20" if start == "23:59:00" else LATE["end"]
+    before, moved = (
+        contents(out),
+        replace(STATION, programmes=[LATE | {"start": start, "end": end}]),
+    )
+    (result,) = cut_all(log, out, moved)
+    assert (result.status, result.aired, contents(out)) == ("skipped", first.aired, before)
+    assert cut_all(log, out, moved, force=True)[0].aired[11:19] == start
+
+
+def test_a_programme_that_is_renamed_and_moved_at_once_keeps_its_airings(log, out):
+    (first,) = cut_all(log, out, replace(STATION, programmes=[LATE]))
+    both = [LATE | {"name": "Night Owl", "start": "23:59:20"}]
+    (result,) = cut_all(log, out, replace(STATION, programmes=both))
+    assert (result.title, result.aired, result.manifest) == (
+        "Night Owl",
+        first.aired,
+        first.manifest,
+    )
+
+
 def test_a_corrected_time_zone_is_the_same_airing(log, out):
     station = replace(STATION, programmes=[LATE])
     cut_all(log, out, station, cuts=[Segment(22, 35)])

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import tomllib
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -108,6 +109,11 @@ def test_without_an_answer_nothing_is_written():
         asking.send_signal(signal.SIGINT)
         assert asking.wait(60) == 130
     assert not default_file()
+
+
+def test_windows_is_told_not_to_end_the_recorder(monkeypatch):
+    monkeypatch.setattr(starters, "sys", SimpleNamespace(platform="win32"))
+    assert "-ExecutionTimeLimit (New-TimeSpan -Seconds 0)" in starters.all_the_time(["live"], "me")
 
 
 def test_systemd_gets_its_own_quoting():

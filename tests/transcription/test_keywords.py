@@ -1,6 +1,8 @@
 import pytest
 
+from splitter.textfiles.webvtt import Cue
 from splitter.transcription.keywords import Rarity, keywords
+from splitter.transcription.transcriber import Words
 
 NONE = Rarity([])
 MORNING = (
@@ -37,3 +39,8 @@ def test_other_languages_give_their_nouns(language, text, noun):
 
 def test_any_language_gives_something():
     assert "majakka" in " ".join(keywords("Tänään majakka avataan taas.", "fi", NONE, ()))
+
+
+def test_a_keyword_goes_with_its_word_though_a_longer_word_has_its_letters():
+    cues = [Cue(0, 1, "Ross called."), Cue(2, 3, "The ferry sails across.")]
+    assert Words(cues, keywords=("Ross", "Ferry")).saying(cues[1:]).keywords == ("Ferry",)
