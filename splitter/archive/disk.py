@@ -48,26 +48,43 @@ def _sync(descriptor: int) -> None:
     os.fsync(descriptor)
 
 
-def make_private(path: Path, folder: Path | None = None) -> None:
-    """Leave it only to those who may write in its folder. A web server's user may not."""
-    if sys.platform == "win32":
-        return
+def make_private(path: Path, folder: Path | None = None, *, widens: bool = True) -> None:
+    """Give it to those who may write in its folder, and to nobody else, such as a web server."""
     with suppress(OSError):  # FAT has no modes, and only a file's owner may change them
         shared, now = (folder or path.parent).stat(), path.stat()
-        writers = stat.S_IWUSR | shared.st_mode & stat.S_IWGRP
-        writers |= 0 if shared.st_mode & stat.S_ISVTX else shared.st_mode & stat.S_IWOTH
+        others = 0 if shared.st_mode & stat.S_ISVTX else stat.S_IWOTH
+        writers = stat.S_IWUSR | shared.st_mode & (stat.S_IWGRP | others)
         mode = writers | writers << 1
         if stat.S_ISDIR(now.st_mode):
             mode |= writers >> 1 | shared.st_mode & stat.S_ISGID
-        if stat.S_IMODE(now.st_mode) != mode:
-            path.chmod(mode)
-        if os.geteuid() == now.st_uid == 0 and (shared.st_uid, shared.st_gid) != (0, now.st_gid):
-            os.chown(path, shared.st_uid, shared.st_gid)  # or sudo would lock cron out
-        elif writers & stat.S_IWGRP and now.st_gid != shared.st_gid:
-            os.chown(path, -1, shared.st_gid)
+        if widens or now.st_mode & 0o777 & ~mode:
+            _share(path, mode, shared)
 
 
 def make_private_folder(folder: Path) -> None:
     with suppress(FileExistsError):
         patiently(lambda: folder.mkdir(0o700))
     make_private(folder)
+
+
+def make_folder(folder: Path, also: int = 0) -> None:
+    """With those above it. A group that may write in a folder may write in a new one below it."""
+    for new in reversed([each for each in (folder, *folder.parents) if not os.path.lexists(each)]):
+        new.mkdir(exist_ok=True)
+        with suppress(OSError):
+            shared = new.parent.stat()
+            is_shared = shared.st_mode & (stat.S_IWGRP | stat.S_ISVTX) == stat.S_IWGRP
+            _share(new, stat.S_IMODE(new.stat().st_mode) | stat.S_IRWXG * is_shared | also, shared)
+
+
+def _share(path: Path, mode: int, folder: os.stat_result) -> None:
+    if sys.platform == "win32":
+        return
+    if stat.S_ISLNK((now := path.lstat()).st_mode):  # what it leads to may be anybody's
+        return
+    if stat.S_IMODE(now.st_mode) != mode:
+        path.chmod(mode)
+    if os.geteuid() == now.st_uid == 0 != folder.st_uid:
+        os.lchown(path, folder.st_uid, folder.st_gid)  # or sudo would lock cron out
+    elif folder.st_mode & mode & stat.S_IWGRP and now.st_gid != folder.st_gid:
+        os.lchown(path, -1, folder.st_gid)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from splitter.archive.disk import make_private_folder
+from splitter.archive.disk import make_folder, make_private_folder
 from splitter.values.settings import Input
 
 _FOLDER = ".splitter-failed"
@@ -52,8 +52,9 @@ class Failure:
             "final_while": self._facts if is_in_content and self.is_repeated(error) else None,
         }
         with suppress(OSError):  # then it is reported again, which is the safe side
-            self._file.parent.parent.mkdir(parents=True, exist_ok=True)
+            make_folder(self._file.parent.parent)
             make_private_folder(self._file.parent)
+            self._file.unlink(missing_ok=True)  # it may be another user's
             self._file.write_text(json.dumps(note))
 
     def forget(self) -> None:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from splitter.archive.disk import flush, flush_folder, make_private_folder, patiently
+from splitter.archive.disk import flush, flush_folder, make_folder, make_private_folder, patiently
 from splitter.sources.file_hash import digest
 from splitter.values.errors import OutputError
 
@@ -93,9 +93,7 @@ def _replace(final: Path, staged: Path) -> None:
     try:
         patiently(partial(staged.replace, final))
     except FileNotFoundError:  # a subfolder comes and goes with its files
-        if final.parent.name.startswith("."):
-            make_private_folder(final.parent)
-        final.parent.mkdir(exist_ok=True)
+        (make_private_folder if final.parent.name.startswith(".") else make_folder)(final.parent)
         patiently(partial(staged.replace, final))
 
 

@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from splitter.archive.disk import patiently
+from splitter.archive.disk import make_private, patiently
 
 if sys.platform == "win32":
     import msvcrt
@@ -37,6 +37,7 @@ class Lock:
             return False
         try:
             _take(descriptor)
+            make_private(self._path)  # so that another user can wait for it
             # The last holder may have removed the file after we opened it.
             if os.path.samestat(os.fstat(descriptor), self._path.stat()):
                 self._descriptor = descriptor

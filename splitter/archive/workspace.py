@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from splitter.archive.disk import make_private_folder
+from splitter.archive.disk import make_folder, make_private, make_private_folder
 from splitter.archive.journal import Journal, is_unchanged
 from splitter.archive.lock import Lock
 from splitter.archive.names import list_folder
@@ -122,7 +122,7 @@ def workspace(folder: Path, name: str, tracker: Tracker) -> Iterator[Workspace]:
     with os_errors_as(OutputError, folder, "cannot be written"):
         if os.path.lexists(folder) and not folder.is_dir():
             raise OutputError(f"{folder}: not a folder. The last argument is the output folder.")
-        folder.mkdir(parents=True, exist_ok=True)
+        make_folder(folder)
         while not (lock := _try_lock(place)):
             tracker.check()
             time.sleep(POLL_SECONDS)
@@ -134,6 +134,8 @@ def write_whole(path: Path, data: bytes) -> None:
     """Write one file, or replace it, all at once."""
     with workspace(path.parent, path.name, Tracker()) as space:
         space.overwrite(path.name, data)
+        if path.name.startswith(_PREFIX):
+            make_private(space.staged[path], path.parent)
         space.commit()
 
 

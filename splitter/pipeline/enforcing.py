@@ -35,7 +35,7 @@ def enforce(
     tracker, changed = replace(tracker, callback=None), list[Path]()
     summaries, decisions = archive.summaries(afresh=True), archive.decisions()
     for path in archive.tree.hidden:  # release 1 left them open
-        make_private(path)
+        make_private(path, widens=False)
     agreeing = archive.index.all("agrees")
     for show in (each for each in summaries if not each.fault):
         if not (show.takedowns or show.follows or decisions.of(show.identity)):
@@ -45,7 +45,7 @@ def enforce(
             continue
         with noting(faults):
             if (manifest := manifest_at(path)).takedowns:
-                make_private(path)
+                make_private(path, widens=False)
             if _has_work(manifest, archive, archive.tree.named_after(show.name)):
                 with locked(path, tracker) as (before, space):
                     changed += [path] * (settle(before, archive, space, tracker, source) != before)

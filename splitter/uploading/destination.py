@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
-from splitter.archive.disk import flush, patiently
+from splitter.archive.disk import flush, make_folder, patiently
 
 PART = re.compile(r"\.splitter-upload(-\w+)?\.part")  # a file on its way
 
@@ -74,14 +74,13 @@ class FolderDestination:
 
     def write(self, name: str, source: BinaryIO) -> str:
         target = self._root / name
-        for folder in reversed([each for each in target.parents if not each.exists()]):
-            folder.mkdir(exist_ok=True)
-            _open_up(folder)
+        make_folder(target.parent, readable(stat.S_IFDIR))
         part = target.with_name(part_name())
         try:
             with part.open("wb") as file:
                 shutil.copyfileobj(source, file)
-            _open_up(part)
+            with suppress(OSError):  # FAT and some shares have no modes
+                part.chmod(readable(part.stat().st_mode))
             flush(part)
             patiently(lambda: part.replace(target))
         finally:
@@ -95,8 +94,3 @@ class FolderDestination:
 
 def _version_of(status: os.stat_result) -> str:
     return f"{status.st_size} {status.st_mtime_ns}"
-
-
-def _open_up(path: Path) -> None:
-    with suppress(OSError):  # FAT and some shares have no modes
-        path.chmod(readable(path.stat().st_mode))

@@ -257,6 +257,16 @@ def test_only_those_who_may_write_the_archive_can_read_what_is_private(show, out
     assert modes[".splitter-decisions"] == modes["show.json"] == private & 0o666
     run("approve", result.manifest)
     assert (out / "show-02.mp3").stat().st_mode & 0o004
+    publish(out)
+    assert bool((out / "site-data").stat().st_mode & 0o020) == (mode == 0o2775)
+
+
+@posix_only
+def test_the_accounts_stay_their_owners_alone_in_a_shared_archive(source, out):
+    out.chmod(0o2775)
+    run("staff", "add", "ann", "--archive", out, input="a long password")
+    publish(out)
+    assert (out / ".splitter-staff").stat().st_mode & 0o777 == 0o600
 
 
 @pytest.mark.parametrize("first", [False, True])
