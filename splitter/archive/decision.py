@@ -135,6 +135,13 @@ def _without_blanks(value: Any) -> Any:
     return [*map(_without_blanks, value)] if isinstance(value, list) else value
 
 
+def _recording(data: dict[str, Any]) -> LoggerFile:
+    size, modified_ns = int(data["size"]), int(data["modified_ns"])
+    return LoggerFile(
+        Path(data["path"]), float(data["start"]), size, modified_ns, data.get("sampled", "")
+    )
+
+
 def parse_decision(data: dict[str, Any]) -> Decision:
     needs = {"show": _OF_A_SHOW, "about": _OF_ANOTHER, "id": _OF_THE_ARCHIVE}
     if not any(data["kind"] in kinds and data[key] for key, kinds in needs.items()):
@@ -146,12 +153,15 @@ def parse_decision(data: dict[str, Any]) -> Decision:
     recordings, stretches = data.get("recordings", ()), data.get("stretches", ())
     read = {
         "id": data["id"],
+        "duration": float(data.get("duration", 0)),
+        "issued": int(data.get("issued", 0)),
+        "edition": int(data.get("edition", 1)),
         "files": own_files(data.get("files", {})),
         "replaced": own_files(data.get("replaced", {})),
         "missing": tuple(data.get("missing", ())),
         "audio": data.get("audio") and tuple(data["audio"]),
         "spot": data.get("spot") and (str(data["spot"][0]), str(data["spot"][1])),
-        "recordings": tuple(LoggerFile(**r | {"path": Path(r["path"])}) for r in recordings),
+        "recordings": tuple(map(_recording, recordings)),
         "segments": parse_segments(data.get("segments", ()), Path()),
         "stretches": tuple(Interval(float(s["start"]), float(s["end"])) for s in stretches),
         "cues": tuple(Cue(c["start"], c["end"], c.get("text", "")) for c in data.get("cues", ())),
