@@ -62,8 +62,9 @@ def make_private(path: Path, folder: Path | None = None, *, widens: bool = True)
 
 
 def make_private_folder(folder: Path) -> None:
+    mode = 0o777 if sys.platform == "win32" else 0o700  # there, files would take its rights along
     with suppress(FileExistsError):
-        patiently(lambda: folder.mkdir(0o700))
+        patiently(lambda: folder.mkdir(mode))
     make_private(folder)
 
 

@@ -15,6 +15,7 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from splitter.archive.decision import Decision
 from splitter.archive.disk import make_private_folder, patiently
 from splitter.archive.index import stamp_of
 from splitter.archive.journal import is_unchanged
@@ -25,7 +26,7 @@ from splitter.archive.pages import is_ours, page_names
 from splitter.archive.workspace import WITHDRAWN
 from splitter.sources.file_hash import digest
 from splitter.values.errors import OutputError, os_errors_as
-from splitter.values.results import Segment, as_data, shifted_segments
+from splitter.values.results import Segment, as_data, has_sound_of, shifted_segments
 
 _STAMP = re.compile(r"\.[0-9a-f]{12}$")
 _WORDS = ".words"  # so that no tool that gathers an archive's transcripts takes these too
@@ -37,9 +38,14 @@ def _stamp_of(manifest: Manifest, segment: Segment) -> str:
 
 
 def kept_path(manifest: Manifest, file: Path, segment: Segment | None = None) -> Path:
-    stamp = f".{_stamp_of(manifest, segment)}" if segment else ""
+    return _path_in(
+        manifest.path.parent, file, f".{_stamp_of(manifest, segment)}" if segment else ""
+    )
+
+
+def _path_in(folder: Path, file: Path, stamp: str = "") -> Path:
     suffix = _WORDS if file.suffix == ".vtt" else file.suffix
-    return manifest.path.parent / WITHDRAWN / f"{file.stem}{stamp}{suffix}"
+    return folder / WITHDRAWN / f"{file.stem}{stamp}{suffix}"
 
 
 def public_name(file: Path) -> str:
@@ -65,6 +71,15 @@ def put_away(manifest: Manifest, segments: Iterable[Segment]) -> None:
         if segment.path and (audio := kept_path(manifest, segment.path, segment)).exists():
             with suppress(OSError):  # on a full disk, an undo must do without its keywords
                 audio.with_suffix(".json").write_text(json.dumps(_facts_of(manifest, segment)))
+
+
+def put_away_orphans(takedown: Decision, folder: Path) -> None:
+    """Of a show whose manifest is lost or damaged: the files that the record knows to have it."""
+    others = (s for s in takedown.segments if not has_sound_of(s, takedown.stretches))
+    staying = {segment.path.stem for segment in others if segment.path}
+    for name, sha256 in takedown.files.items():
+        if (file := folder / name).stem not in staying and is_unchanged(file, sha256):
+            move_aside(file, _path_in(folder, file))
 
 
 def _facts_of(manifest: Manifest, segment: Segment) -> dict[str, object]:

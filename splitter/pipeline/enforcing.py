@@ -51,9 +51,18 @@ def enforce(
                     changed += [path] * (settle(before, archive, space, tracker, source) != before)
             if not _unsigned(manifest, archive.decisions()):
                 archive.index.put("agrees", [(show.name, state, True)])
+    with noting(faults):
+        _hide_orphans(archive, decisions)
     if changed:
         archive.summaries(afresh=True)
     return changed
+
+
+def _hide_orphans(archive: Archive, decisions: Decisions) -> None:
+    for line in decisions.all.values():
+        is_takedown = line.show and (line.about or line.id) in decisions.takedowns
+        if is_takedown and not archive.having(line.show):
+            withdrawn.put_away_orphans(line, archive.path_of(line.manifest).parent)
 
 
 def _state_of(show: Summary, archive: Archive, decisions: Decisions) -> str:

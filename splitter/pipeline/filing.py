@@ -49,7 +49,7 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
     )
     joins = settings.join or (was_out and not is_in_parts and bool(earlier.result.episode))
     joins &= not (manifest.coverage and manifest.coverage.waits)
-    manifest = replace(manifest, is_in_parts=is_in_parts and joins)
+    manifest = replace(manifest, is_in_parts=is_in_parts and settings.join)
     manifest = replace(
         manifest, result=outputs.reserve_audio(manifest, plan.base, space, join=joins)
     )

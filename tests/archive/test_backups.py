@@ -84,6 +84,15 @@ def test_an_older_manifest_or_folder_gets_the_decisions_again(source, out, tmp_p
     assert ({*offered(out)}, len(holding(out, probe(0)))) == (guids, 2)
 
 
+def test_audio_from_a_backup_goes_again_though_its_manifest_is_damaged(source, out, tmp_path):
+    backup = shutil.copytree(out, tmp_path / "backup")
+    withdraw(source, out)
+    shutil.copytree(backup, out, dirs_exist_ok=True)
+    os.truncate(out / "show.json", 900)
+    publish(out)
+    assert (holding(out, probe(1)), (out / "show-01.mp3").exists()) == ([], True)
+
+
 def test_an_older_record_takes_nothing_back(source, out):
     splitter.split(source, out, JOINED, cuts=[Segment(7, 20), Segment(28, 40)])
     older = (record := out / ".splitter-decisions").read_bytes()
