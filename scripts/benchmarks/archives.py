@@ -98,7 +98,7 @@ def year(show: Path, scratch: Path) -> None:
     alone, new = once(*SPLITTER, fresh, scratch / "alone", *flags), once(*cut)
     print(f"with a new hour: {new.wall:.1f} s, of which that hour alone takes {alone.wall:.1f} s")
     print(f"publish: {whole.wall:.1f} s at first, and then {once(*publish).wall:.1f} s")
-    _station(scratch, _stem(1))
+    _station(scratch, _stem(0))  # the only show whose files are no links to the others'
 
 
 def _station(scratch: Path, stem: str) -> None:

@@ -222,6 +222,22 @@ class Dj(Studio):
         end = mix.add("music", self.band(now + 8 - start) * gain(rng.uniform(-44, -32)), start)
         self._save(mix, file, end)
 
+    def stings(self, file: Path) -> None:
+        """Between the host's sentences lies a moment of music, or else of noise or applause."""
+        rng, mix = self.rng, Mix(130)
+        now = mix.add("music", self.band(10) * gain(rng.uniform(-21, -15)), 0) + 0.3
+        for _ in range(10):
+            now = mix.add("host", self.host(rng.uniform(3, 7)), now) + rng.uniform(0, 0.4)
+            seconds, chance = np.exp(rng.uniform(np.log(0.4), np.log(2.5))), rng.random()
+            if chance < 0.7:
+                now = mix.add("music", self.band(seconds) * gain(rng.uniform(-24, -16)), now)
+            else:
+                length = _samples(seconds)
+                noise = noises.applause(rng, length) if chance < 0.85 else self.in_a_pause(length)
+                now = mix.add("noise", normalised(noise, rng.uniform(-45, -22)), now)
+            now += rng.uniform(0, 0.4)
+        self._save(mix, file, mix.add("host", self.host(5), now))
+
     def clip(self, file: Path, *, is_host: bool) -> None:
         """A voice over music from end to end, so that no fader can be heard to move."""
         mix = Mix(20)
@@ -268,6 +284,9 @@ def render(recordings: Path, out: Path, shows: int = SHOWS, clips: int = CLIPS) 
         dj.rng = np.random.default_rng([seed, 4])
         for number in range(shows):
             dj.steady_bed(out / f"{name}-bed-{number}.mp3")
+        dj.rng = np.random.default_rng([seed, 5])
+        for number in range(shows):
+            dj.stings(out / f"{name}-stings-{number}.mp3")
 
 
 if __name__ == "__main__":

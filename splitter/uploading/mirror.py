@@ -192,6 +192,10 @@ class Mirror:
             part.report(1)
 
     def _send_file(self, name: str, known: Sent, version: str | None) -> None:
+        if not known.sha256 and version == known.version and self.is_like(name, known.version):
+            state = state_of((self._archive.folder / name).stat())
+            self._ledger.note({name: known._replace(state=state)})  # it was only touched
+            return
         try:
             file = (self._archive.folder / name).open("rb")
         except FileNotFoundError:

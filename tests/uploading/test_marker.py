@@ -132,6 +132,15 @@ def test_a_backup_that_the_host_puts_back_is_cleared(place, station, tmp_path, h
     assert b"zanzibar" not in b"".join(place.contents().values()).lower()
 
 
+def test_a_lost_ledger_has_no_audio_sent_again(place, station):
+    before = {name: time for name, time in place.versions().items() if name.endswith(".mp3")}
+    shutil.rmtree(station.out / ".splitter-uploads")
+    for _ in range(2):
+        station.run_silently()
+        (station.out / "show-01.mp3").chmod(0o664)
+    assert before.items() < place.versions().items()
+
+
 @everywhere
 def test_a_file_that_is_gone_already_stops_no_takedown(place, station):
     place.delete("show-01.mp3")
