@@ -46,6 +46,7 @@ _FIRST_HARM = _HARM | {
 END_WEIGHT, _END_SECONDS = 3.0, 1.5  # a link that loses an end is spoilt as a whole
 STIFFNESS = 10.0
 SETTINGS = Settings()
+Shows = list[tuple[Truth, Features, Floats]]
 _LOGITS, _DB = [-8, -4, -2, 0, 2, 4, 8], [-4, 0, 4, 8, 12, 16, 24]
 KNOTS = {
     "speech": _LOGITS,
@@ -143,14 +144,34 @@ def _truth_of(show: Path) -> Truth:
     return Truth(*([x for x in labels if x.text == kind] for kind in ("talk", "music", "overlap")))
 
 
-def fitted(shows: list[tuple[Truth, Features, Floats]]) -> Costs:
-    examples, start = [], prior()
+def _examples(shows: Shows) -> list[Example]:
+    examples = []
     for truth, features, rows in shows:
-        separation = beds.to_evidence(decode(features, SETTINGS, 0.5, costs=start), rows)
+        separation = beds.to_evidence(decode(features, SETTINGS, 0.5, costs=prior()), rows)
         examples += [example(features, None, truth), example(features, separation, truth)]
-    free = {name: _HOST > 0 if name in HOST_KNOTS else _HOST >= 0 for name in start.knots}
+    return examples
+
+
+def fitted(shows: Shows) -> Costs:
+    free = {name: _HOST > 0 if name in HOST_KNOTS else _HOST >= 0 for name in KNOTS | HOST_KNOTS}
     free |= {name: np.arange(len(State)) == state for name, state in _ONE_STATE.items()}
-    return fit(examples, start, free, STIFFNESS)
+    return fit(_examples(shows), prior(), free, STIFFNESS)
+
+
+def with_stings(costs: Costs, shows: Shows) -> Costs:
+    """Only STING is fitted again, as shows that are full of stings would teach it to cut talk.
+
+    The classifier hardly hears a second of music amid talk, so its width and level must tell.
+    """
+    knots, tables = costs.knots, {name: table.copy() for name, table in costs.tables.items()}
+    tables["music"][:, State.STING] = 2 - knots["music"] / 2 + (1 - knots["music"]).clip(0)
+    tables["width"][:, State.STING] = -knots["width"].clip(0, 12) / 2
+    tables["level"][:, State.STING] = (-12 - knots["level"]).clip(0) / 10
+    tables["shortfall"][:, State.STING] = 0
+    is_sting = np.arange(len(State)) == State.STING
+    free = {name: is_sting & (name in KNOTS and name not in _ONE_STATE) for name in knots}
+    start = Costs(costs.transitions, knots, tables)
+    return fit(_examples(shows), start, free, STIFFNESS, transition_hold=1000)
 
 
 def as_json(costs: Costs) -> str:
@@ -169,5 +190,6 @@ if __name__ == "__main__":
     options = parser.parse_args()
     tasks = [partial(_observe, show) for show in options.folder.glob("*.mp3")]
     observed = sorted(in_parallel(tasks, [1] * len(tasks), usable_cores(), Tracker()))
-    shows = [(_truth_of(show), features, rows) for show, features, rows in observed]
-    options.out.write_text(as_json(fitted(shows)))
+    shows = {show: (_truth_of(show), features, rows) for show, features, rows in observed}
+    costs = fitted([each for show, each in shows.items() if "-stings-" not in show.name])
+    options.out.write_text(as_json(with_stings(costs, [*shows.values()])))

@@ -51,7 +51,11 @@ def _expectations(weights: Floats, changes: Floats) -> tuple[Floats, Floats, Flo
 
 
 def fit(
-    examples: list[Example], prior: Costs, free: Mapping[str, Flags], stiffness: float
+    examples: list[Example],
+    prior: Costs,
+    free: Mapping[str, Flags],
+    stiffness: float,
+    transition_hold: float = _TRANSITION_HOLD,
 ) -> Costs:
     """`stiffness` is how hard the costs, and the shapes of their curves, are held to the prior.
 
@@ -77,7 +81,7 @@ def fit(
     ends = np.cumsum([len(prior.knots[name]) for name in names])
     start = np.concatenate([prior.transitions[_PAIRS], *(prior.tables[n].ravel() for n in names)])
     is_free = np.concatenate([np.tile(free[n], (len(prior.knots[n]), 1)) for n in names])
-    holds = np.where(np.arange(len(start)) < len(_PAIRS[0]), _TRANSITION_HOLD, 1)
+    holds = np.where(np.arange(len(start)) < len(_PAIRS[0]), transition_hold, 1)
     bends = np.diff(np.eye(ends[-1]), 2, axis=0)
     bends = np.delete(bends, [end - back for end in ends[:-1] for back in (1, 2)], axis=0)
 
