@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import splitter
-from splitter.analysis.beds import find_stretches
+from splitter.analysis.beds import find_beds, find_stretches
 from splitter.analysis.detectors.guarded import Features, decode
 from splitter.networks.runtime import Network
+from splitter.values.intervals import Interval, total, within
 from tests.support import (
     RATE,
     SHORT,
@@ -182,3 +183,14 @@ def test_only_talk_that_may_be_mere_noise_is_given_to_the_separator(speech, coun
     first = decode(Features(logits, -5 * level, level, level, none, none), SHORT, 0.5)
     assert first.talk.all()
     assert len(find_stretches(first)) == count
+
+
+@pytest.mark.parametrize(("logit", "is_cleaned"), [(-1.5, True), (-5, False)])
+def test_talk_that_a_record_may_go_on_under_is_cleaned(logit, is_cleaned):
+    speech, notes = (np.repeat(np.float32(each), 200) for each in ([-6, 7, 7], [6, logit, -6]))
+    level, none = np.ones_like(speech), np.zeros(0, np.float32)
+    found = decode(Features(speech, notes, level, level, none, none), SHORT, 0.5)
+    assert found.talk[210:].all()
+    assert total(within(find_beds(found, []), Interval(9, 24))) == pytest.approx(
+        6.5 * is_cleaned, abs=1.5
+    )

@@ -62,6 +62,14 @@ def test_strict_leaves_a_sting_out_and_the_segment_goes_on(with_sting, out):
     assert ElementTree.parse(out / "feed.xml").findtext(".//{*}duration") == str(round(length))
 
 
+@pytest.mark.parametrize("which", [0, 1, 2])
+def test_a_sting_of_one_second_is_cut(tmp_path, which):
+    sting = music(6, which)[5 * RATE :]
+    show = write(tmp_path / "a.wav", programme(music(6), talk(8), sting, talk(8, 1), music(6)))
+    ((hole,),) = (segment.holes for segment in splitter.analyse(show, SHORT).segments)
+    assert hole.start <= 14.8 < 15.8 <= hole.end
+
+
 def test_strict_keeps_a_pause(tmp_path):
     show = write(tmp_path / "pause.wav", programme(music(6), talk(8), silence(2), talk(8, 1)))
     assert [segment.holes for segment in splitter.analyse(show, STRICT).segments] == [()]
