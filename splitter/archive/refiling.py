@@ -10,6 +10,7 @@ from pathlib import Path
 
 from splitter.archive import withdrawn
 from splitter.archive.archive import Archive
+from splitter.archive.decision import Decision
 from splitter.archive.decisions import Decisions
 from splitter.archive.journal import is_unchanged
 from splitter.archive.manifest import Manifest
@@ -87,9 +88,8 @@ class _Refiling:
 
     def _find(self, wanted: Segment) -> Segment | None:
         """With files that have its sound: the show's own, or withdrawn ones, or some on record."""
-        key, folder = (sound_of(wanted), wanted.title), self._space.folder
         for own in self._was.result.segments:
-            if (sound_of(own), own.title) == key and own.path and own.path.exists():
+            if _key_of(own) == _key_of(wanted) and own.path and own.path.exists():
                 return replace(own, number=wanted.number)
         if kept := withdrawn.find_kept(self._was, wanted):
             segment, hashes = kept
@@ -97,22 +97,22 @@ class _Refiling:
                 self._hashes[file] = hashes.get(withdrawn.public_name(file)) or digest(file)
             return segment
         for each in reversed(self._decisions.of(self._was.identity)):
-            shift = each.shift_to(self._was.recordings) or 0
-            hashes = {Path(name).name: sha for name, sha in each.files.items()}
-            names = (
-                s.path
-                for s in shifted_segments(each.segments, shift)
-                if (sound_of(s), s.title) == key
-            )
-            for file in (
-                place / n for n in filter(None, names) for place in (folder, folder / HELD)
-            ):
-                if is_unchanged(file, hashes.get(file.name)) and file.stat().st_size:
-                    self._hashes[file], words = hashes[file.name], file.with_suffix(".vtt")
-                    if words.exists():
-                        self._hashes[words] = hashes.get(words.name) or digest(words)
-                    return replace(wanted, path=file, transcript=words if words.exists() else None)
+            if found := self._find_on_record(wanted, each):
+                return found
         self._hashes.pop(wanted.path or Path(), None)
+        return None
+
+    def _find_on_record(self, wanted: Segment, line: Decision) -> Segment | None:
+        """With the files that it had at that decision, if they are still as they were."""
+        segments = shifted_segments(line.segments, line.shift_to(self._was.recordings) or 0)
+        names = (s.path for s in segments if s.path and _key_of(s) == _key_of(wanted))
+        hashes, folder = {Path(n).name: sha for n, sha in line.files.items()}, self._space.folder
+        for file in (place / name for name in names for place in (folder, folder / HELD)):
+            if is_unchanged(file, hashes.get(file.name)) and file.stat().st_size:
+                self._hashes[file], words = hashes[file.name], file.with_suffix(".vtt")
+                if words.exists():
+                    self._hashes[words] = hashes.get(words.name) or digest(words)
+                return replace(wanted, path=file, transcript=words if words.exists() else None)
         return None
 
     def _filed(self, segment: Segment, is_held: bool) -> Segment:
@@ -154,8 +154,7 @@ class _Refiling:
 
     def _with_episode(self, show: Manifest, present: Result, tracker: Tracker) -> Manifest:
         was, result, space = self._was.result, show.result, self._space
-        is_same = [*map(sound_of, result.segments)] == [*map(sound_of, was.segments)]
-        is_same &= [s.title for s in result.segments] == [s.title for s in was.segments]
+        is_same = [*map(_key_of, result.segments)] == [*map(_key_of, was.segments)]
         if is_same and (not was.episode or was.episode.exists()):
             episode, words = (
                 self._moved(f, result.held) for f in (was.episode, was.episode_transcript)
@@ -163,14 +162,9 @@ class _Refiling:
             return replace(show, result=replace(result, episode=episode, episode_transcript=words))
         takedowns = self._decisions.of(show.identity, "withdraw", "repeat")
         editions = [each.edition + (not each.is_held) for each in takedowns]
+        editions.append(show.edition if is_same else next_edition(show, self._was))
         bare = replace(result, episode=None, episode_transcript=None)
-        show = replace(
-            show,
-            result=bare,
-            edition=max(
-                show.edition, next_edition(show, self._was) if not is_same else 0, *editions
-            ),
-        )
+        show = replace(show, result=bare, edition=max(show.edition, *editions))
         longer = None
         for file in filter(None, (was.episode, was.episode_transcript)):
             for place in (file, withdrawn.kept_path(self._was, file)):
@@ -218,6 +212,11 @@ class _Refiling:
         assert episode
         join(clips, joined.segments, rate, episode.target, tracker)
         return True
+
+
+def _key_of(segment: Segment) -> tuple[Segment, str | None]:
+    """Segments that are equal in this can have the same MP3."""
+    return sound_of(segment), segment.title
 
 
 def _can_be_joined(segments: Sequence[Segment]) -> bool:

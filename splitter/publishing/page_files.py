@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from splitter.archive.archive import Archive
 from splitter.archive.index import stamp_of, state_of
-from splitter.archive.pages import is_ours
+from splitter.archive.pages import is_as_we_named_it, is_ours
 from splitter.archive.tree import SITE_DATA
 from splitter.archive.workspace import Workspace
 from splitter.publishing.channel import PAGE
@@ -43,8 +43,10 @@ class PageFiles:
     def commit(self) -> None:
         """With all else in the workspace."""
         stale = {*self._known, *self._present()} - self.files.keys()
-        for name in (name for name in stale if is_ours(self._folder / name)):
-            self._space.allow_overwrite(name)
+        for name in stale:
+            with suppress(OSError):
+                if is_as_we_named_it(name, (self._folder / name).read_bytes()):
+                    self._space.allow_overwrite(name)
         self._space.commit()
         self.files |= {name: self._status_of(name) for name in self._made}
         made = ((name, self.files[name], stamp) for name, stamp in self._made.items())

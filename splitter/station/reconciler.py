@@ -155,9 +155,8 @@ class Reconciler:
         """The folders that may be sites with those shows in them."""
         archive = self.archive
         own = archive.root / archive.name_of(archive.folder / "_")
-        places = [archive.root / archive.name_of(path) for path in shows] + [own] * (
-            not self.settings
-        )
+        places = [archive.root / archive.name_of(path) for path in shows]
+        places += [] if self.settings else [own]
         above = sorted({folder for place in places for folder in place.parents} - {own.parent})
         return [archive, *(Archive(folder) for folder in above if publisher.is_site(folder))]
 

@@ -10,6 +10,7 @@ from splitter.archive import notices
 from splitter.archive.archive import Archive
 from splitter.archive.manifest_files import manifest_at
 from splitter.archive.pages import FEED
+from splitter.audio.cover import read_cover
 from splitter.audio.pool import Cores
 from splitter.pipeline import words
 from splitter.publishing.apple import missing_for_apple
@@ -22,7 +23,7 @@ from splitter.ui.signals import stop
 from splitter.uploading.copies import check_apart
 from splitter.values.errors import OutputError, SettingsError, SplitterError, noting
 from splitter.values.progress import Tracker
-from splitter.values.settings import Feed, Settings, names_in
+from splitter.values.settings import Feed, Settings, for_programme, names_in
 from splitter.values.text import plain
 
 
@@ -70,6 +71,8 @@ def publish(
         raise SettingsError("publish needs --base-url and --title, or both in the settings file.")
     if not out.is_dir():
         raise OutputError(f"{out}: not a folder. Give the folder that splitter has written to.")
+    for each in (settings, *(for_programme(settings, p) for p in settings.programmes)):
+        read_cover(each.cover)
     if settings.upload:
         check_apart(settings.upload, out)
     with progress_bar(quiet=quiet) as progress:

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from io import BytesIO
 
-from splitter.archive.archive import Archive
+from splitter.archive.archive import Archive, Summary
 from splitter.archive.index import stamp_of, state_of
 from splitter.archive.names import files_of
-from splitter.archive.pages import has_our_mark, page_names
+from splitter.archive.pages import is_as_we_named_it, page_names
 from splitter.archive.tree import SITE_DATA
 from splitter.publishing.publication import Publication
 from splitter.sources.file_hash import digest
@@ -35,20 +35,19 @@ def withdrawn_in(ledger: Ledger, archive: Archive) -> Iterator[str]:
     decisions = archive.decisions()
     for show in filter(archive.is_in_folder, archive.summaries()):
         if show.takedowns or decisions.of(show.identity, "withdraw", "repeat"):
-            manifest = archive.path_of(show.name)
-            below = "".join(
-                f"{part}/" for part in manifest.parent.relative_to(archive.folder).parts
-            )
-            pages = page_names(manifest, show.identity)
-            for stem in {manifest.stem, address_safe(manifest.stem)}:
-                for name, sent in ledger.files(below + stem).items():
-                    file = archive.folder / name
-                    is_media = files_of(manifest, [name.removeprefix(below)])
-                    is_changed = (
-                        file.name in pages and file.exists() and digest(file) != sent.sha256
-                    )
-                    if is_changed or ((is_media or file.name in pages) and not file.exists()):
-                        yield name
+            yield from _outdated_of(show, ledger, archive)
+
+
+def _outdated_of(show: Summary, ledger: Ledger, archive: Archive) -> Iterator[str]:
+    manifest, (whole,) = archive.path_of(show.name), archive.below_folder([show.name])
+    below, pages = whole.removesuffix(manifest.name), page_names(manifest, show.identity)
+    for stem in {manifest.stem, address_safe(manifest.stem)}:
+        for name, sent in ledger.files(below + stem).items():
+            file, plain = archive.folder / name, name.removeprefix(below)
+            if plain in pages:
+                yield from [name] * (not file.exists() or digest(file) != sent.sha256)
+            elif files_of(manifest, [plain]) and not file.exists():
+                yield name
 
 
 class Mirror:
@@ -91,9 +90,8 @@ class Mirror:
         self._ledger.forget(sent.keys() - there.keys() - wanted)
         in_the_way = wanted & strangers
         self._ledger.claim(wanted - in_the_way - sent.keys())
-        self._send_files(
-            public, {n: sent.get(n, Sent()) for n in public.files if n not in in_the_way}, there
-        )
+        ours = (name for name in public.files if name not in in_the_way)
+        self._send_files(public, {name: sent.get(name, Sent()) for name in ours}, there)
         _refuse(in_the_way - public.pages.keys() - public.documents.keys())
         _check_current(public)
         for name, data in public.documents.items():
@@ -146,9 +144,8 @@ class Mirror:
         if judged.get(name) == (state := stamp_of((version, sorted(hashes), name in public.files))):
             return False
         if name.endswith((".html", ".xml")):
-            is_ours = has_our_mark(
-                self._destination.read(name, min(size_in(version), _COMPARED_BYTES))
-            )
+            head = self._destination.read(name, min(size_in(version), _COMPARED_BYTES))
+            is_ours = is_as_we_named_it(name, head)
         else:
             is_ours = name.endswith(".vtt") and name in public.files and self.is_like(name, version)
             is_ours = is_ours or (bool(hashes) and self._digest_of(name, version) in hashes)
@@ -201,10 +198,8 @@ class Mirror:
         except FileNotFoundError:
             raise OutdatedError from None
         with file:
-            status, sha256 = (
-                os.fstat(file.fileno()),
-                hashlib.file_digest(file, "sha256").hexdigest(),
-            )
+            status = os.fstat(file.fileno())
+            sha256 = hashlib.file_digest(file, "sha256").hexdigest()
             if not version or (known.sha256, known.version) != (sha256, version):
                 file.seek(0)
                 version = self._destination.write(name, file)

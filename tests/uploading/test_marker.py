@@ -132,6 +132,15 @@ def test_a_backup_that_the_host_puts_back_is_cleared(place, station, tmp_path, h
     assert b"zanzibar" not in b"".join(place.contents().values()).lower()
 
 
+def test_a_page_that_somebody_has_made_from_one_of_ours_stays(place, station):
+    for folder in (station.out, place.root):
+        shutil.copy(folder / "show.html", folder / "about.html")
+        shutil.copy(folder / "feed.xml", folder / "old-feed.xml")
+    station.run_silently()
+    for folder in (station.out, place.root):
+        assert {"about.html", "old-feed.xml"} <= {*os.listdir(folder)}
+
+
 def test_a_lost_ledger_has_no_audio_sent_again(place, station):
     before = {name: time for name, time in place.versions().items() if name.endswith(".mp3")}
     shutil.rmtree(station.out / ".splitter-uploads")
