@@ -48,7 +48,8 @@ def remove_beds(
 
 def find_stretches(first: Decoded) -> list[Interval]:
     """Each voice over music, for as long as it may go on; and talk that may be no voice at all."""
-    regret = first.regrets[:, [State.BED, State.VERSE]].min(axis=1)
+    others = np.delete(first.regrets, State.STING, axis=1)  # the host may talk over a sting, too
+    regret = first.regrets[:, [State.BED, State.VERSE]].min(axis=1) - others.min(axis=1)
     may_be_wash = (first.regrets[:, State.TALK] == 0) & (by_frame(first.features.speech) < _WASH)
     washes = (run for run in runs(may_be_wash, FRAME_SECONDS) if run.duration >= _WASH_SECONDS)
     whole = Interval(0, len(first.talk) * STEP_SECONDS)

@@ -70,6 +70,14 @@ def test_a_sting_of_one_second_is_cut(tmp_path, which):
     assert hole.start <= 14.8 < 15.8 <= hole.end
 
 
+def test_the_hosts_words_over_a_sting_are_cleaned_and_kept(tmp_path):
+    words = talk(3, 1) * 1.4 + music(3, 1) * 0.35
+    show = write(tmp_path / "a.mp3", programme(music(8), talk(9), words, talk(9, 1), music(8, 2)))
+    (segment,) = splitter.analyse(show, SHORT).segments
+    assert not segment.holes
+    assert any(bed.start <= 17.8 < 20.8 <= bed.end for bed in segment.cleaned)
+
+
 def test_strict_keeps_a_pause(tmp_path):
     show = write(tmp_path / "pause.wav", programme(music(6), talk(8), silence(2), talk(8, 1)))
     assert [segment.holes for segment in splitter.analyse(show, STRICT).segments] == [()]

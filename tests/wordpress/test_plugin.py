@@ -9,6 +9,7 @@ import numpy as np
 import podcastparser
 import pytest
 
+import splitter
 from tests.support import (
     DEMO,
     RATE,
@@ -223,11 +224,21 @@ def test_a_recording_is_deleted_only_by_the_setting(site, other):
     assert (recordings(site), len(site.public_audio())) == ([], 1)
 
 
+def write_doubtful(file):
+    """Between a host over soft music and a verse in loud music lies a mix that may be either."""
+    soft, loud = 0.2, 0.8
+    for _ in range(12):
+        voice = talk(4, 1) * 1.4 + music(4, 1) * (level := (soft + loud) / 2)
+        write(file, programme(music(8), talk(9), voice, talk(9, 1), music(8, 2)))
+        if (found := splitter.analyse(file)).doubtful:
+            return file
+        soft, loud = (soft, level) if found.segments[0].holes else (level, loud)
+    raise AssertionError("no mix leaves a doubt")
+
+
 def test_a_doubtful_show_waits_as_a_draft_and_keeps_its_recording(admin, site, tmp_path):
     site.configure(publish=True, delete=True)
-    host_or_verse = talk(3, 1) * 1.4 + music(3, 1) * 0.5
-    audio = programme(music(8), talk(9), host_or_verse, talk(9, 1), music(8, 2))
-    source = write(tmp_path / "verse.mp3", audio)
+    source = write_doubtful(tmp_path / "verse.mp3")
     show = site.upload(source, "uncut.mp3").json()["id"]
     assert site.finish(show) == "done"
     (post,) = site.posts()
