@@ -32,7 +32,8 @@ _PLAUSIBLE = 2.0  # nats: a state whose regret is less than this may be the true
 _MARGIN_SECONDS = 15 * FRAME_SECONDS  # the classifier may miss so much of a first or last phrase
 _DROWNED_SECONDS = 6.0  # for so long, a loud bed may hide the voice from the classifier
 _WASH, _WASH_SECONDS = 2.5, 3.0  # a logit of speech that a wash of noise can reach, for so long
-_SURELY_DRY, _FAINT_FRAMES = -3.0, 25  # a logit of music, on average over so many frames
+# Logits of music beside each, on average over so many frames. A record sways that of dry talk.
+_SURELY_DRY, _FAINT_FRAMES = {State.BED: -3.0, State.RECORD: -2.5}, 25
 
 
 def remove_beds(
@@ -66,10 +67,10 @@ def find_beds(second: Decoded, stretches: Sequence[Interval]) -> list[Interval]:
     is_talk = regrets[:, State.TALK] == 0
     may_be_bed = ~is_talk | (regrets[:, State.BED] < _PLAUSIBLE)
     may_be_bed &= flags_of(stretches, FRAME_SECONDS, len(regrets))
-    is_music = regrets[:, [State.BED, State.VERSE, State.RECORD]].min(axis=1) == 0
-    is_faint = is_talk & (moving_sum((music - _SURELY_DRY) * is_talk, _FAINT_FRAMES) > 0)
-    for first, last in spans(is_faint):
-        may_be_bed[first:last] |= is_music[max(0, first - 1) : last + 1].any()
+    for state, dry in _SURELY_DRY.items():
+        is_faint = is_talk & (moving_sum((music - dry) * is_talk, _FAINT_FRAMES) > 0)
+        for first, last in spans(is_faint):
+            may_be_bed[first:last] |= (regrets[max(0, first - 1) : last + 1, state] == 0).any()
     return within(runs(may_be_bed, FRAME_SECONDS), Interval(0, len(second.talk) * STEP_SECONDS))
 
 

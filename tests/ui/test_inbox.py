@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import splitter
-from tests.support import SHORT, music, offered, photograph, programme, publish, talk, write
+from tests.support import RATE, SHORT, music, offered, photograph, programme, publish, talk, write
 from tests.ui.desk import MARKUP, serving_to
 from tests.web import assert_accessible
 
@@ -18,6 +18,8 @@ def inbox(show, other, tmp_path, out, page):
         SHORT, hold="doubtful", strict=False, show="Harbour Breakfast", date="2024-03-07"
     )
     assert len([*splitter.split_all(sting.parent, out, held)]) == 2
+    own = (talk(25, which)[14 * RATE :] for which in (0, 1))  # which no takedown finds elsewhere
+    write(show, programme(music(8), next(own), music(9, 1), next(own), music(7, 2)))
     splitter.split(show, out, replace(SHORT, show="The Late Shift", date="2024-03-09"))
     splitter.split(other, out, replace(SHORT, show=MARKUP, date="2024-03-08"))
     publish(out)
