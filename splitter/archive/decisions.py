@@ -1,6 +1,7 @@
 """What the decisions on record mean for a show."""
 
 import os
+import posixpath
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -71,9 +72,8 @@ class Decisions:
     def hashes_of(self, identity: str) -> dict[str, set[str]]:
         """All that the record knows each of a show's files to have been, by its plain name."""
         hashes: dict[str, set[str]] = {}
-        for each in self.of(identity):
-            for name, sha256 in (*each.files.items(), *each.replaced.items()):
-                hashes.setdefault(name.rpartition("/")[2], set()).add(sha256)
+        for name, known in hashes_in(self.of(identity)).items():
+            hashes.setdefault(posixpath.basename(name), set()).update(known)
         return hashes
 
     def holes_among(self, places: Places) -> list[Interval]:
@@ -133,6 +133,16 @@ class Decisions:
         self.fault = self.fault or fault
         below = record.parent.relative_to(self._root)
         return [*map(partial(_from_subfolder, below), found)] if below.parts else found
+
+
+def hashes_in(lines: Iterable[Decision]) -> dict[str, set[str]]:
+    """All that these know each file to have been, by its name below the root when it is public."""
+    hashes: dict[str, set[str]] = {}
+    for each in lines:
+        for name, sha256 in (*each.files.items(), *each.replaced.items()):
+            whole = posixpath.join(posixpath.dirname(each.manifest), posixpath.basename(name))
+            hashes.setdefault(whole, set()).add(sha256)
+    return hashes
 
 
 def _from_subfolder(below: Path, each: Decision) -> Decision:

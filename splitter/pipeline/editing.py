@@ -8,7 +8,7 @@ from splitter.archive import transcripts
 from splitter.archive.archive import Archive
 from splitter.archive.manifest_files import commit, locked, manifest_at
 from splitter.pipeline import own_spots, takedown
-from splitter.pipeline.enforcing import settle
+from splitter.pipeline.enforcing import enforce_show
 from splitter.pipeline.request import Request
 from splitter.pipeline.revisiting import find_show, recut
 from splitter.pipeline.words import rewrite_words
@@ -59,7 +59,7 @@ def apply(
 def _change_text(archive: Archive, path: Path, edits: Edits, tracker: Tracker) -> None:
     with locked(path, tracker) as (manifest, space):
         archive.check()
-        manifest = settle(manifest, archive, space, tracker)
+        manifest = enforce_show(manifest, archive, space, tracker)
         heard = sounding(*manifest.result.segments)
         if covered := merged(part for cue in edits.cues for part in within(heard, cue)):
             manifest = transcripts.record_corrections(archive, manifest)

@@ -48,7 +48,9 @@ def enforce(
                 make_private(path, widens=False)
             if _has_work(manifest, archive, archive.tree.named_after(show.name)):
                 with locked(path, tracker) as (before, space):
-                    changed += [path] * (settle(before, archive, space, tracker, source) != before)
+                    changed += [path] * (
+                        enforce_show(before, archive, space, tracker, source) != before
+                    )
             if not _unsigned(manifest, archive.decisions()):
                 archive.index.put("agrees", [(show.name, state, True)])
     with noting(faults):
@@ -86,7 +88,7 @@ def _has_work(manifest: Manifest, archive: Archive, names: list[str]) -> bool:
     )
 
 
-def settle(
+def enforce_show(
     manifest: Manifest,
     archive: Archive,
     space: Workspace,

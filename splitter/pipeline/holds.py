@@ -6,7 +6,7 @@ from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest
 from splitter.archive.manifest_files import locked, manifest_at
 from splitter.archive.workspace import HELD
-from splitter.pipeline.enforcing import settle
+from splitter.pipeline.enforcing import enforce_show
 from splitter.values.errors import OutputError
 from splitter.values.progress import Tracker
 
@@ -16,7 +16,7 @@ def approve(path: Path, tracker: Tracker, heard: str | None = None) -> Manifest:
     heard = heard or manifest_at(path).name_of_sound
     with locked(path, tracker) as (manifest, space):
         (archive := Archive.around(manifest)).check()
-        manifest = settle(manifest, archive, space, tracker)
+        manifest = enforce_show(manifest, archive, space, tracker)
         if manifest.name_of_sound != heard:
             raise OutputError(
                 f"{path}: its talk has changed meanwhile. Hear it again, then approve."
@@ -28,4 +28,4 @@ def approve(path: Path, tracker: Tracker, heard: str | None = None) -> Manifest:
         if manifest.result.held or not manifest.is_approved:
             files = {name.removeprefix(f"{HELD}/"): sha for name, sha in manifest.files.items()}
             archive.decide("approve", manifest, is_held=False, files=files)
-        return settle(manifest, archive, space, tracker)
+        return enforce_show(manifest, archive, space, tracker)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from splitter.archive import coverages
 from splitter.archive.archive import Archive
+from splitter.archive.beginning import begin
 from splitter.archive.identity import on_new_clock, restored, to_restore
 from splitter.archive.lookup import is_of
 from splitter.archive.manifest import Manifest
 from splitter.archive.transcripts import edited_transcripts, missing_from
-from splitter.pipeline.beginning import begin
 from splitter.pipeline.due import Change, Due, due
 from splitter.pipeline.request import Request
 from splitter.sources.show import Show

@@ -15,6 +15,7 @@ from splitter.archive.index import stamp_of
 from splitter.archive.manifest import Manifest
 from splitter.archive.manifest_files import manifest_at
 from splitter.archive.record import RECORD, add
+from splitter.archive.withdrawn import find_kept
 from splitter.archive.workspace import write_whole
 from splitter.pipeline.revisiting import find_show, recut
 from splitter.pipeline.signing import listen
@@ -118,6 +119,12 @@ def _may_keep(archive: Archive, manifest: Manifest, id_: str) -> bool:
     return not takedown.is_everywhere and (had_it or is_restored)
 
 
+def _kept(manifest: Manifest, places: Sequence[Interval]) -> list[Segment]:
+    """Its withdrawn audio outside those places, which the undoing of another takedown returns."""
+    found = (find_kept(manifest, s) for s in manifest.withdrawn if not within(places, s))
+    return [segment for segment, _ in filter(None, found)]
+
+
 def _search(
     archive: Archive, work: Mapping[Path, Sequence[Decision]], faults: list[str], tracker: Tracker
 ) -> Found:
@@ -131,12 +138,14 @@ def _search(
             manifest = manifest_at(path)
             segments, heard = manifest.result.segments, sounding(*manifest.result.segments)
             shared = archive.decisions().places_by_recording(manifest)
+            known = archive.decisions().places_in(manifest)
             # The talk round a hole is in its fingerprint, and stays where the hole was cut.
             for each in (t for t in takedowns if not (t.is_hole and t.id in manifest.takedowns)):
                 places = [p for p in shared.get(each.id, ()) if total(within(heard, p)) > 1]
                 if places:
                     found[path][each.id] += places
                 rest = [segment for segment in segments if not within(places, segment)]
+                rest += _kept(manifest, known.get(each.id, ())) if each.is_everywhere else ()
                 scores = zip(
                     outline(each.outline).scores(manifest.overview, rest), rest, strict=True
                 )

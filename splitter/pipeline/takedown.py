@@ -15,6 +15,7 @@ from splitter.archive.workspace import HELD
 from splitter.pipeline.enforcing import enforce
 from splitter.pipeline.filing import held_notice
 from splitter.pipeline.revisiting import find_show, recut
+from splitter.pipeline.screening import screen
 from splitter.pipeline.signing import sign
 from splitter.values.errors import OutputError, RecordingError, is_for_want_of_room, noting
 from splitter.values.intervals import Interval, merged, total, within, without
@@ -138,7 +139,7 @@ def undo(
         return [], [*faults, *_finish(manifest, archive, source, tracker)]
     places = manifest.takedowns.get(takedown.id, ())
     others = [each for id_, at in manifest.takedowns.items() if id_ != takedown.id for each in at]
-    stay = (  # the rest of a whole show stays down, as takedowns of their own
+    stay = [  # the rest of a whole show stays down, as takedowns of their own
         describe(
             "withdraw",
             manifest,
@@ -148,8 +149,12 @@ def undo(
         )
         for s in (manifest.withdrawn if isinstance(what, Segment) else ())
         if s != what and within(places, s) and not has_sound_of(s, others)
-    )
-    add(archive.root, *stay, Decision.now("undo", about=takedown.id))
+    ]
+    if stay:  # and is found in its repeats before those get anything back
+        add(archive.root, *stay)
+        enforce(archive, faults, tracker, source)
+        screen(archive, faults, tracker)
+    add(archive.root, Decision.now("undo", about=takedown.id))
     # A show that never had the talk gets it from the next run, which knows whether to hold it.
     had_it = {d.show for d in archive.decisions().all.values() if d.about == takedown.id}
     had_it |= {manifest.identity, *(takedown.spared or ())}

@@ -58,7 +58,7 @@ class Catalogue:
         if state != now or summary.takedowns or is_half_written(path.parent, facts["stem"]):
             try:
                 manifest = self._archive.read(path)
-                manifest = manifest and _settle(manifest, tracker)
+                manifest = manifest and _when_whole(manifest, tracker)
             except OutputError as error:
                 self.warnings.append(f"{error} It is left out.")
                 return None
@@ -146,7 +146,7 @@ def _order(show: Listing) -> tuple[str, float, str]:
     return show.date, show.aired.timestamp() if show.aired else 0, show.title
 
 
-def _settle(manifest: Manifest, tracker: Tracker) -> Manifest:
+def _when_whole(manifest: Manifest, tracker: Tracker) -> Manifest:
     """Once any recut of it that was under way is finished, so that no mixture is published."""
     if not is_half_written(manifest.path.parent, manifest.stem_asked_for):
         return manifest

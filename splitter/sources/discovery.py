@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Callable, Container, Iterator, Sequence
-from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -40,41 +39,64 @@ def discover(
     sources: Sequence[Path], out: Path, ours: Ours, exclude: Sequence[str] = ()
 ) -> list[Show]:
     """Each recording once, in order of name."""
-    walker, shows = _Walker(out, out.resolve(), ours, exclude), dict[str, Show]()
+    shows = dict[str, Show]()
     for source in sources:
         if not _is_excluded(Path(source.name), source, exclude):
-            for show in walker.walk(source) if os.path.isdir(source) else [Show(source, out)]:
+            is_folder = os.path.isdir(source)
+            for show in _shows_in(source, out, ours, exclude) if is_folder else [Show(source, out)]:
                 shows.setdefault(os.path.abspath(show.source), show)
     return list(shows.values())
 
 
-@dataclass(frozen=True)
-class _Walker:
-    out: Path
-    real_out: Path
-    ours: Ours
-    exclude: Sequence[str]
+def _shows_in(top: Path, out: Path, ours: Ours, exclude: Sequence[str]) -> list[Show]:
+    def is_wanted(path: str | Path) -> bool:
+        return not (exclude and _is_excluded(Path(path).relative_to(top), Path(path), exclude))
 
-    def walk(
-        self, folder: Path, below: Path = Path(), above: tuple[Path, ...] = ()
-    ) -> Iterator[Show]:
-        real, mirror = folder.resolve(), self.out / below
-        if real in above or (above and real == self.real_out):
-            return
+    shows = []
+    for text, names in walk(str(top), str(out), is_wanted):
+        folder = Path(text)
+        mirror = out / folder.relative_to(top)
+        if isinstance(names, OSError):
+            problem = f"{folder}: cannot be read: {names.strerror}."
+            shows.append(Show(folder, mirror, problem=problem))
+            continue
+        output = ours(files := [folder / name for name in names])
+        wanted = (path for path in files if path.name not in output and is_wanted(path))
+        shows += (Show(path, mirror, found_in_folder=True) for path in wanted if _is_audio(path))
+    return sorted(shows, key=lambda show: [*map(os.path.normcase, show.source.parts)])
+
+
+def walk(
+    top: str, out: str, is_wanted: Callable[[str], bool] = bool
+) -> Iterator[tuple[str, list[str] | OSError]]:
+    """Each folder, ending in a slash, with the names of its files or why it cannot be read.
+
+    What is hidden is left out, and so is the folder `out`. A link never leads in a circle.
+    """
+    real_out, folders = os.path.realpath(out), [(top, os.path.realpath(top), frozenset[str]())]
+    while folders:
+        folder, real, above = folders.pop()
         try:
-            names = sorted(os.listdir(folder), key=os.path.normcase)
+            entries = [entry for entry in os.scandir(folder) if entry.name[0] != "."]
         except OSError as error:
-            yield Show(folder, mirror, problem=f"{folder}: cannot be read: {error.strerror}.")
-            return
-        output = self.ours(entries := [folder / name for name in names if name[0] != "."])
-        for path in entries:
-            if self.exclude and _is_excluded(below / path.name, path, self.exclude):
-                continue
-            if os.path.isdir(path):
-                if not _SYSTEM_FOLDERS.fullmatch(path.name):
-                    yield from self.walk(path, below / path.name, (*above, real))
-            elif path.name not in output and _is_audio(path):
-                yield Show(path, mirror, found_in_folder=True)
+            yield folder, error
+            continue
+        below = {entry.name: entry for entry in entries if _is_folder(entry)}
+        yield os.path.join(folder, ""), sorted(e.name for e in entries if e.name not in below)
+        above |= {real}
+        for name, entry in sorted(below.items()):
+            whole = os.path.realpath(entry) if _is_link(entry) else os.path.join(real, name)
+            is_new = whole != real_out and whole not in above
+            if is_new and not _SYSTEM_FOLDERS.fullmatch(name) and is_wanted(entry.path):
+                folders.append((entry.path, whole, above))
+
+
+def _is_link(entry: os.DirEntry[str]) -> bool:
+    return entry.is_symlink() or os.name == "nt"  # where any folder may be a junction
+
+
+def _is_folder(entry: os.DirEntry[str]) -> bool:
+    return os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()
 
 
 def _is_excluded(below: Path, path: Path, patterns: Sequence[str]) -> bool:

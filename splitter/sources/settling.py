@@ -4,8 +4,10 @@ import hashlib
 import os
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 from platformdirs import user_cache_path
 
@@ -13,6 +15,21 @@ from splitter.values.progress import POLL_SECONDS, Tracker
 
 _LONGEST_WAIT_SECONDS = 5.0
 _RECENT_SECONDS = 24 * 3600
+_NEWEST = 3  # of the files: a logger has no older one open
+P = TypeVar("P", str, Path)
+
+
+def unsettled_among(
+    files: Sequence[tuple[P, float]], settle_seconds: float, tracker: Tracker
+) -> set[P]:
+    """Each comes with its time of change, and the newest last."""
+    recent = time.time() - settle_seconds
+    return {
+        path
+        for index, (path, changed) in enumerate(files)
+        if index >= len(files) - _NEWEST or changed > recent
+        if not has_settled(Path(path), settle_seconds, tracker)
+    }
 
 
 def has_settled(path: Path, settle_seconds: float, tracker: Tracker) -> bool:

@@ -8,7 +8,7 @@ from functools import cache, cached_property, partial
 
 from splitter.sources.airtimes import stated_length
 from splitter.sources.schedule import Airing
-from splitter.sources.settling import has_settled
+from splitter.sources.settling import unsettled_among
 from splitter.values.broadcast import SLACK_SECONDS, LoggerFile, LoggerState, Slot
 from splitter.values.progress import Tracker
 from splitter.values.settings import LONGEST_HOURS
@@ -16,7 +16,6 @@ from splitter.values.settings import LONGEST_HOURS
 LONGEST_OVERRUN_SECONDS = 3 * 3600  # or a station that only talks would never have a segment
 _HOUR = 3600
 GRACE_SECONDS = 900
-_NEWEST = 3  # of the files: a logger has no older one open
 
 
 @dataclass(frozen=True)
@@ -42,12 +41,9 @@ class Broadcast:
         self._station, self._files, self._now = station, files, time.time()
         self._starts = [file.start for file in files]
         self._length = cache(partial(stated_length, tracker=tracker))
-        self._unsettled = {
-            file
-            for index, file in enumerate(files)
-            if index >= len(files) - _NEWEST or self._now - file.modified_ns / 1e9 < settle_seconds
-            if not has_settled(file.path, settle_seconds, tracker)
-        }
+        changed = [(file.path, file.modified_ns / 1e9) for file in files]
+        unsettled = unsettled_among(changed, settle_seconds, tracker)
+        self._unsettled = {file for file in files if file.path in unsettled}
 
     def files(self) -> Iterator[Booking]:
         for index, file in enumerate(self._files):

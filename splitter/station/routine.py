@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -16,14 +16,14 @@ from splitter.archive.record import add
 from splitter.pipeline.batch import run_all
 from splitter.pipeline.request import Request
 from splitter.sources.live.web import Site
-from splitter.station.idleness import Idleness
 from splitter.station.last_run import LastRun
 from splitter.station.reconciler import Reconciler
 from splitter.station.recordings import DAY
+from splitter.station.snapshot import Snapshot
 from splitter.station.states import Trouble
 from splitter.station.status import archive_of, status_of
 from splitter.uploading.copies import Copy, check_apart, faults_of_copies, whole_address
-from splitter.values.errors import OutputError, SettingsError, noting, os_errors_as
+from splitter.values.errors import Faults, OutputError, SettingsError, os_errors_as
 from splitter.values.progress import Tracker
 from splitter.values.results import Result
 from splitter.values.settings import Settings, stream_of
@@ -38,25 +38,13 @@ class Round:
 
     report: Callable[[Result], object]
     warn: Callable[[str], object]
-    complain: Callable[[str], object]
-    faults: list[str] = field(default_factory=list)
+    faults: Faults
     has_troubles: bool = False
     was_busy: bool = False  # another was at work
 
     @property
     def has_failed(self) -> bool:
         return bool(self.faults) or self.has_troubles
-
-    def fail(self, *faults: str) -> None:
-        for fault in (each for each in faults if each not in self.faults):
-            self.complain(fault)
-            self.faults.append(fault)
-
-    @contextmanager
-    def trying(self) -> Iterator[None]:
-        with noting(faults := list[str]()):
-            yield
-        self.fail(*faults)
 
 
 def check(settings: Settings) -> None:
@@ -89,19 +77,20 @@ def run(
         for warning in (each for each in warnings if each not in said):
             done.warn(warning)
         troubles, has_stopped = list[Trouble](), False
-        with done.trying():
+        with done.faults.noting():
             status = status_of(settings, tracker, also=cut, archive=archive)
             troubles, has_stopped = [*status.all_troubles()], status.has_stopped
         for trouble in (each for each in troubles if each.key not in said):
-            done.complain(trouble.text)
+            done.faults.complain(trouble.text)
             done.has_troubles = True
         said = [*said * bool(done.faults), *(each.key for each in troubles), *warnings]
         if settings.ping_url and not (done.has_failed or has_stopped):
-            with done.trying():
+            with done.faults.noting():
                 _ping(settings.ping_url)
-        with done.trying():
+        with done.faults.noting():
             path = os.path.abspath(config) if config else None
-            faults = [each for each in done.faults if each not in faults_of_copies(archive)]
+            of_copies = faults_of_copies(archive)
+            faults = [each for each in done.faults if each not in of_copies]
             LastRun(time.time(), path, faults, sorted({*said})).write(archive.folder)
 
 
@@ -109,9 +98,9 @@ def _work(
     archive: Archive, settings: Settings, done: Round, tracker: Tracker, *, adopt: bool
 ) -> tuple[list[Path], list[str]]:
     """Gives the manifests of the shows that were cut, and the warnings that hold."""
-    idleness, (cutting, publishing) = Idleness(archive, settings, tracker), tracker.divide([4, 1])
-    standing = None if adopt else idleness.warnings_if_idle()
-    if standing is not None and not is_address(settings.upload or ""):  # no glance sees a server
+    snapshot, (cutting, publishing) = Snapshot(archive, settings, tracker), tracker.divide([4, 1])
+    standing = None if adopt else snapshot.warnings_if_idle()
+    if standing is not None and not is_address(settings.upload or ""):  # a server has no snapshot
         return [], standing
     cut = _cut(settings, done, cutting) if standing is None else []
     decided = archive.decisions().changes
@@ -119,10 +108,12 @@ def _work(
         adopt=adopt
     )
     notices.tell(archive.root, done.warn)
-    done.fail(*(each.fault or "" for each in archive.damaged() if archive.is_in_folder(each)))
-    done.fail(*outcome.faults)
+    done.faults.tell(
+        *(each.fault or "" for each in archive.damaged() if archive.is_in_folder(each))
+    )
+    done.faults.tell(*outcome.faults)
     if standing is None and not (done.faults or any(result.warnings for result in cut)):
-        idleness.note(outcome.all_warnings(), decided)
+        snapshot.note(outcome.all_warnings(), decided)
     return [result.manifest for result in cut if result.manifest], outcome.all_warnings()
 
 
@@ -149,7 +140,7 @@ def _cut(settings: Settings, done: Round, tracker: Tracker) -> list[Result]:
     cut: list[Result] = []
     if stream_of(settings):
         return cut
-    with done.trying():
+    with done.faults.noting():
         sources, request = [Path(settings.recordings or "")], Request.of(settings)
         out = archive_of(settings)
         for result in run_all(sources, out, request, tracker, brief=True, warn=done.warn):

@@ -16,7 +16,7 @@ from splitter.station.reconciler import Reconciler
 from splitter.ui.console import complain, progress_bar, say, warn
 from splitter.ui.options import Quiet
 from splitter.ui.signals import stop
-from splitter.values.errors import noting
+from splitter.values.errors import Faults
 from splitter.values.progress import Tracker
 from splitter.values.results import Segment
 from splitter.values.text import plain
@@ -33,9 +33,9 @@ def withdraw(
 ) -> int:
     """Take talk out of the archive, its feeds and its search, so that no run brings it back."""
     tracker, takedowns = Tracker.of(None, stop), list[tuple[Path, Archive, str]]()
-    with _deciding(quiet=quiet, source=source, is_takedown=not undo) as (decided, faults):
+    with _deciding(quiet=quiet, source=source, is_takedown=not undo) as decided:
         for file in files:
-            with noting(faults):
+            with decided.faults.noting():
                 manifest, segment = takedown.find_talk(file)
                 if undo:
                     outcome = _undo(file, manifest, segment, source, decided)
@@ -77,9 +77,9 @@ def approve(
     quiet: Quiet = False,
 ) -> int:
     """Release shows that are held, and add them to the feeds."""
-    with _deciding(quiet=quiet) as (decided, faults):
+    with _deciding(quiet=quiet) as decided:
         for path in manifests:
-            with noting(faults):
+            with decided.faults.noting():
                 decided.note(holds.approve(path, Tracker.of(None, stop)))
                 if not quiet:
                     say(plain(f"{path}: approved."))
@@ -91,7 +91,7 @@ class _Decided:
 
     def __init__(self) -> None:
         self.archives: dict[Path, tuple[Archive, list[Path]]] = {}
-        self.faults: list[str] = []
+        self.faults = Faults(complain)
 
     def note(self, manifest: Manifest) -> Archive:
         archive = Archive.around(manifest)
@@ -99,32 +99,26 @@ class _Decided:
         shows.append(manifest.path)
         return archive
 
-    def fail(self, faults: list[str]) -> None:
-        for fault in (each for each in faults if each not in self.faults):
-            complain(fault)
-            self.faults.append(fault)
-
 
 @contextmanager
 def _deciding(
     *, quiet: bool, source: Path | None = None, is_takedown: bool = False
-) -> Iterator[tuple[_Decided, list[str]]]:
-    """Also gives a list for what goes wrong. What was decided is then carried out."""
-    decided, faults, sites = _Decided(), list[str](), list[Path]()
+) -> Iterator[_Decided]:
+    """What was decided in it is then carried out."""
+    decided, sites = _Decided(), list[Path]()
     try:
-        yield decided, faults
+        yield decided
     finally:  # even if stopped, as the feed must not offer what is gone
-        decided.fail(faults)
         for archive, shows in decided.archives.values() if is_takedown else ():
             done = Reconciler(archive, Tracker(), source=source).take_down(shows)
-            decided.fail(done.faults)
+            decided.faults.tell(*done.faults)
             sites += done.sites
     for archive, shows in decided.archives.values():
         with progress_bar(quiet=quiet) as progress:
             reconciler = Reconciler(archive, Tracker.of(progress, stop), source=source)
             done = reconciler.take_down_repeats() if is_takedown else reconciler.reconcile(shows)
         notices.tell(archive.root, warn)
-        decided.fail(done.faults)
+        decided.faults.tell(*done.faults)
         sites += done.sites
     for site in () if quiet else dict.fromkeys(sites):
         say(plain(f"Updated the feed and the site in {site}."))

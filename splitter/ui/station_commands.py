@@ -14,6 +14,7 @@ from splitter.ui.console import complain, progress_bar, say, table, warn
 from splitter.ui.options import Adopt, Json, Loader, Quiet, with_settings
 from splitter.ui.signals import stop
 from splitter.ui.split_command import report
+from splitter.values.errors import Faults
 from splitter.values.progress import Tracker
 from splitter.values.settings import Settings
 
@@ -26,7 +27,7 @@ def run(*, load: Loader, adopt: Adopt = False, as_json: Json = False, quiet: Qui
     """
     settings, quiet = load(), quiet or as_json or not sys.stdout.isatty()
     told = partial(report, settings=settings, as_json=as_json, quiet=quiet)
-    done, config = routine.Round(told, warn, complain), load.file or default_file()
+    done, config = routine.Round(told, warn, Faults(complain)), load.file or default_file()
     with progress_bar(quiet=quiet) as progress:
         routine.run(settings, config, done, Tracker.of(progress, stop), adopt=adopt)
     if done.was_busy and not quiet:

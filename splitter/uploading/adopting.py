@@ -29,7 +29,7 @@ def hold_what_is_new(
     def is_there(name: str, manifest: Manifest) -> bool:
         known, sha256 = sent.get(name), manifest.files.get(posixpath.basename(name))
         is_as_sent = known and (known.sha256, known.version) == (sha256, there.get(name))
-        return bool(is_as_sent) or (name in there and mirror.is_like(name, there[name]))
+        return bool(is_as_sent) or (name in there and mirror.ownership.is_like(name, there[name]))
 
     for show in (s for s in archive.summaries() if archive.is_in_folder(s) and not s.fault):
         tracker.check()

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from splitter.archive.archive import Archive
@@ -71,6 +72,10 @@ class Copy:
     address: str
     is_current: bool
 
+    @cached_property
+    def _ledger(self) -> Ledger:
+        return Ledger.begin(self.archive.folder, self.address)
+
     def check_not_abandoned(self) -> None:
         """Before anything is cut into a folder with no record, which may be a bare mount point."""
         try:
@@ -85,7 +90,7 @@ class Copy:
 
     def take_down(self, tracker: Tracker) -> None:
         """At once and by name, though another upload may hold the lock for hours."""
-        ledger = Ledger.begin(self.archive.folder, self.address)
+        ledger = self._ledger
         if names := [*withdrawn_in(ledger, self.archive)]:
             with self._connected("withdrawn talk is STILL PUBLIC there") as (destination, found):
                 marker.check_place(found, self.archive, self.address)
@@ -98,8 +103,7 @@ class Copy:
 
     def adopt(self, tracker: Tracker) -> list[Manifest]:
         """Returns the shows that are to be held."""
-        archive, held = self.archive, list[Manifest]()
-        ledger = Ledger.begin(archive.folder, self.address)
+        archive, ledger, held = self.archive, self._ledger, list[Manifest]()
         with self._connected("it cannot be adopted") as (destination, found):
             is_unknown = not (found or ledger.has_sent([FEED])) and marker.guids_at(destination)
             if is_unknown or marker.is_ahead(found, archive.decisions()):
@@ -108,7 +112,7 @@ class Copy:
         return held
 
     def update(self, public: Publication, tracker: Tracker) -> None:
-        archive, ledger = self.archive, Ledger.begin(self.archive.folder, self.address)
+        archive, ledger = self.archive, self._ledger
         with workspace(archive.folder, "/upload", tracker):
             for _ in range(_TRIES):
                 with self._connected("the upload has failed") as (destination, found):
@@ -133,7 +137,7 @@ class Copy:
 
     @contextmanager
     def _connected(self, failure: str) -> Iterator[tuple[Destination, Marker | None]]:
-        ledger = Ledger.begin(self.archive.folder, self.address)
+        ledger = self._ledger
         try:
             with _connect(self.address) as destination:
                 found = Marker.read(destination)

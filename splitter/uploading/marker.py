@@ -51,13 +51,17 @@ def place_of(archive: Archive) -> str:
 
 def copy_lines(archive: Archive) -> list[Decision]:
     """Each time that the folder was given a copy, or gave it up."""
-    folder = archive.name_of(archive.folder / FEED).rpartition("/")[0] or "."
+    folder = _folder_of(archive)
     return [each for each in archive.decisions().of("", "copy") if each.folder == folder]
 
 
 def add_copy_line(archive: Archive, address: str) -> None:
-    folder = archive.name_of(archive.folder / FEED).rpartition("/")[0] or "."
-    add(archive.root, Decision.now("copy", address=address, folder=folder, place=place_of(archive)))
+    folder, place = _folder_of(archive), place_of(archive)
+    add(archive.root, Decision.now("copy", address=address, folder=folder, place=place))
+
+
+def _folder_of(archive: Archive) -> str:
+    return archive.name_of(archive.folder / FEED).rpartition("/")[0] or "."
 
 
 def check_place(marker: Marker | None, archive: Archive, address: str) -> None:

@@ -2,28 +2,23 @@
 
 import hashlib
 import os
-import posixpath
-import re
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from io import BytesIO
 
 from splitter.archive.archive import Archive, Summary
-from splitter.archive.index import stamp_of, state_of
+from splitter.archive.index import state_of
 from splitter.archive.names import files_of
-from splitter.archive.pages import is_as_we_named_it, page_names
+from splitter.archive.pages import page_names
 from splitter.archive.tree import SITE_DATA
 from splitter.publishing.publication import Publication
 from splitter.sources.file_hash import digest
-from splitter.uploading.destination import PART, Destination, size_in
+from splitter.uploading.destination import Destination, size_in
 from splitter.uploading.ledger import Ledger, Sent
 from splitter.uploading.marker import MARKER
+from splitter.uploading.ownership import Ownership
 from splitter.values.errors import OutputError
 from splitter.values.progress import Tracker
 from splitter.values.text import address_safe
-
-_COMPARED_BYTES = 2**16
-_ASSET = re.compile(rf"{SITE_DATA}/[0-9a-f]{{20}}\.\w+")
 
 
 class OutdatedError(OutputError):
@@ -58,6 +53,7 @@ class Mirror:
     ) -> None:
         self._destination, self._ledger = destination, ledger
         self._archive, self._tracker = archive, tracker
+        self.ownership = Ownership(destination, ledger, archive)
 
     def remove(self, names: Iterable[str]) -> None:
         for name in (names := [*names]):
@@ -75,12 +71,14 @@ class Mirror:
         _check_current(public)
         sent, wanted = self._ledger.files(), {*public.files, *public.documents}
         there = self.listing([*wanted, *sent])
-        sent |= self._recognise(there, (there.keys() & public.files.keys()) - sent.keys(), public)
+        lost = (there.keys() & public.files.keys()) - sent.keys()
+        sent |= self.ownership.recognise(there, lost, public, self._tracker)
         copies = tuple(n.removesuffix(MARKER) for n in there if n.endswith(f"/{MARKER}"))
-        strangers, judged = set[str](), self._ledger.strangers()
-        for name in there.keys() - sent.keys():
-            if name.startswith(copies) or not self._is_ours(name, there[name], public, judged):
-                strangers.add(name)
+        strangers = {
+            name
+            for name in there.keys() - sent.keys()
+            if name.startswith(copies) or not self.ownership.is_ours(name, there[name], public)
+        }
         # If nobody has decided anything, the old site may go on working until the new one is whole.
         state = str(sum(d.kind != "approve" for d in self._archive.decisions().all.values()))
         stale = there.keys() - strangers - wanted
@@ -103,67 +101,13 @@ class Mirror:
         self.remove(lasting)
         self._ledger.set("decisions", state)
         _refuse(in_the_way)  # a page of somebody else's keeps no show from subscribers
-        if left := ", ".join(sorted(n for n in strangers - wanted if n in self._on_record)):
+        if left := ", ".join(
+            sorted(n for n in strangers - wanted if n in self.ownership.on_record)
+        ):
             raise OSError(
                 f"withdrawn talk may be STILL PUBLIC in {left}. splitter did not put that "
                 "there, so remove it yourself"
             )
-
-    def _recognise(
-        self, there: dict[str, str], names: set[str], public: Publication
-    ) -> dict[str, Sent]:
-        """MP3 files that need not be sent again, though the ledger has lost them."""
-        found = {}
-        for name in (name for name in names if name.endswith(".mp3")):
-            self._tracker.check()
-            if self.is_like(name, there[name]):
-                found[name] = Sent(state_of(public.files[name]), "", there[name])
-        self._ledger.note(found)
-        return found
-
-    @cached_property
-    def _on_record(self) -> dict[str, set[str]]:
-        """The hashes that the record has of audio and transcripts."""
-        hashes: dict[str, set[str]] = {}
-        for each in self._archive.decisions().all.values():
-            for name, sha256 in (*each.files.items(), *each.replaced.items()):
-                whole = posixpath.join(posixpath.dirname(each.manifest), posixpath.basename(name))
-                for below in self._archive.below_folder([whole] * name.endswith((".mp3", ".vtt"))):
-                    hashes.setdefault(below, set()).add(sha256)
-        return hashes
-
-    def _is_ours(
-        self, name: str, version: str, public: Publication, judged: dict[str, str]
-    ) -> bool:
-        """Of a file that is not in the ledger: that was lost, or a backup has been put back."""
-        if _ASSET.fullmatch(name) or PART.fullmatch(posixpath.basename(name)):
-            return True
-        if not (size_in(version) and name.endswith((".html", ".xml", ".mp3", ".vtt"))):
-            return False
-        hashes = {*self._ledger.hashes_of(name), *self._on_record.get(name, ())}
-        if judged.get(name) == (state := stamp_of((version, sorted(hashes), name in public.files))):
-            return False
-        if name.endswith((".html", ".xml")):
-            head = self._destination.read(name, min(size_in(version), _COMPARED_BYTES))
-            is_ours = is_as_we_named_it(name, head)
-        else:
-            is_ours = name.endswith(".vtt") and name in public.files and self.is_like(name, version)
-            is_ours = is_ours or (bool(hashes) and self._digest_of(name, version) in hashes)
-        if not is_ours:
-            self._ledger.note_stranger(name, state)
-        return is_ours
-
-    def is_like(self, name: str, version: str) -> bool:
-        """Whether the file there is as long as the archive's, and begins alike."""
-        try:
-            with (self._archive.folder / name).open("rb") as file:
-                head, size = file.read(_COMPARED_BYTES), os.fstat(file.fileno()).st_size
-        except FileNotFoundError:
-            return False
-        return size == size_in(version) > 0 and self._destination.read(name, len(head)) == head
-
-    def _digest_of(self, name: str, version: str) -> str:
-        return hashlib.sha256(self._destination.read(name, size_in(version))).hexdigest()
 
     def _send_files(
         self, public: Publication, sent: dict[str, Sent], there: dict[str, str]
@@ -189,7 +133,8 @@ class Mirror:
             part.report(1)
 
     def _send_file(self, name: str, known: Sent, version: str | None) -> None:
-        if not known.sha256 and version == known.version and self.is_like(name, known.version):
+        is_as_sent = not known.sha256 and version == known.version
+        if is_as_sent and self.ownership.is_like(name, known.version):
             state = state_of((self._archive.folder / name).stat())
             self._ledger.note({name: known._replace(state=state)})  # it was only touched
             return

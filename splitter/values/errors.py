@@ -5,7 +5,7 @@ import importlib
 import json
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from types import ModuleType
@@ -58,6 +58,24 @@ def noting(faults: list[str], *fatal: type[SplitterError]) -> Iterator[None]:
         if isinstance(error, (Cancelled, *fatal)):
             raise
         faults.append(str(error))
+
+
+class Faults(list[str]):
+    """Those that a command has met. Each is told at once, and only once."""
+
+    def __init__(self, complain: Callable[[str], object]) -> None:
+        self.complain = complain
+
+    def tell(self, *faults: str) -> None:
+        for fault in (each for each in faults if each not in self):
+            self.complain(fault)
+            self.append(fault)
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        with noting(faults := list[str]()):
+            yield
+        self.tell(*faults)
 
 
 def is_for_want_of_room(error: Exception) -> bool:

@@ -11,7 +11,9 @@ import pytest
 import splitter
 from splitter import Segment
 from splitter.archive.decisions import Decisions
+from splitter.pipeline import takedown
 from splitter.ui.review.review import Review
+from splitter.values.progress import Tracker
 from tests.support import (
     RATE,
     SHORT,
@@ -139,6 +141,15 @@ def test_a_repeat_loses_the_talk_too_and_its_older_manifest_changes_nothing(sour
     assert (publish(out).returncode, offered(out)) == (0, {})
     desk(out, "restore")
     assert holding(out, probe(1)) == ["b-02.mp3", "show-02.mp3", "show-episode-3.mp3"]
+
+
+@pytest.mark.slow
+def test_restoring_one_segment_never_returns_the_other_to_a_repeat(source, out, tmp_path):
+    splitter.split(write(tmp_path / "b.mp3", two_talks()[RATE:]), out, SHORT)
+    run("withdraw", out / "show.json")
+    takedown.undo(*takedown.find_talk(out / "show-01.mp3"), None, Tracker())  # and no search
+    assert holding(out, probe(1)) == []
+    assert {"b-01.mp3", "show-01.mp3"} <= {*holding(out, probe(0))}
 
 
 @pytest.mark.parametrize("name", ["show-01.mp3", "show.json"])

@@ -8,7 +8,7 @@ import pytest
 from imageio_ffmpeg import get_ffmpeg_exe
 
 from splitter.pipeline import batch
-from splitter.station import idleness, routine
+from splitter.station import routine, snapshot
 from splitter.ui import station_commands
 from tests.support import Station, assert_one_line, killed_at, offered, posix_only, say
 
@@ -91,7 +91,7 @@ def test_an_idle_run_does_no_work_and_any_change_ends_that(
     station, show, tmp_path, monkeypatch, is_large
 ):
     runs, www = [], tmp_path / "www"
-    monkeypatch.setattr(idleness, "_MOST_FILES", 0 if is_large else 1000)
+    monkeypatch.setattr(snapshot, "_MOST_FILES", 0 if is_large else 1000)
     monkeypatch.setattr(
         routine, "run_all", lambda *a, **k: (runs.append(1), batch.run_all(*a, **k))[1]
     )

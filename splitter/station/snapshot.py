@@ -1,7 +1,7 @@
-"""Tell at a glance that a run has nothing to do, as most have.
+"""Tell from a snapshot of the files' states that a run has nothing to do, as most have.
 
 A full look at a year's archive takes the state of every file, and that takes too long to do four
-times an hour. A glance misses only a file that is changed in place, in a large archive.
+times an hour. A snapshot misses only a file that is changed in place, in a large archive.
 """
 
 import hashlib
@@ -15,17 +15,17 @@ from splitter.archive.archive import Archive
 from splitter.archive.index import stamp_of, state_of
 from splitter.archive.names import list_folder
 from splitter.archive.tree import SITE_DATA
-from splitter.sources.settling import has_settled
+from splitter.sources.discovery import walk
+from splitter.sources.settling import unsettled_among
 from splitter.values.progress import Tracker
 from splitter.values.settings import Settings, for_programme, stream_of
 from splitter.values.text import is_address
 
 _FULL_LOOK_SECONDS = 3600  # some work falls due by the clock alone
-_MOST_FILES = 20_000  # in a larger archive, a glance goes by the names
-_NEWEST = 3  # of the recordings: a logger has no older one open
+_MOST_FILES = 20_000  # in a larger archive, it goes by the names
 
 
-class Idleness:
+class Snapshot:
     """Made before a run's work, which changes the archive but not what it is made from."""
 
     def __init__(self, archive: Archive, settings: Settings, tracker: Tracker) -> None:
@@ -75,26 +75,11 @@ def _named_files(settings: Settings) -> Iterator[str]:
 
 def _recordings(settings: Settings, tracker: Tracker) -> Iterator[str]:
     """One that is still being written counts as unchanged, until it is whole."""
-    found = dict[str, os.stat_result]()
-    for path in () if stream_of(settings) else _walk(settings):
-        with suppress(OSError):
-            found[path] = os.stat(path)
-    newest = sorted(found, key=lambda path: found[path].st_mtime)[-_NEWEST:]
-    recent = time.time() - settings.settle_seconds
-    for path, status in found.items():
-        is_fresh = path in newest or status.st_mtime > recent
-        is_growing = is_fresh and not has_settled(Path(path), settings.settle_seconds, tracker)
-        yield path if is_growing else f"{path} {state_of(status)}"
-
-
-def _walk(settings: Settings) -> Iterator[str]:
-    """Each folder once, however it is linked, and not the archive."""
-    seen = {os.path.realpath(settings.archive or "")}
-    if not os.path.isdir(settings.recordings or ""):
-        yield settings.recordings or ""
-    for folder, below, names in os.walk(settings.recordings or "", followlinks=True):
-        if (real := os.path.realpath(folder)) in seen:
-            below.clear()
-            continue
-        seen.add(real)
-        yield from (os.path.join(folder, name) for name in names)
+    top, found = settings.recordings or "", dict[str, os.stat_result]()
+    for folder, names in () if stream_of(settings) else walk(top, settings.archive or ""):
+        for path in [folder + name for name in names] if isinstance(names, list) else [top]:
+            with suppress(OSError):
+                found[path] = os.stat(path)
+    by_age = sorted((status.st_mtime, path) for path, status in found.items())
+    growing = unsettled_among([(path, at) for at, path in by_age], settings.settle_seconds, tracker)
+    yield from (path if path in growing else f"{path} {state_of(s)}" for path, s in found.items())
