@@ -4,7 +4,7 @@ import os
 import stat
 import threading
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import takewhile
@@ -40,10 +40,12 @@ class Summary:
     takedowns: tuple[str, ...] = ()
     is_decided: bool = False
     day: str = ""
-    is_held: bool = False
+    is_held: bool = False  # for approval, or for its date
     sound: str = ""  # its name
     follows: str | None = None
     airing: PastAiring | None = None
+    stem: str = ""
+    recordings: Sequence[Sequence[str]] = ()  # each path from its folder, and its sampled hash
     fault: str | None = None
 
 
@@ -211,10 +213,12 @@ class Archive:
             (*manifest.takedowns,),
             manifest.result.corrected or manifest.is_approved,
             manifest.result.date or "",
-            manifest.result.held,
+            manifest.result.held or bool(manifest.result.date_doubt),
             manifest.name_of_sound,
             manifest.follows,
             _airing_of(manifest),
+            manifest.stem_asked_for,
+            [] if slot and not slot.are_parts else _recordings_of(manifest),
         )
         return summary, _abridged(stored)
 
@@ -228,6 +232,12 @@ def _airing_of(manifest: Manifest) -> PastAiring | None:
     return PastAiring(
         slot.programme, slot.start, slot.end, slot.station, first.path.name, first.start
     )
+
+
+def _recordings_of(manifest: Manifest) -> list[list[str]]:
+    """Those of a show that is no logger's."""
+    folder = os.path.join(manifest.path.parent, "")
+    return [[str(each.path).removeprefix(folder), each.sampled] for each in manifest.recordings]
 
 
 def _abridged(stored: dict[str, Any]) -> dict[str, Any]:

@@ -16,33 +16,56 @@ from splitter.values.intervals import shifted
 from splitter.values.progress import Tracker
 from splitter.values.results import Result, has_sound_of, shifted_segments
 from splitter.values.settings import Settings
-from splitter.values.text import address_safe
+from splitter.values.text import address_safe, plain
 
 
 def begin(archive: Archive, show: Show, settings: Settings, tracker: Tracker) -> Manifest:
     """Under a name that no file goes by, whatever the letter case and the alphabet."""
     file_hash, taken = show.read_whole(tracker), stems_in(show.folder, show.stem)
     stem = next(stem for stem in stems_for(show) if address_safe(stem).lower() not in taken)
-    path, plain = (show.folder / f"{each}.json" for each in (stem, show.stem))
+    path, usual = (show.folder / f"{each}.json" for each in (stem, show.stem))
     # Files that go by its name, but have no manifest, may be its own.
-    is_lost = not os.path.lexists(plain)
+    is_lost = not os.path.lexists(usual)
     is_held = is_lost and address_safe(show.stem).lower() in stems_in(show.folder / HELD, show.stem)
-    blank = Manifest(
-        path=path,
-        result=Result(source=show.path, detector=settings.detector, held=is_held),
-        settings=settings,
-        file_hash=file_hash,
-        identity=identity_of(file_hash, plain if is_lost else path),
-        files={},
-        overview=Overview(1, "", ""),
-    )
-    for last in reversed(archive.decisions().all.values()):
+    blank = before_cut(show, settings)
+    identity = identity_of(file_hash, usual if is_lost else path)
+    blank = replace(blank, path=path, result=replace(blank.result, held=is_held), identity=identity)
+    lines = [*reversed(archive.decisions().all.values())]
+    # What was decided on a recording before it was cut does not go to its twin.
+    own = [each for each in lines if each.show == identity_before_cut(show)]
+    for last in own or (each for each in lines if each.duration or _has_left(each, show)):
         if last.show and (last.show == blank.identity or not archive.having(last.show)):
             shift = last.shift_to(show.own_files)
             is_as_named = not show.name or archive.path_of(last.manifest).stem.startswith(show.stem)
             if shift is not None and is_as_named and abs(shift) < SLACK_SECONDS + last.duration / 2:
                 return _rebuild(archive, show, blank, last, shift)
     return blank
+
+
+def identity_before_cut(show: Show) -> str:
+    """For a decision that is not to wait until the whole recording has been read. It lasts."""
+    return f"{show.file_hash.sampled}/{plain(show.stem)}"
+
+
+def before_cut(show: Show, settings: Settings) -> Manifest:
+    return Manifest(
+        path=show.folder / f"{show.stem}.json",
+        result=Result(source=show.path, detector=settings.detector),
+        settings=settings,
+        file_hash=show.file_hash,
+        identity=identity_before_cut(show),
+        files={},
+        overview=Overview(1, "", ""),
+    )
+
+
+def _has_left(line: Decision, show: Show) -> bool:
+    """Whether its recording may have been renamed to this show's."""
+    return any(
+        each.sampled == show.file_hash.sampled
+        and not show.source.with_name(each.path.name).exists()
+        for each in line.recordings
+    )
 
 
 def _rebuild(

@@ -32,6 +32,7 @@ def to_data(coverage: Coverage, spell: Callable[[Path], str]) -> dict[str, Any]:
     used = {splice.file.start for splice in timeline.splices}
     return {
         **{key: getattr(slot, key) for key in ("station", "programme", "start", "end", "runs_on")},
+        "are_parts": slot.are_parts,
         "after": slot.after and asdict(slot.after),
         "splices": [
             {"reel": file(s.file), "at": s.at, "skip": s.skip, "length": s.length}
@@ -59,6 +60,7 @@ def from_data(data: dict[str, Any], folder: Path) -> Coverage:
         files=tuple(sorted(files, key=lambda one: one.start)),
         after=data["after"] and Handover(**data["after"]),
         expects_more=data["waits"],
+        are_parts=bool(data.get("are_parts")),
     )
     timeline = Timeline(
         slot=slot, splices=splices, own_seconds=data["own_seconds"], warnings=(*data["warnings"],)

@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +28,7 @@ from splitter.values.intervals import Interval, shifted
 from splitter.values.results import Segment, as_data
 
 CHOICES = ("cuts", "redetect", "approve", "hold")  # each settles a show's segments and its hold
-_OF_A_SHOW = (*CHOICES, "withdraw", "repeat", "transcript", "notes", "clean", "spot")
+_OF_A_SHOW = (*CHOICES, "withdraw", "repeat", "transcript", "notes", "date", "clean", "spot")
 _OF_ANOTHER = ("undo", "everywhere", "signature", "spared")
 _OF_THE_ARCHIVE = ("archive", "copy", "adopt")
 
@@ -67,6 +67,7 @@ class Decision:
     is_hole: bool = False  # the talk round this takedown stays one segment
     title: str = ""
     notes: str = ""
+    date: str = ""
     spot: tuple[str, str] | None = None  # its file's name and SHA-256
     address: str = ""  # of a copy
     folder: str = ""  # of which that is a copy, below the root
@@ -149,6 +150,8 @@ def parse_decision(data: dict[str, Any]) -> Decision:
     if data["kind"] == "signature":
         Fingerprint(data["about"], data["signature"]).check()
         b64decode(data.get("outline", ""), validate=True)
+    if data["kind"] == "date" and date.fromisoformat(data["date"]).isoformat() != data["date"]:
+        raise ValueError(data["date"])
     known = {key: data[key] for key in data.keys() & Decision.__dataclass_fields__}
     recordings, stretches = data.get("recordings", ()), data.get("stretches", ())
     read = {

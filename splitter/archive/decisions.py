@@ -84,6 +84,9 @@ class Decisions:
         """The last that a person gave it."""
         return next((d.title for d in reversed(self.of(identity, "notes")) if d.title), None)
 
+    def date_of(self, identity: str) -> str | None:
+        return next((d.date for d in reversed(self.of(identity, "date"))), None)
+
     def notes_of(self, manifest: Manifest) -> str:
         return next(
             (d.notes for d in reversed(self.of(manifest.identity, "notes"))), manifest.notes

@@ -52,7 +52,8 @@ def find(
             raise OutputError(damaged.fault)
     is_airing = show.slot and show.is_airing
     near = archive.airing_near(show.slot.start) if show.slot and is_airing else None
-    for manifest in _read(archive, show, near or archive.having(show.file_hash.sampled)):
+    known = near or archive.having(show.file_hash.sampled)
+    for manifest in _read(archive, show, known, is_anywhere=bool(settings.date or show.programme)):
         if (is_airing or _may_become(manifest, show, settings)) and is_of(
             archive, manifest, show, tracker
         ):
@@ -115,11 +116,17 @@ def stems_for(show: Show) -> Iterator[str]:
     yield from (f"{stem}-v{number}" for number in count(2))
 
 
-def _read(archive: Archive, show: Show, summaries: list[Summary]) -> Iterator[Manifest]:
-    """A file that is given alone goes into the folder that was given with it."""
+def _read(
+    archive: Archive, show: Show, summaries: list[Summary], *, is_anywhere: bool = False
+) -> Iterator[Manifest]:
+    """A file that is given alone goes into the folder that was given with it.
+
+    One that is given to mend its date, or that has a programme, means the show wherever that is.
+    """
     for summary in filter(archive.is_in_folder, summaries):
         path = archive.path_of(summary.name)
-        if (show.found_in_folder or path.parent == show.folder) and (found := archive.read(path)):
+        is_meant = is_anywhere or show.found_in_folder or path.parent == show.folder
+        if is_meant and (found := archive.read(path)):
             yield found
 
 
@@ -151,7 +158,8 @@ def _may_become(manifest: Manifest, show: Show, settings: Settings) -> bool:
     if not old or not new or (show.name and not same_stem):
         return False
     if os.path.abspath(old) == os.path.abspath(new):
-        return same_stem or manifest.stem is not None
+        is_joined = bool(manifest.coverage and manifest.coverage.timeline.slot.are_parts)
+        return same_stem or manifest.stem is not None or is_joined
     if not alike(settings, manifest.settings, Input):
         return False
     with suppress(OSError):

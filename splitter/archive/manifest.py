@@ -52,6 +52,10 @@ class Manifest:
     was_held: bool = False
     edition: int = 1
     depth: int = 0  # of its folder below the archive's root
+    programme: str | None = None  # that of its recording's folder. An airing's is in its coverage
+    artwork: str | None = None  # this and its programme's `cover` are names of kept pictures
+    cover: str | None = None
+    has_old_tags: bool = False  # its MP3 files still have an earlier title or date
     formerly: str | None = None  # its programme's name, which the schedule has given up
     stem: str | None = None  # the one asked for, once its recording has been renamed or changed
     notes: str = ""
@@ -73,6 +77,10 @@ class Manifest:
         if not self.coverage:
             return on_own_clock(self.result.source or Path(), self.file_hash)
         return [replace(each.file, start=each.zero) for each in self.coverage.timeline.splices]
+
+    @property
+    def programme_name(self) -> str | None:
+        return (self.coverage and self.coverage.timeline.slot.programme) or self.programme
 
     @property
     def stem_asked_for(self) -> str:

@@ -31,6 +31,7 @@ def with_cuts(
     taken = [
         replace(segment, start=part.start, end=part.end)
         for segment in found.segments
+        if within(gone, segment)
         for part in without([segment], kept.segments)
         if within(gone, part) and not within(still, part)
     ]

@@ -22,6 +22,7 @@ from splitter.archive.outputs import (
     reserve_episode,
     stage_labels,
 )
+from splitter.archive.pictures import for_tags
 from splitter.archive.transcripts import record_corrections, sound_of, stage_episode_words, words_in
 from splitter.archive.verdict import returning, verdict, with_returned
 from splitter.archive.workspace import HELD, WITHDRAWN, Workspace
@@ -208,7 +209,7 @@ class _Refiling:
         cover = show.settings.cover
         settings = replace(show.settings, cover=cover if cover and Path(cover).is_file() else None)
         tags = probe(longer or sources[0], tracker).tags
-        _, episode = pieces_of(joined, self._space.staged, tags, settings)
+        _, episode = pieces_of(joined, self._space.staged, tags, for_tags(settings, show))
         assert episode
         join(clips, joined.segments, rate, episode.target, tracker)
         return True

@@ -13,6 +13,7 @@ from splitter.archive.identity import restored, to_restore
 from splitter.archive.manifest import Manifest
 from splitter.archive.outputs import with_cuts
 from splitter.archive.workspace import HELD
+from splitter.sources.dating import Dating
 from splitter.values.intervals import Interval, merged, within, without
 from splitter.values.results import Segment, has_sound_of, shifted_segments, sounding
 
@@ -24,7 +25,7 @@ def verdict(manifest: Manifest, decisions: Decisions) -> Manifest:
     """
     choice = _unfollowed(manifest, decisions)
     show = _replayed(manifest, choice, decisions) if choice else manifest
-    places = decisions.places_in(show)
+    show, places = _as_named(show, decisions), decisions.places_in(show)
     gone = [place for each in places.values() for place in each]
     struck = [segment for segment in show.result.segments if has_sound_of(segment, gone)]
     bare = (replace(s, transcript=None, keywords=(), suggested_title=None) for s in struck)
@@ -48,6 +49,15 @@ def returning(show: Manifest, decisions: Decisions) -> list[Segment]:
     wanted = with_cuts(whole, whole.cut_list.bare(), show.settings.shortest_seconds, holes)
     present = [*map(sounding, show.result.segments)]
     return [segment for segment in wanted.result.segments if sounding(segment) not in present]
+
+
+def _as_named(show: Manifest, decisions: Decisions) -> Manifest:
+    """With the title and the date that a person gave it."""
+    was, day = show.result, decisions.date_of(show.identity)
+    result = replace(was, title=decisions.title_of(show.identity) or was.title)
+    if day and (day != was.date or was.date_doubt):
+        result = Dating.of(was).set_to(day).given_to(result)
+    return show if result == was else replace(show, result=result, has_old_tags=True)
 
 
 def _unfollowed(manifest: Manifest, decisions: Decisions) -> Decision | None:

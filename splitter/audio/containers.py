@@ -15,9 +15,18 @@ _FIRST_PAGE = re.compile(
 )
 
 
+def id3_bytes(head: bytes) -> int:
+    """The length of the ID3v2 tag that a file begins with, or 0."""
+    if not re.match(rb"ID3[\2-\4]..[\0-\x7f]{4}", head, re.DOTALL):
+        return 0
+    size = sum(byte << shift for byte, shift in zip(head[6:10], (21, 14, 7, 0), strict=True))
+    return size + (20 if head[5] & 0x10 else 10)
+
+
 def _wav_chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
     """The name and the length of each, with the file at its content."""
     file.seek(0)
+    file.seek(id3_bytes(file.read(10)))
     if not re.match(b"(RIFF|RF64|BW64)....WAVE", file.read(12), re.DOTALL):
         return
     for _ in range(100):
@@ -62,18 +71,13 @@ def slates_in(file: BinaryIO) -> dict[str, Slate]:
     return slates
 
 
-def ogg_links(file: BinaryIO) -> tuple[int, ...]:
-    """The offsets at which a chained Ogg file changes its codec, channels or rate."""
-    offsets: list[int] = []
-    last_offset, last_format = 0, None
+def ogg_chain(file: BinaryIO) -> list[tuple[int, bytes]]:
+    """Each link's offset, and what stands for its codec, channels and rate."""
+    links: list[tuple[int, bytes]] = []
     for offset, audio_format in _first_pages(file):
-        side_by_side = offset - last_offset < 512  # the tracks of one video, not a chain
-        if last_format and side_by_side:
-            continue
-        if last_format and audio_format != last_format:
-            offsets.append(offset)
-        last_offset, last_format = offset, audio_format
-    return tuple(offsets)
+        if not links or offset - links[-1][0] >= 512:  # or they are the tracks of one video
+            links.append((offset, audio_format))
+    return links
 
 
 def _first_pages(file: BinaryIO) -> Iterator[tuple[int, bytes]]:

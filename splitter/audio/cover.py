@@ -21,6 +21,10 @@ class Cover:
     path: Path
     kind: str
 
+    @property
+    def suffix(self) -> str:
+        return ".png" if self.kind == "png" else ".jpg"
+
     def shape(self) -> tuple[int, int, bool]:
         """Its width, its height and whether it is plain RGB; or zeros, if it is damaged."""
         data, place = self.path.read_bytes(), 2

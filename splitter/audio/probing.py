@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -18,7 +19,7 @@ from splitter.audio.recording import (
     working_rate,
 )
 from splitter.audio.streams import chosen_stream, to_stereo, undecodable
-from splitter.values.errors import RecordingError, UnreadableError, os_errors_as
+from splitter.values.errors import RecordingError, UnreadableError, UnsupportedError, os_errors_as
 from splitter.values.progress import Tracker
 from splitter.values.settings import LONGEST_HOURS, Input
 
@@ -30,6 +31,7 @@ _NO_AUDIO = re.compile(r"hls|dash|concat|sdp|imf|tty|lrc|srt|webvtt|gif|apng|ima
 _OTHER_FORMATS = {b"MThd": "MIDI", b"FRM8": "DSDIFF", b"OFR ": "OptimFROG", b"\3dss": "DSS"}
 _COUNTS_SAMPLES = ("mp3", "aac", "wav", "w64", "aiff", "caf", "flac")  # and has no timestamps
 _AS_IT_COMES = Input()
+_LONGEST_TAG = 2000
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def probe(path: Path, tracker: Tracker, wanted: Input = _AS_IT_COMES) -> Recordi
         head = file.read(frames.HEAD_BYTES)
         header = _header(path, file, head, tracker)
         is_ogg = header.container == "ogg"
-        links = containers.ogg_links(file) if is_ogg else ()
+        chain = containers.ogg_chain(file) if is_ogg else []
         cut_short = is_ogg and containers.ogg_is_cut_short(file, size)
         slates = containers.slates_in(file)
     stream = chosen_stream(header.log, wanted, name)
@@ -59,12 +61,14 @@ def probe(path: Path, tracker: Tracker, wanted: Input = _AS_IT_COMES) -> Recordi
         raise _no_audio(path, header.log, head, tracker)
     first_timestamp, stated_seconds = _stated_times(header.log)
     is_bare = header.container in ("mp3", "aac") and not header.options
+    # A saved stream, or files that were joined, have the tags of whatever played first.
+    is_joined = len(chain) > 1 or "concatenated file" in header.log
     recording = Recording(
         name=name,
         rate=working_rate(stream.rate),
         path=path,
         input_options=header.options,
-        links=links,
+        links=tuple(offset for (_, was), (offset, now) in pairwise(chain) if now != was),
         track=stream.track,
         codec=stream.codec,
         to_stereo=to_stereo(stream, wanted, name),
@@ -76,7 +80,7 @@ def probe(path: Path, tracker: Tracker, wanted: Input = _AS_IT_COMES) -> Recordi
         bare_format=header.container if is_bare else None,
         first_timestamp=first_timestamp,
         is_plain_mp3=header.container == stream.codec[:3] == "mp3" and not wanted.channels,
-        tags=_titled(header.tags, slates),
+        tags={} if is_joined else _titled(header.tags, slates),
     )
     limit = LONGEST_HOURS * 3600
     if recording.stated_seconds > limit and _has_audio_at(recording, limit, tracker):
@@ -86,12 +90,16 @@ def probe(path: Path, tracker: Tracker, wanted: Input = _AS_IT_COMES) -> Recordi
 
 def _header(path: Path, file: BinaryIO, head: bytes, tracker: Tracker) -> _Header:
     def opened(**options: object) -> _Header:
-        return _Header(options, *_inspect(file_input(path, **options), path, tracker))
+        source = file_input(path, **options)
+        return _Header(options, *_inspect(source, path, tracker, is_ogg=b"OggS" in head))
 
     outgrown = (
         {"ignore_length": 1} if containers.wav_outgrew_header(file, path.stat().st_size) else {}
     )
     header = opened(**outgrown)
+    if not header.container and (tag := containers.id3_bytes(head)):  # where none belongs
+        untagged = opened(**outgrown, piece=(tag, 0))
+        header = untagged if untagged.container else header
     if "not on whitelist" in header.log:  # perhaps for its extension alone, as with .jpg
         file.seek(0)
         nameless = ffmpeg.input("pipe:", protocol_whitelist="pipe", format_whitelist=CONTAINERS)
@@ -104,12 +112,12 @@ def _header(path: Path, file: BinaryIO, head: bytes, tracker: Tracker) -> _Heade
 
 
 def _inspect(
-    source: Any, path: Path, tracker: Tracker, feed: bytes | None = None
+    source: Any, path: Path, tracker: Tracker, feed: bytes | None = None, *, is_ogg: bool = False
 ) -> tuple[str, dict[str, str]]:
     """ffmpeg's log, which describes the file or says why it is no audio; and the tags."""
-    # Ogg keeps its tags on the stream, and the other containers on the whole file.
-    maps = {"map_metadata": "0", "map_metadata:g": "0:s:a:0"}
-    command = source.output("pipe:", format="ffmetadata", map_chapters=-1, **maps)
+    # Ogg keeps its tags on the stream. In the other containers, those only name a track.
+    tagged = "0:s:a:0" if is_ogg else "0"
+    command = source.output("pipe:", format="ffmetadata", map_chapters=-1, map_metadata=tagged)
     with Ffmpeg(command.get_args(), str(path), tracker, feed) as process:
         tags = _parse_tags(process.read().decode(errors="surrogateescape"))
         succeeded = process.finish()
@@ -129,6 +137,11 @@ def _no_audio(path: Path, log: str, head: bytes, tracker: Tracker) -> Unreadable
     kind = refused[1] if refused and not _NO_AUDIO.fullmatch(refused[1]) else None
     if kind := kind or _OTHER_FORMATS.get(head[:4]):
         return undecodable(name, f"in the {kind} format")
+    if "moov atom not found" in log and head[4:8] == b"ftyp":
+        return UnsupportedError(
+            f"{name}: the recording was never finished, so it has no index and cannot be played. "
+            "A tool such as untrunc can often mend it."
+        )
     if head.startswith((b"ID3", b"RIFF", b"RF64", b"fLaC", b"OggS")) and "Video:" not in log:
         return UnreadableError(f"{name}: no audio stream found after its header.")
     return UnreadableError(f"{name}: no audio stream found. Is this a playlist or a document?")
@@ -163,5 +176,8 @@ def _has_audio_at(recording: Recording, seconds: float, tracker: Tracker) -> boo
 
 def _parse_tags(text: str) -> dict[str, str]:
     """ffmetadata has `key=value` lines, in which a backslash escapes the next character."""
-    rows = re.findall(r"^([\w -]+)=((?:\\.|[^\\\n])*)", text, re.MULTILINE | re.DOTALL)
-    return {key.lower(): re.sub(r"\\(.)", r"\1", value, flags=re.DOTALL) for key, value in rows}
+    rows = re.findall(r"^([\w -]+)=((?:\\.|[^\\\n]++)*+)", text, re.MULTILINE | re.DOTALL)
+    return {
+        key.lower(): re.sub(r"\\(.)", r"\1", value[:_LONGEST_TAG], flags=re.DOTALL)
+        for key, value in rows
+    }

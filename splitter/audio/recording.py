@@ -17,6 +17,11 @@ from splitter.values.settings import LONGEST_HOURS, Input
 if TYPE_CHECKING:
     from pydub import AudioSegment
 
+AUDIO_SUFFIXES = frozenset(
+    ".3gp .aac .ac3 .adts .aif .aifc .aiff .amr .ape .asf .au .avi .bwf .caf .flac .flv .m2a .m4a "
+    ".m4b .m4v .mka .mkv .mov .mp2 .mp3 .mp4 .mpa .mpeg .mpg .mpga .mts .mxf .oga .ogg .ogv .opus "
+    ".ra .rf64 .spx .w64 .wav .wave .webm .wma .wmv .wv".split()
+)
 # Containers that hold their own audio. Playlists and scripts (hls, dash, concat, sdp and more)
 # would make ffmpeg open other files or the network, whatever the file is called.
 CONTAINERS = (
@@ -64,8 +69,7 @@ class Recording:
         if not self.links:
             return file_input(self.path, **options)
         start, end = (0, *self.links, 0)[link : link + 2]
-        url = f"subfile,,start,{start},end,{end},,:".encode() + file_url(self.path)
-        return ffmpeg.input(url, protocol_whitelist="subfile,file", format="ogg", **options)
+        return file_input(self.path, piece=(start, end), format="ogg", **options)
 
 
 def file_url(path: Path) -> bytes:
@@ -76,9 +80,14 @@ def file_url(path: Path) -> bytes:
     return b"file:" + os.fsencode(path.absolute())
 
 
-def file_input(path: Path, **options: object) -> Any:
+def file_input(path: Path, piece: Any = None, **options: object) -> Any:
+    """With a `piece`, only from its first byte to its second. That is 0 for the file's end."""
+    prefix = "subfile,,start,{},end,{},,:".format(*piece) if piece else ""
     return ffmpeg.input(
-        file_url(path), protocol_whitelist="file", format_whitelist=CONTAINERS, **options
+        prefix.encode() + file_url(path),
+        protocol_whitelist="subfile,file" if piece else "file",
+        format_whitelist=CONTAINERS,
+        **options,
     )
 
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from splitter.values.errors import UnreadableError
+from splitter.values.errors import UnreadableError, UnsupportedError
 from splitter.values.settings import Input
 
 TO_STEREO = "pan=stereo|FL=FL+DL+FC+0.7*BL+0.7*SL|FR=FR+DR+FC+0.7*BR+0.7*SR"
@@ -46,8 +46,8 @@ def chosen_stream(log: str, wanted: Input, name: str) -> Stream | None:
     return Stream(track, codec, int(layout[1]), layout[2])
 
 
-def undecodable(name: str, kind: str) -> UnreadableError:
-    return UnreadableError(
+def undecodable(name: str, kind: str) -> UnsupportedError:
+    return UnsupportedError(
         f"{name}: its audio is {kind}, which cannot be decoded. Convert it first."
     )
 

@@ -48,15 +48,18 @@ class _Remote:
 def on_cluster(
     address: str,
     tasks: Sequence[Callable[[Tracker], T]],
-    weights: Sequence[float],
+    parts: Sequence[Tracker],
     lost: Callable[[int, str], T],
     tracker: Tracker,
-) -> Generator[T]:
-    """Like `in_parallel`, heaviest first. `lost` gives the result of a task that could not run."""
+) -> Generator[tuple[int, T]]:
+    """Each task's index and result. `lost` gives that of a task that could not run.
+
+    The first are begun first. Each reports to its own of the `parts`.
+    """
     distributed = import_extra("distributed", "cluster")
     for printer in logging.getLogger("distributed").handlers:
         printer.setLevel(logging.CRITICAL)  # what matters of its tracebacks is raised here
-    parts, topic = tracker.divide(weights), f"splitter-{uuid.uuid4().hex}"
+    topic = f"splitter-{uuid.uuid4().hex}"
 
     def relay(event: tuple[float, Any]) -> None:
         index, stage, fraction = event[1]
@@ -69,8 +72,8 @@ def on_cluster(
     try:
         client.subscribe_topic(topic, relay)
         indices = {
-            client.submit(_Remote(topic, i), tasks[i], key=f"{topic}-{i}", priority=weights[i]): i
-            for i in sorted(range(len(tasks)), key=lambda i: -weights[i])
+            client.submit(_Remote(topic, i), tasks[i], key=f"{topic}-{i}", priority=-i): i
+            for i in range(len(tasks))
         }
         finished = distributed.as_completed(indices, loop=client.loop)
         while not finished.is_empty():
@@ -83,7 +86,7 @@ def on_cluster(
                 _workers(client, address)
                 result = lost(index, f"the cluster could not run it: {error}")
             parts[index].doing("done").report(1)
-            yield result
+            yield index, result
     finally:
         with suppress(OSError):
             client.close(timeout=_CONNECT_SECONDS)  # which cancels what is left

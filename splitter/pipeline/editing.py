@@ -1,19 +1,20 @@
 """Carry out what a person has changed in one show. New sound is transcribed afterwards."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from splitter.archive import transcripts
 from splitter.archive.archive import Archive
-from splitter.archive.manifest_files import commit, locked, manifest_at
+from splitter.archive.manifest_files import locked, manifest_at
 from splitter.pipeline import own_spots, takedown
 from splitter.pipeline.enforcing import enforce_show
 from splitter.pipeline.request import Request
 from splitter.pipeline.revisiting import find_show, recut
 from splitter.pipeline.words import rewrite_words
 from splitter.textfiles.webvtt import Cue
-from splitter.values.errors import SettingsError
+from splitter.values.errors import RecordingError, SettingsError
 from splitter.values.intervals import Interval, merged, within
 from splitter.values.progress import Tracker
 from splitter.values.results import Segment, has_sound_of, sounding
@@ -35,17 +36,23 @@ class Edits:
     freed: Sequence[Interval] = ()
     cues: Sequence[Cue] = ()
     title: str | None = None
+    date: str | None = None
     notes: str | None = None
 
 
 def apply(
     archive: Archive, path: Path, edits: Edits, source: Path | None, tracker: Tracker
 ) -> None:
-    """Cuts that are impossible, or a recording that is gone, are found before anything changes."""
+    """Cuts that are impossible, or whose recording is gone, are found before anything changes.
+
+    A title or a date needs the recording only for the MP3 files' tags.
+    """
     manifest = manifest_at(path)
     request = replace(Request.of(manifest.settings, cuts=edits.cuts), later=True)
-    needs_files = edits.cuts is not None or edits.title not in (None, manifest.result.title)
-    show = find_show(manifest, source, tracker) if needs_files else None
+    show = None
+    if edits.cuts is not None or edits.title or edits.date:
+        with suppress(*[RecordingError] * (edits.cuts is None)):
+            show = find_show(manifest, source, tracker)
     _change_text(archive, path, edits, tracker)
     if edits.beds:
         archive.decide("clean", manifest, stretches=(*edits.beds,))
@@ -67,10 +74,12 @@ def _change_text(archive: Archive, path: Path, edits: Edits, tracker: Tracker) -
             archive.decide("transcript", manifest, stretches=(*covered,), cues=said)
             words = transcripts.words_in(manifest.result)
             manifest = rewrite_words(manifest, words, archive, space)
+        if edits.date:
+            archive.decide("date", manifest, date=edits.date)
         if edits.title or edits.notes is not None:
             notes = manifest.notes if edits.notes is None else edits.notes
             archive.decide("notes", manifest, title=edits.title or "", notes=notes)
-            commit(replace(manifest, notes=notes), space)
+        enforce_show(manifest, archive, space, tracker)
 
 
 def cut_out(

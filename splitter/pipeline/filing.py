@@ -8,6 +8,7 @@ from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest
 from splitter.archive.pages import FEED
 from splitter.archive.workspace import Workspace
+from splitter.pipeline.describing import doubt_notices
 from splitter.pipeline.due import Due
 from splitter.pipeline.plan import Plan
 from splitter.values.intervals import merged, within
@@ -36,7 +37,7 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
     is_partial = (earlier.coverage and plan.due is Due.ANALYSIS) or (
         has_as_many and plan.due is Due.CORRECTIONS
     )
-    may_stay = is_alike and is_partial and not plan.request.force
+    may_stay = is_alike and is_partial and not (plan.request.force or earlier.has_old_tags)
     manifest = replace(
         manifest,
         files=outputs.unchanged_audio(manifest.result, earlier, space) if may_stay else {},
@@ -90,7 +91,9 @@ def _wants_hold(manifest: Manifest, plan: Plan, archive: Archive) -> bool:
 
 
 def commit(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -> Manifest:
-    """A person's new cuts go on record first."""
+    """A person's new cuts, and their date, go on record first."""
+    if plan.date and plan.date != archive.decisions().date_of(manifest.identity):
+        archive.decide("date", manifest, date=plan.date)
     was, now = (
         (each.result.corrected, [(s.start, s.end, s.title) for s in each.result.segments])
         for each in (plan.base, manifest)
@@ -130,6 +133,8 @@ def news(manifest: Manifest, plan: Plan, archive: Archive) -> list[str]:
     ]
     if result.held and not (earlier and earlier.result.held):
         news.append(held_notice(manifest))
+    if not (earlier and earlier.result.date_doubt and not earlier.has_old_tags):
+        news += doubt_notices(manifest)
     return [*left_out(manifest, plan, archive), *news]
 
 

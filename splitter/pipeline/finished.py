@@ -11,14 +11,18 @@ from splitter.archive.archive import Archive
 from splitter.archive.index import stamp_of, state_of
 from splitter.archive.manifest import Manifest
 from splitter.archive.workspace import is_in_use
+from splitter.pipeline.describing import updated
 from splitter.pipeline.due import Due
 from splitter.pipeline.plan import due_for
 from splitter.pipeline.request import Request
-from splitter.pipeline.stages import is_renamed, report
+from splitter.pipeline.stages import report
+from splitter.sources.dating import stamp_of_show
 from splitter.sources.show import Show
 from splitter.values.broadcast import Handover
 from splitter.values.progress import Tracker
 from splitter.values.results import Result
+
+_BRIEF = ("held", "title", "date", "date_doubt", "aired")
 
 
 class Finished:
@@ -43,7 +47,7 @@ class Finished:
         if (
             not manifest
             or is_in_use(manifest.path.parent, manifest.stem_asked_for)
-            or is_renamed(show, manifest)
+            or updated(show, manifest, request.settings, tracker) != manifest
             or due_for(show, manifest, has_grown, archive, request, tracker) is not Due.NOTHING
         ):
             return None
@@ -73,7 +77,7 @@ class Finished:
         )
         words = (file.name for s in result.segments if (file := s.transcript) and not result.held)
         files, folder = [*{*manifest.files, *words}], f"{manifest.path.parent}{os.sep}"
-        facts = {field: getattr(result, field) for field in ("held", "title", "date", "aired")}
+        facts = {field: getattr(result, field) for field in _BRIEF}
         known = (
             name,
             self._states.get(name),
@@ -121,5 +125,14 @@ def _state_of(show: Show, request: Request) -> str:
         facts = (request.digest, os.fspath(show.source), file, show.found_in_folder)
         files = slot and [(f.start, f.size, f.modified_ns) for f in slot.files]
         times = slot and (slot.programme, slot.start, slot.end, slot.expects_more, slot.after)
-        return stamp_of((facts, files, times))[:24]
+        return stamp_of((facts, files, times, _surroundings(show, request)))[:24]
     return ""
+
+
+def _surroundings(show: Show, request: Request) -> object:
+    """What bears on a recording's description."""
+    if show.is_airing:
+        return None
+    pictures = [state_of(os.stat(each)) for each in (show.artwork, show.programme_cover) if each]
+    stamp = stamp_of_show(show, request.settings)
+    return show.programme, show.parts, bool(show.copied_with), pictures, stamp

@@ -59,7 +59,8 @@ def attempt(
     failure, is_in_content = Failure(files_in(show), show.folder, request.settings), False
     try:
         is_patient = show.found_in_folder and not show.slot  # a slot's files have settled
-        if not has_settled(show.source, request.settings.settle_seconds * is_patient, tracker):
+        seconds = request.settings.settle_seconds * is_patient
+        if not all(has_settled(file, seconds, tracker) for file in files_in(show)):
             raise StillWrittenError(show.source)
         as_it_is_now = replace(show)
         result = stages.run(as_it_is_now, archive, request, cores, tracker)
@@ -89,7 +90,10 @@ def attempt_remotely(
     """A worker's working folder is not the client's `home`, and each thread has one core."""
     if slot := show.slot:
         slot = replace(slot, files=tuple(replace(f, path=home / f.path) for f in slot.files))
-    anchored = replace(show, source=home / show.source, folder=home / show.folder, slot=slot)
+    parts = tuple(replace(part, path=home / part.path) for part in show.parts)
+    anchored = replace(
+        show, source=home / show.source, folder=home / show.folder, slot=slot, parts=parts
+    )
     cores = Cores(request.settings.jobs or 1)
     result = attempt(anchored, Archive(home / out), replace(request, home=home), cores, tracker)
     return replace(moved(result, home / out, out), source=show.source)
@@ -105,5 +109,5 @@ def _passed_over(show: Show, request: Request, why: str) -> Result:
 
 
 def files_in(show: Show) -> list[Path]:
-    slot = show.slot
+    slot = show.spliced
     return [file.path for file in slot.files if slot.owns(file)] if slot else [show.source]

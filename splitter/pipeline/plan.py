@@ -33,6 +33,7 @@ class Plan:
     request: Request
     due: Due
     is_new: bool
+    date: str | None  # that a person has just given
     before: Manifest
     base: Manifest
     input: Input
@@ -65,7 +66,8 @@ def due_for(
     request: Request,
     tracker: Tracker,
 ) -> Due:
-    coverage, slot, changes = manifest.coverage, show.slot, changes_to_words(manifest, quickly=True)
+    coverage, slot = manifest.coverage, show.spliced
+    changes, request = changes_to_words(manifest, quickly=True), _with_its_date(request, manifest)
     places = archive.decisions().places_in(manifest)
     if manifest.missing():
         changes |= Change.AUDIO_GONE
@@ -73,18 +75,26 @@ def due_for(
         changes |= Change.DECISIONS
     if _lacks_cleaning(manifest, archive):
         changes |= Change.DECISIONS
-    if has_grown or (slot and (not coverage or coverages.has_news(coverage, slot))):
+    # An earlier release may have read no time in a name that now makes it a logger's.
+    has_joined = not coverage and bool(manifest.result.aired or manifest.result.date_from)
+    if has_grown or (slot and (has_joined or (coverage and coverages.has_news(coverage, slot)))):
         changes |= Change.GROWN
     is_renamed = coverage and slot and coverage.timeline.slot.programme != slot.programme
-    title = archive.decisions().title_of(manifest.identity)
-    is_retitled = title and title != manifest.result.title
-    if is_renamed or is_retitled or not (show.is_airing or is_of(archive, manifest, show, tracker)):
+    is_same_file = show.is_airing or is_of(archive, manifest, show, tracker)
+    if is_renamed or manifest.has_old_tags or not is_same_file:
         changes |= Change.RETAGGED
     work = due(request, manifest, changes)
     # Only now is it worth the time to look whether the logger has deleted any.
     if work is not Due.NOTHING and coverage and not coverages.locate(coverage, slot):
         return due(request, manifest, changes | Change.RECORDINGS_GONE)
     return work
+
+
+def _with_its_date(request: Request, manifest: Manifest) -> Request:
+    """To give no date takes none away."""
+    if request.settings.date or not (day := manifest.settings.date):
+        return request
+    return replace(request, settings=replace(request.settings, date=day))
 
 
 def _lacks_cleaning(manifest: Manifest, archive: Archive) -> bool:
@@ -100,8 +110,10 @@ def make_plan(
     request: Request,
     tracker: Tracker,
 ) -> Plan:
-    settings, coverage = request.settings, stored.coverage if stored else None
-    before = stored or begin(archive, show, settings, tracker)
+    before = stored or begin(archive, show, request.settings, tracker)
+    settings, coverage = _with_its_date(request, before).settings, before.coverage
+    # A job that gives the same date at every run does not overrule the desk.
+    is_new_date = not stored or request.force or settings.date != stored.settings.date
     base = restored(before, archive.decisions().places_in(before))
     work = (
         due_for(show, stored, has_grown, archive, request, tracker)
@@ -114,8 +126,8 @@ def make_plan(
     is_found_alike = stored and finds_alike(settings, stored.settings, stored.defaulted)
     if stored and work is not Due.ANALYSIS and (request.cuts is None or is_found_alike):
         settings = adopting(settings, stored.settings, Segmentation)  # so that music stays music
-    timeline = coverages.locate(coverage, show.slot) if coverage else None
-    slot = _completed(show.slot, timeline)
+    timeline = coverages.locate(coverage, show.spliced) if coverage else None
+    slot = _completed(show.spliced, timeline)
     if timeline and slot and slot.programme:
         start = timeline.slot.start + coverages.clock_error(timeline.slot, slot)
         if work is Due.ANALYSIS:
@@ -127,6 +139,7 @@ def make_plan(
         request=request,
         due=work,
         is_new=not stored,
+        date=request.settings.date if is_new_date else None,
         before=before,
         base=base,
         input=wanted,

@@ -1,6 +1,5 @@
 """One show through the stages."""
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -15,13 +14,14 @@ from splitter.archive import coverages, lookup, notices, outputs
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest
 from splitter.archive.manifest_files import commit, manifest_at
+from splitter.archive.pictures import for_tags
 from splitter.archive.refiling import hide_withdrawn, refile
 from splitter.archive.transcripts import record_corrections
 from splitter.archive.workspace import Workspace, workspace
 from splitter.audio.pool import Cores
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
-from splitter.pipeline import filing
+from splitter.pipeline import describing, filing
 from splitter.pipeline.due import Due
 from splitter.pipeline.plan import Plan, make_plan
 from splitter.pipeline.request import Request
@@ -65,7 +65,9 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, tracker: T
             # What is due is decided under the lock, as another run may have been first.
             found = found or lookup.find(archive, show, request.settings, tracker)[0]
             archive.check()
-            stored = found and _open(show, manifest_at(found.path), archive, space, tracker)
+            stored = found and _open(
+                show, manifest_at(found.path), archive, request, space, tracker
+            )
             decisions = archive.decisions()
             plan = make_plan(show, stored, has_grown, archive, request, tracker)
             if stored and plan.due is Due.NOTHING:
@@ -78,8 +80,9 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, tracker: T
             manifest, heard, seek_index = _analyse(
                 show, heard, plan, archive, cores, cleaned, analysing
             )
+            unusable = describing.keep_pictures(show, manifest, space)
             manifest = filing.stage(manifest, plan, archive, space)
-            news = filing.news(manifest, plan, archive)
+            news = [*unusable, *filing.news(manifest, plan, archive)]
             cutter = Cutter(heard, seek_index, plan.local, cores, cleaned)
             manifest, warnings = _render(show, manifest, cutter, plan, space, cutting)
             cleaned.close()  # a full disk may need its room
@@ -106,29 +109,22 @@ def _noticing(
         raise
 
 
-def is_renamed(show: Show, manifest: Manifest) -> bool:
-    old, new = manifest.result.source, show.path
-    if (
-        show.is_airing
-        or show.manifest
-        or not old
-        or not new
-        or (manifest.stem_asked_for == show.stem and manifest.path.parent == show.folder)
-    ):
-        return False
-    return not (os.path.exists(old) and old.samefile(new))
-
-
 def _open(
-    show: Show, stored: Manifest, archive: Archive, space: Workspace, tracker: Tracker
+    show: Show,
+    stored: Manifest,
+    archive: Archive,
+    request: Request,
+    space: Workspace,
+    tracker: Tracker,
 ) -> Manifest:
-    """As the record has it, and with the new name of a recording that has only been renamed."""
+    """As the record has it, and with what has changed round its recording."""
     hide_withdrawn(stored, archive)
     stored = refile(stored, archive.decisions(), space, tracker)
-    if not (is_renamed(show, stored) and lookup.is_of(archive, stored, show, tracker)):
+    now = describing.updated(show, stored, request.settings, tracker)
+    if now == stored or not lookup.is_of(archive, stored, show, tracker):
         return stored
-    result = replace(stored.result, source=show.path)
-    return commit(replace(stored, result=result, stem=stored.stem_asked_for), space)
+    describing.keep_pictures(show, now, space)
+    return commit(now, space)
 
 
 def _analyse(
@@ -167,18 +163,10 @@ def _analyse(
             cores=cores,
             cleaned=cleaned,
         )
-    known = None if plan.is_new or base.settings.date else base.result
-    day, aired = replace(show, slot=plan.slot).airtime(heard.tags, known, settings, tracker)
-    title = decisions.title_of(base.identity) or settings.show
-    result = Result(
-        source=show.path,
-        detector=found.detector,
-        segments=base.result.segments,
-        title=title or heard.tags.get("title") or base.stem_asked_for,
-        date=settings.date or day,
-        aired=aired if settings.date in (None, day) else None,
-        manifest=base.path,
-    )
+    anew, as_heard = plan.request.force, replace(show, slot=plan.slot) if not show.parts else show
+    base = describing.updated(show, base, settings, tracker, anew=anew)
+    given = replace(settings, date=plan.date)
+    result = describing.described(as_heard, base, heard.tags, given, decisions, tracker, anew=anew)
     file_hash = show.read_whole(tracker)
     is_as_named = not (show.is_airing or (file_hash.sha256 != base.file_hash.sha256))
     manifest = replace(
@@ -193,6 +181,7 @@ def _analyse(
         silences=found.silences,
         formerly=_former_name(base, show) or base.formerly,
         notes=decisions.notes_of(base),
+        has_old_tags=False,
     )
     by_sound = {id_: (*at,) for id_, at in matcher.matches().items()} if matcher else {}
     places = decisions.binding(
@@ -220,7 +209,8 @@ def _render(
 ) -> tuple[Manifest, list[str]]:
     """Make and check its MP3 files."""
     result, staged = manifest.result, space.staged
-    files = pieces_of(result, staged, cutter.recording.tags, plan.local, may_grow=bool(plan.slot))
+    settings, may_grow = for_tags(plan.local, manifest), bool(plan.slot and not plan.slot.are_parts)
+    files = pieces_of(result, staged, cutter.recording.tags, settings, may_grow=may_grow)
     show.check_unchanged()
     made = cutter.cut(*files, tracker.doing("cutting"))
     show.check_unchanged()
@@ -255,7 +245,7 @@ def open_as_cut(
     show: Show, wanted: Input, coverage: Coverage | None, tracker: Tracker
 ) -> Recording:
     """The very audio that a finished show's times refer to."""
-    timeline = coverages.locate(coverage, show.slot) if coverage else None
+    timeline = coverages.locate(coverage, show.spliced) if coverage else None
     if coverage and not timeline:
         raise RecordingError(f"{show.path}: some of the show's recordings are gone.")
     return show.open(wanted, timeline, tracker)

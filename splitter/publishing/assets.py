@@ -1,18 +1,16 @@
 """The files that the pages load. Named after its content, each can be cached for ever."""
 
-import hashlib
 import json
 import os
+from contextlib import suppress
+from pathlib import Path
 
 from splitter.archive.archive import Archive
+from splitter.archive.pictures import name_by_content
 from splitter.archive.tree import SITE_DATA
 from splitter.archive.workspace import clear_leftovers, workspace
 from splitter.audio.cover import thumbnail
 from splitter.values.progress import Tracker
-
-
-def _name_of(data: bytes, suffix: str) -> str:
-    return hashlib.sha256(data).hexdigest()[:20] + suffix
 
 
 class Assets:
@@ -26,10 +24,19 @@ class Assets:
         self._new: dict[str, bytes] = {}
 
     def add(self, data: bytes, suffix: str) -> str:
-        self.needed.add(name := _name_of(data, suffix))
+        self.needed.add(name := name_by_content(data, suffix))
         if name not in self._present:
             self._new[name] = data
         return f"{SITE_DATA}/{name}"
+
+    def add_picture(self, kept: Path | None) -> str | None:
+        """One that the archive keeps, and has named as we would. None if it is lost."""
+        if kept and kept.name in self._present:
+            self.needed.add(kept.name)
+            return f"{SITE_DATA}/{kept.name}"
+        with suppress(OSError):
+            return self.add(kept.read_bytes(), kept.suffix) if kept else None
+        return None
 
     def add_data(self, value: object) -> str:
         """As a script, which unlike JSON also loads in a page that is opened from disk."""
@@ -64,5 +71,5 @@ class Assets:
     def clear_stale(self) -> None:
         """A file is known to be ours by its name."""
         for path in (self._folder / name for name in self._present - self.needed):
-            if path.is_file() and path.name == _name_of(path.read_bytes(), path.suffix):
+            if path.is_file() and path.name == name_by_content(path.read_bytes(), path.suffix):
                 path.unlink()

@@ -12,11 +12,13 @@ from splitter.archive.archive import Archive, Summary
 from splitter.archive.decisions import Decisions
 from splitter.archive.manifest import Manifest
 from splitter.archive.manifest_files import locked
+from splitter.archive.pictures import kept_path
 from splitter.archive.verdict import verdict
 from splitter.archive.workspace import HELD, is_half_written
 from splitter.publishing.listing import Item, Listing, address_of, items_in
 from splitter.publishing.programme_feeds import Aired, feeds_for
 from splitter.values.errors import OutputError
+from splitter.values.programmes import folder_name
 from splitter.values.progress import Tracker
 from splitter.values.text import plain, quoted
 
@@ -43,13 +45,29 @@ class Catalogue:
             path = archive.path_of(summary.name)
             if facts := self._facts(summary, path, tracker):
                 chosen[summary.identity] = summary, path, facts  # a copy elsewhere counts once
-                if summary.airs_at and path.parent != self.folder:
-                    names = facts["programme"], facts["formerly"]
-                    aired.append(Aired(summary.airs_at, summary.identity, path.parent, *names))
+                aired += filter(None, [self._aired(summary, path, facts)])
         archive.index.put("listing", self._new)
+        if undated := [path for _, path, facts in chosen.values() if facts["is_undated"]]:
+            others = f" So are {len(undated) - 1} more." * (len(undated) > 1)
+            self._warn(undated[0], f"left out until its date is set.{others} See splitter plan.")
         shows = (self._listing(*each) for each in chosen.values())
         self.shows = sorted(filter(None, shows), key=_order, reverse=True)
         self.programmes = feeds_for(aired)
+
+    def _aired(self, summary: Summary, path: Path, facts: Facts) -> Aired | None:
+        """If it is to be in a programme's feed. A site of one programme has no other."""
+        name, start, home = facts["programme"], summary.airs_at, path.parent
+        if name and not start:  # its recording's folder made it one, and it may lie at any depth
+            own, start = folder_name(name), datetime.fromisoformat(facts["date"]).timestamp()
+            home = (
+                self.folder
+                if self.folder.resolve().name == own and home == self.folder
+                else self.folder / own
+            )
+        if not (name and start) or home == self.folder:
+            return None
+        cover = facts["cover"] and kept_path(path, facts["cover"])
+        return Aired(start, summary.identity, home, name, facts["formerly"], cover)
 
     def _facts(self, summary: Summary, path: Path, tracker: Tracker) -> Facts | None:
         state, facts = self._known.get(summary.name, ("", {}))
@@ -104,6 +122,9 @@ class Catalogue:
             aired=facts["aired"] and datetime.fromisoformat(facts["aired"]),
             place=self.place_of(path.parent),
             programme=facts["programme"],
+            season_number=facts["numbers"][0],
+            episode_number=facts["numbers"][1],
+            artwork=facts["artwork"] and kept_path(path, facts["artwork"]),
             parts=parts,
             episode=episode,
             files=files,
@@ -124,7 +145,8 @@ def _facts_of(manifest: Manifest, decisions: Decisions) -> Facts:
         fault = "it holds music"
     elif not result.held and any(name.startswith(HELD) for name in manifest.files):
         fault = "nobody has approved it"
-    is_ready = not (result.held or (coverage and coverage.waits and manifest.settings.join))
+    is_growing = coverage and coverage.waits and manifest.settings.join
+    is_ready = not (result.held or result.date_doubt or is_growing)
     source = result.source
     with suppress(ValueError):
         source = source and source.relative_to(manifest.path.parent)
@@ -132,11 +154,15 @@ def _facts_of(manifest: Manifest, decisions: Decisions) -> Facts:
         "stem": manifest.stem_asked_for,
         "source": source and str(source),
         "fault": fault,
-        "title": plain(decisions.title_of(manifest.identity) or result.title or manifest.path.stem),
+        "title": plain(result.title or manifest.path.stem),
         "notes": decisions.notes_of(manifest),
         "date": str(result.date),
         "aired": result.aired,
-        "programme": coverage.timeline.slot.programme if coverage else None,
+        "is_undated": bool(result.date_doubt and result.segments),
+        "numbers": (result.season_number, result.episode_number),
+        "artwork": manifest.artwork,
+        "cover": manifest.cover,
+        "programme": manifest.programme_name,
         "formerly": manifest.formerly,
         "items": items_in(manifest) if is_ready else [],
     }

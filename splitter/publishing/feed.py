@@ -65,6 +65,10 @@ def _item(entry: Entry, base: str) -> str:
         ),
         f"<itunes:duration>{round(item.duration)}</itunes:duration>",
     ]
+    for name, number in (("season", show.season_number), ("episode", show.episode_number)):
+        lines += [_tag(f"itunes:{name}", str(number))] * bool(number)
+    if artwork := entry.published.artwork:
+        lines.append(_tag("itunes:image", href=base + artwork))
     if item.transcript and item.transcript not in wording.faults:
         address = base + show.place + address_of(item.transcript)
         lines.append(_tag("podcast:transcript", url=address, type="text/vtt"))

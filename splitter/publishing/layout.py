@@ -107,7 +107,10 @@ class _Site:
             if not (page := self._files.free_address(choices)):
                 raise OutputError(f"{choices[-1]}: in the way, and not splitter's file. Move it.")
             wording = self._wordings.of(show, sections[0].language)
-            yield (published := Published(show, page, sections[0], wording))
+            artwork = self._assets.add_picture(show.artwork)
+            thumbnail = artwork and self._assets.thumbnail_of(artwork)
+            artwork = artwork if thumbnail else None
+            yield (published := Published(show, page, sections[0], wording, artwork, thumbnail))
             for section in sections:
                 section.shows.append(published)
 

@@ -49,6 +49,9 @@ class Listing:
     aired: datetime | None
     place: str
     programme: str | None
+    season_number: int | None
+    episode_number: int | None
+    artwork: Path | None
     parts: list[Item]
     episode: Item | None
     files: dict[str, os.stat_result]

@@ -16,6 +16,7 @@ class Aired(NamedTuple):
     home: Path
     programme: str
     formerly: str | None
+    cover: Path | None
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class ProgrammeFeed:
     name: str
     folder: Path
     shows: set[str]
+    cover: Path | None = None  # the picture in its folder of recordings
     moved_to: "ProgrammeFeed | None" = None
 
 
@@ -35,7 +37,8 @@ def feeds_for(shows: Iterable[Aired]) -> list[ProgrammeFeed]:
         own = homes[show.home] = show.home.with_name(folder_name(show.programme))
         known = feeds[own].shows if own in feeds else set()
         known.add(show.identity)
-        feeds[own] = ProgrammeFeed(show.programme, own, known)
+        cover = show.cover or (feeds[own].cover if own in feeds else None)
+        feeds[own] = ProgrammeFeed(show.programme, own, known, cover)
         moves.pop(own, None)
         if show.formerly:
             olds = {show.home, own.with_name(folder_name(show.formerly))}

@@ -30,6 +30,8 @@ def publish(archive: Archive, settings: Settings, tracker: Tracker) -> Publicati
             return _channel(settings, assets)
         entry = scheduled.get(programme.name.casefold())
         own = for_programme(general, entry) if entry else general
+        if programme.cover and programme.cover.is_file():
+            own = replace(own, cover=str(programme.cover))
         faults.update(dict.fromkeys(faults_for_apple(own)))
         return _channel(replace(own, title=own.title or programme.name), assets)
 
@@ -59,6 +61,8 @@ def _as_published(site: Path, programme: ProgrammeFeed | None, assets: Assets) -
         channel = channel_in(programme.folder / FEED)
     elif programme:
         channel = replace(channel, title=programme.name, description=None)
+    if programme and (cover := assets.add_picture(programme.cover)):
+        channel = replace(channel, cover=cover)
     if channel.cover:
         assets.keep(channel.cover)
     return channel
@@ -71,7 +75,7 @@ def _author(settings: Podcast) -> str:
 def _channel(settings: Settings, assets: Assets) -> Channel:
     picture, cover = read_cover(settings.cover), None
     if picture:
-        cover = assets.add(picture.path.read_bytes(), ".png" if picture.kind == "png" else ".jpg")
+        cover = assets.add(picture.path.read_bytes(), picture.suffix)
     return Channel(
         base=quote(plain(settings.base_url or "").rstrip("/"), safe="/:@%[]+,=~") + "/",
         title=settings.title or "",

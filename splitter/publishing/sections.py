@@ -68,10 +68,12 @@ class Published:
     page: str
     section: Section
     wording: Wording
+    artwork: str | None
+    thumbnail: str | None
 
     @property
-    def inputs(self) -> tuple[str, str, str]:
-        return self.page, self.section.page, self.wording.stamp
+    def inputs(self) -> tuple[str, ...]:
+        return self.page, self.section.page, self.wording.stamp, *filter(None, [self.thumbnail])
 
     @property
     def when(self) -> str:

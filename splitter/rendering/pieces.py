@@ -81,5 +81,6 @@ def _chapters(segments: Sequence[Segment]) -> list[tuple[Interval, str]]:
 def _shared_tags(source: Mapping[str, str], result: Result, settings: Tags) -> dict[str, str]:
     """The tags that all of a show's files share."""
     carried = {key: source[key] for key in CARRIED_TAGS if source.get(key)}
-    given = {"album": settings.show, "artist": settings.station, "date": result.date}
+    day = None if result.date_doubt else result.date
+    given = {"album": settings.show, "artist": settings.station, "date": day}
     return {"album": result.title or ""} | carried | {k: v for k, v in given.items() if v}

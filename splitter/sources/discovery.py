@@ -7,13 +7,9 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from splitter.audio import frames
+from splitter.audio.recording import AUDIO_SUFFIXES
 from splitter.sources.show import Show
 
-AUDIO_SUFFIXES = frozenset(
-    ".3gp .aac .ac3 .adts .aif .aifc .aiff .amr .ape .asf .au .avi .bwf .caf .flac .flv .m2a .m4a "
-    ".m4b .m4v .mka .mkv .mov .mp2 .mp3 .mp4 .mpa .mpeg .mpg .mpga .mts .mxf .oga .ogg .ogv .opus "
-    ".ra .rf64 .spx .w64 .wav .wave .webm .wma .wmv .wv".split()
-)
 _UNFINISHED_SUFFIXES = frozenset(".part .partial .filepart .crdownload .tmp .temp".split())
 # The bins, snapshots and thumbnails of Windows, macOS and the makers of network drives.
 _SYSTEM_FOLDERS = re.compile(
@@ -28,6 +24,10 @@ _AUDIO_START = re.compile(
     rb"|....ftyp(M4[AB]|mp4|isom|qt)",
     re.DOTALL,
 )
+# Pictures, documents, archives and text in UTF-16, which are not worth starting ffmpeg for.
+_NO_AUDIO_START = re.compile(
+    rb"\xff\xd8\xff|\x89PNG|GIF8|%PDF|PK\x03\x04|\xd0\xcf\x11\xe0|\xff\xfe.\0"
+)
 _OGG_PAGES = re.compile(rb"OggS\0[\0\1].{8}(....).+?OggS\0[\0\1].{8}\1", re.DOTALL)  # of one stream
 
 
@@ -36,14 +36,24 @@ Ours = Callable[[Sequence[Path]], Container[str]]
 
 
 def discover(
-    sources: Sequence[Path], out: Path, ours: Ours, exclude: Sequence[str] = ()
+    sources: Sequence[Path],
+    out: Path,
+    ours: Ours,
+    exclude: Sequence[str] = (),
+    have_sound: Callable[[Sequence[Path]], Container[Path]] = lambda _: (),
 ) -> list[Show]:
-    """Each recording once, in order of name."""
+    """Each recording once, in order of name.
+
+    `have_sound` decides on the files that neither their names nor their first bytes tell apart.
+    """
     shows = dict[str, Show]()
     for source in sources:
         if not _is_excluded(Path(source.name), source, exclude):
             is_folder = os.path.isdir(source)
-            for show in _shows_in(source, out, ours, exclude) if is_folder else [Show(source, out)]:
+            found = _shows_in(source, out, ours, exclude) if is_folder else [Show(source, out)]
+            kinds = {show.source: _is_audio(show.source) for show in found if show.found_in_folder}
+            audible = have_sound([path for path, is_audio in kinds.items() if is_audio is None])
+            for show in (s for s in found if kinds.get(s.source, True) or s.source in audible):
                 shows.setdefault(os.path.abspath(show.source), show)
     return list(shows.values())
 
@@ -62,7 +72,7 @@ def _shows_in(top: Path, out: Path, ours: Ours, exclude: Sequence[str]) -> list[
             continue
         output = ours(files := [folder / name for name in names])
         wanted = (path for path in files if path.name not in output and is_wanted(path))
-        shows += (Show(path, mirror, found_in_folder=True) for path in wanted if _is_audio(path))
+        shows += (Show(path, mirror, found_in_folder=True) for path in wanted)
     return sorted(shows, key=lambda show: [*map(os.path.normcase, show.source.parts)])
 
 
@@ -109,8 +119,8 @@ def _is_excluded(below: Path, path: Path, patterns: Sequence[str]) -> bool:
     )
 
 
-def _is_audio(path: Path) -> bool:
-    """By its extension; or, where that says nothing, by its first bytes."""
+def _is_audio(path: Path) -> bool | None:
+    """By its extension; or, where that says nothing, by its first bytes. None if neither tells."""
     suffix = path.suffix.lower()
     if suffix in AUDIO_SUFFIXES:
         return True
@@ -119,6 +129,9 @@ def _is_audio(path: Path) -> bool:
     try:
         with path.open("rb") as file:
             head = file.read(frames.HEAD_BYTES)
-        return bool(_AUDIO_START.match(head) or _OGG_PAGES.search(head) or frames.stream_in(head))
     except OSError:
         return False
+    if _AUDIO_START.match(head) or _OGG_PAGES.search(head) or frames.stream_in(head):
+        return True
+    is_text = b"\0" not in head and b"\xff" not in head and not head.startswith(b"#!AMR")
+    return False if is_text or _NO_AUDIO_START.match(head) else None

@@ -1,4 +1,4 @@
-"""Tell whether a recording is one that was cut before, by the waveform that its manifest keeps.
+"""Tell by their waveforms whether two recordings are one. A manifest keeps that of its own.
 
 That outlives new tags, another container and another decoder, as a hash would not.
 """
@@ -18,6 +18,9 @@ _CELLS = 5  # of our own to each of the manifest's peaks
 _SHIFT = 3  # cells: a new header moves an MP3's first sample by up to 50 ms
 _FULL, _ROUNDING, _SHARE = 255, 3, 0.05
 _LEAST_EVIDENCE = 5 * PEAKS_PER_SECOND
+_EXCERPT_SECONDS, _LONGEST_SLIP_SECONDS, _LEVELS_PER_SECOND = 40, 5, 100
+# Of a stretch's level. An MP3 of 32 kbit/s differs by up to half of this, and other talk by double.
+_MOST_DIFFERENCE, _STRETCH_SECONDS = 0.2, 3
 
 
 class Envelope:
@@ -56,3 +59,38 @@ class Envelope:
         too_high = known > most * scale * (1 + _SHARE) + _ROUNDING
         too_low = known < np.minimum(least * scale * (1 - _SHARE), _FULL) - _ROUNDING
         return None if (too_high | too_low)[1:].any() else int(telling.sum())
+
+
+def sound_alike(one: Recording, other: Recording, tracker: Tracker) -> bool:
+    """In any formats, by excerpts from their starts, their middles and their ends."""
+    seconds = min(one.stated_seconds, other.stated_seconds)
+    last = max(0, int(seconds) - _EXCERPT_SECONDS)
+    return all(
+        _levels_agree(_levels(one, start, tracker), _levels(other, start, tracker))
+        for start in sorted({0, last // 2, last})
+    )
+
+
+def _levels(recording: Recording, start: int, tracker: Tracker) -> Floats:
+    """The RMS of a tenth of a second, at every hundredth."""
+    cells = [np.zeros(1)]
+    with Decoder(recording, tracker, start) as decoder:
+        for block in islice(decoder, _EXCERPT_SECONDS):
+            edges = np.arange(0, len(block), recording.rate / _LEVELS_PER_SECOND).astype(int)
+            cells.append(np.add.reduceat(block.mean(axis=1) ** 2, edges) / recording.rate)
+    return np.sqrt(np.convolve(np.concatenate(cells), np.full(10, 10)))
+
+
+def _levels_agree(ours: Floats, theirs: Floats) -> bool:
+    """In every stretch, once they are lined up and equally loud."""
+    stretch = _STRETCH_SECONDS * _LEVELS_PER_SECOND
+    length = min(len(ours), len(theirs))
+    slip = min(_LONGEST_SLIP_SECONDS * _LEVELS_PER_SECOND, length // 10)
+    if not (count := (length - 2 * slip) // stretch):
+        return False
+    ours = ours[slip : slip + count * stretch]
+    places = sliding_window_view(theirs, len(ours))
+    best = places[np.argmax(places @ ours / (np.linalg.norm(places, axis=1) + 1e-9))]
+    scaled = best * (best @ ours) / (best @ best + 1e-12)
+    levels, errors = (np.linalg.norm(x.reshape(count, -1), axis=1) for x in (ours, ours - scaled))
+    return bool(np.all(errors <= _MOST_DIFFERENCE * np.maximum(levels, levels.max() / 10) + 1e-3))

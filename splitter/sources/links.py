@@ -8,12 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from splitter.sources.stamps import stamp_of
-from splitter.values.settings import Station
+from splitter.values.settings import Settings
 
 _POINTER = re.compile(r"latest|newest|current", re.IGNORECASE)
 
 
-def stands_for(path: Path, other: Path, settings: Station) -> bool:
+def stands_for(path: Path, other: Path, settings: Settings) -> bool:
     """Of two names of one file: whether `path` only points at it, and is no repeat."""
     mine, theirs = (stamp_of(name, settings) for name in (path, other))
     if mine and not (theirs and mine.day == theirs.day and mine.time in (None, theirs.time)):
@@ -30,7 +30,7 @@ def _place_of(path: Path) -> Path:
     return path.parent.resolve() / path.name
 
 
-def pointers_among(paths: Iterable[Path], settings: Station) -> set[Path]:
+def pointers_among(paths: Iterable[Path], settings: Settings) -> set[Path]:
     names = defaultdict(list)
     for path in paths:
         with suppress(OSError):

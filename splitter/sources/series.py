@@ -7,6 +7,7 @@ from datetime import date, datetime, time
 from pathlib import Path
 
 from splitter.sources.airtimes import files_by_station
+from splitter.sources.dating import stamp_of_show
 from splitter.sources.links import pointers_among
 from splitter.sources.schedule import Airing, airings, as_they_aired
 from splitter.sources.show import Show
@@ -44,12 +45,20 @@ def series_in(
     if not (has_schedule(settings) or settings.continuous):
         return [[show] for show in shows if _is_recent(show, settings)]
 
-    stamps = {show.source: stamp_of(show.source, settings) for show in shows if not show.problem}
+    stamps = {
+        show.source: stamp_of(show.source, settings)
+        for show in shows
+        if not (show.problem or show.programme)
+    }
     timed = {p: stamp for p, stamp in stamps.items() if stamp and stamp.time and os.path.isfile(p)}
     loose = [show for show in shows if show.source not in timed and _is_recent(show, settings)]
     if has_schedule(settings):
-        loose = [replace(f, excuse=_NO_TIME) if f.found_in_folder else f for f in loose]
-        if not timed and (stray := next((f for f in loose if f.excuse and not f.problem), None)):
+        loose = [
+            replace(f, excuse=_NO_TIME) if f.found_in_folder and not f.programme else f
+            for f in loose
+        ]
+        stray = next((f for f in loose if f.excuse and not f.problem), None)
+        if stray and not (timed or settings.folder_programmes):
             raise SettingsError(f"{stray.source}: {_NO_TIME}")
     series, by_path = [[show] for show in loose], {show.source: show for show in shows}
     for station, files in files_by_station(timed, zone_of_names(settings), is_cut, tracker).items():
@@ -132,12 +141,12 @@ def _earliest(settings: Station) -> float:
     return first_instant_at(day, zone_named(settings.timezone)) if day else 0
 
 
-def _is_recent(show: Show, settings: Station) -> bool:
+def _is_recent(show: Show, settings: Settings) -> bool:
     if not settings.since or not os.path.isfile(show.source):
         return True
-    stamp = stamp_of(show.source, settings)
+    stamp = stamp_of_show(show, settings)
     if stamp and not stamp.time:
-        return stamp.day.isoformat() >= settings.since
+        return max((stamp.day, *stamp.others)).isoformat() >= settings.since
     zone = zone_of_names(settings)
     start = instant_of(stamp.time, zone) if stamp and stamp.time else os.path.getmtime(show.source)
     return start >= _earliest(settings)

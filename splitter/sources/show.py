@@ -4,29 +4,23 @@ import errno
 import os
 import re
 import sys
-import time
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from splitter.audio.probing import probe
 from splitter.audio.recording import Recording
-from splitter.sources.airtimes import start_of
-from splitter.sources.dates import stated_date
 from splitter.sources.file_hash import FileHash, digest, hash_file, sample_file
 from splitter.sources.settling import has_writer
 from splitter.sources.splicing import open_spliced
-from splitter.sources.stamps import stamp_of
 from splitter.values.broadcast import LoggerFile, Slot, Timeline
 from splitter.values.errors import RecordingError, SettingsError, StillWrittenError, os_errors_as
 from splitter.values.programmes import Programme
 from splitter.values.progress import Tracker
-from splitter.values.results import Result
-from splitter.values.settings import Input, Station, zone_of_names
-from splitter.values.timestamps import local_time, zone_named
+from splitter.values.settings import Input
 
 _LONGEST_STEM_BYTES = 220  # file systems allow 255, and our endings need the rest
+_PICTURES = (".jpg", ".jpeg", ".png")
 _NOT_ON_WINDOWS = re.compile(
     r'[<>:"|?*\0-\x1f]|^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)', re.IGNORECASE
 )
@@ -39,6 +33,10 @@ class Show:
     With a `slot`, it is a part of a logger's broadcast, and `source` is only the first of its
     files. With `samples`, it is in memory. An `excuse` says why it is not to be cut now, and a
     `problem` why it cannot be. A caller who knows its `manifest` spares the search for that.
+
+    A recording may come in `parts`, of which `source` is the first. The others, and any copy in
+    another format, are shows that `belongs_to` it. `copied_with` counts the files that were
+    written in one go with it, which makes their times worthless.
     """
 
     source: Path
@@ -51,6 +49,10 @@ class Show:
     slot: Slot | None = None
     programme: Programme | None = None
     manifest: Path | None = None
+    parts: tuple[LoggerFile, ...] = ()
+    belongs_to: Path | None = None
+    is_copy: bool = False
+    copied_with: int = 0
 
     @property
     def path(self) -> Path | None:
@@ -64,6 +66,28 @@ class Show:
     @property
     def is_airing(self) -> bool:
         return bool(self.slot and self.slot.programme)
+
+    @property
+    def spliced(self) -> Slot | None:
+        """What is to be laid on one clock: its share of a logger's files, or its parts."""
+        if self.parts:
+            return Slot(station="", start=0, files=self.parts, runs_on=False, are_parts=True)
+        return self.slot
+
+    @cached_property
+    def artwork(self) -> Path | None:
+        """A picture beside its recording, with that name."""
+        folder, stems = self.source.parent, dict.fromkeys((self.source.stem, self.stem))
+        found = (_picture_called(f"{folder}{os.sep}{stem}") for stem in stems)
+        return next(filter(None, found), None) if self.path and not self.is_airing else None
+
+    @cached_property
+    def programme_cover(self) -> Path | None:
+        """The picture in its programme's folder, unless the programme's settings name one."""
+        if not (own := self.programme) or not own.folder or "cover" in dict(own.settings):
+            return None
+        found = (_picture_called(f"{own.folder}{os.sep}{stem}") for stem in ("cover", "Cover"))
+        return next(filter(None, found), None)
 
     @cached_property
     def file_hash(self) -> FileHash:
@@ -108,39 +132,18 @@ class Show:
     def check_unchanged(self) -> None:
         if self.samples or (self.slot and self.slot.may_grow):
             return
-        for file in self.own_files if self.is_airing else on_own_clock(self.source, self.file_hash):
+        own = self.own_files if self.is_airing else on_own_clock(self.source, self.file_hash)
+        for file in (*own, *self.parts[1:]):
             with os_errors_as(RecordingError, file.path, "cannot be read"):
                 status = file.path.stat()
             is_touched = status.st_mtime_ns != file.modified_ns and not self.is_airing
             if status.st_size != file.size or is_touched:
                 raise StillWrittenError(self.source)
 
-    def airtime(
-        self, tags: Mapping[str, str], known: Result | None, settings: Station, tracker: Tracker
-    ) -> tuple[str, str | None]:
-        """Its day, and its start if that is known.
 
-        A file's time changes when it is copied, so a day that is `known` is preferred to it. And
-        a show that has a day but no start keeps that day, whatever a later release can read.
-        """
-        zone, path = zone_named(settings.timezone), self.path
-        stamp = stamp_of(path, settings) if path else None
-        start = self.slot.start if self.slot else None
-        if not start and path and stamp and stamp.time:
-            start = start_of(path, stamp, zone_of_names(settings), tracker)
-        aired = local_time(start, zone).isoformat(timespec="seconds") if start else None
-        names = f"{path.name if path else ''} / {self.stem}"
-        stated = stated_date(names, tags)
-        if known and known.date and not known.aired:
-            day = stated or known.date
-            return day, aired if aired and aired.startswith(day) else None
-        if aired:
-            return aired[:10], aired
-        stamped = stamp.day.isoformat() if stamp else None
-        written = local_time(self.file_hash.modified_ns / 1e9 if path else time.time(), zone).date()
-        told = stamped if settings.time_pattern else None
-        days = (told, stated, known.date if known else None, stamped)
-        return next(filter(None, days), written.isoformat()), None
+def _picture_called(stem: str) -> Path | None:
+    paths = (stem + suffix for each in _PICTURES for suffix in (each, each.upper()))
+    return next(map(Path, filter(os.path.isfile, paths)), None)
 
 
 def on_own_clock(path: Path, known: FileHash) -> list[LoggerFile]:

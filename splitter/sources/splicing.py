@@ -82,7 +82,9 @@ class Splicer:
             end = own
         elif (end := self._overrun(own, enough)) is None:
             at_front = self._gap_before(slot.files[-1]) <= SLACK_SECONDS
-        if not slot.end and len(self._splices) > 1:  # talk that begins in an overlap is the next's
+        if (
+            not (slot.end or slot.are_parts) and len(self._splices) > 1
+        ):  # talk that begins in an overlap is the next's
             own = min(own, self._splices[1].zero)
         timeline = Timeline(
             slot=slot,
@@ -140,9 +142,11 @@ class Splicer:
     def _place(self, file: LoggerFile, recording: Recording) -> tuple[float, float]:
         """Where on the show's clock it comes in, and how much of its start is left out."""
         if not self._last:
-            offset = file.start - self._slot.start
+            offset = 0 if self._slot.are_parts else file.start - self._slot.start
             return max(0, offset), max(0, -offset)
         end, gap = self._splices[-1].end, self._gap_before(file)
+        if self._slot.are_parts:
+            return end, 0
         if gap > SLACK_SECONDS:
             return end + gap, 0
         reach = (-gap - SLACK_SECONDS, -gap + SLACK_SECONDS)

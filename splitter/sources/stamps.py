@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time
@@ -10,16 +10,27 @@ from functools import lru_cache
 from pathlib import Path
 
 from splitter.audio.containers import slates_in
-from splitter.sources.dates import Place, dates_in
-from splitter.values.settings import Station
+from splitter.sources.date_evidence import Evidence, calendar_of, is_calendar
+from splitter.sources.dates import (
+    FULL,
+    UNIX,
+    UNIX_TIME,
+    Partial,
+    Written,
+    full_dates_in,
+    partial_in,
+    short_date_in,
+    with_plain_digits,
+    yearless_in,
+)
+from splitter.values.settings import Settings
 from splitter.values.timestamps import TimePattern
 
 _DARKICE = TimePattern.of("[%m-%d-%Y-%H-%M-%S]")
-_UNIX = re.compile(r"(?<!\d)(1\d{9})(?:\.?(\d{3}))?(?!\d)")
-_DAY_IN_FOLDERS = re.compile(r"(?<!\d)(19[2-9]\d|20\d\d)[-_./]?(\d\d?)[-_./]?(\d\d?)(?=/)")
+_ZONE_BEFORE = re.compile(r"(?<![A-Za-z])(GMT|UTC)[-_ ]?$")
 _TIME = re.compile(
     r"""(?: [-_. ,T@]{0,3} | \ at\  | [-_. ][a-z]{3,9}[-_. ](?=\d{4})  # a weekday or a word
-          | /(?:[^/]*?[^\d/](?=\d{4}|\d\d[:.h_-]\d\d))?  # a name's own beginning
+          | /(?:(?!\d\d[:._-]\d\d[:._-]\d\d(?!\d))[^/]*?[^\d/](?=\d{4}|\d\d[:.h_-]\d\d))?  # a name's own beginning
           | (?:/[^/]+){1,2}/(?:[^/]*?[^\d/])?(?=\d\d[:.h_-]?\d\d[^/]*$) )  # in a studio's folder
     (?P<time> (?P<hour>\d\d|\d(?=[:.]\d\d|\ ?[ap]m\b))
       (?: (?P<mark>[-_.:h/]?) (?P<minute>[0-5]\d)
@@ -40,57 +51,132 @@ class Stamp:
     """`time` has no offset if it is the station's. It is None if only the day is known.
 
     `station` is the file's path without the time, which all of one logger's files share.
-    It `is_hour` if it gives no minutes.
+    It `is_hour` if it gives no minutes. If `others` may be meant, the `day` is only a guess.
     """
 
     day: date
     time: datetime | None = None
     station: str = ""
     is_hour: bool = False
+    others: tuple[date, ...] = ()
+    is_by_pattern: bool = False
+    is_by_folder: bool = False
 
 
-def stamp_of(path: Path, settings: Station) -> Stamp | None:
-    whole = os.path.abspath(path).replace(os.sep, "/")
-    text = re.sub(r"\.(?=\w*[A-Za-z])\w{1,5}$", "", whole)
+def stamp_of(path: Path, settings: Settings, weekdays: Collection[int] = ()) -> Stamp | None:
+    """Its programme airs on the `weekdays`."""
+    whole, text = _text_of(path)
     patterns = [TimePattern.of(settings.time_pattern)] if settings.time_pattern else []
     for pattern in (*patterns, _DARKICE):
         if found := pattern.last_in(whole):
             when, places = found
             timed = replace(_timed(when, text, places), is_hour=not {*pattern.codes} & {*"Ms"})
-            return timed if pattern.has_time else Stamp(when.date())
-    named = _in_text(text)
-    if (named and named.time) or path.suffix.lower() not in _WAVS:
+            stamp = timed if pattern.has_time else Stamp(when.date())
+            return replace(stamp, is_by_pattern=pattern is not _DARKICE)
+    named, is_full = _Reader(path, text, settings, weekdays).read()
+    if (named and named.time and is_full) or path.suffix.lower() not in _WAVS:
         return named
     slated = _in_chunks(path, text)
-    return slated if slated and (not named or named.day == slated.day) else named
+    is_contradicted = named and slated and is_full and slated.day not in (named.day, *named.others)
+    return slated if slated and not is_contradicted else named
+
+
+def partial_of(path: Path, settings: Settings) -> Partial:
+    """What its name and folders say of a date that they do not give in full."""
+    folder, _, name = _text_of(path)[1].rpartition("/")
+    own, around = partial_in(name, settings.language), calendar_of(folder, settings.language)
+    if own.day and not around.year:  # a day is of no use without a year, so any will do
+        around = partial_in(folder.rpartition("/")[2], settings.language)
+    year = next((y for y in (own.year, around.year) if y and y <= date.today().year + 1), None)
+    return Partial(year, own.month or (around.month if year == around.year else None), own.day)
+
+
+def _text_of(path: Path) -> tuple[str, str]:
+    """With its extension, and without."""
+    whole = with_plain_digits(os.path.abspath(path).replace(os.sep, "/"))
+    return whole, re.sub(r"\.(?=\w*[A-Za-z])\w{1,5}$", "", whole)
+
+
+@dataclass
+class _Reader:
+    """Takes the name's first date, or else the nearest folder's; with the time that follows it."""
+
+    path: Path
+    text: str
+    settings: Settings
+    weekdays: Collection[int]
+
+    def read(self) -> tuple[Stamp | None, bool]:
+        """And whether the date is one that can be no other number."""
+        for found in self._candidates():
+            if stamp := self._stamp(found):
+                return stamp, found.form in (FULL, UNIX)
+        return None, False
+
+    def _candidates(self) -> Iterator[Written]:
+        text, language = self.text, self.settings.language
+        name, full = text.rfind("/") + 1, full_dates_in(text, language)
+        yield from (each for each in full if each.start >= name)
+        short = [*self._short_date(name, len(text))]
+        yield from (each for each in short if each.form == UNIX)
+        # Under a day's folder, 12.10.15 is a time.
+        yield from (
+            each for each in reversed(full) if each.end > name or _TIME.match(text, each.end)
+        )
+        yield from short
+        partial = partial_of(self.path, self.settings)
+        if partial.year and (found := yearless_in(text[name:], partial.year, language)):
+            yield replace(found, start=name + found.start, end=name + found.end)
+        folder = text.rfind("/", 0, name - 1) + 1
+        yield from (each for each in reversed(full) if each.end > folder)
+        yield from (each for each in self._short_date(folder, name - 1) if each.form != UNIX)
+        # Higher up, a name such as "Backup 2021-05-03" says nothing of the shows.
+        yield from (e for e in reversed(full) if is_calendar(self._around(e)[1], language))
+
+    def _short_date(self, start: int, end: int) -> Iterator[Written]:
+        if found := short_date_in(self.text[start:end], self.settings.language):
+            yield replace(found, start=start + found.start, end=start + found.end)
+
+    def _around(self, found: Written) -> tuple[int, str]:
+        """Where the name that has the date begins, and that name."""
+        start = self.text.rfind("/", 0, found.start) + 1
+        return start, self.text[start:].partition("/")[0]
+
+    def _days_of(self, found: Written) -> list[date]:
+        if found.form == FULL and len(found.days) == 1:
+            return [*found.days.values()]
+        (start, name), near = self._around(found), "/".join(self.text.split("/")[-3:]).casefold()
+        folder = os.path.abspath(self.path)[:start]
+        named = (p for p in self.settings.programmes if p.name.casefold() in near)
+        weekdays = self.weekdays or {day for programme in named for day in programme.days}
+        evidence = Evidence(self.path, folder, name, self.settings.language, weekdays)
+        return evidence.days_of(replace(found, start=found.start - start, end=found.end - start))
+
+    def _stamp(self, found: Written) -> Stamp | None:
+        text, days = self.text, self._days_of(found)
+        if not days:
+            return None
+        if days == [found.days.get(UNIX)] and (unix := UNIX_TIME.match(text, found.start)):
+            when = datetime.fromtimestamp(float(f"{unix[1]}.{unix[2] or 0}"), UTC)
+            return _timed(when, text, [unix.span()])
+        every = reversed(full_dates_in(text, self.settings.language))
+        full = (each for each in every if each.end <= found.start or each.start >= found.end)
+        for each in (found, *(e for e in full if days == [*e.days.values()])) * (len(days) == 1):
+            if stamp := _with_time(text, each.start, each.end, days[0]):
+                return stamp
+        return Stamp(days[0], others=(*days[1:],), is_by_folder="/" in text[found.end :])
 
 
 @lru_cache(maxsize=2**14)
-def _in_text(text: str) -> Stamp | None:
-    """The name's first date, or else the nearest folder's; with the time that follows it."""
-    name = text.rfind("/") + 1
-    days = [*dates_in(text), *_days_in_folders(text)]
-    in_name = [entry for entry in days if entry[0][0] >= name]
-    if not in_name and (unix := _UNIX.search(text, name)):
-        when = datetime.fromtimestamp(float(f"{unix[1]}.{unix[2] or 0}"), UTC)
-        return _timed(when, text, [unix.span()])
-    nearest_first = [*in_name[:1], *sorted(days, key=lambda entry: -entry[0][1])]
-    day = next((day for _, day in nearest_first if day), None)
-    for (start, end), same in nearest_first:
-        if day and same == day and (found := _TIME.match(text, end)):
-            with suppress(ValueError):
-                when = datetime.combine(day, _time_of(found))
-                timed = _timed(when, text, [(start, end), found.span("time")])
-                return replace(timed, is_hour=not found["minute"])
-    return Stamp(day) if day else None
-
-
-def _days_in_folders(text: str) -> Iterator[tuple[Place, date]]:
-    """Such as 2024-03/09, whose marks differ."""
-    for found in _DAY_IN_FOLDERS.finditer(text):
-        with suppress(ValueError):
-            if "/" in found[0]:
-                yield found.span(), date(*map(int, found.groups()))
+def _with_time(text: str, start: int, end: int, day: date) -> Stamp | None:
+    with suppress(ValueError):
+        if found := _TIME.match(text, end):
+            when = datetime.combine(day, _time_of(found))
+            if not when.tzinfo and _ZONE_BEFORE.search(text, 0, start):
+                when = when.replace(tzinfo=UTC)
+            timed = _timed(when, text, [(start, end), found.span("time")])
+            return replace(timed, is_hour=not found["minute"])
+    return None
 
 
 def _time_of(found: re.Match[str]) -> time:
@@ -120,7 +206,7 @@ def _in_chunks(path: Path, text: str) -> Stamp | None:
     return None
 
 
-def _timed(when: datetime, text: str, places: Sequence[Place]) -> Stamp:
+def _timed(when: datetime, text: str, places: Sequence[tuple[int, int]]) -> Stamp:
     for start, end in sorted(places, reverse=True):
         text = f"{text[:start]}#{text[end:]}"
     return Stamp(when.date(), when, _without_calendar(text, when))

@@ -12,6 +12,7 @@ from splitter.textfiles.encodings import Reading, decode, doubt_about
 from splitter.values.errors import RecordingError, os_errors_as
 from splitter.values.results import CARRIED_TAGS
 
+DATE_TAGS = ("date", "origination_date", "creation_time")
 _ENDS_BYTES = 2**22  # tags lie at a file's start or end, perhaps beyond a picture
 
 

@@ -7,7 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from splitter.archive.archive import Archive
-from splitter.pipeline.batch import find_files, run_all
+from splitter.pipeline.batch import run_all
+from splitter.pipeline.finding import Finder
 from splitter.pipeline.request import Request
 from splitter.sources.airtimes import stated_length
 from splitter.station.recordings import changed_at, named_start
@@ -28,6 +29,7 @@ _KEYS: dict[str, tuple[str, object]] = {
     "hold": ('Keep "all" shows, or the "doubtful", until somebody approves them.', "doubtful"),
     "timezone": ("The station's, if it is not this machine's.", "Europe/London"),
     "continuous": ("Files that follow each other on the clock are one broadcast.", True),
+    "folder-programmes": ("Each top folder of the recordings is a programme, with a feed.", True),
     "join": ("One episode for each show, in place of one for each stretch of talk.", True),
     "ping-url": ("Fetched after each healthy run, for a monitor.", "https://monitor.example/ping"),
     "schedule": ("A calendar: each event becomes a show of its programme.", "week.ics"),
@@ -55,12 +57,20 @@ def first_settings(values: Mapping[str, object]) -> str:
 def newest_recordings(settings: Settings) -> tuple[int, list[tuple[Path, float | None]]]:
     """How many there are, and the last few with the times in their names."""
     archive = Archive(Path(settings.archive or ""))
-    files = [
-        show.source for show in find_files([Path(settings.recordings or "")], archive, settings)
-    ]
+    found = Finder(archive, settings, Tracker()).files([Path(settings.recordings or "")])
+    files = [show.source for show in found]
     starts = [(file, named_start(file, settings)) for file in filter(os.path.isfile, files)]
     starts.sort(key=lambda pair: (pair[1] or 0, changed_at(pair[0])))
     return len(starts), starts[-_SHOWN:]
+
+
+def programme_folders(settings: Settings) -> list[str]:
+    """The names that `folder-programmes` would find."""
+    finder = Finder(
+        Archive(Path(settings.archive or "")), replace(settings, folder_programmes=True), Tracker()
+    )
+    found = finder.files([Path(settings.recordings or "")])
+    return sorted({show.programme.name for show in found if show.programme})
 
 
 def follow_each_other(recordings: Sequence[tuple[Path, float | None]], tracker: Tracker) -> bool:

@@ -2,7 +2,7 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from splitter.archive.workspace import write_whole
@@ -12,19 +12,24 @@ _NOTE = ".splitter-run"
 
 @dataclass(frozen=True)
 class LastRun:
-    """`ended` is 0 if there has been none. What has been `said` is not said again."""
+    """`ended` is 0 if there has been none. What has been `said` is not said again.
+
+    A later run that is `under_way` notes the time, the share that it has cut and the seconds left.
+    """
 
     ended: float = 0
     config: str | None = None
     faults: list[str] = field(default_factory=list)
     said: list[str] = field(default_factory=list)
+    under_way: tuple[float, ...] = ()
 
     @classmethod
     def read(cls, archive: Path) -> "LastRun":
         with suppress(OSError, ValueError, KeyError, TypeError):
             note = json.loads((archive / _NOTE).read_bytes())
             lists = ([*map(str, note[key])] for key in ("faults", "said"))
-            return cls(float(note["ended"]), note["config"] and str(note["config"]), *lists)
+            known = cls(float(note["ended"]), note["config"] and str(note["config"]), *lists)
+            return replace(known, under_way=(*map(float, note.get("under_way", ())),))
         return cls()
 
     def write(self, archive: Path) -> None:

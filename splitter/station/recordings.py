@@ -8,7 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from splitter.archive.archive import Archive
-from splitter.pipeline.batch import find_files, find_shows
+from splitter.pipeline.finding import Finder
 from splitter.pipeline.live import RECORDINGS
 from splitter.sources.airtimes import stated_length
 from splitter.sources.show import Show
@@ -47,20 +47,25 @@ def look_at_recordings(
     folder = archive.folder / RECORDINGS if is_stream else Path(settings.recordings)
     if is_stream:
         settings = replace(settings, continuous=True, time_pattern=None)
-    files = find_files([folder], archive, settings) if folder.exists() else []
+    files = Finder(archive, settings, tracker).files([folder]) if folder.exists() else []
     changed = {show.source: changed_at(show.source) for show in files}
+    of_programmes = {show.source for show in files if show.programme}  # which no logger has made
     # Nothing is written before it airs, so the older files need not even be dated.
     horizon = min(since, max(changed.values(), default=now)) - _HABIT_SECONDS
     starts = {p: named_start(p, settings) for p, time in changed.items() if time >= horizon}
-    timed = sorted((start, path) for path, start in starts.items() if start and start < now + DAY)
+    timed = sorted(
+        (start, path)
+        for path, start in starts.items()
+        if start and start < now + DAY and path not in of_programmes
+    )
     day = local_time(since - DAY, zone_named(settings.timezone)).date().isoformat()
     recent = replace(settings, since=max(day, settings.since or ""), settle_seconds=0)
     near = {path for path, start in starts.items() if (start or changed[path]) > since - 4 * DAY}
     near |= {path for _, path in timed[-1:]}
     state = LoggerState.RECORDING if is_stream else None
     found = [show for show in files if show.source in near or show.problem]
-    series = find_shows(found, archive, recent, tracker, state, lambda _: None)
-    shows = [show for each in series for show in each]
+    series = Finder(archive, recent, tracker).shows(found, state)
+    shows = [show for each in series for show in each if not show.belongs_to]
     if not timed:
         newest = max(changed.values(), default=None)
         has_stopped = not folder.exists() or bool(settings.continuous and not files)
@@ -70,7 +75,11 @@ def look_at_recordings(
     length = stated_length(path, tracker)
     is_logger = has_schedule(settings) or settings.continuous or is_regular(times)
     due = changed[path] + GRACE_SECONDS if is_stream else next_file_due(times, length)
-    untimed = [p for p, start in starts.items() if not start and changed[p] > since]
+    untimed = [
+        p
+        for p, start in starts.items()
+        if not start and changed[p] > since and p not in of_programmes
+    ]
     return Recorded(
         shows=shows,
         untimed=untimed if is_logger else [],

@@ -1,10 +1,11 @@
 """`splitter run`: cut, publish, upload, and tell each new trouble once."""
 
+import math
 import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -23,13 +24,14 @@ from splitter.station.snapshot import Snapshot
 from splitter.station.states import Trouble
 from splitter.station.status import archive_of, status_of
 from splitter.uploading.copies import Copy, check_apart, faults_of_copies, whole_address
-from splitter.values.errors import Faults, OutputError, SettingsError, os_errors_as
-from splitter.values.progress import Tracker
+from splitter.values.errors import Faults, OutputError, SettingsError, noting, os_errors_as
+from splitter.values.progress import Progress, Tracker
 from splitter.values.results import Result
 from splitter.values.settings import Settings, stream_of
 from splitter.values.text import is_address, without_secrets
 
 _LOCK = ".splitter-running"
+_PUBLISHING_SHARE = 0.1  # of the time for which a run cuts
 
 
 @dataclass
@@ -67,7 +69,7 @@ def run(
     """Each step is tried whatever became of the one before it, as a takedown may be due."""
     check(settings)
     archive = Archive(archive_of(settings))
-    _check_mounted(archive, settings, adopt=adopt)
+    check_mounted(archive, settings, adopt=adopt)
     with _alone(archive.folder) as is_alone:
         if not is_alone:
             done.was_busy = True
@@ -98,11 +100,12 @@ def _work(
     archive: Archive, settings: Settings, done: Round, tracker: Tracker, *, adopt: bool
 ) -> tuple[list[Path], list[str]]:
     """Gives the manifests of the shows that were cut, and the warnings that hold."""
-    snapshot, (cutting, publishing) = Snapshot(archive, settings, tracker), tracker.divide([4, 1])
+    snapshot, (cutting, publishing) = Snapshot(archive, settings, tracker), tracker.divide([20, 1])
     standing = None if adopt else snapshot.warnings_if_idle()
     if standing is not None and not is_address(settings.upload or ""):  # a server has no snapshot
         return [], standing
-    cut = _cut(settings, done, cutting) if standing is None else []
+    meanwhile = _Meanwhile(archive, settings, cutting, publishes=not adopt)
+    cut = _cut(settings, done, meanwhile) if standing is None else []
     decided = archive.decisions().changes
     outcome = Reconciler(archive, publishing, settings, settings.upload or "").reconcile(
         adopt=adopt
@@ -114,10 +117,11 @@ def _work(
     done.faults.tell(*outcome.faults)
     if standing is None and not (done.faults or any(result.warnings for result in cut)):
         snapshot.note(outcome.all_warnings(), decided)
-    return [result.manifest for result in cut if result.manifest], outcome.all_warnings()
+    warnings = [*dict.fromkeys([*meanwhile.warnings, *outcome.all_warnings()])]
+    return [result.manifest for result in cut if result.manifest], warnings
 
 
-def _check_mounted(archive: Archive, settings: Settings, *, adopt: bool) -> None:
+def check_mounted(archive: Archive, settings: Settings, *, adopt: bool = False) -> None:
     """A bare mount point has no record. To cut everything again would bring withdrawn talk back."""
     decisions, known = archive.decisions(), archive.index.get("has takedowns", "")
     if decisions.takedowns and not known:
@@ -135,20 +139,55 @@ def _check_mounted(archive: Archive, settings: Settings, *, adopt: bool) -> None
         add(archive.root, Decision.now("adopt"))
 
 
-def _cut(settings: Settings, done: Round, tracker: Tracker) -> list[Result]:
+def _cut(settings: Settings, done: Round, meanwhile: "_Meanwhile") -> list[Result]:
     """Gives the shows that were not skipped. A stream's are cut by its recorder."""
     cut: list[Result] = []
     if stream_of(settings):
         return cut
     with done.faults.noting():
         sources, request = [Path(settings.recordings or "")], Request.of(settings)
-        out = archive_of(settings)
+        out, tracker = archive_of(settings), meanwhile.tracker
         for result in run_all(sources, out, request, tracker, brief=True, warn=done.warn):
             if result.status != "skipped":
                 done.report(result)
                 cut.append(result)
                 done.faults += filter(None, [result.error])
+                meanwhile.publish_if_due()
     return cut
+
+
+class _Meanwhile:
+    """Publishes while a long run is still cutting, and notes how far that has come.
+
+    It tells no faults, as the publishing at the end meets them again.
+    """
+
+    def __init__(
+        self, archive: Archive, settings: Settings, tracker: Tracker, *, publishes: bool
+    ) -> None:
+        self._archive, self._settings, self._outer = archive, settings, tracker
+        self.tracker, self.warnings = replace(tracker, callback=self._note), list[str]()
+        self._began, self._fraction = time.monotonic(), 0.0
+        self._due = 0.0 if publishes else math.inf
+
+    def publish_if_due(self) -> None:
+        if (now := time.monotonic()) < self._due or not 0 < (fraction := self._fraction) < 1:
+            return
+        archive, settings, quiet = (
+            self._archive,
+            self._settings,
+            replace(self._outer, callback=None),
+        )
+        with noting([]):
+            under_way = (time.time(), fraction, (now - self._began) * (1 / fraction - 1))
+            replace(LastRun.read(archive.folder), under_way=under_way).write(archive.folder)
+        outcome = Reconciler(archive, quiet, settings, settings.upload or "").reconcile()
+        self.warnings += replace(outcome, sites={}).all_warnings()
+        self._due = now + (time.monotonic() - now) / _PUBLISHING_SHARE
+
+    def _note(self, progress: Progress) -> None:
+        self._fraction = progress.fraction
+        self._outer.doing(progress.stage).report(progress.fraction)
 
 
 @contextmanager

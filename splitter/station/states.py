@@ -10,6 +10,7 @@ from splitter.analysis.silences import DEAD_AIR_SECONDS
 from splitter.archive.archive import Archive
 from splitter.archive.manifest import Manifest
 from splitter.archive.pages import FEED
+from splitter.pipeline.describing import doubt_notices
 from splitter.station.recordings import DAY, changed_at
 from splitter.uploading.ledger import Ledger
 from splitter.values.broadcast import SLACK_SECONDS
@@ -99,7 +100,7 @@ def standing_of(
     troubles = []
     if dead_air and state != "withdrawn":
         troubles.append(Trouble(f"silent {manifest.identity}", _about_dead_air(dead_air)))
-    if state == "held" and now - _held_since(manifest) > _LONGEST_HOLD_DAYS * DAY:
+    if state == "held" and result.held and now - _held_since(manifest) > _LONGEST_HOLD_DAYS * DAY:
         text = f"It has been held for over {_LONGEST_HOLD_DAYS} days. {reason}"
         troubles.append(Trouble(f"held {manifest.identity}", text))
     return Standing(
@@ -124,6 +125,8 @@ def _verdicts(
     if gone := manifest.missing():
         advice = "A run makes it again if the recording is there. Or else withdraw it."
         yield "failed", f"{gone[0].name} has been deleted. {advice}", True
+    if result.date_doubt and result.segments:
+        yield "held", next(doubt_notices(manifest)), True
     if result.held and result.segments:
         yield "held", f"Hear it, and then run: splitter approve {name}", True
     if coverage and coverage.missing:

@@ -17,7 +17,7 @@ from splitter.uploading.ledger import ledgers_in
 from splitter.values.errors import SettingsError
 from splitter.values.progress import Tracker
 from splitter.values.settings import Settings, for_programme, stream_of
-from splitter.values.text import plain
+from splitter.values.text import plain, roughly
 
 DAYS = 7
 _LEAST_FREE_BYTES = 500 * 10**6
@@ -78,7 +78,7 @@ def status_of(
     faults = [*last.faults, *faults_of_copies(archive)]
     faults += (each.fault or "" for each in archive.damaged() if archive.is_in_folder(each))
     faults += (archive.decisions().fault or "", archive.absence() or "")
-    if last.ended and now - last.ended > _LONGEST_REST_SECONDS:
+    if last.ended and now - max(last.ended, *last.under_way[:1], 0) > _LONGEST_REST_SECONDS:
         faults.append(f"No run has ended since {_ago(now - last.ended)}. Check what starts it.")
     facts = {
         "Last run": _ago(now - last.ended) if last.ended else "none yet",
@@ -86,6 +86,9 @@ def status_of(
         "Free on the disk": f"{free / 1e9:.1f} GB",
         "Held for a person": _holds(settings),
     }
+    if last.under_way:
+        noted, fraction, left = last.under_way
+        facts["A long run"] = f"{fraction:.0%} cut, with {roughly(left)} left, {_ago(now - noted)}"
     troubles = [*_of_logger(recorded, settings, now)]
     if free < _LEAST_FREE_BYTES:
         troubles.append(Trouble("disk", f"{archive.folder}: its disk is nearly full. Make room."))
@@ -121,7 +124,4 @@ def _holds(settings: Settings) -> str:
 
 
 def _ago(seconds: float) -> str:
-    for unit, name in ((DAY, "days"), (HOUR, "hours"), (60, "minutes")):
-        if seconds >= 2 * unit:
-            return f"{seconds // unit:.0f} {name} ago"
-    return "a moment ago"
+    return f"{roughly(seconds)} ago" if seconds >= 120 else "a moment ago"

@@ -63,7 +63,7 @@ class Week:
 
     def _of_recording(self, show: Show) -> Standing | None:
         """As if it had not been cut."""
-        title = show.programme.name if show.programme else show.source.name
+        title = show.programme.name if show.programme and show.slot else show.source.name
         start = show.slot.start if show.slot else named_start(show.source, self.settings)
         changed = changed_at(show.source) or self.now
         if (start or changed) < self.since:

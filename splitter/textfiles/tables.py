@@ -18,7 +18,7 @@ _HEADINGS = {
     "text": ("title", "name", "label", "text", "marker name", "description", "comment", "note"),
 }
 _UNIT = re.compile(r"( ?(time|at|point))?( \(?(s|secs?|seconds)\)?)?$")
-_DELIMITERS = ("\t", ";", ",")
+DELIMITERS = ("\t", ";", ",")
 _ROWS_ABOVE_HEADER = 5
 
 Columns = dict[str, int]
@@ -27,23 +27,24 @@ Row = tuple[str, list[str]]
 
 def table_labels(text: str, path: Path) -> list[Label] | None:
     """None unless it has a header, or commas or semicolons between its times."""
-    for delimiter in _DELIMITERS:
-        rows = _rows(text, delimiter, path)
+    for delimiter in DELIMITERS:
+        rows = rows_in(text, delimiter, path)
         for _, cells in islice(rows, _ROWS_ABOVE_HEADER + 1):
             if columns := _named(cells):
                 return [_label(row, columns, len(cells), delimiter) for row in rows]
-    for delimiter in _DELIMITERS[1:]:
-        first = next(_rows(text, delimiter, path), None)
+    for delimiter in DELIMITERS[1:]:
+        first = next(rows_in(text, delimiter, path), None)
         if first and (columns := _by_content(first, text)):
-            return [_label(row, columns, 3, delimiter) for row in _rows(text, delimiter, path)]
+            return [_label(row, columns, 3, delimiter) for row in rows_in(text, delimiter, path)]
     return None
 
 
-def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+def rows_in(text: str, delimiter: str, path: Path, *, has_remarks: bool = True) -> Iterator[Row]:
+    skipped = ("sep=", *["# "] * has_remarks)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            if "".join(cells).strip() and not cells[0].startswith(("# ", "sep=")):
+            if "".join(cells).strip() and not cells[0].startswith(skipped):
                 yield f"{path}, line {reader.line_num}", [cell.strip() for cell in cells]
     except csv.Error as error:
         raise SettingsError(f"{path}, line {reader.line_num}: {error}.") from None

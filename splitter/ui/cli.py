@@ -22,6 +22,7 @@ from splitter.values.errors import Cancelled, SettingsError, SplitterError
 COMMANDS = {
     "split": "split_command",
     "init": "init_command",
+    "plan": "plan_command",
     "run": "station_commands",
     "status": "station_commands",
     "live": "live_command",

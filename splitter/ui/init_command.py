@@ -40,6 +40,9 @@ def init(
     title: Annotated[Text, typer.Option(help=f"{_QUESTIONS['title']}.")] = None,
     schedule: Annotated[Text, typer.Option(help="An .ics calendar of programmes.")] = None,
     upload: Annotated[Text, typer.Option(help="A folder, or sftp:// or s3://.")] = None,
+    folder_programmes: Annotated[
+        bool | None, typer.Option(help="Whether each top folder of recordings is a programme.")
+    ] = None,
     config: Annotated[Path | None, typer.Option(help="The settings file to write.")] = None,
     yes: Annotated[bool, typer.Option("--yes", help="Ask nothing.")] = False,
 ) -> int:
@@ -57,6 +60,10 @@ def init(
         values["recordings"] = without_secrets(stream)
     elif _show_recordings(settings):
         values["continuous"] = True
+    elif folder_programmes is None:
+        folder_programmes = _offer_programmes(settings, may_ask=not yes)
+    if folder_programmes:
+        values["folder-programmes"] = True
     _show_schedule(settings)
     with os_errors_as(OutputError, file, "cannot be written"):
         file.parent.mkdir(parents=True, exist_ok=True)
@@ -133,6 +140,21 @@ def _show_recordings(settings: Settings) -> bool:
     return is_logger
 
 
+def _offer_programmes(settings: Settings, *, may_ask: bool) -> bool:
+    if len(names := first_look.programme_folders(settings)) < 2:
+        return False
+    say(
+        plain(
+            f"These folders look like programmes: {', '.join(names[:8])}{', ...' * (len(names) > 8)}."
+        )
+    )
+    if may_ask:
+        with suppress(EOFError), stop.interrupting():
+            return input("Give each a podcast of its own? [yes]: ").strip()[:1].lower() in ("", "y")
+    say("To give each a podcast of its own, set folder-programmes = true.")
+    return False
+
+
 def _show_schedule(settings: Settings) -> None:
     if settings.schedule:
         now = time.time()
@@ -154,4 +176,5 @@ def _advise(settings: Settings, file: Path, *, is_default: bool) -> None:
     lines = starters.every_quarter_hour([*own, "run", *config, "--quiet"], user)
     say(f"\nTo keep the archive up to date, {lines}")
     flag = "" if is_default else f" --config {quoted(file)}"
-    say(f"\nTry it now:      splitter run{flag}\nSee how it does: splitter status{flag}")
+    first = "" if stream else f"\nLook first:      splitter plan{flag}"
+    say(f"{first}\nTry it now:      splitter run{flag}\nSee how it does: splitter status{flag}")

@@ -10,9 +10,9 @@ from typing import Annotated
 
 import typer
 
+from splitter.audio.recording import AUDIO_SUFFIXES
 from splitter.pipeline.batch import run_all
 from splitter.pipeline.request import Request
-from splitter.sources.discovery import AUDIO_SUFFIXES
 from splitter.ui.console import complain, progress_bar, say, table, warn
 from splitter.ui.options import FILES, FINDING, Json, Quiet, with_settings
 from splitter.ui.signals import stop
@@ -154,6 +154,7 @@ def summary(result: Result, settings: Settings) -> str:
     settings = next((for_programme(settings, each) for each in own), settings)
     if result.status == "skipped":
         why = "It waits to be approved." if result.held else "Already done."
+        why = f"It waits for a date, as {result.date_doubt}." if result.date_doubt else why
         return f"{source}: skipped. {why if result.manifest else result.warnings[0]}"
     kept, duration = clock_time(playing_seconds(*result.segments)), clock_time(result.duration)
     heading = f"{source}: {kept} of {settings.keep} in {duration}"

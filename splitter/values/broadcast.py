@@ -87,6 +87,8 @@ class Slot:
     `files` are its own, and then those into which its talk may run if it `runs_on`. The logger may
     be writing the next, and then it `expects_more`. Our own recorder's last file `may_grow` while
     it is being cut. The `schedule` tells a programme that has been renamed from one that has not.
+
+    If the files `are_parts` of one recording, they have no times, and each `start` is its number.
     """
 
     station: str
@@ -97,11 +99,12 @@ class Slot:
     runs_on: bool = True
     expects_more: bool = False
     may_grow: bool = False
+    are_parts: bool = False
     after: Handover | None = None
     schedule: Lineup = field(default=Lineup(), compare=False)
 
     def owns(self, file: LoggerFile) -> bool:
-        return file.start < self.end if self.end else file.start <= self.start
+        return file.start < self.end if self.end else self.are_parts or file.start <= self.start
 
     @property
     def claimed(self) -> float:

@@ -27,6 +27,10 @@ class UnreadableError(RecordingError):
     """The fault lies in the recording's content, so trying again is of no use."""
 
 
+class UnsupportedError(UnreadableError):
+    """It has sound, but in a form that cannot be decoded."""
+
+
 class StillWrittenError(RecordingError):
     def __init__(self, path: object) -> None:
         super().__init__(f"{path}: still being written. Try again when it is complete.")

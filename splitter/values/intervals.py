@@ -1,6 +1,7 @@
 """Stretches of a recording, in seconds of decoded audio from its first sample."""
 
 import math
+from bisect import bisect
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -66,8 +67,13 @@ def within(intervals: Iterable[Interval], bounds: Interval) -> list[Interval]:
 def without(intervals: Iterable[Interval], holes: Iterable[Interval]) -> list[Interval]:
     """What the holes, which are in order of time and apart, leave of the intervals."""
     edges = [-math.inf, *(edge for hole in holes for edge in (hole.start, hole.end)), math.inf]
-    between = [Interval(*pair) for pair in zip(edges[::2], edges[1::2], strict=True)]
-    return [part for interval in intervals for part in within(between, interval)]
+    starts, ends = edges[::2], edges[1::2]
+    between = [*map(Interval, starts, ends)]
+    return [
+        part
+        for each in intervals
+        for part in within(between[bisect(ends, each.start) : bisect(starts, each.end)], each)
+    ]
 
 
 def merged(intervals: Iterable[Interval]) -> list[Interval]:

@@ -20,7 +20,8 @@ _TAKEN = {"site-data", "con", "prn", "aux", "nul"}  # by the web page, and by Wi
 class Programme:
     """`days` count from 0 for Monday, and the times are seconds from that day's midnight.
 
-    One without days only gives `settings`, by key, to a calendar's events of its name.
+    One without times only gives its days and `settings`, by key, to the calendar's events or to the
+    `folder` of recordings that have its name.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Programme:
     start: int = 0
     end: int = 0
     settings: tuple[tuple[str, Any], ...] = ()
+    folder: str | None = None
 
     @classmethod
     def of(cls, table: object) -> "Programme":
@@ -39,9 +41,9 @@ class Programme:
             raise SettingsError('every [[programme]] needs a name, as in name = "Breakfast".')
         days, start, end = (values.pop(key, None) for key in ("days", "start", "end"))
         name, settings = plain(name).strip(), tuple(values.items())
-        if days is None and start is None and end is None:
-            return cls(name, settings=settings)
         try:
+            if start is None and end is None:
+                return cls(name, () if days is None else _days(days), settings=settings)
             first, last = _seconds("start", start) % _DAY_SECONDS, _seconds("end", end)
             if first == last:
                 raise SettingsError("it starts when it ends. A whole day is 00:00 to 24:00.")
@@ -54,8 +56,9 @@ class Programme:
         length, start = self.end - self.start, self.start
         end = self.end if length == _DAY_SECONDS else self.end % _DAY_SECONDS
         times = (f"{t // 3600:02}:{t // 60 % 60:02}:{t % 60:02}" for t in (start, end))
-        airs = {"days": [_DAYS[day] for day in self.days], "start": next(times), "end": next(times)}
-        return {"name": self.name} | (airs if self.days else {}) | dict(self.settings)
+        days = {"days": [_DAYS[day] for day in self.days]} if self.days else {}
+        airs = {"start": next(times), "end": next(times)} if self.end else {}
+        return {"name": self.name, **days, **airs, **dict(self.settings)}
 
 
 def _days(written: object) -> tuple[int, ...]:
@@ -84,6 +87,7 @@ def check_apart(programmes: Iterable[Programme]) -> None:
     week = sorted(
         (day * _DAY_SECONDS + p.start, day * _DAY_SECONDS + p.end, p.name, day % 7)
         for p in programmes
+        if p.end
         for weekday in p.days
         for day in (weekday, weekday + 7)  # Sunday night runs into the next week
     )

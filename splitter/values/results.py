@@ -14,9 +14,8 @@ if TYPE_CHECKING:
     from pydub import AudioSegment
 
 FORMAT = 1
-# Other tags, such as length, lyrics and catalogue numbers, are not true of a segment.
-CARRIED_TAGS = ("artist", "album", "album_artist", "genre", "comment", "copyright", "language",
-               "publisher")  # fmt: skip
+# Other tags, such as length and lyrics, are not true of a segment. A comment is often private.
+CARRIED_TAGS = ("artist", "album", "album_artist", "genre", "copyright", "language", "publisher")
 
 T = TypeVar("T", "Result", "Segment")
 
@@ -77,7 +76,11 @@ class Result:
     held: bool = False
     title: str | None = None
     date: str | None = None
+    date_from: str | None = None
+    date_doubt: str | None = None
     aired: str | None = None
+    season_number: int | None = None
+    episode_number: int | None = None
     episode: Path | None = None
     episode_transcript: Path | None = None
     labels: Path | None = None

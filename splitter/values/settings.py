@@ -26,6 +26,7 @@ BITRATES_BY_RATE = {
 LONGEST_HOURS = 48
 _LENGTH = (0, LONGEST_HOURS * 3600)
 _UPLOAD = r"(sftp://([^/?]+@)?([\w.-]+|\[[\da-f:]+\])(:(?P<port>\d{1,5}))?|s3://[\w.-]+)(/[^?]*)?"
+_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _LANGUAGE = r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})*"
 
 
@@ -54,6 +55,9 @@ class Station(Group):
     schedule: Annotated[
         str | None, Option("schedule", "An .ics calendar: each event becomes a show.")
     ] = None
+    folder_programmes: Annotated[
+        bool, Option("folder-programmes", "Each top folder of recordings is a programme.")
+    ] = False
     programmes: Annotated[Sequence[Any], Option("programme", "The weekly schedule.")] = ()
 
     def __post_init__(self) -> None:
@@ -323,13 +327,14 @@ class Settings(Routine, Running, Podcast, Holding, Files, Spots, Segmentation, I
     def __post_init__(self) -> None:
         super().__post_init__()
         for programme in self.programmes:
-            if not programme.days and not self.schedule:
+            is_named_elsewhere = self.folder_programmes or (self.schedule and not programme.days)
+            if not (programme.end or is_named_elsewhere):
                 raise SettingsError(f"programme {programme.name}: it needs a start and an end.")
             for_programme(self, programme)
 
 
 def has_schedule(settings: Station) -> bool:
-    return bool(settings.programmes or settings.schedule)
+    return bool(settings.schedule) or any(programme.end for programme in settings.programmes)
 
 
 def zone_of_names(settings: Station) -> Zone:
@@ -386,9 +391,14 @@ def by_field(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _as_meant(key: str, value: object) -> object:
-    """A file may well write a date or a number for text, or one item for a list."""
-    if OPTIONS[NAMES[key]][1] is tuple and isinstance(value, str | Mapping):
+    """A file may well write text for any other value or the reverse, or one item for a list."""
+    option, kind = OPTIONS[NAMES[key]]
+    if kind is tuple and isinstance(value, str | Mapping):
         return [value]
+    if isinstance(value, str) and (kind is not str or option.choices or key == "detector"):
+        word = value.strip().lower()
+        with suppress(ValueError, KeyError):
+            return _SWITCHES[word] if kind is bool else kind(word)
     if key == "channels" and isinstance(value, int | list):
         return ",".join(map(str, value)) if isinstance(value, list) else str(value)
     return str(value) if isinstance(value, datetime.date) else value
@@ -418,7 +428,8 @@ def for_programme(settings: Settings, programme: Programme) -> Settings:
                 f"{OPTIONS[shared[0]][0].key} is for the whole station. "
                 "Move it above the first [[programme]]."
             )
-        general = vars(settings) | {"programmes": (), "show": programme.name}
+        show = None if programme.folder else programme.name  # a folder's shows have their own names
+        general = vars(settings) | {"programmes": (), "show": show}
         return Settings(**overridden(general, own))
     except SettingsError as error:
         raise SettingsError(f"programme {programme.name}: {error}") from None

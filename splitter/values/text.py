@@ -42,6 +42,13 @@ def clock_time(seconds: float) -> str:
     return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
 
 
+def roughly(seconds: float) -> str:
+    for unit, name in ((24 * 3600, "days"), (3600, "hours"), (60, "minutes")):
+        if seconds >= 2 * unit:
+            return f"{seconds // unit:.0f} {name}"
+    return "a minute"
+
+
 def address_safe(name: str) -> str:
     """In the letters that every podcast service accepts in an address."""
     if re.fullmatch(r"[A-Za-z0-9_][\w.-]*", name, re.ASCII):

@@ -1,20 +1,17 @@
 import io
 import os
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import datetime
 
 import numpy as np
 import pyloudnorm
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from mutagen.id3 import CHAP, ID3, CTOCFlags
 from mutagen.mp3 import MP3
 from scipy.signal import resample_poly
 
 import splitter
 from splitter.audio.chapters import with_nested_contents
-from splitter.sources.dates import date_in
 from tests.support import RATE, SHORT, decode, ffmpeg, short_show, write
 
 
@@ -59,36 +56,6 @@ def test_tags_and_cover(show, out, tmp_path, kind):
 def test_a_cover_that_is_no_picture_is_refused(show, out):
     with pytest.raises(splitter.SettingsError, match="JPEG or PNG"):
         splitter.split(show, out, replace(SHORT, cover=str(show)))
-
-
-@pytest.mark.parametrize(
-    ("name", "expected"),
-    [
-        ("show_2024.3.9", "2024-03-09"),
-        ("log20240309T0600", "2024-03-09"),
-        ("20240309060000", "2024-03-09"),
-        ("25-03-2024", "2024-03-25"),
-        ("03-25-2024", "2024-03-25"),
-        ("9 March 2024", "2024-03-09"),
-        ("Mar 9th, 2024", "2024-03-09"),
-        ("09-03-2024", None),
-        ("09.03.2024 06.00", None),
-        ("24-03-09", None),
-        ("2024-02-30", None),
-        ("120240309", None),
-    ],
-)
-def test_a_date_in_a_name_is_never_a_guess(name, expected):
-    assert date_in(name) == expected
-
-
-@given(
-    st.dates(date(1950, 1, 1), date(2099, 1, 1)),
-    st.sampled_from(["%Y%m%d", "%d.%m.%Y", "%m-%d-%Y"]),
-)
-def test_a_date_is_read_rightly_or_not_at_all(day, form):
-    unclear = not form.startswith("%Y") and day.month != day.day <= 12
-    assert date_in(f"show {day:{form}}.mp3") == (None if unclear else day.isoformat())
 
 
 def test_the_date_comes_from_the_name_then_the_tags_then_the_file(tmp_path, other):

@@ -10,6 +10,7 @@ from splitter.audio.pool import Cores
 from splitter.pipeline import editing, holds, takedown
 from splitter.pipeline.words import lacks_words, update_words
 from splitter.publishing.feed import LONGEST_DESCRIPTION
+from splitter.sources.titles import LONGEST_TITLE
 from splitter.station.reconciler import Outcome, Reconciler
 from splitter.textfiles.webvtt import Cue
 from splitter.ui.review.views import last_editor, revision_of
@@ -17,10 +18,10 @@ from splitter.values.errors import OutputError, SettingsError
 from splitter.values.intervals import Interval
 from splitter.values.progress import Tracker
 from splitter.values.results import Segment
+from splitter.values.settings import Tags
 from splitter.values.text import plain
 
 ACTIONS = ("save", "spot", "cut", "approve", "withdraw", "restore")
-_LONGEST_TITLE = 200
 
 Body = Mapping[str, Any]
 
@@ -137,6 +138,7 @@ def _edits(body: Body) -> editing.Edits:
         spot=_stretch(body["spot"]) if body.get("spot") else None,
         freed=[*map(_stretch, body.get("freed", ()))],
         cues=cues,
-        title=plain(_text(body.get("title"), _LONGEST_TITLE)) or None,
+        title=plain(_text(body.get("title"), LONGEST_TITLE)) or None,
+        date=Tags(date=str(body["date"])).date if "date" in body else None,
         notes=notes if "notes" in body else None,
     )

@@ -65,7 +65,7 @@ class Inbox:
                     damaged.append(str(error))
             self._rows = rows
         shows = sorted(filter(None, rows.values()), key=_day, reverse=True)
-        shows.sort(key=lambda show: (show["state"] != "held", -show["doubt"]))
+        shows.sort(key=lambda show: (show["state"] not in ("held", "needs a date"), -show["doubt"]))
         failed = [
             {"name": plain(str(Path(*source.parts[-2:]))), "error": plain(_cause(source, error))}
             for source, error in failures_in(self._folder)
@@ -89,13 +89,13 @@ class Inbox:
         return self._paths[key]
 
     def row(self, manifest: Manifest) -> Row:
-        result, coverage, state = manifest.result, manifest.coverage, _state(manifest)
+        result, state = manifest.result, _state(manifest)
         # Doubts about what is published come first, as that may be music.
         kept = sum(total(within(result.segments, doubt)) for doubt in result.doubtful)
         return {
             "key": self._key_of(manifest.path),
             "title": plain(result.title or ""),
-            "programme": coverage.timeline.slot.programme if coverage else manifest.settings.show,
+            "programme": manifest.programme_name or manifest.settings.show,
             "date": result.date,
             "time": result.aired[11:16] if result.aired else None,
             "state": state,
@@ -127,6 +127,8 @@ def _state(manifest: Manifest) -> str:
     result = manifest.result
     if not result.segments:
         return "withdrawn" if manifest.taken_down else "no talk"
+    if result.date_doubt:
+        return "needs a date"
     if result.held:
         return "held"
     return "approved" if manifest.is_approved or result.corrected else "published"

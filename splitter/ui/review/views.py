@@ -24,6 +24,7 @@ _DEEDS = {
     "redetect": "had it cut afresh",
     "transcript": "corrected the words of {}",
     "notes": "changed the title or the notes",
+    "date": "set the date",
     "clean": "had the music taken out of {}",
     "spot": "made a spot of {}",
     "withdraw": "withdrew {}",
@@ -58,7 +59,7 @@ def doubts_in(manifest: Manifest) -> list[list[float]]:
 def revision_of(archive: Archive, manifest: Manifest) -> str:
     """It changes with all that a person's edits could overwrite."""
     result, corrections = manifest.result, archive.decisions().of(manifest.identity, "transcript")
-    titles = [result.title, *(segment.title for segment in result.segments)]
+    titles = [result.title, result.date, *(segment.title for segment in result.segments)]
     facts = (manifest.name_of_sound, titles, manifest.notes, [each.id for each in corrections])
     return stamp_of(facts)[:16]
 

@@ -1,12 +1,12 @@
-// The episode's title and notes, and who has decided what.
+// The episode's title, date and notes, and who has decided what.
 
 import { mergeValue } from "./merge.js";
 import { byId, element } from "./shared.js";
 
-const FIELDS = { title: byId("episode"), notes: byId("notes") };
+const FIELDS = { title: byId("episode"), date: byId("date"), notes: byId("notes") };
 
 export class About {
-  #saved = { title: "", notes: "" };
+  #saved = { title: "", date: "", notes: "" };
 
   constructor({ onChange, onPutBack }) {
     this.onPutBack = onPutBack;
@@ -18,9 +18,10 @@ export class About {
     return Object.fromEntries(typed.filter(([name, text]) => text !== this.#saved[name]));
   }
 
-  markSaved({ title = this.#saved.title, notes = this.#saved.notes }) { this.#saved = { title, notes }; }
+  markSaved({ title = this.#saved.title, date = this.#saved.date, notes = this.#saved.notes }) { this.#saved = { title, date, notes }; }
 
-  rebase(show, clashes) {
+  rebase(found, clashes) {
+    const show = { ...found, date: found.date_doubt ? "" : found.date };
     for (const [name, field] of Object.entries(FIELDS)) {
       const onClash = () => clashes.push(`You have both changed the ${name}. They wrote: ${show[name]}`);
       const text = mergeValue(this.#saved[name], field.value, show[name], onClash);

@@ -76,7 +76,7 @@ function draw() {
   timeline.draw(cuts.sounding, cuts.all, playhead, question.stretch);
   words.follow(playhead);
   const unsaved = sync.isChanged ? " · not saved yet" : "";
-  byId("summary").textContent = `${show.date} · ${clock(cuts.seconds)} kept of ${clock(show.duration)}${unsaved}`;
+  byId("summary").textContent = `${show.date_doubt ? "No date yet" : show.date} · ${clock(cuts.seconds)} kept of ${clock(show.duration)}${unsaved}`;
   byId("time").textContent = player.waiting ? "Loading…" : clock(playhead, 1);
   byId("play").textContent = player.playing ? "Pause" : "Play";
   byId("sound").ariaPressed = String(asBroadcast);

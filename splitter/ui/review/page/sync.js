@@ -94,7 +94,8 @@ export class Sync {
     this.show = show;
     this.#notices.push(...clashes);
     const held = show.held ? ["This show is held until you approve it."] : [];
-    const texts = [...this.#notices, ...held, ...show.warnings];
+    const undated = show.date_doubt ? [`This show is not published, as ${show.date_doubt}. Set its date below, and save.`] : [];
+    const texts = [...this.#notices, ...undated, ...held, ...show.warnings];
     byId("warnings").replaceChildren(...texts.map((text) => element("li", {}, text)));
     byId("outdated").hidden = true;
     this.onChange();

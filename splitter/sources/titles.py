@@ -1,0 +1,96 @@
+"""A title for listeners, from a name that was typed for the person who typed it."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from splitter.sources.date_words import WORD, weekday_named
+from splitter.sources.dates import (
+    UNIX,
+    full_dates_in,
+    short_date_in,
+    with_plain_digits,
+    yearless_in,
+)
+from splitter.values.text import plain
+
+LONGEST_TITLE = 200
+_EDGE, _END = r"(?<![^\W_])", r"(?![^\W_])"
+_NUMBERS = re.compile(
+    rf"{_EDGE}(?:(?:s|season |series )(?P<season>\d{{1,3}})[-_., ]*(?:e|ep\.? ?|episode )"
+    rf"|#|ep[._ ]?|episode[-_ ]?)(?P<episode>\d{{1,4}}){_END}|#(?P<bare>\d{{1,4}}){_END}",
+    re.IGNORECASE,
+)
+# No programme is called any of these.
+_NOISE = (
+    r"v(?:er|ersion)?[ .]?\d{1,2}|\d{2,3} ?k(?:bps)?|mixdown|bounce|normali[sz]ed|mastered|edited"
+    r"|mp3|wav|flac"
+)
+# Each of these may end a real title, as in Cup Final. So they go only if they are set apart.
+_STATES = r"final|master|edit|mix|copy|draft|export|raw|new|old|use this(?: one)?"
+_REMARK = rf"(?:{_NOISE}|{_STATES}|\d)"
+_REMARKS = re.compile(
+    rf"[(\[]{_REMARK}(?:[-_, ]+{_REMARK})*[)\]]|^copy of |{_EDGE}(?:{_STATES})[-_ ]?(?=v\d)"
+    rf"|{_EDGE}(?:{_NOISE}){_END}|(?:(?-i:(?<=[^A-Z]{{2}}) (?:{_STATES.upper()}))|(?-i:[-_](?:"
+    rf"{_STATES}|{_STATES.upper()}))| - (?:{_STATES}))[ ]?\d?(?=[-_ ]*$)",
+    re.IGNORECASE,
+)
+_MADE_UP = re.compile(  # by a recorder, an editor or a ripper
+    r"(?:(?:audio ?)?track|spur|piste|pista|untitled|unknown(?: title)?|no title|new recording"
+    r"|voice(?: memo)?)[-_ ]*\d*|(?:recording|audio|take|file)[-_ ]*\d+",
+    re.IGNORECASE,
+)
+_COUNTED = re.compile(
+    rf"{_EDGE}(?:ZOOM|TASCAM|STE|MONO|REC|MIC|IMG|MOV|VID|D[MRS]|WS|VN|LS|R0[59])[-_]?\d{{3,}}S?\d*"
+    rf"(?:_(?:LR|MS|Tr\w+))?{_END}"
+)
+_TIME_AFTER = re.compile(r"(?:[-_ T]|, | at )?\d\d?[.:h]?\d\d(?:[.:]?\d\d)?(?: ?[AP]M)?(?![^\W_])|")
+
+
+class Title(NamedTuple):
+    """Its `text` is empty if nothing in the name is for listeners."""
+
+    text: str = ""
+    season: int | None = None
+    episode: int | None = None
+
+
+def title_from(*names: str, language: str | None) -> Title:
+    """Each part of it from the first of the names that has that."""
+    titles = [_tidied(name, language) for name in names]
+    numbered = next((each for each in titles if each.episode), Title())
+    return numbered._replace(text=next((each.text for each in titles if each.text), ""))
+
+
+def _tidied(name: str, language: str | None) -> Title:
+    text = whole = unicodedata.normalize("NFC", plain(name)[: 2 * LONGEST_TITLE])
+    if numbers := _NUMBERS.search(text):
+        text = f"{text[: numbers.start()]} {text[numbers.end() :]}"
+    text = _COUNTED.sub(" ", _without_date(text, language))
+    while text != (text := _REMARKS.sub("", text).strip()):
+        pass
+    if text != whole or " " not in text:
+        text = re.sub(r"\(\s*\)|\[\s*\]|(?<= )[-–,] +(?=[-–,] )", "", re.sub(r"[\s_]+", " ", text))
+        text = " ".join(text.split()).strip(" -–,:.")
+    text = "" if _MADE_UP.fullmatch(text) else text
+    if len(text) > LONGEST_TITLE:
+        text = f"{text[: LONGEST_TITLE - 1]}…"
+    if not numbers:
+        return Title(text)
+    episode = int(numbers["episode"] or numbers["bare"])
+    return Title(text, int(numbers["season"] or 0) or None, episode or None)
+
+
+def _without_date(name: str, language: str | None) -> str:
+    """The feed adds the date as 2024-03-09, unless the title has it so."""
+    text = with_plain_digits(name)
+    found = next(iter(full_dates_in(text, language)), None) or short_date_in(text, language)
+    found = found or yearless_in(text, 2000, language)
+    if not found or re.match(r"\d{4}-\d\d-\d\d", text[found.start :]):
+        return name
+    rest = re.compile(r"[\d.]*") if found.form == UNIX else _TIME_AFTER
+    time, before = rest.match(text, found.end), name[: found.start]
+    word = re.search(rf"({WORD})[-_., ]*$", before)
+    if word and len(word[1]) < 6 and weekday_named(word[1], language) is not None:
+        before = before[: word.start()]
+    return f"{before} {name[time.end() if time else found.end :]}"
