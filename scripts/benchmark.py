@@ -23,6 +23,7 @@ _ALL: tuple[Callable[[Path, Path], None], ...] = (
     cutting.length,
     cutting.detectors,
     archives.year,
+    archives.plan,
     archives.site,
     archives.review,
     desk.desk,

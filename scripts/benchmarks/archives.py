@@ -8,17 +8,17 @@ import time
 from base64 import b64decode, b64encode
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 
-from scripts.benchmarks.measuring import FFMPEG, SPLITTER, best, looped, median, once
+from scripts.benchmarks.measuring import DEMO, FFMPEG, SPLITTER, best, looped, median, once
 from splitter.sources.file_hash import sample_file
 from splitter.ui.review.server import serving
 
-_HOURS, _SHOWS, _WORDS = 8760, 1000, 4400
+_HOURS, _SHOWS, _WORDS, _RECORDINGS = 8760, 1000, 4400, 5000
 _FIRST = (int(time.time()) // 3600 - _HOURS - 3) * 3600  # so that the year ends about now
 _STATION = """recordings = "log"
 archive = "out"
@@ -171,3 +171,23 @@ def _fetching(place: Path, path: str) -> float:
     with serving(place) as address, build_opener(ProxyHandler({})).open(address + path) as answer:
         answer.read()
         return time.perf_counter() - began
+
+
+def plan(_: Path, scratch: Path) -> None:
+    """Short recordings in 25 folders, with names of five kinds. Their bytes are their own."""
+    once(*FFMPEG, "-ss", 20, "-t", 15, "-i", DEMO, "-vn", clip := scratch / "clip.mp3")
+    forms = ("%d.%m.%Y", "%Y/%a %d %B", "%y%m%d_2000", "Show %Y-%m-%d FINAL", "ZOOM%y%j")
+    for number in range(_RECORDINGS):
+        week, programme = divmod(number, 25)
+        day = datetime(2016, 1, 4) + timedelta(weeks=week, days=programme % 7)
+        file = scratch / "log" / f"Programme {programme}" / f"{day:{forms[programme % 5]}}.mp3"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(clip.read_bytes() + b"TAG" + f"{number:125}".encode())
+    (config := scratch / "splitter.toml").write_text(
+        'recordings = "log"\narchive = "out"\nfolder-programmes = true\n'
+    )
+    command = (*SPLITTER, "plan", "--config", config)
+    first, again = once(*command), best(*command)
+    print(
+        f"plan, for {_RECORDINGS} files: {first.wall:.0f} s at first, and then {again.wall:.1f} s"
+    )

@@ -46,6 +46,7 @@ class Summary:
     airing: PastAiring | None = None
     stem: str = ""
     recordings: Sequence[Sequence[str]] = ()  # each path from its folder, and its sampled hash
+    copies: Sequence[str] = ()
     fault: str | None = None
 
 
@@ -219,6 +220,7 @@ class Archive:
             _airing_of(manifest),
             manifest.stem_asked_for,
             [] if slot and not slot.are_parts else _recordings_of(manifest),
+            [*manifest.copies],
         )
         return summary, _abridged(stored)
 

@@ -33,7 +33,7 @@ def begin(archive: Archive, show: Show, settings: Settings, tracker: Tracker) ->
     lines = [*reversed(archive.decisions().all.values())]
     # What was decided on a recording before it was cut does not go to its twin.
     own = [each for each in lines if each.show == identity_before_cut(show)]
-    for last in own or (each for each in lines if each.duration or _has_left(each, show)):
+    for last in own or (each for each in lines if each.duration or _has_left(archive, each, show)):
         if last.show and (last.show == blank.identity or not archive.having(last.show)):
             shift = last.shift_to(show.own_files)
             is_as_named = not show.name or archive.path_of(last.manifest).stem.startswith(show.stem)
@@ -59,9 +59,9 @@ def before_cut(show: Show, settings: Settings) -> Manifest:
     )
 
 
-def _has_left(line: Decision, show: Show) -> bool:
+def _has_left(archive: Archive, line: Decision, show: Show) -> bool:
     """Whether its recording may have been renamed to this show's."""
-    return any(
+    return archive.path_of(line.manifest).parent == show.folder and any(
         each.sampled == show.file_hash.sampled
         and not show.source.with_name(each.path.name).exists()
         for each in line.recordings

@@ -55,6 +55,7 @@ class Manifest:
     programme: str | None = None  # that of its recording's folder. An airing's is in its coverage
     artwork: str | None = None  # this and its programme's `cover` are names of kept pictures
     cover: str | None = None
+    copies: tuple[str, ...] = ()  # the sampled hashes of its recording in other formats
     has_old_tags: bool = False  # its MP3 files still have an earlier title or date
     formerly: str | None = None  # its programme's name, which the schedule has given up
     stem: str | None = None  # the one asked for, once its recording has been renamed or changed

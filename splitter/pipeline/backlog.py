@@ -158,15 +158,14 @@ class Backlog:
 
     def _rank(self, shows: Sequence[Show], arrived: float) -> None:
         """Those whose date is in doubt go last, as they would not be published."""
-        settings, tracker = self._request.settings, self._tracker
-        dates = {}
+        settings, dates = self._request.settings, {}
         for show in shows:
             self._ranks[_key_of(show)] = arrived, True, "~", ""  # what fails, fails at once
             with suppress(SplitterError):
-                dates[_key_of(show)] = date_show(show, {}, settings, tracker)
+                dates[_key_of(show)] = date_show(show, {}, settings)
         vague = [s for s in shows if (d := dates.get(_key_of(s))) and d.source == FILE_TIME]
         headers = self._finder.headers.of(show.source for show in vague)
-        dates |= {s.source: date_show(s, headers[s.source].tags, settings, tracker) for s in vague}
+        dates |= {s.source: date_show(s, headers[s.source].tags, settings) for s in vague}
         self._ranks |= {k: (arrived, not d.doubt, d.day, d.aired or "") for k, d in dates.items()}
 
     def _sift(self, queue: _Queue) -> None:

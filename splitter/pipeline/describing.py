@@ -30,9 +30,9 @@ def described(
     tags: Mapping[str, str],
     settings: Settings,
     decisions: Decisions,
-    tracker: Tracker,
+    tracker: Tracker | None = None,
     *,
-    anew: bool,
+    anew: bool = False,
 ) -> Result:
     """A new result, with its title and date. An earlier release's stay, unless cut `anew`."""
     result, known = manifest.result, Dating.of(manifest.result)
@@ -68,7 +68,11 @@ def described(
 
 
 def _redated(
-    show: Show, manifest: Manifest, tags: Mapping[str, str], settings: Settings, tracker: Tracker
+    show: Show,
+    manifest: Manifest,
+    tags: Mapping[str, str],
+    settings: Settings,
+    tracker: Tracker | None,
 ) -> Dating:
     known = Dating.of(manifest.result)
     known = replace(known, source=known.source or (PERSON if manifest.settings.date else FILE_TIME))
@@ -76,16 +80,16 @@ def _redated(
     return revised(known, date_show(show, tags, settings, tracker), is_untouched=is_untouched)
 
 
-def updated(
-    show: Show, manifest: Manifest, settings: Settings, tracker: Tracker, *, anew: bool = False
-) -> Manifest:
-    """With what has changed round its recording: its path, programme, pictures and date."""
+def updated(show: Show, manifest: Manifest, settings: Settings, *, anew: bool = False) -> Manifest:
+    """With what has changed round its recording: its path, copies, programme, art and date."""
     result = manifest.result
     if show.is_airing or show.manifest or not show.path:
         return manifest
     if _is_renamed(show, manifest):
         result = replace(result, source=show.path)
         manifest = replace(manifest, result=result, stem=manifest.stem_asked_for)
+    if {*show.copies} - {*manifest.copies}:
+        manifest = replace(manifest, copies=(*sorted({*manifest.copies, *show.copies}),))
     manifest = _in_programme(show, manifest, anew=anew)
     if result.date and not (result.date_from or anew):  # an upgrade alone changes nothing
         return manifest
@@ -96,7 +100,7 @@ def updated(
     is_as_named = stamp and str(stamp.day) == result.date and not result.date_doubt
     if not result.date or show.slot or is_as_named:
         return manifest
-    dating = _redated(show, manifest, {}, settings, tracker)
+    dating = _redated(show, manifest, {}, settings, None)
     if (dating.day, dating.doubt) == (result.date, result.date_doubt):
         return manifest
     return replace(manifest, result=dating.given_to(result), has_old_tags=True)
@@ -144,7 +148,11 @@ def keep_pictures(show: Show, manifest: Manifest, space: Workspace) -> list[str]
 def doubt_notices(manifest: Manifest) -> Iterator[str]:
     result = manifest.result
     if result.date_doubt:
-        command = f"splitter {quoted(result.source)} {quoted(manifest.path.parent)} --date"
+        source = result.source
+        source = (
+            source.parent.resolve() / source.name if source and ".." in source.parts else source
+        )
+        command = f"splitter {quoted(source)} {quoted(manifest.path.parent)} --date"
         yield (
             f"It stays out of the feed and the site, as {result.date_doubt}. Set its date at the "
             f"desk, with splitter plan, or run: {command} YYYY-MM-DD"

@@ -93,7 +93,9 @@ def _wants_hold(manifest: Manifest, plan: Plan, archive: Archive) -> bool:
 def commit(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -> Manifest:
     """A person's new cuts, and their date, go on record first."""
     if plan.date and plan.date != archive.decisions().date_of(manifest.identity):
-        archive.decide("date", manifest, date=plan.date)
+        archive.decide(
+            "date", manifest, date=plan.date, files={**manifest.files, **space.digests()}
+        )
     was, now = (
         (each.result.corrected, [(s.start, s.end, s.title) for s in each.result.segments])
         for each in (plan.base, manifest)

@@ -47,7 +47,7 @@ class Finished:
         if (
             not manifest
             or is_in_use(manifest.path.parent, manifest.stem_asked_for)
-            or updated(show, manifest, request.settings, tracker) != manifest
+            or updated(show, manifest, request.settings) != manifest
             or due_for(show, manifest, has_grown, archive, request, tracker) is not Due.NOTHING
         ):
             return None
@@ -135,4 +135,4 @@ def _surroundings(show: Show, request: Request) -> object:
         return None
     pictures = [state_of(os.stat(each)) for each in (show.artwork, show.programme_cover) if each]
     stamp = stamp_of_show(show, request.settings)
-    return show.programme, show.parts, bool(show.copied_with), pictures, stamp
+    return show.programme, show.parts, show.copies, bool(show.copied_with), pictures, stamp

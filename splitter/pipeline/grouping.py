@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -46,17 +46,20 @@ class Grouping:
         self._begun, self._tell, self._real = begun, tell, cache(os.path.realpath)
         self._places: dict[str, _Place] = {}
         self._paths: dict[str, list[str]] = defaultdict(list)
+        self._originals: dict[str, Path] = {}  # by the hashes of their copies
         for each in filter(archive.is_in_folder, archive.summaries()):
             folder = self._real(archive.path_of(each.name).parent) if each.recordings else ""
             for number, (name, sampled) in enumerate(each.recordings):
                 path = os.path.normpath(os.path.join(folder, name))
                 self._places[path] = _Place(each.name, each.stem, number, len(each.recordings))
                 self._paths[sampled].append(path)
+                self._originals |= dict.fromkeys(each.copies, Path(path)) if not number else {}
 
     def grouped(self, shows: Sequence[Show]) -> list[Show]:
         """The same shows. A copy or a later part has an excuse, and the show that it belongs to."""
         found = {show.source: show for show in shows}
         found |= {copy.source: copy for each in self._by_date(shows) for copy in self._copies(each)}
+        found |= {copy.source: copy for copy in self._left_behind(found)}
         wholes = defaultdict[object, list[tuple[int, Show]]](list)
         for show in (each for each in found.values() if not each.belongs_to):
             place, part = self._place_of(show), part_in(show.stem)
@@ -66,7 +69,21 @@ class Grouping:
                 wholes[show.source.parent, part.whole.casefold()].append((part.number - 1, show))
         for parts in wholes.values():
             found |= {each.source: each for each in self._joined(sorted(parts, key=lambda p: p[0]))}
+        for copy in [each for each in found.values() if each.is_copy and each.belongs_to in found]:
+            original = found[copy.belongs_to or Path()]
+            first = found[original.belongs_to or original.source]
+            found[first.source] = replace(first, copies=(*first.copies, copy.file_hash.sampled))
         return [*found.values()]
+
+    def _left_behind(self, found: Mapping[Path, Show]) -> Iterator[Show]:
+        """Copies whose originals have been deleted."""
+        for show in [s for s in found.values() if self._originals and not s.belongs_to]:
+            with suppress(RecordingError):
+                original = not self._is_finished(show) and self._originals.get(
+                    show.file_hash.sampled
+                )
+                if original and not original.exists():
+                    yield _as_copy(show, original)
 
     def _place_of(self, show: Show) -> _Place | None:
         """By its path, or by its content if it has been moved."""
@@ -108,9 +125,8 @@ class Grouping:
             if show.source in finished or not (original := next(alike, None)):
                 originals.append(show)
                 continue
-            excuse = f"It has the same sound as {original.source.name}, which is cut in its place."
-            self._tell(f"{show.source}: {excuse}")
-            yield replace(show, excuse=excuse, belongs_to=original.source, is_copy=True)
+            yield (copy := _as_copy(show, original.source))
+            self._tell(f"{show.source}: {copy.excuse}")
 
     def _is_copy(self, show: Show, other: Show, headers: dict[Path, Metadata]) -> bool:
         mine, theirs = headers[show.source], headers[other.source]
@@ -145,6 +161,11 @@ class Grouping:
         excuse = f"It is a part of the show {name}."
         for show in [first] * bool(numbers[0]) + later:
             yield replace(show, excuse=excuse, belongs_to=first.source)
+
+
+def _as_copy(show: Show, original: Path) -> Show:
+    excuse = f"It has the same sound as {original.name}, which is cut in its place."
+    return replace(show, excuse=excuse, belongs_to=original, is_copy=True)
 
 
 def _mixed(shows: Sequence[Show], key: Callable[[Show], object]) -> Iterator[list[Show]]:

@@ -120,7 +120,7 @@ def _open(
     """As the record has it, and with what has changed round its recording."""
     hide_withdrawn(stored, archive)
     stored = refile(stored, archive.decisions(), space, tracker)
-    now = describing.updated(show, stored, request.settings, tracker)
+    now = describing.updated(show, stored, request.settings)
     if now == stored or not lookup.is_of(archive, stored, show, tracker):
         return stored
     describing.keep_pictures(show, now, space)
@@ -164,7 +164,7 @@ def _analyse(
             cleaned=cleaned,
         )
     anew, as_heard = plan.request.force, replace(show, slot=plan.slot) if not show.parts else show
-    base = describing.updated(show, base, settings, tracker, anew=anew)
+    base = describing.updated(show, base, settings, anew=anew)
     given = replace(settings, date=plan.date)
     result = describing.described(as_heard, base, heard.tags, given, decisions, tracker, anew=anew)
     file_hash = show.read_whole(tracker)

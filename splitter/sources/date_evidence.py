@@ -108,6 +108,10 @@ def is_calendar(name: str, language: str | None) -> bool:
     return is_numbered and all(month_named(word, language) for word in words)
 
 
+def has_neighbours(folder: str, language: str | None) -> bool:
+    return _neighbours(folder, language).count > 1
+
+
 def _possible(found: Written) -> Days:
     """A show may be named for a day to come, but only in a form that can be nothing else."""
     past = {order: day for order, day in found.days.items() if day <= date.today() + _ZONES}
@@ -120,10 +124,11 @@ def _narrowed(days: Days, fits: Callable[[str, date], bool]) -> Days:
 
 
 class _Neighbours:
-    """The dates in the names of one folder."""
+    """The recordings and subfolders of one folder, each with the date in its name."""
 
-    def __init__(self, dates: list[Written]) -> None:
-        self._dates = [replace(each, days=days) for each in dates if (days := _possible(each))]
+    def __init__(self, dates: list[Written | None]) -> None:
+        self.count = len(dates)
+        self._dates = [replace(d, days=days) for d in dates if d and (days := _possible(d))]
         self.orders_for = lru_cache(self._orders_for)
         self._read_as = lru_cache(self._days_as)
 
@@ -166,7 +171,7 @@ def _listed(folder: str, language: str | None, _changed: int) -> _Neighbours:
         next(iter(full_dates_in(name, language)), None) or short_date_in(name, language)
         for name in map(with_plain_digits, _names_in(folder))
     )
-    return _Neighbours([*filter(None, found)])
+    return _Neighbours([*found])
 
 
 def _names_in(folder: str) -> Iterator[str]:

@@ -17,7 +17,7 @@ from splitter.sources.tags import DATE_TAGS
 from splitter.values.progress import Tracker
 from splitter.values.results import Result
 from splitter.values.settings import Settings, zone_of_names
-from splitter.values.timestamps import Zone, local_time, zone_named
+from splitter.values.timestamps import Zone, instant_of, local_time, zone_named
 
 PERSON, PATTERN, NAME, TAGS, FOLDER, FILE_TIME = (
     "person", "time-pattern", "name", "tags", "folder", "file time"
@@ -49,12 +49,19 @@ class Dating:
         )
 
 
-def date_show(show: Show, tags: Mapping[str, str], settings: Settings, tracker: Tracker) -> Dating:
-    """From the recording alone."""
+def date_show(
+    show: Show, tags: Mapping[str, str], settings: Settings, tracker: Tracker | None = None
+) -> Dating:
+    """From the recording alone. With no `tracker` it starts no process, and the start is rough."""
     zone, stamp = zone_named(settings.timezone), stamp_of_show(show, settings)
     start = show.slot.start if show.slot else None
     if not start and stamp and stamp.time:
-        start = start_of(show.source, stamp, zone_of_names(settings), tracker)
+        named = zone_of_names(settings)
+        start = (
+            start_of(show.source, stamp, named, tracker)
+            if tracker
+            else instant_of(stamp.time, named)
+        )
     source = PATTERN if stamp and stamp.is_by_pattern else NAME
     if start:
         aired = local_time(start, zone).isoformat(timespec="seconds")
@@ -92,7 +99,7 @@ def _one_of(stamp: Stamp, tagged: date | None, source: str) -> Dating:
     days = [stamp.day, *stamp.others]
     if tagged in days or not stamp.others:
         return Dating(str(tagged or stamp.day), source)
-    doubt = f"the date in its {source} may be {' or '.join(map(str, days))}"
+    doubt = f"its {source} may mean {' or '.join(map(str, days))}"
     return Dating(str(stamp.day), source, doubt=doubt)
 
 
@@ -102,12 +109,12 @@ def _by_file_time(show: Show, partial: Partial, zone: Zone) -> Dating:
     if not show.copied_with and (whole := _completed(partial, day)):
         return Dating(str(whole), FILE_TIME)
     doubt = (
-        f"only the file's own time gives a date, {day}, and it was copied then: "
-        f"{show.copied_with} files were written too close together to have aired so"
+        f"its only date is the day on which it was copied, {day}: "
+        f"{show.copied_with} files were written too close together to have aired then"
     )
     if any(partial):
         lacks = "day" if partial.year else "year"
-        doubt = f"its name or folder has a date with no {lacks}, {_spelled(partial)}"
+        doubt = f"its name or folder says {_spelled(partial)}, but no {lacks}"
         day = date(partial.year, partial.month or 1, 1) if partial.year else day
     return Dating(str(day), FILE_TIME, doubt=doubt)
 

@@ -52,6 +52,7 @@ class Show:
     parts: tuple[LoggerFile, ...] = ()
     belongs_to: Path | None = None
     is_copy: bool = False
+    copies: tuple[str, ...] = ()  # the sampled hashes of those that belong to it
     copied_with: int = 0
 
     @property

@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from splitter.audio.containers import slates_in
-from splitter.sources.date_evidence import Evidence, calendar_of, is_calendar
+from splitter.sources.date_evidence import Evidence, calendar_of, has_neighbours, is_calendar
 from splitter.sources.dates import (
     FULL,
     UNIX,
@@ -30,7 +30,8 @@ _DARKICE = TimePattern.of("[%m-%d-%Y-%H-%M-%S]")
 _ZONE_BEFORE = re.compile(r"(?<![A-Za-z])(GMT|UTC)[-_ ]?$")
 _TIME = re.compile(
     r"""(?: [-_. ,T@]{0,3} | \ at\  | [-_. ][a-z]{3,9}[-_. ](?=\d{4})  # a weekday or a word
-          | /(?:(?!\d\d[:._-]\d\d[:._-]\d\d(?!\d))[^/]*?[^\d/](?=\d{4}|\d\d[:.h_-]\d\d))?  # a name's own beginning
+          | /(?:(?!\d\d[:._-]\d\d[:._-]\d\d(?!\d))
+               [^/]*?[^\d/](?=\d{4}|\d\d[:.h_-]\d\d))?  # a name's own beginning
           | (?:/[^/]+){1,2}/(?:[^/]*?[^\d/])?(?=\d\d[:.h_-]?\d\d[^/]*$) )  # in a studio's folder
     (?P<time> (?P<hour>\d\d|\d(?=[:.]\d\d|\ ?[ap]m\b))
       (?: (?P<mark>[-_.:h/]?) (?P<minute>[0-5]\d)
@@ -85,6 +86,8 @@ def partial_of(path: Path, settings: Settings) -> Partial:
     """What its name and folders say of a date that they do not give in full."""
     folder, _, name = _text_of(path)[1].rpartition("/")
     own, around = partial_in(name, settings.language), calendar_of(folder, settings.language)
+    if around.year and not (any(own) or has_neighbours(f"{folder}/", settings.language)):
+        return own  # a lone recording goes by its own time
     if own.day and not around.year:  # a day is of no use without a year, so any will do
         around = partial_in(folder.rpartition("/")[2], settings.language)
     year = next((y for y in (own.year, around.year) if y and y <= date.today().year + 1), None)

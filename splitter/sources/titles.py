@@ -28,9 +28,10 @@ _NOISE = (
 )
 # Each of these may end a real title, as in Cup Final. So they go only if they are set apart.
 _STATES = r"final|master|edit|mix|copy|draft|export|raw|new|old|use this(?: one)?"
-_REMARK = rf"(?:{_NOISE}|{_STATES}|\d)"
+_REMARK = rf"(?:{_NOISE}|{_STATES})"
 _REMARKS = re.compile(
-    rf"[(\[]{_REMARK}(?:[-_, ]+{_REMARK})*[)\]]|^copy of |{_EDGE}(?:{_STATES})[-_ ]?(?=v\d)"
+    rf"[(\[]{_REMARK}(?:[-_, ]*(?:{_REMARK}|\d))*[)\]]| \(\d\)$|^copy of "
+    rf"|{_EDGE}(?:{_STATES})[-_ ]?(?=v\d)"
     rf"|{_EDGE}(?:{_NOISE}){_END}|(?:(?-i:(?<=[^A-Z]{{2}}) (?:{_STATES.upper()}))|(?-i:[-_](?:"
     rf"{_STATES}|{_STATES.upper()}))| - (?:{_STATES}))[ ]?\d?(?=[-_ ]*$)",
     re.IGNORECASE,

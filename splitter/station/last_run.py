@@ -2,7 +2,7 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from splitter.archive.workspace import write_whole
@@ -27,9 +27,9 @@ class LastRun:
     def read(cls, archive: Path) -> "LastRun":
         with suppress(OSError, ValueError, KeyError, TypeError):
             note = json.loads((archive / _NOTE).read_bytes())
-            lists = ([*map(str, note[key])] for key in ("faults", "said"))
-            known = cls(float(note["ended"]), note["config"] and str(note["config"]), *lists)
-            return replace(known, under_way=(*map(float, note.get("under_way", ())),))
+            faults, said = ([*map(str, note[key])] for key in ("faults", "said"))
+            config, under_way = note["config"], (*map(float, note.get("under_way", ())),)
+            return cls(float(note["ended"]), config and str(config), faults, said, under_way)
         return cls()
 
     def write(self, archive: Path) -> None:

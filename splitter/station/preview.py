@@ -53,10 +53,12 @@ class Prospect:
 
 class Preview:
     def __init__(self, archive: Archive, settings: Settings, tracker: Tracker) -> None:
-        if stream_of(settings) or not Path(settings.recordings or "").is_dir():
+        if stream_of(settings):
             raise SettingsError(
-                f"{'A stream' if stream_of(settings) else settings.recordings}: not a folder of recordings."
+                "plan is for a folder of recordings, and the settings name a stream."
             )
+        if not Path(settings.recordings or "").is_dir():
+            raise SettingsError(f"{settings.recordings}: there is no such folder.")
         self._archive, self._settings, self._tracker = archive, settings, tracker
         self._top, self._decisions = Path(settings.recordings or ""), archive.decisions()
         self._settings_for = cache(lambda each: for_programme(settings, each) if each else settings)
@@ -92,11 +94,7 @@ class Preview:
     def _of_show(
         self, show: Show, stored: Manifest | None, headers: dict[Path, Metadata]
     ) -> Prospect:
-        settings, tracker, own = (
-            self._settings_for(show.programme),
-            self._tracker,
-            headers.get(show.source, Metadata()),
-        )
+        settings, own = self._settings_for(show.programme), headers.get(show.source, Metadata())
         if fault := show.problem or (None if show.is_airing or show.excuse else own.fault):
             return self._bare(show, "failed", fault.removeprefix(f"{show.source}: "))
         if show.excuse:
@@ -104,12 +102,10 @@ class Preview:
                 "passed over" if not show.belongs_to else "copy" if show.is_copy else "part"
             )
             return self._bare(show, fate, show.excuse)
-        manifest = updated(show, stored or before_cut(show, settings), settings, tracker)
+        manifest = updated(show, stored or before_cut(show, settings), settings)
         result = verdict(manifest, self._decisions).result
         if not stored:
-            result = described(
-                show, manifest, own.tags, settings, self._decisions, tracker, anew=False
-            )
+            result = described(show, manifest, own.tags, settings, self._decisions)
         slot, doubt = show.slot, result.date_doubt
         seconds = sum(headers[file].seconds for file in files_in(show) if file in headers)
         remarks = [f"It needs a date, as {doubt}."] * bool(doubt)

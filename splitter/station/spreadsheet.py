@@ -30,7 +30,7 @@ def cells_of(each: Prospect) -> list[str]:
 
 
 def as_csv(prospects: Sequence[Prospect]) -> bytes:
-    """The `id` says which row it is, and what its date and title were before anybody edited them."""
+    """The `id` says which row it is, and what its date and title were before any edit."""
     writer = csv.writer(text := io.StringIO())
     writer.writerow([*HEADINGS, "id"])
     for each in prospects:
@@ -125,7 +125,8 @@ def _rows_of(text: str, file: Path) -> Iterator[_Row]:
             for place, cells in rows:
                 if any(cells[len(headings) :]):
                     raise SettingsError(
-                        f"{place}: more than {len(headings)} columns. Put a text that holds {delimiter!r} in quotes."
+                        f"{place}: more than {len(headings)} columns. "
+                        f"Put a text that holds {delimiter!r} in quotes."
                     )
                 yield _Row(place, dict(zip(headings, cells, strict=False)))
             return

@@ -143,11 +143,8 @@ def _show_recordings(settings: Settings) -> bool:
 def _offer_programmes(settings: Settings, *, may_ask: bool) -> bool:
     if len(names := first_look.programme_folders(settings)) < 2:
         return False
-    say(
-        plain(
-            f"These folders look like programmes: {', '.join(names[:8])}{', ...' * (len(names) > 8)}."
-        )
-    )
+    some = ", ".join([*names[:8], *["..."] * (len(names) > 8)])
+    say(f"These folders look like programmes: {some}")
     if may_ask:
         with suppress(EOFError), stop.interrupting():
             return input("Give each a podcast of its own? [yes]: ").strip()[:1].lower() in ("", "y")

@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -149,3 +150,36 @@ def test_a_video_without_sound_is_refused(tmp_path):
     ffmpeg(*PICTURE, "-c:v", "mpeg4", tmp_path / "mute.mkv")
     with pytest.raises(splitter.RecordingError, match="no audio stream"):
         splitter.analyse(tmp_path / "mute.mkv")
+
+
+@pytest.mark.parametrize("suffix", [".wav", ".aiff", ".m4a"])
+def test_an_id3_tag_where_none_belongs(suffix, audio, tmp_path, out):
+    file = write(tmp_path / f"show{suffix}", audio)
+    file.write_bytes(b"ID3\3\0\0\0\0\x08\0" + bytes(1024) + file.read_bytes())
+    result = splitter.split(file, out, SHORT)
+    assert_cuts(result.segments)
+    assert result.warnings == ()
+
+
+def test_only_the_whole_files_tags_are_the_shows(tmp_path):
+    song = ("-metadata", "title=Paper Boats", "-metadata", "date=1985-07-13")
+    links = [write(tmp_path / f"{n}.ogg", music(2), *tags) for n, tags in enumerate((song, ()))]
+    (rip := tmp_path / "Folk Club.ogg").write_bytes(b"".join(map(Path.read_bytes, links)))
+    track = write(tmp_path / "Meeting.mka", music(2), "-metadata:s:a:0", "title=simple_aac")
+    results = [*map(splitter.analyse, (links[0], rip, track))]
+    assert [result.title for result in results] == ["Paper Boats", "Folk Club", "Meeting"]
+    assert [result.date == "1985-07-13" for result in results] == [True, False, False]
+
+
+def test_no_file_with_sound_is_passed_over_in_silence(tmp_path, out):
+    folder = tmp_path / "in"
+    write(folder / "capture.dab", music(2), "-c:a", "aac", "-f", "latm")
+    whole = write(tmp_path / "whole.m4a", music(2)).read_bytes()
+    (folder / "unclosed.m4a").write_bytes(whole[: whole.rindex(b"moov") - 4])
+    (folder / "dictation.ds2").write_bytes(b"\3dss" + bytes(2000))
+    (folder / "peaks.pk").write_bytes(bytes(range(256)) * 20)
+    found = {r.source.name: r.error for r in splitter.split_all(folder, out, SHORT, dry_run=True)}
+    assert found.pop("capture.dab") is None
+    assert "never finished" in found.pop("unclosed.m4a")
+    assert "DSS" in found.pop("dictation.ds2")
+    assert not found

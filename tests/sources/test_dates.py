@@ -103,7 +103,7 @@ def test_names_that_need_no_words_do_not_load_the_library():
 @pytest.mark.parametrize(
     "name",
     ["Interview", "2024-02-30", "120240309", "ZOOM0042", "DS400123", "v1.2.10", "Theresa May",
-     "Evening 1930", "Top 100", "Backup 2021-05-03/Jazz/Interview", "Number 291231"],
+     "Evening 1930", "Top 100", "2016/Lone", "Backup 2021-05-03/Jazz/Interview", "Number 291231"],
 )  # fmt: skip
 def test_other_numbers_are_no_date(dated, name):
     found = dated(name)
@@ -154,12 +154,12 @@ def test_evidence_settles_what_a_name_leaves_open(dated, names, facts, expected)
         (["24-03-09"], {}, "2009-03-24 or 2024-03-09"),
         (["090324_1400"], {}, "2024-03-09"),
         (["17.03.21", "17.03.24"], {}, "2021-03-17 or 2017-03-21"),
-        (["Xmas special 2016"], {}, "no day, 2016"),
-        (["2016/Xmas special"], {}, "no day, 2016"),
-        (["March 2025"], {}, "no day, March 2025"),
-        (["Magazin 14. Oktober 2018"], {}, "no day, 2018"),
-        (["Jazz 3rd July"], {}, "no year, 3 July"),
-        (["2018-19/3rd July"], {}, "no year, 3 July"),
+        (["Xmas special 2016"], {}, "2016, but no day"),
+        (["2016/Xmas special", "2016/3rd July"], {}, "2016, but no day"),
+        (["March 2025"], {}, "March 2025, but no day"),
+        (["Magazin 14. Oktober 2018"], {}, "2018, but no day"),
+        (["Jazz 3rd July"], {}, "3 July, but no year"),
+        (["2018-19/3rd July"], {}, "3 July, but no year"),
     ],
 )
 def test_what_stays_open_is_a_doubt_that_names_the_readings(dated, names, facts, words):

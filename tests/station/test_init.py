@@ -147,3 +147,13 @@ def test_remove_beds_is_not_advised_to_a_programme_that_has_it():
     settings = Settings(programmes=[table], remove_beds=False)
     assert "--remove-beds" in summary(Result(**lost), settings)
     assert "--remove-beds" not in summary(Result(**lost, _programme="Late"), settings)
+
+
+@pytest.mark.slow
+def test_folders_that_look_like_programmes_are_offered_as_such(other, tmp_path):
+    for name in ("Jazz", "Tales", "2019"):
+        (folder := tmp_path / "log" / name).mkdir(parents=True)
+        shutil.copy(other, folder)
+    done = run("init", input="log\nout\n\n\n\ny\n", cwd=tmp_path)
+    assert "look like programmes: Jazz, Tales\n" in done.stdout
+    assert load_settings().folder_programmes

@@ -78,3 +78,11 @@ def test_any_file_name_becomes_one_line_of_text(name):
     text = plain(name.decode(errors="surrogateescape"))
     assert len(text.encode().decode().splitlines()) <= 1
     assert "\x1b" not in text
+
+
+def test_a_value_may_be_written_as_text_and_in_capitals(tmp_path):
+    (file := tmp_path / "s.toml").write_text(
+        'hold = "ALL"\nmin-segment = "5"\njoin = "Yes"\ntitle = "5"'
+    )
+    expected = Settings(hold="all", min_segment_seconds=5, join=True, title="5")
+    assert load_settings(file) == expected

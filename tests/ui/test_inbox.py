@@ -4,7 +4,18 @@ from dataclasses import replace
 import pytest
 
 import splitter
-from tests.support import RATE, SHORT, music, offered, photograph, programme, publish, talk, write
+from tests.support import (
+    RATE,
+    SHORT,
+    music,
+    offered,
+    parsed,
+    photograph,
+    programme,
+    publish,
+    talk,
+    write,
+)
 from tests.ui.desk import MARKUP, serving_to
 from tests.web import assert_accessible
 
@@ -99,3 +110,20 @@ def test_both_pages_fit_a_phone_in_dark_mode(inbox):
     inbox.get_by_role("button", name="Fix").click()
     inbox.get_by_label("Title").wait_for()
     assert inbox.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_a_date_is_set_at_the_desk_though_the_recording_is_gone(other, out, page):
+    splitter.split(recording := other.rename(other.with_stem("Jazz 03.04.2018")), out, SHORT)
+    publish(out)
+    recording.unlink()
+    with serving_to(page, out) as address:
+        page.goto(address)
+        page.get_by_text("needs a date").wait_for()
+        photograph(page, "inbox-undated")
+        page.keyboard.press("Enter")
+        page.get_by_text("may mean 2018-04-03 or 2018-03-04").wait_for()
+        photograph(page, "review-undated", full_page=True)
+        page.get_by_label("The day on which it aired").fill("2018-04-03")
+        page.click("#save")
+        page.get_by_text("set the date").wait_for()
+    assert [episode["title"] for episode in parsed(out)["episodes"]] == ["Jazz, 2018-04-03, part 1"]
