@@ -16,9 +16,8 @@ from splitter.sources.dates import (
     UNIX,
     Partial,
     Written,
-    full_dates_in,
+    first_date_in,
     partial_in,
-    short_date_in,
     with_plain_digits,
 )
 
@@ -108,8 +107,17 @@ def is_calendar(name: str, language: str | None) -> bool:
     return is_numbered and all(month_named(word, language) for word in words)
 
 
-def has_neighbours(folder: str, language: str | None) -> bool:
-    return _neighbours(folder, language).count > 1
+def has_dated_names(folder: str, language: str | None) -> bool:
+    """With or without their years."""
+    with suppress(OSError):
+        return _has_dated_names(folder, language, os.stat(folder).st_mtime_ns)
+    return False
+
+
+@lru_cache(maxsize=256)
+def _has_dated_names(folder: str, language: str | None, _changed: int) -> bool:
+    names = _names_in(folder)
+    return any(first_date_in(name, language) or partial_in(name, language).day for name in names)
 
 
 def _possible(found: Written) -> Days:
@@ -124,13 +132,12 @@ def _narrowed(days: Days, fits: Callable[[str, date], bool]) -> Days:
 
 
 class _Neighbours:
-    """The recordings and subfolders of one folder, each with the date in its name."""
+    """The dates in the names of one folder."""
 
-    def __init__(self, dates: list[Written | None]) -> None:
-        self.count = len(dates)
-        self._dates = [replace(d, days=days) for d in dates if d and (days := _possible(d))]
+    def __init__(self, dates: list[Written]) -> None:
+        self._dates = [replace(each, days=days) for each in dates if (days := _possible(each))]
         self.orders_for = lru_cache(self._orders_for)
-        self._read_as = lru_cache(self._days_as)
+        self.is_weekly, self.is_compact = lru_cache(self._is_weekly), lru_cache(self._is_compact)
 
     def _orders_for(self, form: str) -> set[str]:
         """Names of another form tell only whether the day or the month comes first."""
@@ -142,13 +149,13 @@ class _Neighbours:
                 orders -= {"dmy": {"mdy"}, "mdy": {"dmy"}}.get(meant.pop(), set())
         return orders if orders - {"ymd", UNIX} or form != FULL else set()
 
-    def is_weekly(self, form: str, order: str) -> bool:
-        days = self._read_as(form, order)
+    def _is_weekly(self, form: str, order: str) -> bool:
+        days = self._days_as(form, order)
         return len(days) >= _FEWEST_FOR_A_HABIT and len({day.weekday() for day in days}) == 1
 
-    def is_compact(self, form: str, order: str) -> bool:
+    def _is_compact(self, form: str, order: str) -> bool:
         """Unless another order would put the shows much closer together."""
-        every = {each: self._read_as(form, each) for each in self.orders_for(form)}
+        every = {each: self._days_as(form, each) for each in self.orders_for(form)}
         spans = {each: max(days) - min(days) for each, days in every.items() if len(days) > 1}
         return order not in spans or spans[order] <= 2 * min(spans.values())
 
@@ -167,11 +174,8 @@ def _neighbours(folder: str, language: str | None) -> _Neighbours:
 
 @lru_cache(maxsize=256)
 def _listed(folder: str, language: str | None, _changed: int) -> _Neighbours:
-    found = (
-        next(iter(full_dates_in(name, language)), None) or short_date_in(name, language)
-        for name in map(with_plain_digits, _names_in(folder))
-    )
-    return _Neighbours([*found])
+    found = (first_date_in(name, language) for name in _names_in(folder))
+    return _Neighbours([*filter(None, found)])
 
 
 def _names_in(folder: str) -> Iterator[str]:
@@ -179,4 +183,4 @@ def _names_in(folder: str) -> Iterator[str]:
         for entry in entries:
             stem, suffix = os.path.splitext(entry.name)
             if entry.name[0] != "." and (suffix.lower() in AUDIO_SUFFIXES or entry.is_dir()):
-                yield stem if suffix.lower() in AUDIO_SUFFIXES else entry.name
+                yield with_plain_digits(entry.name if entry.is_dir() else stem)

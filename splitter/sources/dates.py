@@ -104,6 +104,10 @@ def short_date_in(name: str, language: str | None = None) -> Written | None:
     return next((each for each in _short_dates(name, language) if each.days), None)
 
 
+def first_date_in(name: str, language: str | None) -> Written | None:
+    return next(iter(full_dates_in(name, language)), None) or short_date_in(name, language)
+
+
 def _short_dates(name: str, language: str | None) -> Iterator[Written]:
     for found in UNIX_TIME.finditer(name):
         days = {UNIX: datetime.fromtimestamp(int(found[1]), UTC).date()}

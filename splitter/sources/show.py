@@ -80,7 +80,8 @@ class Show:
         """A picture beside its recording, with that name."""
         folder, stems = self.source.parent, dict.fromkeys((self.source.stem, self.stem))
         found = (_picture_called(f"{folder}{os.sep}{stem}") for stem in stems)
-        return next(filter(None, found), None) if self.path and not self.is_airing else None
+        others = (picture for picture in found if picture and picture != self.source)
+        return next(others, None) if self.path and not self.is_airing else None
 
     @cached_property
     def programme_cover(self) -> Path | None:

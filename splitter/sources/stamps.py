@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from splitter.audio.containers import slates_in
-from splitter.sources.date_evidence import Evidence, calendar_of, has_neighbours, is_calendar
+from splitter.sources.date_evidence import Evidence, calendar_of, has_dated_names, is_calendar
 from splitter.sources.dates import (
     FULL,
     UNIX,
@@ -86,7 +86,7 @@ def partial_of(path: Path, settings: Settings) -> Partial:
     """What its name and folders say of a date that they do not give in full."""
     folder, _, name = _text_of(path)[1].rpartition("/")
     own, around = partial_in(name, settings.language), calendar_of(folder, settings.language)
-    if around.year and not (any(own) or has_neighbours(f"{folder}/", settings.language)):
+    if around.year and not (any(own) or has_dated_names(f"{folder}/", settings.language)):
         return own  # a lone recording goes by its own time
     if own.day and not around.year:  # a day is of no use without a year, so any will do
         around = partial_in(folder.rpartition("/")[2], settings.language)

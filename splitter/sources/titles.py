@@ -7,8 +7,7 @@ from typing import NamedTuple
 from splitter.sources.date_words import WORD, weekday_named
 from splitter.sources.dates import (
     UNIX,
-    full_dates_in,
-    short_date_in,
+    first_date_in,
     with_plain_digits,
     yearless_in,
 )
@@ -85,8 +84,7 @@ def _tidied(name: str, language: str | None) -> Title:
 def _without_date(name: str, language: str | None) -> str:
     """The feed adds the date as 2024-03-09, unless the title has it so."""
     text = with_plain_digits(name)
-    found = next(iter(full_dates_in(text, language)), None) or short_date_in(text, language)
-    found = found or yearless_in(text, 2000, language)
+    found = first_date_in(text, language) or yearless_in(text, 2000, language)
     if not found or re.match(r"\d{4}-\d\d-\d\d", text[found.start :]):
         return name
     rest = re.compile(r"[\d.]*") if found.form == UNIX else _TIME_AFTER

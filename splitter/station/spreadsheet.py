@@ -11,7 +11,7 @@ from pathlib import Path
 from splitter.archive.archive import Archive
 from splitter.archive.decision import Decision, describe
 from splitter.archive.index import stamp_of
-from splitter.sources.dates import full_dates_in, short_date_in, with_plain_digits
+from splitter.sources.dates import first_date_in, with_plain_digits
 from splitter.sources.titles import LONGEST_TITLE
 from splitter.station.preview import Prospect
 from splitter.textfiles.encodings import read_text
@@ -64,7 +64,7 @@ class _Row:
     def readings(self, language: str | None) -> dict[str, date]:
         """Of its date, by the order of their fields. A spreadsheet writes dates in its own way."""
         text = with_plain_digits(self.text("date")).replace("/", ".")
-        found = next(iter(full_dates_in(text, language)), None) or short_date_in(text, language)
+        found = first_date_in(text, language)
         if text and not found:
             raise SettingsError(
                 f"{self.place}: {self.text('date')!r} is no date. Write it as 2024-03-09."

@@ -155,10 +155,9 @@ def test_a_video_without_sound_is_refused(tmp_path):
 @pytest.mark.parametrize("suffix", [".wav", ".aiff", ".m4a"])
 def test_an_id3_tag_where_none_belongs(suffix, audio, tmp_path, out):
     file = write(tmp_path / f"show{suffix}", audio)
+    plain = decode(file, 8000)
     file.write_bytes(b"ID3\3\0\0\0\0\x08\0" + bytes(1024) + file.read_bytes())
-    result = splitter.split(file, out, SHORT)
-    assert_cuts(result.segments)
-    assert result.warnings == ()
+    assert not check(file, out, plain).warnings
 
 
 def test_only_the_whole_files_tags_are_the_shows(tmp_path):
@@ -181,5 +180,5 @@ def test_no_file_with_sound_is_passed_over_in_silence(tmp_path, out):
     found = {r.source.name: r.error for r in splitter.split_all(folder, out, SHORT, dry_run=True)}
     assert found.pop("capture.dab") is None
     assert "never finished" in found.pop("unclosed.m4a")
-    assert "DSS" in found.pop("dictation.ds2")
+    assert "cannot be decoded" in found.pop("dictation.ds2")
     assert not found

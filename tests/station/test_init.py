@@ -87,7 +87,7 @@ def test_every_example_in_its_file_is_a_real_setting(log, tmp_path):
     run("init", "--yes", "--recordings", log, "--archive", tmp_path / "out")
     text = re.sub(r"^# ([a-z-]+ = [^[])", r"\1", default_file().read_text(), flags=re.M)
     default_file().write_text(text)
-    assert len(tomllib.loads(text)) == 11
+    assert len(tomllib.loads(text)) == 12
     assert load_settings().join
 
 
