@@ -26,7 +26,8 @@ from splitter.values.results import Result
 from splitter.values.text import address_safe
 
 _DAY = 24 * 3600
-_LOOKING_SHARE = 0.05  # of a run's time, for seeing whether recordings have arrived
+# It looks for new recordings after each show. If that is slow, then for this share of its time.
+_QUICK_SECONDS, _LOOKING_SHARE = 1, 0.05
 
 
 def _key_of(show: Show) -> Hashable:
@@ -71,7 +72,8 @@ class Backlog:
         self._ended: dict[Hashable, tuple[bool, Handover | None]] = {}  # and whether each failed
         self._passed_over: dict[Hashable, Result] = {}  # which a later look may yet take
         self._ranks: dict[Hashable, tuple[float, bool, str, str]] = {}
-        self._is_divided = self._is_revisit = False
+        self._is_divided = self._is_revisit = self._has_cut = False
+        self._next_look = 0.0
         self._look()
 
     def __len__(self) -> int:
@@ -82,13 +84,11 @@ class Backlog:
         while self._news:
             yield self._news.popleft()
 
-    def take(self, *, looks: bool = True) -> Show | None:
+    def take(self) -> Show | None:
         """The next to be cut. Its result is to be given to `end`."""
         with self._turn:
-            if looks and time.monotonic() > self._next_look and self._may_look_again():
-                with noting(self.slips):
-                    self._archive.summaries(afresh=True)
-                    self._look()
+            if self._has_cut and time.monotonic() > self._next_look and self._may_look_again():
+                self._look_again()
             self._queues = [queue for queue in self._queues if queue.shows]
             free = (q.first for q in self._queues if _key_of(q.shows[0]) not in self._running)
             if show := next(free, None):
@@ -101,6 +101,7 @@ class Backlog:
     def end(self, show: Show, result: Result) -> None:
         with self._turn:
             del self._running[key := _key_of(show)]
+            self._has_cut = True
             self._note(show, result)
             for queue in (q for q in self._queues if q.shows and _key_of(q.shows[0]) == key):
                 queue.advance(result._handover)
@@ -122,6 +123,14 @@ class Backlog:
         is_fixed = request.logger or request.name or request.cuts is not None or self._is_revisit
         return not is_fixed and all(out != source.resolve() for source in self._sources)
 
+    def _look_again(self) -> None:
+        began, self._has_cut = time.monotonic(), False
+        with noting(self.slips):
+            self._archive.summaries(afresh=True)
+            self._look()
+        if (seconds := time.monotonic() - began) > _QUICK_SECONDS:
+            self._next_look = began + seconds / _LOOKING_SHARE
+
     def _look(self) -> None:
         began, request, finder = time.monotonic(), self._request, self._finder
         files, begun = finder.files(self._sources), {*self._running.values()}
@@ -137,7 +146,6 @@ class Backlog:
         if len(self._queues) > 1 or self._ranks:
             self._rank([show for show in waiting if _key_of(show) not in self._ranks], began)
             self._queues.sort(key=lambda q: self._ranks[_key_of(q.shows[-1])], reverse=True)
-        self._next_look = began + (time.monotonic() - began) / _LOOKING_SHARE
 
     def _by_day(self, queue: _Queue) -> Iterator[_Queue]:
         """Sifted. A logger's shows go in order of time, so a long chain is divided into days."""

@@ -108,7 +108,7 @@ def _here(
 def _on_cluster(
     backlog: Backlog, archive: Archive, request: Request, tracker: Tracker
 ) -> Generator[None]:
-    shows = [*filter(None, [backlog.take(looks=not number) for number in range(len(backlog))])]
+    shows = [*filter(None, [backlog.take() for _ in range(len(backlog))])]
     tasks = [
         partial(
             job.attempt_remotely, s, archive.folder, backlog.request_for(s.programme), Path.cwd()

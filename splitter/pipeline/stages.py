@@ -57,7 +57,8 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, tracker: T
         manifest = replace(
             manifest, result=replace(manifest.result, segments=(*unfiled,), manifest=None)
         )
-        return report(show, manifest, filing.left_out(manifest, plan, archive), (heard, seek_index))
+        news = [*filing.left_out(manifest, plan, archive), *describing.doubt_notices(manifest)]
+        return report(show, manifest, news, (heard, seek_index))
     analysing, cutting, transcribing = tracker.divide([1, 3, 40 * request.settings.transcribe])
     folder, stem = (found.path.parent, found.stem_asked_for) if found else (show.folder, show.stem)
     while True:

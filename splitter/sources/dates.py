@@ -42,7 +42,7 @@ _SPELLED = _forms(
     rf"{_YEAR}[-_. ]*{_YEARLESS[1].pattern}",
 )
 _SPELLED_SHORT = _forms(*(f"{each.pattern}{_GAP}{_SHORT_YEAR}" for each in _YEARLESS))
-_SHORT = re.compile(rf"(?<![v\d])(?<!\d\.){_A}(?P<mark>[-_.]){_B}(?P=mark){_C}(?!\.\d)")
+_SHORT = re.compile(rf"(?<![v\d])(?<!\d\.)(?<! at ){_A}(?P<mark>[-_.]){_B}(?P=mark){_C}(?!\.\d)")
 _SIX_DIGITS = re.compile(
     rf"{_APART}{_PAIRS}(?P<c>\d\d)(?:(?![^\W_])|(?=(?P<time>{_CLOCK}(?:[0-5]\d)?)(?!\d)))"
 )

@@ -159,11 +159,12 @@ class _Reader:
         text, days = self.text, self._days_of(found)
         if not days:
             return None
+        every = full_dates_in(text, self.settings.language)
+        full = [e for e in reversed(every) if e.end <= found.start or e.start >= found.end]
+        days = [day for day in days if any([day] == [*e.days.values()] for e in full)] or days
         if days == [found.days.get(UNIX)] and (unix := UNIX_TIME.match(text, found.start)):
             when = datetime.fromtimestamp(float(f"{unix[1]}.{unix[2] or 0}"), UTC)
             return _timed(when, text, [unix.span()])
-        every = reversed(full_dates_in(text, self.settings.language))
-        full = (each for each in every if each.end <= found.start or each.start >= found.end)
         for each in (found, *(e for e in full if days == [*e.days.values()])) * (len(days) == 1):
             if stamp := _with_time(text, each.start, each.end, days[0]):
                 return stamp

@@ -41,6 +41,7 @@ class Prospect:
     """
 
     recording: str
+    airs_at: float | None = None  # tells apart the airings that begin in one file
     programme: str = ""
     date: str = ""
     date_from: str = ""
@@ -122,6 +123,7 @@ class Preview:
     def _bare(self, show: Show, fate: Fate, remark: str) -> Prospect:
         return Prospect(
             recording=plain(show.source.relative_to(self._top).as_posix()),
+            airs_at=show.slot.start if show.slot else None,
             programme=show.programme.name if show.programme else "",
             fate=fate,
             remark=plain(remark),

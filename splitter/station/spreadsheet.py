@@ -3,9 +3,11 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import islice
 from pathlib import Path
 
 from splitter.archive.archive import Archive
@@ -15,7 +17,7 @@ from splitter.sources.dates import first_date_in, with_plain_digits
 from splitter.sources.titles import LONGEST_TITLE
 from splitter.station.preview import Prospect
 from splitter.textfiles.encodings import read_text
-from splitter.textfiles.tables import DELIMITERS, rows_in
+from splitter.textfiles.tables import DELIMITERS, ROWS_ABOVE_HEADER, rows_in
 from splitter.values.errors import SettingsError
 from splitter.values.text import plain
 
@@ -42,14 +44,15 @@ def as_csv(prospects: Sequence[Prospect]) -> bytes:
 
 
 def _key_of(each: Prospect) -> str:
-    slot = (
-        each.manifest.coverage.timeline.slot if each.manifest and each.manifest.coverage else None
-    )
-    return stamp_of((each.recording, slot and slot.end))[:12]
+    return stamp_of((each.recording, each.airs_at))[:12]
 
 
 def _mark(text: str) -> str:
-    return stamp_of(" ".join(text.split()))[:6]
+    return stamp_of(_tidied(text))[:6]
+
+
+def _tidied(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", plain(text)).split())
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ class _Row:
     cells: dict[str, str]
 
     def text(self, heading: str) -> str:
-        cell = plain(self.cells.get(heading, "")).strip()
+        cell = _tidied(self.cells.get(heading, ""))
         return cell[1:] if cell[:1] == "'" and _NO_TEXT.fullmatch(cell[1:]) else cell
 
     def readings(self, language: str | None) -> dict[str, date]:
@@ -80,13 +83,13 @@ def corrections_in(
     text, is_guess = read_text(file, language)
     rows = [*_rows_of(text, file)]
     by_key = {f"r{_key_of(each)}": each for each in prospects}
-    by_name = {each.recording: each for each in prospects}
+    by_name = {_tidied(each.recording): each for each in prospects}
     orders = {order for row in rows if len(days := row.readings(language)) == 1 for order in days}
     found = list[Decision]()
     for row in rows:
         key, *marks = row.text("id").split("-")
-        now = by_key.get(key) or by_name.get(row.text("recording"))
-        day, title = _day_of(row, orders, language), " ".join(row.text("title").split())
+        now = by_key.get(key) if key else by_name.get(row.text("recording"))
+        day, title = _day_of(row, orders, language), row.text("title")
         if now and (is_guess or "?" in title) and _in_ascii(title) == _in_ascii(now.title):
             title = now.title  # it was saved in a code page that lacks its letters
         if len(title) > LONGEST_TITLE and _mark(title) not in marks:
@@ -120,8 +123,12 @@ def _decided(
 def _rows_of(text: str, file: Path) -> Iterator[_Row]:
     for delimiter in DELIMITERS:
         rows = rows_in(text, delimiter, file, has_remarks=False)
-        headings = [cell.casefold() for cell in next(rows, ("", list[str]()))[1]]
-        if {"recording", "id"} & {*headings} and {"date", "title"} & {*headings}:
+        tops = (
+            [cell.casefold() for cell in cells] for _, cells in islice(rows, ROWS_ABOVE_HEADER + 1)
+        )
+        for headings in (
+            top for top in tops if {"recording", "id"} & {*top} and {"date", "title"} & {*top}
+        ):
             for place, cells in rows:
                 if any(cells[len(headings) :]):
                     raise SettingsError(

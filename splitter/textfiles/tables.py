@@ -19,7 +19,7 @@ _HEADINGS = {
 }
 _UNIT = re.compile(r"( ?(time|at|point))?( \(?(s|secs?|seconds)\)?)?$")
 DELIMITERS = ("\t", ";", ",")
-_ROWS_ABOVE_HEADER = 5
+ROWS_ABOVE_HEADER = 5
 
 Columns = dict[str, int]
 Row = tuple[str, list[str]]
@@ -29,7 +29,7 @@ def table_labels(text: str, path: Path) -> list[Label] | None:
     """None unless it has a header, or commas or semicolons between its times."""
     for delimiter in DELIMITERS:
         rows = rows_in(text, delimiter, path)
-        for _, cells in islice(rows, _ROWS_ABOVE_HEADER + 1):
+        for _, cells in islice(rows, ROWS_ABOVE_HEADER + 1):
             if columns := _named(cells):
                 return [_label(row, columns, len(cells), delimiter) for row in rows]
     for delimiter in DELIMITERS[1:]:

@@ -284,8 +284,7 @@ def test_the_newest_goes_first_and_one_that_arrives_goes_next(station, put):
 
     results = splitter.split_all(station.log, station.out, replace(SHORT, jobs=1), progress=arrive)
     order = [result.source.name[0] for result in results]
-    assert [name for name in order if name != "e"] == [*"bcad"]
-    assert order.index("e") < order.index("d")
+    assert order == [*"becad"]
 
 
 @pytest.mark.slow
