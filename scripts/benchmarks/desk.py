@@ -41,7 +41,9 @@ class _Person:
         """The seconds until the page has its answer, and until all is done."""
         show, began = self.ask("show").json(), time.perf_counter()
         show["segments"][0]["start"] += 0.1
-        saving: Any = self.ask("save", {key: show[key] for key in ("segments", "revision")}).json()
+        saving: Any = self.ask("save", {key: show[key] for key in ("segments", "revision")}).json()[
+            "saving"
+        ]
         answered = time.perf_counter() - began
         while not saving["has_ended"]:
             time.sleep(0.1)

@@ -8,12 +8,13 @@ from splitter.analysis.borders import coverage_of
 from splitter.textfiles.times import Label
 from splitter.values.cutlist import SPOT, WAITING, CutList
 from splitter.values.intervals import Interval, merged, total, within, without
-from splitter.values.results import Segment, sounding
+from splitter.values.results import Note, Segment, sounding
 from splitter.values.settings import Segmentation
 from splitter.values.text import clock_time
 
 _OVERHANG_SECONDS = 0.1  # an editor may count an MP3's padding
 _SAME_TALK_SECONDS = 1
+_DROPPED = "by a person"  # and listed, so that they can bring it back
 
 
 def corrected(found: CutList, cuts: Sequence[Label], warnings: Sequence[str]) -> CutList:
@@ -25,13 +26,14 @@ def corrected(found: CutList, cuts: Sequence[Label], warnings: Sequence[str]) ->
     segments = [Segment(c.start, min(c.end, duration), title=c.text or None) for c in cuts]
     doubts = sorted({cut.warning for cut in cuts if cut.warning})
     # A spot that is still in the folder is found again.
-    notes = tuple(n for n in found.dropped if n.reason != SPOT or not within(cuts, n))
+    notes = [n for n in found.dropped if n.reason not in (SPOT, _DROPPED) or not within(cuts, n)]
+    notes += (Note(s.start, s.end, _DROPPED) for s in found.segments if not within(cuts, s))
     bare = (
         f"The region at {clock_time(cut.start)} has {seconds:.0f} s of music alone, which is kept."
         for cut, segment in zip(cuts, found.keeping(segments).segments, strict=True)
         if (seconds := sum(total(within(found.music, part)) for part in sounding(segment))) >= 1
     )
-    return _chosen(replace(found, dropped=notes), segments, (*warnings, *doubts, *bare))
+    return _chosen(replace(found, dropped=(*sorted(notes),)), segments, (*warnings, *doubts, *bare))
 
 
 def extended(known: CutList, found: CutList, settings: Segmentation) -> CutList:

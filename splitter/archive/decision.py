@@ -34,6 +34,8 @@ _OF_THE_ARCHIVE = ("archive", "copy", "adopt")
 
 signed_in: ContextVar[str | None] = ContextVar("signed_in", default=None)
 """Who decides, if that is not the user who runs the program."""
+acting: ContextVar[str] = ContextVar("acting", default="")
+"""The id of the action at the desk that is being carried out."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +47,7 @@ class Decision:
     previous: str = ""  # the `link` of the line before it. Release 1 wrote none
     who: str | None = None
     when: str | None = None
+    action: str = ""
     about: str | None = None
     show: str = ""
     manifest: str = ""
@@ -66,6 +69,7 @@ class Decision:
     is_everywhere: bool = False
     is_hole: bool = False  # the talk round this takedown stays one segment
     title: str = ""
+    is_untitled: bool = False  # an empty `title` alone leaves the title as it is
     notes: str = ""
     date: str = ""
     spot: tuple[str, str] | None = None  # its file's name and SHA-256
@@ -85,7 +89,7 @@ class Decision:
         with suppress(OSError, KeyError, ImportError):
             who = who or os.environ.get("SUDO_USER") or getpass.getuser()
         when = datetime.now().astimezone().isoformat(timespec="seconds")
-        return replace(cls(kind=kind, who=who, when=when), **facts)
+        return replace(cls(kind=kind, who=who, when=when, action=acting.get()), **facts)
 
     def shift_to(self, recordings: Sequence[LoggerFile]) -> float | None:
         """From its clock to that of a show with these recordings. None if they share none."""

@@ -81,8 +81,9 @@ class Decisions:
         return [place for id_ in holes for place in places[id_]]
 
     def title_of(self, identity: str) -> str | None:
-        """The last that a person gave it."""
-        return next((d.title for d in reversed(self.of(identity, "notes")) if d.title), None)
+        """The last that a person gave it, unless they have taken that away."""
+        lines = (d for d in reversed(self.of(identity, "notes")) if d.title or d.is_untitled)
+        return next((d.title or None for d in lines), None)
 
     def date_of(self, identity: str) -> str | None:
         return next((d.date for d in reversed(self.of(identity, "date"))), None)

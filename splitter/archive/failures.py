@@ -70,3 +70,9 @@ def failures_in(folder: Path) -> Iterator[tuple[Path, str]]:
             note = json.loads(file.read_bytes())
             if os.path.lexists(note["source"]):
                 yield Path(note["source"]), str(note["error"])
+
+
+def forget_failures(folder: Path) -> None:
+    for file in [*folder.glob(f"**/{_FOLDER}/*")]:
+        with suppress(OSError):  # the run then leaves that recording alone
+            file.unlink()

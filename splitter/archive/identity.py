@@ -68,6 +68,13 @@ def to_restore(manifest: Manifest, places: Places) -> list[Segment]:
     ]
 
 
+def if_restored(manifest: Manifest) -> Manifest:
+    """As it will be when it is no longer withdrawn as a whole."""
+    whole = manifest.whole_takedowns
+    others = {id_: at for id_, at in manifest.takedowns.items() if id_ not in whole}
+    return restored(manifest, others) if whole else manifest
+
+
 def restored(manifest: Manifest, places: Places) -> Manifest:
     """With those back in its cut list. One that never had a file is a part of its neighbour."""
     back, segments = to_restore(manifest, places), list[Segment]()

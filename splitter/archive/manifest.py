@@ -56,6 +56,7 @@ class Manifest:
     artwork: str | None = None  # this and its programme's `cover` are names of kept pictures
     cover: str | None = None
     copies: tuple[str, ...] = ()  # the sampled hashes of its recording in other formats
+    default_title: str | None = None  # which it has unless a person gives it another
     has_old_tags: bool = False  # its MP3 files still have an earlier title or date
     formerly: str | None = None  # its programme's name, which the schedule has given up
     stem: str | None = None  # the one asked for, once its recording has been renamed or changed
@@ -116,7 +117,12 @@ class Manifest:
     @property
     def is_withdrawn(self) -> bool:
         """As a whole, whatever is found in it later."""
-        return any(place.duration > ALL_OF_IT.end for place in self.taken_down)
+        return bool(self.whole_takedowns)
+
+    @property
+    def whole_takedowns(self) -> list[str]:
+        places = self.takedowns.items()
+        return [id_ for id_, at in places if any(each.duration > ALL_OF_IT.end for each in at)]
 
     @property
     def name_of_sound(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from splitter.archive.identity import numbered
+from splitter.archive.identity import if_restored, numbered
 from splitter.archive.manifest import Manifest
 from splitter.archive.transcripts import sound_of
 from splitter.archive.workspace import HELD, Workspace
@@ -58,6 +58,26 @@ def with_cuts(
         holes=kept.holes,
         beds=kept.beds,
         music=kept.music,
+    )
+
+
+def with_cuts_for_later(
+    manifest: Manifest, found: CutList, shortest: float, holes: Sequence[Interval]
+) -> Manifest:
+    """A person's, in a show that is withdrawn. They are what an undo brings back."""
+    chosen = with_cuts(if_restored(manifest), found, shortest, holes)
+    unheard = manifest.path.parent / HELD / address_safe(manifest.path.stem)
+    named = (
+        replace(s, path=s.path or Path(f"{unheard}-{s.number:02}.mp3"))
+        for s in chosen.result.segments
+    )
+    dropped = chosen.cut_list.less(manifest.taken_down, 0).dropped
+    return replace(
+        chosen,
+        result=replace(chosen.result, segments=(), dropped=dropped),
+        withdrawn=(*chosen.withdrawn, *named),
+        takedowns=manifest.takedowns,
+        has_old_tags=True,
     )
 
 

@@ -25,7 +25,7 @@ def verdict(manifest: Manifest, decisions: Decisions) -> Manifest:
     """
     choice = _unfollowed(manifest, decisions)
     show = _replayed(manifest, choice, decisions) if choice else manifest
-    show, places = _as_named(show, decisions), decisions.places_in(show)
+    show, places = as_named(show, decisions), decisions.places_in(show)
     gone = [place for each in places.values() for place in each]
     struck = [segment for segment in show.result.segments if has_sound_of(segment, gone)]
     bare = (replace(s, transcript=None, keywords=(), suggested_title=None) for s in struck)
@@ -51,13 +51,18 @@ def returning(show: Manifest, decisions: Decisions) -> list[Segment]:
     return [segment for segment in wanted.result.segments if sounding(segment) not in present]
 
 
-def _as_named(show: Manifest, decisions: Decisions) -> Manifest:
+def as_named(show: Manifest, decisions: Decisions) -> Manifest:
     """With the title and the date that a person gave it."""
-    was, day = show.result, decisions.date_of(show.identity)
-    result = replace(was, title=decisions.title_of(show.identity) or was.title)
-    if day and (day != was.date or was.date_doubt):
-        result = Dating.of(was).set_to(day).given_to(result)
-    return show if result == was else replace(show, result=result, has_old_tags=True)
+    result, day, default = show.result, decisions.date_of(show.identity), show.default_title
+    if given := {each.title for each in decisions.of(show.identity, "notes")} - {""}:
+        plain = show.settings.show or show.stem_asked_for  # until it is cut again
+        default = default or (plain if result.title in given else result.title)
+        result = replace(result, title=decisions.title_of(show.identity) or default)
+    if day and (day != result.date or result.date_doubt):
+        result = Dating.of(result).set_to(day).given_to(result)
+    if result == show.result:
+        return show
+    return replace(show, result=result, default_title=default, has_old_tags=True)
 
 
 def _unfollowed(manifest: Manifest, decisions: Decisions) -> Decision | None:

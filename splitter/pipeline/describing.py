@@ -34,7 +34,7 @@ def described(
     *,
     anew: bool = False,
 ) -> Result:
-    """A new result, with its title and date. An earlier release's stay, unless cut `anew`."""
+    """A new result, with its date and default title. Unless cut `anew`, old ones stay."""
     result, known = manifest.result, Dating.of(manifest.result)
     is_old = bool(result.date and not known.source and not anew)
     if not result.date or (
@@ -53,14 +53,20 @@ def described(
     if show.spliced and show.spliced.are_parts and (part := part_in(tag)):
         tag = part.whole
     title = title_from(tag, stem, language=settings.language)
-    fallbacks = (manifest.programme, settings.station, result.title, settings.title, _NAMELESS)
+    fallbacks = (
+        manifest.programme,
+        settings.station,
+        manifest.default_title,
+        settings.title,
+        _NAMELESS,
+    )
     made = tag or stem if is_old else next(filter(None, (title.text, *fallbacks)))
     named = Result(
         source=show.path,
         detector=result.detector,
         segments=result.segments,
         manifest=manifest.path,
-        title=decisions.title_of(manifest.identity) or settings.show or made,
+        title=settings.show or made,
         season_number=None if is_old else title.season,
         episode_number=None if is_old else title.episode,
     )

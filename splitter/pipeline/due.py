@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from enum import Enum, Flag, auto
 
+from splitter.archive.identity import if_restored
 from splitter.archive.manifest import Manifest
 from splitter.pipeline.request import Request
 from splitter.textfiles.times import Label
@@ -41,7 +42,7 @@ def due(request: Request, earlier: Manifest | None, changes: Change = Change.NON
     if Change.RECORDINGS_GONE not in changes:  # to cut what is left of them would lose talk
         if Change.GROWN in changes or _needs_analysis(request, earlier):
             return Due.ANALYSIS
-        if request.cuts is not None and not _follows(earlier.cut_list, request.cuts):
+        if request.cuts is not None and not _follows(if_restored(earlier).cut_list, request.cuts):
             return Due.CORRECTIONS
         if (
             request.force

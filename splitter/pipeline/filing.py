@@ -5,6 +5,7 @@ from datetime import datetime
 
 from splitter.archive import manifest_files, outputs, transcripts
 from splitter.archive.archive import Archive
+from splitter.archive.identity import if_restored
 from splitter.archive.manifest import Manifest
 from splitter.archive.pages import FEED
 from splitter.archive.workspace import Workspace
@@ -98,7 +99,7 @@ def commit(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) -
         )
     was, now = (
         (each.result.corrected, [(s.start, s.end, s.title) for s in each.result.segments])
-        for each in (plan.base, manifest)
+        for each in map(if_restored, (plan.base, manifest))
     )
     is_chosen = plan.request.cuts is not None and was != now
     if is_chosen or was[0] > now[0]:

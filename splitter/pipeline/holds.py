@@ -17,10 +17,7 @@ def approve(path: Path, tracker: Tracker, heard: str | None = None) -> Manifest:
     with locked(path, tracker) as (manifest, space):
         (archive := Archive.around(manifest)).check()
         manifest = enforce_show(manifest, archive, space, tracker)
-        if manifest.name_of_sound != heard:
-            raise OutputError(
-                f"{path}: its talk has changed meanwhile. Hear it again, then approve."
-            )
+        check_heard(manifest, heard)
         if manifest.result.held and (missing := manifest.missing()):
             raise OutputError(
                 f"{missing[0]}: has been deleted. Cut the show again, or withdraw it."
@@ -29,3 +26,10 @@ def approve(path: Path, tracker: Tracker, heard: str | None = None) -> Manifest:
             files = {name.removeprefix(f"{HELD}/"): sha for name, sha in manifest.files.items()}
             archive.decide("approve", manifest, is_held=False, files=files)
         return enforce_show(manifest, archive, space, tracker)
+
+
+def check_heard(manifest: Manifest, heard: str | None) -> None:
+    if heard and manifest.name_of_sound != heard:
+        raise OutputError(
+            f"{manifest.path}: its talk has changed meanwhile. Hear it again, then approve."
+        )

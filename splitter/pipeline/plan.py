@@ -81,7 +81,8 @@ def due_for(
         changes |= Change.GROWN
     is_renamed = coverage and slot and coverage.timeline.slot.programme != slot.programme
     is_same_file = show.is_airing or is_of(archive, manifest, show, tracker)
-    if is_renamed or manifest.has_old_tags or not is_same_file:
+    has_old_tags = manifest.has_old_tags and not manifest.is_withdrawn
+    if is_renamed or has_old_tags or not is_same_file:
         changes |= Change.RETAGGED
     work = due(request, manifest, changes)
     # Only now is it worth the time to look whether the logger has deleted any.

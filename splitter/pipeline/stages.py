@@ -12,6 +12,7 @@ from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.matching.fingerprints import Fingerprint, FingerprintMatcher
 from splitter.archive import coverages, lookup, notices, outputs
 from splitter.archive.archive import Archive
+from splitter.archive.identity import if_restored
 from splitter.archive.manifest import Manifest
 from splitter.archive.manifest_files import commit, manifest_at
 from splitter.archive.pictures import for_tags
@@ -141,6 +142,7 @@ def _analyse(
     settings, base, tracker = plan.local, plan.base, tracker.doing("analysing")
     detects, decisions = plan.due is Due.ANALYSIS, archive.decisions()
     is_known = base.result.corrected and not plan.request.redetect if detects else not plan.is_new
+    is_for_later = base.is_withdrawn and plan.request.cuts is not None
     fingerprints = [
         Fingerprint(t.id, t.signature) for t in decisions.takedowns.values() if t.signature
     ]
@@ -157,7 +159,9 @@ def _analyse(
             tracker,
             detect=detects,
             own=plan.request.own,
-            known=base.cut_list.bare() if is_known else None,
+            known=(if_restored(base) if is_for_later else base).cut_list.bare()
+            if is_known
+            else None,
             cuts=plan.request.cuts,
             beds=decisions.to_clean(base),
             listeners=[matcher.feed] if matcher else [],
@@ -172,7 +176,8 @@ def _analyse(
     is_as_named = not (show.is_airing or (file_hash.sha256 != base.file_hash.sha256))
     manifest = replace(
         base,
-        result=result,
+        result=replace(result, title=decisions.title_of(base.identity) or result.title),
+        default_title=result.title,
         settings=with_defaults(plan.settings),
         defaulted=defaulted(settings) if detects or plan.is_new else base.defaulted,
         file_hash=file_hash,
@@ -182,14 +187,15 @@ def _analyse(
         silences=found.silences,
         formerly=_former_name(base, show) or base.formerly,
         notes=decisions.notes_of(base),
-        has_old_tags=False,
+        has_old_tags=base.has_old_tags and base.is_withdrawn,  # in the files that are kept
     )
     by_sound = {id_: (*at,) for id_, at in matcher.matches().items()} if matcher else {}
     places = decisions.binding(
         [by_sound, decisions.places_by_recording(manifest)], manifest, plan.before.result.segments
     )
     manifest, holes = replace(manifest, takedowns=places), decisions.holes_among(places)
-    return outputs.with_cuts(manifest, found, settings.shortest_seconds, holes), heard, seek_index
+    with_cuts = outputs.with_cuts_for_later if is_for_later else outputs.with_cuts
+    return with_cuts(manifest, found, settings.shortest_seconds, holes), heard, seek_index
 
 
 def _timeline(plan: Plan, tracker: Tracker) -> Timeline | None:

@@ -1,5 +1,6 @@
 """Put a takedown or its undoing on record. `enforce` carries it out, now or in any later run."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from splitter.archive import withdrawn
@@ -14,6 +15,7 @@ from splitter.archive.refiling import hide
 from splitter.archive.workspace import HELD
 from splitter.pipeline.enforcing import enforce
 from splitter.pipeline.filing import held_notice
+from splitter.pipeline.request import Request
 from splitter.pipeline.revisiting import find_show, recut
 from splitter.pipeline.screening import screen
 from splitter.pipeline.signing import sign
@@ -125,18 +127,23 @@ def aftermath(archive: Archive, id_: str) -> tuple[list[Path], list[str]]:
 
 
 def undo(
-    manifest: Manifest, what: Segment | str | None, source: Path | None, tracker: Tracker
+    manifest: Manifest,
+    what: Segment | str | None,
+    source: Path | None,
+    tracker: Tracker,
+    *,
+    later: bool = False,
 ) -> tuple[list[Path], list[str]]:
     """One takedown: a segment's, the one with that id, or else the show's. Twice is as once.
 
-    Returns the manifests that have changed, and warnings.
+    Returns the manifests that have changed, and warnings. The caller may add words `later`.
     """
     archive, faults = Archive.around(manifest), list[str]()
     archive.check()
     enforce(archive, faults, tracker, source)
     manifest, name = manifest_at(manifest.path), archive.name_of(manifest.path)
     if not (takedown := _to_undo(archive, manifest, what)):
-        return [], [*faults, *_finish(manifest, archive, source, tracker)]
+        return [], [*faults, *_finish(manifest, archive, source, tracker, later)]
     places = manifest.takedowns.get(takedown.id, ())
     others = [each for id_, at in manifest.takedowns.items() if id_ != takedown.id for each in at]
     stay = [  # the rest of a whole show stays down, as takedowns of their own
@@ -163,17 +170,20 @@ def undo(
     enforce(archive, faults, tracker, source)
     for was in (each for each in before if each.identity != manifest.identity):
         with noting(faults):  # the next run that has its recording does it
-            faults += _finish(was, archive, None, tracker)
-    return paths, [*faults, *_finish(manifest, archive, source, tracker)]
+            faults += _finish(was, archive, None, tracker, later=False)
+    return paths, [*faults, *_finish(manifest, archive, source, tracker, later)]
 
 
-def _finish(was: Manifest, archive: Archive, source: Path | None, tracker: Tracker) -> list[str]:
+def _finish(
+    was: Manifest, archive: Archive, source: Path | None, tracker: Tracker, later: bool
+) -> list[str]:
     """Cut from the recording what was not kept. Returns warnings."""
     now, warnings = manifest_at(was.path), list[str]()
     lacks_episode = now.result.episode in now.missing()
     if lacks_episode or now.takedowns.keys() & archive.decisions().undone:
         try:
-            warnings += recut(now, find_show(now, source, tracker), tracker).warnings
+            request = replace(Request.of(now.settings), later=later)
+            warnings += recut(now, find_show(now, source, tracker), tracker, request).warnings
         except RecordingError as error:
             raise OutputError(f"{error} The talk that was not kept needs it.") from error
         now = manifest_at(was.path)

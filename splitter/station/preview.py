@@ -12,7 +12,7 @@ from splitter.archive.archive import Archive
 from splitter.archive.beginning import before_cut
 from splitter.archive.headers import Metadata
 from splitter.archive.manifest import Manifest
-from splitter.archive.verdict import verdict
+from splitter.archive.verdict import as_named
 from splitter.audio.pool import usable_cores
 from splitter.pipeline.describing import described, updated
 from splitter.pipeline.finding import Finder
@@ -104,9 +104,12 @@ class Preview:
             )
             return self._bare(show, fate, show.excuse)
         manifest = updated(show, stored or before_cut(show, settings), settings)
-        result = verdict(manifest, self._decisions).result
-        if not stored:
-            result = described(show, manifest, own.tags, settings, self._decisions)
+        new = (
+            manifest.result
+            if stored
+            else described(show, manifest, own.tags, settings, self._decisions)
+        )
+        result = as_named(replace(manifest, result=new), self._decisions).result
         slot, doubt = show.slot, result.date_doubt
         seconds = sum(headers[file].seconds for file in files_in(show) if file in headers)
         remarks = [f"It needs a date, as {doubt}."] * bool(doubt)

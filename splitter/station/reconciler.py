@@ -14,8 +14,8 @@ from splitter.pipeline.filing import held_notice
 from splitter.pipeline.screening import cut_the_rest, screen
 from splitter.publishing import publisher
 from splitter.publishing.publication import Publication
-from splitter.uploading.copies import Copy, copies_of, current_address, whole_address
-from splitter.uploading.marker import add_copy_line
+from splitter.uploading.copies import Copy, copies_of, whole_address
+from splitter.uploading.marker import add_copy_line, current_address
 from splitter.values.errors import noting
 from splitter.values.progress import Tracker
 from splitter.values.settings import Settings

@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 from splitter.archive import notices
 from splitter.archive.archive import Archive
 from splitter.archive.decision import Decision
+from splitter.archive.failures import forget_failures
 from splitter.archive.lock import Lock
 from splitter.archive.record import add
 from splitter.pipeline.batch import run_all
@@ -94,6 +95,18 @@ def run(
             of_copies = faults_of_copies(archive)
             faults = [each for each in done.faults if each not in of_copies]
             LastRun(time.time(), path, faults, sorted({*said})).write(archive.folder)
+
+
+def try_again(settings: Settings, tracker: Tracker) -> None:
+    """A run's work, also on recordings that it has given up. Cron still tells what is wrong."""
+    check(settings)
+    check_mounted(archive := Archive(archive_of(settings)), settings)
+    with _alone(archive.folder) as is_alone:
+        if is_alone:
+            forget_failures(archive.folder)
+            _work(archive, settings, done := Round(str, str, Faults(str)), tracker, adopt=False)
+            faults = [each for each in done.faults if each not in faults_of_copies(archive)]
+            replace(LastRun.read(archive.folder), faults=faults, under_way=()).write(archive.folder)
 
 
 def _work(

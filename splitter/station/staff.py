@@ -45,6 +45,7 @@ def is_password(hashed: str | None, typed: str) -> bool:
     """It takes as long for a name that has no account."""
     from werkzeug.security import check_password_hash
 
+    typed = typed[: _LONGEST_PASSWORD + 1]  # to normalise a very long one takes minutes
     with suppress(ValueError):
         return check_password_hash(hashed or f"{_METHOD}$nobody$", _normalised(typed))
     return False

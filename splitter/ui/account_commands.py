@@ -8,22 +8,31 @@ from typing import Annotated, Literal
 import typer
 
 from splitter.station import staff as accounts
+from splitter.station.status import archive_of
 from splitter.ui.console import say
+from splitter.ui.options import Loader, with_settings
 from splitter.ui.signals import stop
 from splitter.values.errors import SettingsError
 from splitter.values.text import plain
 
 
+@with_settings([])
 def staff(
     action: Annotated[Literal["add", "remove", "list"], typer.Argument(help="What to do.")],
-    archive: Annotated[Path, typer.Option(help="The folder that splitter review serves.")],
     name: Annotated[str | None, typer.Argument(help="The person's name.")] = None,
+    archive: Annotated[
+        Path | None,
+        typer.Option(help="The folder that splitter review serves, if not the settings'."),
+    ] = None,
+    *,
+    load: Loader,
 ) -> int:
     """Add, remove or list the accounts for splitter review --listen.
 
     **add** asks for a password, or reads it from standard input. It also gives a new password to
     somebody who has forgotten theirs.
     """
+    archive = archive or archive_of(load())
     if not archive.is_dir():
         raise SettingsError(f"{archive}: no such folder.")
     if (action == "list") != (name is None):

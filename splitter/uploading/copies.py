@@ -38,14 +38,6 @@ def whole_address(address: str) -> str:
     return address.rstrip("/") if is_address(address) else os.path.abspath(address)
 
 
-def current_address(archive: Archive) -> str:
-    """That which the record has, or else the ledgers of release 1. It is empty for none."""
-    if lines := marker.copy_lines(archive):
-        return lines[-1].address
-    chosen = (each for each in ledgers_in(archive.folder) if each.get("is_current"))
-    return next((each.get("address") for each in chosen), "")
-
-
 def faults_of_copies(archive: Archive) -> list[str]:
     """Why the last try failed, for each at which it did."""
     return [*filter(None, (ledger.get("fault") for ledger in ledgers_in(archive.folder)))]

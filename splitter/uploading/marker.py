@@ -13,6 +13,7 @@ from splitter.archive.index import stamp_of
 from splitter.archive.pages import FEED, has_our_mark
 from splitter.archive.record import add
 from splitter.uploading.destination import Destination
+from splitter.uploading.ledger import ledgers_in
 
 MARKER = ".splitter-copy"
 _LARGEST_BYTES, _LARGEST_FEED_BYTES = 4096, 2**30
@@ -119,3 +120,11 @@ def mark(destination: Destination, marker: Marker | None, archive: Archive) -> M
 
 def _hash(place: str) -> str:
     return stamp_of(place)[:16]
+
+
+def current_address(archive: Archive) -> str:
+    """That which the record has, or else the ledgers of release 1. It is empty for none."""
+    if lines := copy_lines(archive):
+        return lines[-1].address
+    chosen = (each for each in ledgers_in(archive.folder) if each.get("is_current"))
+    return next((each.get("address") for each in chosen), "")

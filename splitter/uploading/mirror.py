@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from io import BytesIO
 
 from splitter.archive.archive import Archive, Summary
+from splitter.archive.decision import Decision
 from splitter.archive.index import state_of
 from splitter.archive.names import files_of
 from splitter.archive.pages import page_names
@@ -13,8 +14,8 @@ from splitter.archive.tree import SITE_DATA
 from splitter.publishing.publication import Publication
 from splitter.sources.file_hash import digest
 from splitter.uploading.destination import Destination, size_in
-from splitter.uploading.ledger import Ledger, Sent
-from splitter.uploading.marker import MARKER
+from splitter.uploading.ledger import Ledger, Sent, ledgers_in
+from splitter.uploading.marker import MARKER, current_address
 from splitter.uploading.ownership import Ownership
 from splitter.values.errors import OutputError
 from splitter.values.progress import Tracker
@@ -31,6 +32,24 @@ def withdrawn_in(ledger: Ledger, archive: Archive) -> Iterator[str]:
     for show in filter(archive.is_in_folder, archive.summaries()):
         if show.takedowns or decisions.of(show.identity, "withdraw", "repeat"):
             yield from _outdated_of(show, ledger, archive)
+
+
+def still_public(archive: Archive) -> set[str]:
+    """The identities of the shows whose withdrawn sound or words a copy may still have."""
+    decisions, found = archive.decisions(), set[str]()
+    struck = {d.show for d in decisions.all.values() if (d.about or d.id) in decisions.takedowns}
+    shows = [s for s in archive.summaries() if s.identity in struck and archive.is_in_folder(s)]
+    for ledger in ledgers_in(archive.folder) if shows else ():
+        outdated = ((s, name) for s in shows for name in _outdated_of(s, ledger, archive))
+        found |= {show.identity for show, name in outdated if not name.endswith(".html")}
+        if ledger.get("address") == current_address(archive) and (sent := ledger.get("decisions")):
+            since = (d for d in _changes_in(archive)[int(sent) :] if not d.is_held)
+            found |= {d.show for d in since if d.show and (d.about or d.id) in decisions.takedowns}
+    return found
+
+
+def _changes_in(archive: Archive) -> list[Decision]:
+    return [each for each in archive.decisions().all.values() if each.kind != "approve"]
 
 
 def _outdated_of(show: Summary, ledger: Ledger, archive: Archive) -> Iterator[str]:
@@ -80,7 +99,7 @@ class Mirror:
             if name.startswith(copies) or not self.ownership.is_ours(name, there[name], public)
         }
         # If nobody has decided anything, the old site may go on working until the new one is whole.
-        state = str(sum(d.kind != "approve" for d in self._archive.decisions().all.values()))
+        state = str(len(_changes_in(self._archive)))
         stale = there.keys() - strangers - wanted
         is_harmless = self._ledger.get("decisions") == state
         lasting = stale & sent.keys() if is_harmless else set()

@@ -103,7 +103,8 @@ def test_names_that_need_no_words_do_not_load_the_library():
 @pytest.mark.parametrize(
     "name",
     ["Interview", "2024-02-30", "120240309", "ZOOM0042", "DS400123", "v1.2.10", "Theresa May",
-     "Evening 1930", "Top 100", "Memo at 10.30.15", "2016/Lone", "Backup 2021-05-03/Jazz/Interview", "Number 291231"],
+     "Evening 1930", "Top 100", "Memo at 10.30.15", "2016/Lone",
+     "Backup 2021-05-03/Jazz/Interview", "Number 291231"],
 )  # fmt: skip
 def test_other_numbers_are_no_date(dated, name):
     found = dated(name)

@@ -15,9 +15,10 @@ from werkzeug.exceptions import Forbidden
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from splitter.archive.decision import signed_in
-from splitter.ui.review.sign_ins import SESSION_SECONDS, SignIns
+from splitter.ui.review.sign_ins import SignIns
 
 _THIS_MACHINE = ("127.0.0.1", "localhost", "::1")
+_KNOWN_SECONDS = 365 * 24 * 3600  # the session in the cookie ends long before
 _KEY = re.compile("[0-9a-f]{16}/")
 
 
@@ -79,7 +80,9 @@ class StaffGate:
         if request.method != "POST":
             return _form(HTTPStatus.OK)
         name, password = request.form.get("name", ""), request.form.get("password", "")
-        token, wait = self._sign_ins.sign_in(name, password, request.remote_addr or "")
+        token, wait = self._sign_ins.sign_in(
+            name, password, request.remote_addr or "", request.cookies.get(self._cookie, "")
+        )
         if wait:
             refusal = _form(
                 HTTPStatus.TOO_MANY_REQUESTS, f"Too many tries. Wait {math.ceil(wait)} s."
@@ -94,7 +97,7 @@ class StaffGate:
         response.set_cookie(
             self._cookie,
             token,
-            max_age=SESSION_SECONDS,
+            max_age=_KNOWN_SECONDS,
             path=None,
             secure=request.is_secure or request.headers.get("Origin", "").startswith("https:"),
             httponly=True,
@@ -108,7 +111,7 @@ class StaffGate:
 
 
 def _form(status: HTTPStatus, error: str = "") -> Response:
-    nonce, name = secrets.token_urlsafe(16), request.form.get("name", "")
+    nonce, name = secrets.token_urlsafe(16), request.form.get("name", "")[:64]
     response = make_response(
         render_template("sign-in.html", nonce=nonce, name=name, error=error), status
     )

@@ -3,78 +3,70 @@
 import hashlib
 import os
 import threading
-import time
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from splitter.archive.archive import Archive
 from splitter.archive.failures import failures_in
 from splitter.archive.manifest import Manifest
-from splitter.station.last_run import LastRun
-from splitter.station.status import status_of
-from splitter.textfiles.config import load_settings
+from splitter.archive.verdict import verdict
+from splitter.ui.review.messages import for_staff
 from splitter.ui.review.search import TranscriptSearch
 from splitter.ui.review.views import doubts_in
+from splitter.ui.review.week import Row, WeekPanel
+from splitter.uploading.mirror import still_public
 from splitter.values.errors import OutputError
 from splitter.values.intervals import total, within
-from splitter.values.progress import Tracker
 from splitter.values.results import playing_seconds
 from splitter.values.text import plain
-
-Row = dict[str, Any]
 
 
 class Inbox:
     """The page knows a show by a key, and never names a file. Threads may share it."""
 
     def __init__(self, archive: Archive, config: Path | None) -> None:
-        self._archive, self._folder, self._config = archive, archive.folder, config
+        self._archive, self._folder = archive, archive.folder
         self._search, self._paths = TranscriptSearch(archive), dict[str, Path]()
-        self._rows: dict[tuple[str, str], Row | None] = {}
-        self._status: tuple[float, Row | None] = (0, None)
-        self._listing, self._looking = threading.Lock(), threading.Lock()
-
-    def status(self) -> Row | None:
-        """What `splitter status` says. Those who ask while it is worked out share the next one."""
-        asked = time.monotonic()
-        with self._looking:
-            if self._status[0] < asked:
-                self._status = time.monotonic(), self._look()
-            return self._status[1]
-
-    def _look(self) -> Row | None:
-        """If the settings are known: given, or the last run's."""
-        if not (file := self._config or LastRun.read(self._folder).config):
-            return None
-        found = status_of(replace(load_settings(Path(file)), archive=str(self._folder)), Tracker())
-        return {
-            "shows": [{**show.to_json(), "when": show.when} for show in reversed(found.shows)],
-            "facts": found.facts,
-            "problems": found.problems,
-        }
+        self._rows: dict[str, tuple[object, Row | None]] = {}
+        self._listing, self.week = threading.Lock(), WeekPanel(self._folder, config, self._row_at)
 
     def listing(self) -> Row:
-        archive, rows, damaged = self._archive, dict[tuple[str, str], Row | None](), list[str]()
+        archive, rows, damaged = self._archive, list[Row](), list[str]()
         with self._listing:
-            for each in filter(archive.is_in_folder, archive.summaries(afresh=True)):
-                key = each.name, each.state
+            summaries = [*filter(archive.is_in_folder, archive.summaries(afresh=True))]
+            decisions, public = archive.decisions(), still_public(archive)
+            for each in summaries:
+                state = each.state, len(decisions.of(each.identity)), len(decisions.undone)
                 try:
-                    rows[key] = self._rows.get(key) or self._row_at(archive.path_of(each.name))
+                    if self._rows.get(each.name, (None,))[0] != state:
+                        self._rows[each.name] = state, self._row_at(archive.path_of(each.name))
                 except OutputError as error:
                     damaged.append(str(error))
-            self._rows = rows
-        shows = sorted(filter(None, rows.values()), key=_day, reverse=True)
-        shows.sort(key=lambda show: (show["state"] not in ("held", "needs a date"), -show["doubt"]))
+                    continue
+                if row := self._rows[each.name][1]:
+                    rows.append(row | {"still_public": each.identity in public})
+        shows = sorted(rows, key=_day, reverse=True)
+        shows.sort(
+            key=lambda show: (
+                not show["still_public"],
+                show["state"] not in ("held", "needs a date"),
+                -show["doubt"],
+            )
+        )
         failed = [
-            {"name": plain(str(Path(*source.parts[-2:]))), "error": plain(_cause(source, error))}
+            {
+                "name": plain(str(Path(*source.parts[-2:]))),
+                "error": for_staff(_cause(source, error)),
+            }
             for source, error in failures_in(self._folder)
         ]
-        failed += ({"name": "A manifest", "error": plain(error)} for error in damaged)
+        failed += ({"name": "A manifest", "error": for_staff(error)} for error in damaged)
         return {"title": plain(self._folder.resolve().name), "shows": shows, "failed": failed}
 
-    def search(self, query: str) -> list[Row]:
-        hits = self._search.hits(query)
+    def search(self, query: str, first: str = "", last: str = "", programme: str = "") -> list[Row]:
+        """In the shows from the `first` day to the `last`."""
+        hits = self._search.hits(
+            query, first, last, lambda show: programme in ("", _programme_of(show))
+        )
         return [
             {"show": self.row(hit.manifest), "time": hit.time, "text": hit.text} for hit in hits
         ]
@@ -89,16 +81,19 @@ class Inbox:
         return self._paths[key]
 
     def row(self, manifest: Manifest) -> Row:
+        manifest = verdict(manifest, self._archive.decisions())
         result, state = manifest.result, _state(manifest)
         # Doubts about what is published come first, as that may be music.
         kept = sum(total(within(result.segments, doubt)) for doubt in result.doubtful)
         return {
             "key": self._key_of(manifest.path),
             "title": plain(result.title or ""),
-            "programme": manifest.programme_name or manifest.settings.show,
+            "programme": _programme_of(manifest),
             "date": result.date,
             "time": result.aired[11:16] if result.aired else None,
             "state": state,
+            "takedown": next(reversed(manifest.whole_takedowns), None),
+            "lacks_files": bool(result.segments and manifest.missing()),
             "sound": manifest.name_of_sound,
             "seconds": playing_seconds(*result.segments),
             "doubts": doubts_in(manifest),
@@ -113,6 +108,10 @@ class Inbox:
         key = hashlib.sha256(os.fsencode(path.relative_to(self._folder))).hexdigest()[:16]
         self._paths[key] = path
         return key
+
+
+def _programme_of(manifest: Manifest) -> str | None:
+    return manifest.programme_name or manifest.settings.show
 
 
 def _cause(source: Path, error: str) -> str:

@@ -1,7 +1,6 @@
 """The web application, which is the same for the desktop and for the lasting service."""
 
 import math
-from dataclasses import asdict
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
@@ -11,11 +10,11 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from splitter.ui.review.actions import ACTIONS, Action, Body
+from splitter.ui.review.messages import for_staff
 from splitter.ui.review.playback import LONGEST_EXCERPT_SECONDS
 from splitter.ui.review.review import Review
 from splitter.values.errors import SplitterError
 from splitter.values.intervals import Interval
-from splitter.values.text import plain
 
 LARGEST_REQUEST_BYTES = 2**22
 _PAGE = Path(__file__).with_name("page")
@@ -39,10 +38,17 @@ def application(review: Review) -> Flask:
     if inbox := review.inbox:
         app.add_url_rule("/", "page", lambda: _file("inbox.html"))
         app.add_url_rule("/inbox", "inbox", review.listing)
-        app.add_url_rule("/status", "status", lambda: jsonify(inbox.status()))
-        app.add_url_rule("/search", "search", lambda: inbox.search(request.args["q"][:200]))
+        app.add_url_rule("/status", "status", lambda: jsonify(inbox.week.status()))
+        app.add_url_rule("/again", "again", inbox.week.try_again, methods=["POST"])
+        app.add_url_rule(
+            "/search", "search", lambda: inbox.search(request.args["q"][:200], *_filters())
+        )
         app.add_url_rule("/<name>", "file", _file)
     return app
+
+
+def _filters() -> list[str]:
+    return [request.args.get(name, "") for name in ("from", "to", "programme")]
 
 
 def _show_routes(review: Review) -> Blueprint:
@@ -56,11 +62,6 @@ def _show_routes(review: Review) -> Blueprint:
     def path() -> Path:
         return review.inbox.path_of(g.key) if review.inbox else review.place
 
-    @routes.get("/progress")
-    def progress() -> Response:
-        saving = review.savings.find(path())
-        return jsonify(max(saving.saved.is_set(), saving.progress.fraction) if saving else 0.0)
-
     @routes.get("/audio")
     def audio() -> Response:
         start, end = _seconds("start", "end")
@@ -70,22 +71,21 @@ def _show_routes(review: Review) -> Blueprint:
         return Response(samples, mimetype="application/octet-stream")
 
     @routes.get("/pauses")
-    def pauses() -> dict[str, float]:
+    def pauses() -> dict[str, Any]:
         first, last = Interval(*_seconds("start", "first")), Interval(*_seconds("last", "end"))
-        return asdict(review.round_words(path(), first, last))
+        return review.round_words(path(), first, last)
 
     @routes.post(f"/<any({', '.join(ACTIONS)}):name>")
     def act(name: str) -> dict[str, Any]:
-        saving = review.start(_action(review, name, path(), body := request.get_json(force=True)))
-        if body.get("revision"):
-            return saving.to_json()
-        return review.row(path()) if review.inbox and "row" in request.args else review.show(path())
+        saving = review.start(_action(review, name, path(), request.get_json(force=True)))
+        return review.view(path(), is_row="row" in request.args) | {"saving": saving.to_json()}
 
     def doubt() -> Response:
         return Response(review.doubt(path(), *_seconds("start", "end")), mimetype="audio/wav")
 
     routes.add_url_rule("/", "page", lambda: _file("index.html"))
     routes.add_url_rule("/show", "show", lambda: review.show(path()))
+    routes.add_url_rule("/row", "row", lambda: review.view(path(), is_row=True))
     routes.add_url_rule("/state", "state", lambda: review.state(path(), request.args.get("saving")))
     routes.add_url_rule("/doubt", "doubt", doubt)
     routes.add_url_rule("/<name>", "file", _file)
@@ -119,7 +119,7 @@ def _with_headers(response: Response) -> Response:
 
 def _refusal(error: Exception) -> ResponseReturnValue:
     if isinstance(error, SplitterError):
-        return {"error": plain(str(error))}, HTTPStatus.CONFLICT
+        return {"error": for_staff(str(error))}, HTTPStatus.CONFLICT
     if isinstance(error, HTTPException):
         return {"error": error.description}, error.code or HTTPStatus.BAD_REQUEST
     return {"error": HTTPStatus.NOT_FOUND.phrase}, HTTPStatus.NOT_FOUND

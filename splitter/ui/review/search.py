@@ -1,7 +1,7 @@
 """Find words in all the transcripts of an archive, in those of held shows too."""
 
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
@@ -29,14 +29,19 @@ class TranscriptSearch:
         self._archive, self._turn = archive, threading.Lock()
         self._terms: dict[str, tuple[str, str]] = {}
 
-    def hits(self, query: str) -> list[Hit]:
+    def hits(
+        self, query: str, first: str, last: str, is_wanted: Callable[[Manifest], bool]
+    ) -> list[Hit]:
         """Newest first. Each word of the query may be the beginning of one."""
         wanted = [f" {term}" for term in terms(query)]
         shows = [*filter(self._archive.is_in_folder, self._archive.summaries(afresh=True))]
         known = self._terms_of(shows) if wanted else {}
         likely = (s for s in shows if wanted and _has_all(known[s.name][1], wanted))
+        likely = (show for show in likely if first <= show.day <= (last or show.day))
         newest = sorted(likely, key=lambda show: (show.day, show.name), reverse=True)
-        found = (hit for show in newest for hit in self._hits_in(show, wanted))
+        found = (
+            hit for show in newest for hit in self._hits_in(show, wanted) if is_wanted(hit.manifest)
+        )
         return [*islice(found, MOST_HITS)]
 
     def _terms_of(self, shows: Sequence[Summary]) -> dict[str, tuple[str, str]]:

@@ -7,15 +7,20 @@ from typing import Any
 
 from splitter.archive.archive import Archive
 from splitter.archive.decision import Decision
-from splitter.archive.index import stamp_of
+from splitter.archive.identity import if_restored
+from splitter.archive.index import stamp_of, state_of
 from splitter.archive.manifest import ALL_OF_IT, Manifest
+from splitter.archive.outputs import with_cuts
 from splitter.archive.transcripts import as_aired, words_in
+from splitter.archive.verdict import verdict
 from splitter.pipeline.doubts import worth_hearing
 from splitter.pipeline.own_spots import spots_from
 from splitter.transcription.timing import WordTimes, guessed_words
+from splitter.ui.review.messages import for_staff
+from splitter.uploading.mirror import still_public
 from splitter.values.cutlist import SPOT
 from splitter.values.intervals import Interval, merged
-from splitter.values.results import as_json, sounding
+from splitter.values.results import as_json, shifted_segments, sounding
 from splitter.values.text import clock_time, plain
 
 _DEEDS = {
@@ -33,22 +38,53 @@ _DEEDS = {
 }
 
 
-def show_view(archive: Archive, manifest: Manifest) -> dict[str, Any]:
-    result, decisions = manifest.result, archive.decisions()
-    holes = merged([*manifest.holes, *decisions.holes_among(manifest.takedowns)])
-    return as_json(result, lambda path: path.name) | {
-        "overview": asdict(manifest.overview) | {"landmarks": None},
-        "holes": [*map(asdict, holes)],
-        "beds": [*map(asdict, manifest.beds)],
-        "doubts": doubts_in(manifest),
-        "notes": manifest.notes,
-        "sound": manifest.name_of_sound,
-        "revision": revision_of(archive, manifest),
-        "has_spots": bool(manifest.settings.spots),
-        "spots": _spots(archive, manifest),
-        "cues": [*_cues(manifest)],
-        "history": [*_history(archive, manifest)][::-1],
+def show_view(archive: Archive, stored: Manifest) -> dict[str, Any]:
+    manifest, decisions = _to_edit(archive, stored), archive.decisions()
+    result, holes = (
+        manifest.result,
+        merged([*manifest.holes, *decisions.holes_among(manifest.takedowns)]),
+    )
+    return (
+        as_json(result, lambda path: path.name)
+        | state_of_show(archive, stored)
+        | {
+            "warnings": [*map(for_staff, result.warnings)],
+            "sounding": [*map(asdict, sounding(*result.segments))],
+            "default_title": manifest.default_title,
+            "overview": asdict(manifest.overview) | {"landmarks": None},
+            "holes": [*map(asdict, holes)],
+            "beds": [*map(asdict, manifest.beds)],
+            "doubts": doubts_in(manifest),
+            "notes": manifest.notes,
+            "sound": stored.name_of_sound,
+            "has_spots": bool(manifest.settings.spots),
+            "spots": _spots(archive, manifest),
+            "cues": [*_cues(manifest)],
+            "history": [*_history(archive, stored)][::-1],
+        }
+    )
+
+
+def state_of_show(archive: Archive, stored: Manifest) -> dict[str, Any]:
+    """Its `stamp` changes with all that a page shows."""
+    manifest, last = verdict(stored, archive.decisions()), last_decision(archive, stored)
+    facts = {
+        "revision": revision_of(archive, stored),
+        "editor": last and last.who,
+        "takedown": next(reversed(manifest.whole_takedowns), None),
+        "still_public": bool(manifest.takedowns) and manifest.identity in still_public(archive),
     }
+    deeds = len([*_decided(archive, stored)])
+    return facts | {"stamp": stamp_of((facts, deeds, state_of(stored.path.stat())))[:16]}
+
+
+def _to_edit(archive: Archive, manifest: Manifest) -> Manifest:
+    """A show that is withdrawn is edited as it will be when it is restored."""
+    if not manifest.is_withdrawn:
+        return manifest
+    show = if_restored(manifest)
+    holes = archive.decisions().holes_among(show.takedowns)
+    return with_cuts(show, show.cut_list.bare(), show.settings.shortest_seconds, holes)
 
 
 def doubts_in(manifest: Manifest) -> list[list[float]]:
@@ -58,15 +94,17 @@ def doubts_in(manifest: Manifest) -> list[list[float]]:
 
 def revision_of(archive: Archive, manifest: Manifest) -> str:
     """It changes with all that a person's edits could overwrite."""
+    manifest = _to_edit(archive, manifest)
     result, corrections = manifest.result, archive.decisions().of(manifest.identity, "transcript")
     titles = [result.title, result.date, *(segment.title for segment in result.segments)]
-    facts = (manifest.name_of_sound, titles, manifest.notes, [each.id for each in corrections])
+    sound = [(s.start, s.end, s.holes, s.cleaned) for s in shifted_segments(result.segments, 0.0)]
+    facts = (sound, titles, manifest.notes, [each.id for each in corrections])
     return stamp_of(facts)[:16]
 
 
-def last_editor(archive: Archive, manifest: Manifest) -> str | None:
+def last_decision(archive: Archive, manifest: Manifest) -> Decision | None:
     edits = [pair for pair in _decided(archive, manifest) if pair[0].kind != "approve"]
-    return edits[-1][0].who if edits else None
+    return edits[-1][0] if edits else None
 
 
 def _spots(archive: Archive, manifest: Manifest) -> dict[str, str]:

@@ -28,6 +28,7 @@ export class About {
       if (text !== field.value) field.value = text;
     }
     this.markSaved(show);
+    FIELDS.title.placeholder = show.default_title ?? "";
     byId("history").hidden = !show.history.length;
     byId("decisions").replaceChildren(...show.history.map((each) => this.#row(each)));
   }

@@ -11,16 +11,22 @@ const isSpot = (cut) => !cut.kept && cut.reason === "spot";
 export class Cuts {
   all = [];
   #history = [];
+  #undone = [];
   #saved = [];
   #ownSpots = [];
 
   // Takes what the server holds, with the unsaved edits on top of it.
   rebase(show, clashes, isOwnDoing) {
     const theirs = show.segments.map(bare);
+    const count = clashes.length;
     const merged = mergeCuts(this.#saved, this.kept, theirs, clashes);
     Object.assign(this, { duration: show.duration, holes: show.holes });
     const laidOut = (kept) => this.#layOut(show, kept);
-    if (!isOwnDoing) this.#history = JSON.stringify(merged) === JSON.stringify(theirs) ? [] : [laidOut(theirs)];
+    if (!isOwnDoing) { // an earlier step, too, has what others have done since
+      const yielding = (all) => laidOut(mergeCuts(this.#saved, all.filter((cut) => cut.kept).map(bare), theirs, [], true));
+      this.#history = [...this.#history, ...(clashes.length > count ? [this.all] : [])].map(yielding);
+      this.#undone = [];
+    }
     this.all = laidOut(merged);
     this.#saved = theirs;
     this.#ownSpots = this.all.filter((cut) => isSpot(cut) && show.spots[cut.name] === "own").map(bare);
@@ -64,10 +70,22 @@ export class Cuts {
   }
 
   get canUndo() { return this.#history.length > 0; }
+  get canRedo() { return this.#undone.length > 0; }
 
   markSaved({ segments }) { this.#saved = segments ?? this.#saved; }
-  remember() { this.#history.push(structuredClone(this.all)); }
-  undo() { this.all = this.#history.pop() ?? this.all; }
+
+  remember() {
+    this.#history.push(structuredClone(this.all));
+    this.#undone = [];
+  }
+
+  undo() { this.#step(this.#history, this.#undone); }
+  redo() { this.#step(this.#undone, this.#history); }
+
+  #step(from, to) {
+    to.push(this.all);
+    this.all = from.pop();
+  }
 
   at(time) { return this.all.find((cut) => cut.start <= time && time < cut.end); }
 

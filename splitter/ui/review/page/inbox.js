@@ -1,18 +1,20 @@
 // The archive's shows, with those first that most need a person. A show keeps its place when it is dealt with.
 
+import { checksOf, GAP_SECONDS, toHear } from "./checks.js";
+import { begin, progressOf, reach } from "./following.js";
 import { search } from "./search.js";
-import { byId, clock, element, get, post, request, say } from "./shared.js";
+import { byId, clock, element, get, pause, post, request, say } from "./shared.js";
 import { drawWeek } from "./week.js";
 
 const PAGE = 100;
 const EXCERPT_SECONDS = 20;
+const POLL_SECONDS = 3;
 const { title, shows, failed, who } = await get("inbox");
 const sound = byId("sound");
 let current = shows.find((show) => show.key === location.hash.slice(1));
 let drawn = PAGE;
 let hearing = null;
 let condemned = null; // withdrawing takes a second press
-let busy = false;
 let lastWithdrawn = null;
 
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
@@ -29,26 +31,33 @@ function stop() {
   sound.pause();
 }
 
-async function hear() {
+const wavOf = async (show, { start, end }) => (await request(`${show.key}/doubt?start=${start}&end=${end}`)).blob();
+
+// Plays what `stretchesOf` the show gives, or else stops what is playing. Resolves to whether all was heard.
+async function hear(stretchesOf) {
   const wasHearing = hearing;
   stop();
   const run = hearing = wasHearing ? null : { show: current };
   draw();
-  if (!run) return;
+  if (!run) return false;
   try {
-    for (const [index, [start, end]] of run.show.doubts.entries()) {
-      for (let from = start; from < end && hearing === run; from += EXCERPT_SECONDS) {
-        say(`Doubt ${index + 1} of ${run.show.doubts.length}, at ${clock(start)}`);
-        const wav = await (await request(`${run.show.key}/doubt?start=${from}&end=${end}`)).blob();
-        if (hearing !== run) return;
-        URL.revokeObjectURL(sound.src);
-        sound.src = URL.createObjectURL(wav);
-        await new Promise((resolve) => {
-          sound.onpause = sound.onerror = resolve;
-          sound.play().catch(resolve);
-        });
-      }
+    const excerpts = (await stretchesOf(run.show)).flatMap(({ start, end, text }) => Array.from(
+      { length: Math.ceil((end - start) / EXCERPT_SECONDS) }, (_, n) => ({ start: start + n * EXCERPT_SECONDS, end, text })));
+    let coming = excerpts.length && wavOf(run.show, excerpts[0]);
+    for (const [index, { text }] of excerpts.entries()) {
+      const wav = await coming;
+      if (hearing !== run) return false;
+      coming = excerpts[index + 1] && wavOf(run.show, excerpts[index + 1]);
+      say(text);
+      URL.revokeObjectURL(sound.src);
+      sound.src = URL.createObjectURL(wav);
+      await new Promise((resolve) => {
+        sound.onpause = sound.onerror = resolve;
+        sound.play().catch(resolve);
+      });
+      await pause(GAP_SECONDS);
     }
+    return hearing === run;
   } finally {
     if (hearing === run) {
       stop();
@@ -58,36 +67,94 @@ async function hear() {
   }
 }
 
-async function act(action, done) {
-  const show = current;
-  stop();
-  busy = true;
-  say("Working…");
-  try {
-    Object.assign(show, await post(`${show.key}/${action}?row=1`, { sound: show.sound }));
-    lastWithdrawn = action === "withdraw" ? show : null;
-    if (action !== "restore" && current === show) step(1);
-    say(`${show.title}: ${done}.${lastWithdrawn ? " U restores it." : ""}`);
-  } finally {
-    busy = false;
-    draw();
-    drawWeek();
-  }
+const doubtsOf = ({ doubts }) => doubts.map(([start, end], n) => (
+  { start, end, text: `Doubt ${n + 1} of ${doubts.length}, at ${clock(start)}` }));
+
+async function linksOf(show) {
+  await refresh(show);
+  return checksOf(show.segments, show.dropped, show.duration);
 }
 
-function withdraw() {
-  if (condemned === current) return act("withdraw", "withdrawn");
-  condemned = current;
+// Talk that has come since the show was listed must be heard before it is approved.
+async function refresh(show) {
+  const now = await get(`${show.key}/row`);
+  if (now.sound !== show.sound && show.seconds > 0) {
+    show.unheard = [...show.unheard ?? [], ...toHear(now.sounding, show.sounding ?? [])];
+  }
+  const before = JSON.stringify(show);
+  if (JSON.stringify(Object.assign(show, now)) !== before) draw();
+}
+
+async function approve() {
+  const show = current;
+  if (!show.unheard?.length) return act(show, "approve");
+  const { unheard } = show;
+  if (await hear(() => unheard.map((stretch) => ({ ...stretch, text: "This talk is new." })))) {
+    show.unheard = show.unheard.filter((stretch) => !unheard.includes(stretch));
+  }
   return draw();
 }
 
+// It goes on behind the page, and the show's own row says how far it is.
+async function act(show, action) {
+  if (show.isSending) return;
+  const place = `${show.key}/`;
+  const tell = (saving) => { show.saving = saving; draw(); };
+  stop();
+  say("");
+  Object.assign(show, { isSending: true, notes: [] });
+  try {
+    const begun = await begin(place, action, { sound: show.sound, takedown: show.takedown });
+    lastWithdrawn = action === "withdraw" ? show : null;
+    if (["approve", "withdraw"].includes(action) && current === show) step(1);
+    const decided = await reach(place, begun, "is_decided", tell);
+    await refresh(show);
+    show.isSending = false;
+    const saved = await reach(place, decided, "is_saved", tell);
+    await refresh(show);
+    if (DONE[action] && !show.still_public) say(`${show.title}: ${DONE[action]}.${lastWithdrawn === show ? " U restores it." : ""}`);
+    drawWeek(actOn);
+    show.notes = (await reach(place, saved, "has_ended", tell)).notices;
+  } catch (error) {
+    show.notes = [error.message];
+    if (action === "approve") choose(show);
+  } finally {
+    [show.isSending, condemned] = [false, condemned === show ? null : condemned];
+    await refresh(show).finally(draw);
+  }
+}
+
+const actOn = (key, action) => act(shows.find((show) => show.key === key), action);
+
+// Others decide too, and a run may finish what has failed here.
+async function watch() {
+  for (;; await pause(POLL_SECONDS)) {
+    for (const show of shows.filter((each) => each === current || each.saving || each.still_public)) {
+      const wasPublic = show.still_public;
+      await refresh(show).catch(() => {}); // the next action tells of a lost link
+      if (wasPublic && !show.still_public) Object.assign(show, { notes: [] });
+    }
+    draw();
+  }
+}
+
+function askToWithdraw() {
+  condemned = current;
+  draw();
+}
+
 const hasTalk = (show) => show.seconds > 0;
+const DONE = { approve: "approved", withdraw: "withdrawn", restore: "restored" };
 const ACTIONS = [
-  { key: " ", label: () => (hearing ? "Stop" : "Hear the doubts"), fits: (show) => show.doubts.length, run: hear },
-  { key: "a", label: () => "Approve", fits: (show) => ["held", "published"].includes(show.state), run: () => act("approve", "approved") },
+  { key: " ", label: () => (hearing ? "Stop" : "Hear the doubts"), fits: (show) => show.doubts.length || hearing, run: () => hear(doubtsOf) },
+  { key: "c", label: () => "Check the links", fits: hasTalk, run: () => hear(linksOf) },
+  {
+    key: "a", label: () => (current.unheard?.length ? "Hear what is new" : "Approve"),
+    fits: (show) => ["held", "published"].includes(show.state), run: approve,
+  },
   { key: "Enter", label: () => "Fix", fits: () => true, run: () => { location.href = `${current.key}/`; } },
-  { key: "w", label: () => (condemned === current ? "Really withdraw?" : "Withdraw"), fits: hasTalk, run: withdraw },
-  { key: "u", label: () => "Restore", fits: (show) => show.state === "withdrawn", run: () => act("restore", "restored") },
+  { key: "w", label: () => "Withdraw", fits: hasTalk, run: askToWithdraw },
+  { key: "u", label: () => "Restore", fits: (show) => show.state === "withdrawn", run: () => act(current, "restore") },
 ];
 
 function choose(show) {
@@ -95,7 +162,7 @@ function choose(show) {
   stop();
   [current, condemned] = [show, null];
   say("");
-  draw();
+  draw(true);
 }
 
 function step(by) {
@@ -106,20 +173,39 @@ function step(by) {
 // A row is kept and filled again, so that it keeps the focus.
 const rows = new Map();
 
-function row(show) {
-  if (!rows.has(show)) rows.set(show, element("li", { className: "card", tabIndex: 0, onfocus: () => choose(show), onclick: () => choose(show) }));
-  const doubts = show.doubts.length ? ` · ${counted(show.doubts.length, "doubt")}` : "";
-  const buttons = ACTIONS.filter(({ fits }) => show === current && fits(show)).map(({ key, label, run }) => (
-    element("button", { className: key === "a" ? "primary" : "", onclick: (event) => { event.stopPropagation(); return busy || run(); } }, label())));
-  rows.get(show).ariaCurrent = String(show === current);
-  rows.get(show).replaceChildren(
-    element("div", { className: "what" }, element("b", {}, show.title),
-      element("small", {}, `${show.date} ${show.time ?? ""} · ${clock(show.seconds)} of talk${doubts}`)),
-    element("div", { className: "controls" }, ...buttons), element("span", { className: `state ${show.state}` }, show.state));
-  return rows.get(show);
+// The second click of a double click would land on whatever the first has brought there.
+const button = (label, run, className = "") => element("button", {
+  className, onclick: (event) => { event.stopPropagation(); return event.detail > 1 || run(); },
+}, label);
+
+function remarksOn(show) {
+  const line = (className, ...children) => element("p", { className, role: "status" }, ...children);
+  const isAtWork = show.saving && !show.saving.has_ended;
+  const again = isAtWork ? [] : [button("Try again", () => act(show, "again"))];
+  return [
+    condemned === show && line("asking", "Listeners will no longer get it. ", button("Really withdraw?", () => act(show, "withdraw"))),
+    show.still_public && line("error", "Still public: it is not off the web server yet. ", ...again),
+    isAtWork && line("", progressOf(show.saving)),
+    ...(show.notes ?? []).map((text) => line("asking", text)),
+  ].filter(Boolean);
 }
 
-function draw() {
+function row(show) {
+  if (!rows.has(show)) rows.set(show, element("li", { className: "card", tabIndex: 0, onfocus: () => choose(show), onclick: () => choose(show) }));
+  const [node, doubts] = [rows.get(show), show.doubts.length ? ` · ${counted(show.doubts.length, "doubt")}` : ""];
+  const buttons = ACTIONS.filter(({ fits }) => show === current && fits(show)).map(({ key, label, run }) => (
+    button(label(), run, key === "a" ? "primary" : "")));
+  const filled = element("li", {},
+    element("div", { className: "what" }, element("b", {}, show.title),
+      element("small", {}, `${show.date} ${show.time ?? ""} · ${clock(show.seconds)} of talk${doubts}`)),
+    element("div", { className: "controls" }, ...buttons), element("span", { className: `state ${show.state}` }, show.state),
+    ...remarksOn(show));
+  node.ariaCurrent = String(show === current);
+  if (node.innerHTML !== filled.innerHTML) node.replaceChildren(...filled.childNodes); // or a button would lose a click
+  return node;
+}
+
+function draw(mayScroll = false) {
   const list = visible();
   if (!list.includes(current)) [current] = list;
   drawn = Math.max(drawn, list.indexOf(current) + 2);
@@ -129,20 +215,23 @@ function draw() {
   byId("more").hidden = drawn >= list.length;
   const held = list.filter((show) => show.state === "held").length;
   byId("summary").textContent = `${title} · ${counted(list.length, "show")} · ${held} held`;
-  if (!isElsewhere) rows.get(current)?.focus();
+  const exposed = shows.filter((show) => show.still_public).map((show) => show.title);
+  byId("exposed").textContent = exposed.length ? `Still public: ${exposed.join(", ")}` : "";
+  if (!isElsewhere && (mayScroll || document.activeElement === document.body)) rows.get(current)?.focus({ preventScroll: !mayScroll });
 }
 
 onkeydown = (event) => {
   if (event.target.matches("input, select, summary, a") || event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.target.matches("button") && [" ", "Enter"].includes(event.key)) return;
   const by = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1 }[event.key];
-  if (event.key === "u" && !busy && current?.state !== "withdrawn") choose(lastWithdrawn);
+  if (event.key === "u" && current?.state !== "withdrawn") choose(lastWithdrawn);
   const action = ACTIONS.find(({ key, fits }) => key === event.key && current && fits(current));
   if (by) step(by);
-  if (action && !busy && !event.repeat) action.run();
+  if (action && !event.repeat && event.key === "w" && condemned === current) act(current, "withdraw");
+  else if (action && !event.repeat) action.run();
   if (by || action) event.preventDefault();
 };
-byId("filters").oninput = ({ target }) => (target.id === "query" ? search() : draw());
+byId("filters").oninput = () => { draw(); search(); };
 byId("sign-out").onclick = async () => { await post("sign-out"); location.reload(); };
 byId("more").onclick = () => { drawn += PAGE; draw(); };
 
@@ -153,6 +242,7 @@ Object.assign(byId("sign-out"), { hidden: !who, textContent: `Sign out ${who}` }
 byId("failures").hidden = !failed.length;
 byId("failed-count").textContent = `${counted(failed.length, "recording")} failed`;
 byId("failed").append(...failed.map(({ name, error }) => element("li", {}, element("b", {}, name), element("br"), error)));
-draw();
-drawWeek();
+draw(true);
+drawWeek(actOn);
+watch();
 search(); // for what was typed while the shows were on their way

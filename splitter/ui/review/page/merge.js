@@ -13,18 +13,20 @@ export function mergeValue(base, mine, theirs, onClash) {
   return mine === base ? theirs : mine;
 }
 
-export function mergeCuts(base, mine, theirs, clashes) {
+// With `yields`, theirs stand where both have changed one thing.
+export function mergeCuts(base, mine, theirs, clashes, yields = false) {
   const merged = [];
   for (const area of areas([...base, ...mine, ...theirs])) {
     const [was, my, their] = [base, mine, theirs].map((cuts) => cuts.filter((cut) => overlap(cut, area)));
     let isClash = false;
     if (areSame(my, was)) merged.push(...their);
     else if ([was, my, their].every((cuts) => cuts.length === 1)) {
-      const value = (field) => mergeValue(was[0][field], my[0][field], their[0][field], () => { isClash = true; });
+      const [first, second] = yields ? [their[0], my[0]] : [my[0], their[0]];
+      const value = (field) => mergeValue(was[0][field], first[field], second[field], () => { isClash = true; });
       merged.push(Object.fromEntries(FIELDS.map((field) => [field, value(field)])));
     } else {
-      merged.push(...my);
       isClash = !areSame(their, was) && !areSame(their, my);
+      merged.push(...(isClash && yields ? their : my));
     }
     if (isClash) clashes.push(`You have both changed the cuts at ${clock(area.start)}. Yours are shown, and Undo shows theirs.`);
   }

@@ -4,10 +4,12 @@ import { pause } from "./shared.js";
 
 const CHUNK_SECONDS = 4;
 const AHEAD_SECONDS = 2;
+const addressOf = (start, end, cleaned) => `audio?start=${start}&end=${end}${cleaned ? "&cleaned=1" : ""}`;
 
 export class Player {
   #context;
   #run = null;
+  #prepared = [];
   cleaned = false;
 
   constructor(request) {
@@ -28,7 +30,7 @@ export class Player {
     this.#run = null;
   }
 
-  // Resolves when it has played to the end, or was stopped.
+  // Resolves to whether it has played to the end, and was not stopped.
   async play(start, end, rate) {
     if (!rate) throw new Error("The recording is gone, so it cannot be played.");
     this.stop();
@@ -42,14 +44,24 @@ export class Player {
         while (this.#run === run && from - this.time > AHEAD_SECONDS) await pause(0.1);
       }
       while (this.#run === run && run.sources.size) await pause(0.02);
+      return this.#run === run;
     } finally {
       if (this.#run === run) this.stop();
     }
   }
 
+  // So that it follows what is playing with no wait.
+  prepare(start, end, cleaned) {
+    const address = addressOf(start, Math.min(end, start + CHUNK_SECONDS), cleaned);
+    this.#prepared = [...this.#prepared.slice(-1), { address, bytes: this.#bytes(address).catch(() => null) }];
+  }
+
+  async #bytes(address) { return (await this.request(address)).arrayBuffer(); }
+
   async #fetch(start, end) {
-    const response = await this.request(`audio?start=${start}&end=${end}${this.cleaned ? "&cleaned=1" : ""}`);
-    const samples = new Int16Array(await response.arrayBuffer());
+    const address = addressOf(start, end, this.cleaned);
+    const prepared = await this.#prepared.find((each) => each.address === address)?.bytes;
+    const samples = new Int16Array(prepared ?? await this.#bytes(address));
     if (!samples.length) return null;
     const buffer = this.#context.createBuffer(2, samples.length / 2, this.rate);
     for (const side of [0, 1]) {

@@ -1,11 +1,12 @@
 // Joins the controls to the cuts, the words, the timeline and the player.
 
 import { About } from "./about.js";
+import { checksOf, GAP_SECONDS } from "./checks.js";
 import { Cuts } from "./cuts.js";
 import { deeds } from "./deeds.js";
 import { Player } from "./player.js";
 import { Question } from "./question.js";
-import { byId, clock, overlap, request, say } from "./shared.js";
+import { byId, clock, overlap, pause, request, say } from "./shared.js";
 import { Sync } from "./sync.js";
 import { drawTable } from "./table.js";
 import { Timeline } from "./timeline.js";
@@ -22,12 +23,13 @@ const player = new Player(request);
 const words = new Words({ onPlay: (time) => play(time - BEFORE_WORD_SECONDS), onChange: draw });
 const about = new About({ onChange: draw, onPutBack: (...which) => putBack(...which) });
 const question = new Question({ onPlay: play, onChange: draw, playhead: () => playhead });
-const sync = new Sync([cuts, words, about], drawAll);
-const { save, approve, toggle, neverPublish, cutWords, putBack } = deeds({ cuts, words, sync, question, edit, reveal });
+const sync = new Sync([cuts, words, about], drawAll, () => Boolean(dragged) || question.isOpen);
+const { save, approve, toggle, neverPublish, cutWords, putBack } = deeds({ cuts, words, sync, question, edit, reveal, hearWhatIsNew });
 let playhead = 0;
 let doubtIndex = -1;
 let dragged = null;
 let asBroadcast = false;
+let checking = null; // the pass that is being played, with the `link` that it has come to
 
 const isBarred = ({ kept, reason, name }) => !kept && (reason === "withdrawn" || sync.show.spots[name] === "station");
 
@@ -38,15 +40,62 @@ function edit(change) {
   drawAll();
 }
 
-async function play(start, end = sync.show.duration) {
-  player.cleaned = sync.show.beds.length > 0 && !asBroadcast;
+const isCleaned = (isKept) => sync.show.beds.length > 0 && !asBroadcast && isKept;
+
+// Resolves to whether it has played to the end.
+async function play(start, end = sync.show.duration, isKept = true) {
+  player.cleaned = isCleaned(isKept);
   const playing = player.play(playhead = Math.max(0, start), Math.min(end, sync.show.duration), sync.show.rate);
   const follow = setInterval(() => {
     if (player.playing) timeline.reveal(playhead = player.time);
+    if (player.playing && !player.waiting) sync.noteHeard(start, playhead);
     draw();
   }, 40);
   draw();
-  await playing.finally(() => { clearInterval(follow); draw(); });
+  const isWhole = await playing.finally(() => { clearInterval(follow); draw(); });
+  if (isWhole) sync.noteHeard(start, end);
+  return isWhole;
+}
+
+// Plays the stretches in turn, each with its `text`, until something else is played.
+async function playAll(stretches, done) {
+  const pass = checking = {};
+  try {
+    for (const [index, { start, end, text, link, isKept }] of stretches.entries()) {
+      const next = stretches[index + 1];
+      pass.link = link;
+      say(text);
+      const playing = play(start, end, isKept);
+      if (next) player.prepare(next.start, next.end, isCleaned(next.isKept));
+      if (!await playing) return;
+      await pause(GAP_SECONDS);
+      if (checking !== pass || player.playing) return;
+    }
+    say(done);
+  } finally {
+    if (checking === pass) checking = null;
+    draw();
+  }
+}
+
+function checkLinks(first) {
+  const checks = checksOf(cuts.kept, cuts.all.filter((cut) => !cut.kept), sync.show.duration);
+  return playAll(checks.filter(({ link }) => link >= first), "You have heard the ends of all the links.");
+}
+
+// From the link at the playhead, so that a pass goes on where it was stopped.
+function switchChecking() {
+  if (!checking) return checkLinks(Math.max(0, cuts.kept.findIndex(({ end }) => end > playhead)));
+  checking = null;
+  return player.stop();
+}
+
+async function hearWhatIsNew() {
+  await sync.load();
+  const [{ unheard }, text] = [sync, "This talk is new. Hear it, and then approve."];
+  if (!unheard.length) return;
+  reveal({ start: unheard[0].start, end: unheard.at(-1).end });
+  await playAll(unheard.map((stretch) => ({ ...stretch, text, isKept: true })), "You have heard what is new.");
 }
 
 function seek(time) {
@@ -80,13 +129,15 @@ function draw() {
   byId("time").textContent = player.waiting ? "Loading…" : clock(playhead, 1);
   byId("play").textContent = player.playing ? "Pause" : "Play";
   byId("sound").ariaPressed = String(asBroadcast);
+  byId("check").ariaPressed = String(checking?.link !== undefined);
   byId("correct").ariaPressed = String(words.isEditing);
   const room = show.duration - timeline.span;
   Object.assign(byId("scroll"), { max: room, value: timeline.start });
   const [here, canSend] = [cuts.at(playhead), !isSaving && !question.isOpen];
   const isFree = Boolean(here) && !isBarred(here) && !question.isOpen;
   const usable = {
-    undo: cuts.canUndo && canSend, save: sync.isChanged && canSend, approve: canSend, scroll: room > 0,
+    undo: cuts.canUndo && canSend, redo: cuts.canRedo && canSend, save: sync.isChanged && canSend, again: canSend,
+    approve: canSend && !show.takedown, scroll: room > 0, check: show.rate && cuts.kept.length,
     play: show.rate, doubt: show.rate && show.doubts.length, split: isFree && cuts.canSplit(playhead),
     add: cuts.canAdd(playhead) && !question.isOpen, drop: isFree,
     spot: isFree && canSend && show.rate && here.reason !== "spot", "cut-words": words.selected && canSend && show.rate,
@@ -113,6 +164,10 @@ const ACTIONS = {
   add: () => edit(() => cuts.add(playhead, NEW_SEGMENT_SECONDS)),
   drop: () => toggle(cuts.at(playhead)),
   undo: () => { cuts.undo(); say(""); drawAll(); },
+  redo: () => { cuts.redo(); say(""); drawAll(); },
+  check: switchChecking,
+  "catch-up": hearWhatIsNew,
+  again: () => sync.send("again", {}, () => ""),
   save,
   approve,
   spot: () => neverPublish(cuts.at(playhead)),
@@ -125,7 +180,7 @@ const ACTIONS = {
   "zoom-all": zoom(Infinity),
 };
 const KEYS = {
-  " ": "play", n: "doubt", s: "split", k: "add", d: "drop", b: "sound", a: "approve", Escape: "back",
+  " ": "play", c: "check", n: "doubt", s: "split", k: "add", d: "drop", b: "sound", a: "approve", Escape: "back",
   "+": "zoom-in", "=": "zoom-in", "-": "zoom-out",
 };
 
@@ -135,10 +190,11 @@ function press(event) {
   const isTyping = target.matches("input, textarea") || target.isContentEditable;
   if (key === "Escape" && question.isOpen) return question.cancel();
   if ((isTyping && !(command && key === "s")) || (key === " " && target.matches("button"))) return null;
-  const id = (command ? { z: "undo", s: "save" } : KEYS)[key];
+  const id = (command ? { z: event.shiftKey ? "redo" : "undo", Z: "redo", y: "redo", s: "save" } : KEYS)[key];
   const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
   if (id && !byId(id).hidden) byId(id).click();
-  if (step) seek(playhead + step * (event.shiftKey ? 10 : 1));
+  if (step && checking?.link !== undefined) checkLinks(Math.max(0, checking.link + step));
+  else if (step) seek(playhead + step * (event.shiftKey ? 10 : 1));
   return (id || step) && event.preventDefault();
 }
 
@@ -172,7 +228,7 @@ canvas.onwheel = (event) => {
 };
 byId("scroll").oninput = () => { timeline.scrollTo(Number(byId("scroll").value)); draw(); };
 onresize = matchMedia("(prefers-color-scheme: dark)").onchange = draw;
-onbeforeunload = (event) => { if (sync.isChanged) event.preventDefault(); };
+onbeforeunload = (event) => { if (sync.isChanged && !sync.isSaving) event.preventDefault(); };
 
 seek(Number(new URLSearchParams(location.hash.slice(1)).get("t")) || 0);
 document.querySelector("main").inert = false;

@@ -9,12 +9,15 @@ const row = ({ show, time, text }) => element("li", {},
   element("a", { href: `${show.key}/#t=${time}` }, `${show.title}, ${show.date}, at ${clock(time)}`), " ",
   element("span", { className: `state ${show.state}` }, show.state), element("p", {}, text));
 
+const FIELDS = { q: "query", from: "from", to: "to", programme: "programme" };
+const asked = () => String(new URLSearchParams(Object.entries(FIELDS).map(([name, id]) => [name, byId(id).value])));
+
 export async function search() {
-  const query = byId("query").value;
+  const query = asked();
   await pause(TYPING_SECONDS);
-  if (query !== byId("query").value) return;
-  const hits = query.trim() ? await get(`search?q=${encodeURIComponent(query)}`) : null;
-  if (query !== byId("query").value) return;
+  if (query !== asked()) return;
+  const hits = byId("query").value.trim() ? await get(`search?${query}`) : null;
+  if (query !== asked()) return;
   byId("found").hidden = !hits;
   if (!hits) return;
   const count = hits.length < MOST_HITS ? `${hits.length} found` : `The newest ${MOST_HITS}`;

@@ -13,13 +13,15 @@ addEventListener("unhandledrejection", (event) => say(event.reason.message, true
 // After a click, Space is still the page's key. Somebody who came by Tab keeps their place.
 addEventListener("click", (event) => { if (event.detail) event.target.closest("button")?.blur(); }, true);
 
+const unanswered = (text) => Object.assign(new Error(text), { isUnanswered: true });
+
 export async function request(address, options) {
   const response = await fetch(address, options).catch(() => {
-    throw new Error("splitter does not answer. It has been closed, or the network is down.");
+    throw unanswered("splitter does not answer. It has been closed, or the network is down.");
   });
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({})); // a proxy answers in HTML
-  throw new Error(error ?? `splitter does not answer (${response.status}). Try again in a moment.`);
+  throw error ? new Error(error) : unanswered(`splitter does not answer (${response.status}). Try again in a moment.`);
 }
 
 export const get = async (address) => (await request(address)).json();
