@@ -63,6 +63,7 @@ def described(
     made = tag or stem if is_old else next(filter(None, (title.text, *fallbacks)))
     named = Result(
         source=show.path,
+        duration=result.duration,
         detector=result.detector,
         segments=result.segments,
         manifest=manifest.path,

@@ -33,7 +33,8 @@ def staff(
     somebody who has forgotten theirs.
     """
     archive = archive or archive_of(load())
-    if not archive.is_dir():
+    is_to_come = not archive.exists() and archive.absolute().parent.is_dir()  # before a first run
+    if not (archive.is_dir() or (is_to_come and action == "add")):
         raise SettingsError(f"{archive}: no such folder.")
     if (action == "list") != (name is None):
         raise SettingsError("add and remove take a name, and list takes none.")
@@ -43,6 +44,8 @@ def staff(
     elif action == "add":
         accounts.check_name(name)
         is_new = accounts.add(archive, name, _ask_password(name))
+        if is_to_come:
+            say(plain(f"Made the folder {archive}, which has no shows yet."))
         say(f"{name} can sign in now." if is_new else f"{name} has a new password.")
     else:
         accounts.remove(archive, name)

@@ -65,8 +65,6 @@ def init(
     if folder_programmes:
         values["folder-programmes"] = True
     _show_schedule(settings)
-    with os_errors_as(OutputError, folder := values["archive"], "cannot be written"):
-        os.makedirs(folder, exist_ok=True)  # so that staff can be added before the first run
     with os_errors_as(OutputError, file, "cannot be written"):
         file.parent.mkdir(parents=True, exist_ok=True)
         with file.open("x", encoding="utf-8") as written:

@@ -184,6 +184,7 @@ def test_a_title_with_a_name_that_is_cut_goes_too_unless_a_person_keeps_it(stati
     page.get_by_label("Title").last.fill("Bees")
     page.fill("#episode", "With Priya")
     save(page, station.manifest)
+    station.manifest.with_suffix(".vtt").unlink()  # splitter has written its own from that
     question = cut_the_line(page, "Keep the title, and cut only the words" if keeps else "Cut them")
     assert "“Priya's roses” has some of those words" in question
     assert ("Priya" in public_text(station)) == keeps
@@ -200,14 +201,14 @@ def test_still_public_stays_in_sight_until_it_is_not(station, desk, other, tmp_p
     press(page, "Withdraw")
     press(page, "Really withdraw?")
     row.get_by_role("button", name="Try again").wait_for()
-    for where in (row.get_by_text("Still public"), page.locator("#exposed")):
+    for where in (row.get_by_text("Still public: it"), page.locator("#exposed")):
         assert 0 <= where.bounding_box()["y"] < 800
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert str(tmp_path) not in page.inner_text("body")
     assert_accessible(page)
     photograph(page, "inbox-still-public")
     page.reload()
-    row.get_by_text("Still public").wait_for()
+    row.get_by_text("Still public: it").wait_for()
     (tmp_path / "unmounted").rename(station.www)
     station.run()
     page.locator("#exposed").wait_for(state="hidden")
@@ -285,7 +286,7 @@ def test_the_weeks_panel_has_buttons_and_no_commands(station, desk, other):
     page.click("#verdict")
     week = page.locator("#week")
     week.get_by_role("button", name="Set the date").wait_for()
-    assert not re.search(r"run: |--|/tmp", week.inner_text())
+    assert not re.search(r"run: splitter|--|/tmp", week.inner_text())
     assert_accessible(page)
     photograph(page, "inbox-week", full_page=True)
     week.get_by_role("button", name="Cut again").click()

@@ -74,8 +74,9 @@ class Action:
             return
         last = last_decision(archive, manifest)
         if revision != revision_of(archive, manifest) and not (last and last.action == self.id):
+            who = last and last.who
             raise OutputError(
-                f"This show has changed meanwhile{f', last by {last.who}' if last and last.who else ''}. "
+                f"This show has changed meanwhile{f', last by {who}' * bool(who)}. "
                 "Your changes are shown on top of that: check them, and save again."
             )
 

@@ -9,6 +9,7 @@ import { drawWeek } from "./week.js";
 const PAGE = 100;
 const EXCERPT_SECONDS = 20;
 const POLL_SECONDS = 3;
+const ROUNDS_PER_LISTING = 10;
 const { title, shows, failed, who } = await get("inbox");
 const sound = byId("sound");
 let current = shows.find((show) => show.key === location.hash.slice(1));
@@ -75,6 +76,17 @@ async function linksOf(show) {
   return checksOf(show.segments, show.dropped, show.duration);
 }
 
+// A takedown or an undo reaches other shows too. Only the rows that have changed are asked for in full.
+async function refreshAll() {
+  const known = new Map(shows.map((show) => [show.key, show]));
+  for (const now of (await get("inbox")).shows) {
+    const show = known.get(now.key);
+    if (!show) shows.push(now);
+    else if (["sound", "state", "title", "date", "still_public"].some((key) => show[key] !== now[key])) await refresh(show);
+  }
+  draw();
+}
+
 // Talk that has come since the show was listed must be heard before it is approved.
 async function refresh(show) {
   const now = await get(`${show.key}/row`);
@@ -115,6 +127,7 @@ async function act(show, action) {
     if (DONE[action] && !show.still_public) say(`${show.title}: ${DONE[action]}.${lastWithdrawn === show ? " U restores it." : ""}`);
     drawWeek(actOn);
     show.notes = (await reach(place, saved, "has_ended", tell)).notices;
+    if (action !== "approve") await refreshAll();
   } catch (error) {
     show.notes = [error.message];
     if (action === "approve") choose(show);
@@ -128,7 +141,8 @@ const actOn = (key, action) => act(shows.find((show) => show.key === key), actio
 
 // Others decide too, and a run may finish what has failed here.
 async function watch() {
-  for (;; await pause(POLL_SECONDS)) {
+  for (let round = 1; ; round += 1, await pause(POLL_SECONDS)) {
+    if (round % ROUNDS_PER_LISTING === 0) await refreshAll().catch(() => {});
     for (const show of shows.filter((each) => each === current || each.saving || each.still_public)) {
       const wasPublic = show.still_public;
       await refresh(show).catch(() => {}); // the next action tells of a lost link

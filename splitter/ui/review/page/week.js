@@ -12,13 +12,14 @@ export async function drawWeek(act) {
   if (!status || mine !== drawing) return;
   const button = (label, onclick) => element("button", { onclick, disabled: status.is_trying }, label);
   const tryAgain = () => button(status.is_trying ? "Trying…" : "Try again", async () => { await post("again"); drawWeek(act); });
+  const orAsk = ` If that does not help, a${status.ask.slice(1)}`;
   const open = (label, { key }) => button(label, () => { location.href = `${key}/`; });
   const remedies = ({ state, show, needs_person: isUrgent }) => {
     if (show?.state === "needs a date") return [open("Set the date", show)];
     if (state === "held") return [open("Hear it", show)];
     if (state === "withdrawn" && show.state === state) return [button("Restore", () => act(show.key, "restore"))];
     if (state === "failed" && show?.lacks_files) return [button("Cut again", () => act(show.key, "again"))];
-    if (state === "failed") return [tryAgain(), ` If that does not help: ${status.ask}`];
+    if (state === "failed") return [tryAgain(), orAsk];
     return isUrgent ? [status.ask] : [];
   };
   const row = (each) => element("li", {},
@@ -30,7 +31,7 @@ export async function drawWeek(act) {
   const verdict = count ? `${count} ${count === 1 ? "thing needs" : "things need"} a person` : "all is well";
   Object.assign(byId("verdict"), { textContent: `The last week: ${verdict}`, className: count ? "error" : "" });
   byId("facts").textContent = Object.entries(status.facts).map(([name, fact]) => `${name}: ${fact}`).join(" · ");
-  const help = status.problems.length ? [element("li", {}, element("small", {}, tryAgain(), ` If that does not help: ${status.ask}`))] : [];
+  const help = status.problems.length ? [element("li", {}, element("small", {}, tryAgain(), orAsk))] : [];
   byId("problems").replaceChildren(...status.problems.map((text) => element("li", {}, text)), ...help);
   byId("standings").replaceChildren(...[...urgent, ...status.shows.filter((show) => !show.needs_person)].map(row));
   byId("week").hidden = false;
