@@ -136,12 +136,16 @@ def partial_in(name: str, language: str | None) -> Partial:
     """A month alone is no part of a date, as it may be somebody's name."""
     years = [*_LONE_YEAR.finditer(name)]
     year = int(years[-1]["year"]) if years else None
+    if not year and (short := re.search(r" ['’](\d\d)(?![^\W_]|['’])", name)):
+        year = datetime.strptime(short[1], "%y").year
     if yearless := yearless_in(name, 2000, language):  # which has every day
         return Partial(year, *yearless.days["named"].timetuple()[1:3])
     if not year:
         return Partial()
     named = (month_named(word, language) for word in re.findall(WORD, name))
-    return Partial(year, int(years[-1]["month"] or 0) or next(filter(None, named), None))
+    return Partial(
+        year, int((years and years[-1]["month"]) or 0) or next(filter(None, named), None)
+    )
 
 
 def _matches(forms: list[re.Pattern[str]], text: str) -> Iterator[re.Match[str]]:

@@ -17,34 +17,37 @@ LONGEST_TITLE = 200
 _EDGE, _END = r"(?<![^\W_])", r"(?![^\W_])"
 _NUMBERS = re.compile(
     rf"{_EDGE}(?:(?:s|season |series )(?P<season>\d{{1,3}})[-_., ]*(?:e|ep\.? ?|episode )"
-    rf"|#|ep[._ ]?|episode[-_ ]?)(?P<episode>\d{{1,4}}){_END}|#(?P<bare>\d{{1,4}}){_END}",
+    rf"|#|ep[._ ]*|episode[-_ ]?)(?P<episode>\d{{1,4}}){_END}|#(?P<bare>\d{{1,4}}){_END}",
     re.IGNORECASE,
 )
-# No programme is called any of these.
 _NOISE = (
     r"v(?:er|ersion)?[ .]?\d{1,2}|\d{2,3} ?k(?:bps)?|mixdown|bounce|normali[sz]ed|mastered|edited"
     r"|mp3|wav|flac"
 )
-# Each of these may end a real title, as in Cup Final. So they go only if they are set apart.
 _STATES = r"final|master|edit|mix|copy|draft|export|raw|new|old|use this(?: one)?"
 _REMARK = rf"(?:{_NOISE}|{_STATES})"
+_LAST = r"(?: ?\d)?(?=[-_. ]*(?:$| - |\d{4}-\d\d-\d\d))"
+# A state may end a real title, as in Cup Final. So it goes only if it is set apart in some way.
 _REMARKS = re.compile(
-    rf"[(\[]{_REMARK}(?:[-_, ]*(?:{_REMARK}|\d))*[)\]]| \(\d\)$|^copy of "
-    rf"|{_EDGE}(?:{_STATES})[-_ ]?(?=v\d)"
-    rf"|{_EDGE}(?:{_NOISE}){_END}|(?:(?-i:(?<=[^A-Z]{{2}}) (?:{_STATES.upper()}))|(?-i:[-_](?:"
-    rf"{_STATES}|{_STATES.upper()}))| - (?:{_STATES}))[ ]?\d?(?=[-_ ]*$)",
-    re.IGNORECASE,
+    rf"(?i:[(\[]{_REMARK}(?:[-_, ]*(?:{_REMARK}|\d))*[)\]]| \(\d\)$|^copy of "
+    rf"|{_EDGE}(?:(?:{_STATES})[-_ ]?)?(?:{_NOISE}){_LAST}| - (?:{_STATES}){_LAST})"
+    rf"|[-_](?:{_STATES}|{_STATES.upper()}){_LAST}|(?: (?:final|master|edit|copy))+{_LAST}"
 )
-_MADE_UP = re.compile(  # by a recorder, an editor or a ripper
-    r"(?:(?:audio ?)?track|spur|piste|pista|untitled|unknown(?: title)?|no title|new recording"
-    r"|voice(?: memo)?)[-_ ]*\d*|(?:recording|audio|take|file)[-_ ]*\d+",
-    re.IGNORECASE,
-)
+_SHOUTED = re.compile(rf" (?:{_STATES.upper()}){_LAST}")
+# By a recorder, a phone, an editor or a ripper.
 _COUNTED = re.compile(
-    rf"{_EDGE}(?:ZOOM|TASCAM|STE|MONO|REC|MIC|IMG|MOV|VID|D[MRS]|WS|VN|LS|R0[59])[-_]?\d{{3,}}S?\d*"
-    rf"(?:_(?:LR|MS|Tr\w+))?{_END}"
+    rf"{_EDGE}(?:ZOOM|TASCAM|STE|MONO|REC|MIC|IMG|MOV|VID|D[MRS]|W[AS]|VN|LS|R0[59])[-_]?\d{{3,}}"
+    rf"S?(?:_?\d+)?(?:_(?:LR|MS|Tr\w+))?{_END}"
 )
-_TIME_AFTER = re.compile(r"(?:[-_ T]|, | at )?\d\d?[.:h]?\d\d(?:[.:]?\d\d)?(?: ?[AP]M)?(?![^\W_])|")
+_MADE_UP = frozenset(
+    "track spur piste pista untitled unknown title new screen recording audio voice memo "
+    "aud vid pxl gmt utc x".split()
+)
+_TIME_AFTER = re.compile(
+    r"(?:[-_ T]|, | - | at )?(?:\d\d?[.:h]?\d\d(?:[.:]?\d\d\d{0,3})?(?: ?[ap]m)?|\d\d? ?[ap]m)"
+    rf"(?:Z|\+\d{{4}})?{_END}|",
+    re.IGNORECASE,
+)
 
 
 class Title(NamedTuple):
@@ -67,12 +70,13 @@ def _tidied(name: str, language: str | None) -> Title:
     if numbers := _NUMBERS.search(text):
         text = f"{text[: numbers.start()]} {text[numbers.end() :]}"
     text = _COUNTED.sub(" ", _without_date(text, language))
-    while text != (text := _REMARKS.sub("", text).strip()):
-        pass
+    while (shorter := _REMARKS.sub("", text if text.isupper() else _SHOUTED.sub("", text))) != text:
+        text = shorter.strip()
     if text != whole or " " not in text:
-        text = re.sub(r"\(\s*\)|\[\s*\]|(?<= )[-–,] +(?=[-–,] )", "", re.sub(r"[\s_]+", " ", text))
+        text = re.sub(r"\( *\)|\[ *\]|(?<=[-–,.]) +[-–,.]", "", text.replace("_", " "))
         text = " ".join(text.split()).strip(" -–,:.")
-    text = "" if _MADE_UP.fullmatch(text) else text
+    if (words := {*re.findall(r"[^\W\d_]+", text.lower())}) and words <= _MADE_UP:
+        text = text if text == whole and text.isalpha() and words != {"untitled"} else ""
     if len(text) > LONGEST_TITLE:
         text = f"{text[: LONGEST_TITLE - 1]}…"
     if not numbers:
@@ -84,7 +88,9 @@ def _tidied(name: str, language: str | None) -> Title:
 def _without_date(name: str, language: str | None) -> str:
     """The feed adds the date as 2024-03-09, unless the title has it so."""
     text = with_plain_digits(name)
-    found = first_date_in(text, language) or yearless_in(text, 2000, language)
+    found, yearless = first_date_in(text, language), yearless_in(text, 2000, language)
+    if not found and yearless and not re.match(r" [^\W\d]", text[yearless.end :]):
+        found = yearless  # unless a phrase goes on, as in "Sept 11 remembered"
     if not found or re.match(r"\d{4}-\d\d-\d\d", text[found.start :]):
         return name
     rest = re.compile(r"[\d.]*") if found.form == UNIX else _TIME_AFTER

@@ -158,6 +158,7 @@ def test_evidence_settles_what_a_name_leaves_open(dated, names, facts, expected)
         (["17.03.21", "17.03.24"], {}, "2021-03-17 or 2017-03-21"),
         (["Xmas special 2016"], {}, "2016, but no day"),
         (["2016/Xmas special", "2016/3rd July"], {}, "2016, but no day"),
+        (["Xmas '16"], {}, "2016, but no day"),
         (["March 2025"], {}, "March 2025, but no day"),
         (["Magazin 14. Oktober 2018"], {}, "2018, but no day"),
         (["Jazz 3rd July"], {}, "3 July, but no year"),
@@ -209,14 +210,19 @@ def test_ten_weeks_of_a_programme_are_never_dated_wrongly(tmp_path_factory, firs
         ("Jazz - 03.04.2018 - Miles 128kbps", ("Jazz - Miles", None, None)),
         ("Jazz Tues 3rd July", ("Jazz", None, None)),
         ("Jazz 240309_1400", ("Jazz", None, None)),
+        ("Jazz Hour FINAL FINAL 2", ("Jazz Hour", None, None)),
+        ("Jazz FINAL_v2 2019-03-09", ("Jazz 2019-03-09", None, None)),
+        ("Jazz Sat 9 Mar 19 7pm", ("Jazz", None, None)),
         ("Jazz #7", ("Jazz", None, 7)),
         ("Harbour Tales S02E05 - The Wreck", ("Harbour Tales - The Wreck", 2, 5)),
         ("Episode 12: Bees", ("Bees", None, 12)),
-        *((name, ("", None, None)) for name in ("Track 1", "ZOOM0042", "ZOOM0042_LR", "Untitled")),
+        *((name, ("", None, None)) for name in ("Track 1", "ZOOM0042", "ZOOM0042_LR", "Untitled",
+                                              "01 - Track 1", "AUD-20190309-WA0003")),
         *(
             (name, (name, None, None))
             for name in ("The Cup Final", "CUP FINAL", "Master Class", "Jazz 2024-03-09", "Top 40",
-                         "What's new?", "Drive-time", "The Morning Mix", "Xmas special 2016")
+                         "What's new?", "Drive-time", "The Morning Mix", "Xmas special 2016",
+                         "The V2 rocket", "Sept 11 remembered")
         ),
     ],
 )  # fmt: skip
