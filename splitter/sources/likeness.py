@@ -19,7 +19,7 @@ _SHIFT = 3  # cells: a new header moves an MP3's first sample by up to 50 ms
 _FULL, _ROUNDING, _SHARE = 255, 3, 0.05
 _LEAST_EVIDENCE = 5 * PEAKS_PER_SECOND
 _EXCERPT_SECONDS, _LONGEST_SLIP_SECONDS, _LEVELS_PER_SECOND = 40, 5, 100
-# Of a stretch's level. An MP3 of 32 kbit/s differs by up to half of this, and other talk by double.
+# Of a stretch's level. A copy of 32 kbit/s differs by up to 0.14, and another show by over 0.5.
 _MOST_DIFFERENCE, _STRETCH_SECONDS = 0.2, 3
 
 
