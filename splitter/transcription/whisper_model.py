@@ -23,15 +23,34 @@ _FILES = ["config.json", "generation_config.json", "preprocessor_config.json", "
           "model.safetensors", "model-*-of-*.safetensors", "model.bin", "vocabulary.*"]  # fmt: skip
 
 
-def converted(model: str) -> Path:
-    """The folder of the model in CTranslate2's format. `model` is a folder or a hub name."""
-    source = Path(model) if os.path.isdir(model) else _downloaded(model)
+def check_model(model: str) -> None:
+    """Whether it is there, or could be fetched. No weights are downloaded."""
+    try:
+        if os.path.isdir(model):
+            _check_files(Path(model), model)
+        elif not _cached(model):
+            _hub().hf_hub_download(model, "tokenizer.json")
+    except (OSError, ValueError) as error:
+        why = str(error).strip().splitlines()[0]
+        raise SplitterError(f"{model}: this model cannot be found or fetched: {why}") from error
+
+
+def _check_files(source: Path, model: str) -> bool:
+    """Whether they are converted already."""
     is_converted = (source / "model.bin").exists()
     # Without a tokenizer of its own, the runtime would quietly fetch another model's.
     for name in ("tokenizer.json",) if is_converted else _FILES[:4]:
         if not (source / name).exists():
             raise SplitterError(f"{model}: the model has no {name}. Add the one it was made from.")
-    if is_converted:
+    if not is_converted:
+        _shards(source, model)
+    return is_converted
+
+
+def converted(model: str) -> Path:
+    """The folder of the model in CTranslate2's format. `model` is a folder or a hub name."""
+    source = Path(model) if os.path.isdir(model) else _cached(model) or _downloaded(model)
+    if _check_files(source, model):
         return source
     weights = _shards(source, model)[0].resolve()
     identity = os.fsencode(f"{weights} {weights.stat().st_mtime_ns}")
@@ -57,19 +76,28 @@ def _shards(source: Path, model: str) -> list[Path]:
     return shards
 
 
-def _downloaded(name: str) -> Path:
+def _cached(name: str) -> Path | None:
+    """None if some of it must be fetched."""
     if name.count("/") != 1 or name.startswith((".", "/")):
         raise FileNotFoundError("no such folder, and not a name such as openai/whisper-tiny")
-    hub = import_extra("huggingface_hub", "transcribe")
+    hub = _hub()
+    with suppress(OSError, SplitterError):
+        cached = Path(hub.snapshot_download(name, allow_patterns=_FILES, local_files_only=True))
+        _check_files(cached, name)
+        if all((cached / file).exists() for file in _FILES[:4]):
+            return cached
+    return None
+
+
+def _downloaded(name: str) -> Path:
+    return Path(_hub().snapshot_download(name, allow_patterns=_FILES))
+
+
+def _hub() -> Any:
     chatter = import_extra("huggingface_hub.utils", "transcribe")
     chatter.disable_progress_bars()
     chatter.logging.set_verbosity_error()
-    with suppress(OSError, SplitterError):  # what is missing is fetched
-        cached = Path(hub.snapshot_download(name, allow_patterns=_FILES, local_files_only=True))
-        has_weights = (cached / "model.bin").exists() or _shards(cached, name)
-        if has_weights and all((cached / file).exists() for file in _FILES[:4]):
-            return cached
-    return Path(hub.snapshot_download(name, allow_patterns=_FILES))
+    return import_extra("huggingface_hub", "transcribe")
 
 
 def _convert(source: Path, shards: list[Path], target: Path) -> None:

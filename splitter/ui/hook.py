@@ -1,8 +1,10 @@
 """`splitter hook`: JSON in, JSON out, for programs in other languages."""
 
 import json
+import math
 import os
 import sys
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,12 +13,14 @@ from splitter import __version__
 from splitter.api import split
 from splitter.archive.manifest_files import manifest_at
 from splitter.audio.process import ffmpeg_version
-from splitter.pipeline.doubts import save_excerpts
+from splitter.pipeline.doubts import lost_talk, save_excerpts, settle
 from splitter.textfiles.webvtt import read_cues
+from splitter.transcription.whisper_model import check_model
 from splitter.ui.signals import stop
 from splitter.values.errors import Cancelled, SettingsError, SplitterError
+from splitter.values.intervals import Interval
 from splitter.values.progress import Tracker
-from splitter.values.results import FORMAT
+from splitter.values.results import FORMAT, as_data
 from splitter.values.settings import Settings, by_field
 
 
@@ -43,36 +47,49 @@ def _request() -> dict[str, Any]:
 
 
 def _answer(request: dict[str, Any]) -> dict[str, Any]:
-    if request.get("check"):
-        return {
-            "format": FORMAT,
-            "status": "done",
-            "version": __version__,
-            "ffmpeg": ffmpeg_version(),
-            "transcribe": find_spec("faster_whisper") is not None,
-        }
     source, out, name, excerpts = map(request.get, ("source", "out", "name", "excerpts"))
-    settings = request.get("settings") or {}
-    if not (source and out and isinstance(settings, dict)) or not all(
+    if not isinstance(given := request.get("settings") or {}, dict):
+        raise SettingsError('The request\'s "settings" must be a JSON object.')
+    settings = Settings(**by_field(given))
+    if request.get("check"):
+        return _checked(settings)
+    if not (source and out) or not all(
         isinstance(text, str) and "\0" not in text
         for text in (source, out, name or "", excerpts or "")
     ):
-        raise SettingsError(
-            'The request needs "source" and "out" as text, and may have "settings".'
-        )
-    chosen = Settings(**by_field(settings))
+        raise SettingsError('The request needs "source" and "out" as text.')
+    talk, music = _stretches(request, "keep"), _stretches(request, "cut")
     if request.get("detach"):
         _detach()
-    result = split(str(source), str(out), chosen, name=name, cancel=stop)
-    answer = result.to_json()
+    result, tracker = split(source, out, settings, name=name, cancel=stop), Tracker.of(None, stop)
+    if result.manifest and (talk or music):
+        settle(result.manifest, talk, music, tracker)
+        result = split(source, out, settings, name=name, cancel=stop)  # which adds the words
+    answer = result.to_json() | {"lost": [as_data(each, str) for each in lost_talk(result)]}
     for segment in answer["segments"]:
         cues = read_cues(Path(segment["transcript"])) if segment["transcript"] else []
         segment["text"] = " ".join(cue.text for cue in cues)
-    if excerpts and result.doubtful and result.manifest:
-        files = save_excerpts(manifest_at(result.manifest), Path(excerpts), Tracker.of(None, stop))
-        for doubt, file in zip(answer["doubtful"], files, strict=True):
-            doubt["excerpt"] = str(file)
+    if excerpts and result.manifest and (notes := answer["doubtful"] + answer["lost"]):
+        files = save_excerpts(manifest_at(result.manifest), Path(excerpts), tracker)
+        for note, file in zip(notes, files, strict=True):
+            note["excerpt"] = str(file)
     return answer
+
+
+def _checked(settings: Settings) -> dict[str, Any]:
+    can_transcribe = find_spec("faster_whisper") is not None
+    if settings.transcribe and can_transcribe:
+        check_model(settings.model)
+    facts = {"version": __version__, "ffmpeg": ffmpeg_version(), "transcribe": can_transcribe}
+    return {"format": FORMAT, "status": "done", **facts}
+
+
+def _stretches(request: dict[str, Any], key: str) -> list[Interval]:
+    with suppress(TypeError, ValueError, KeyError):
+        found = [Interval(float(e["start"]), float(e["end"])) for e in request.get(key) or ()]
+        if all(0 <= each.start < each.end < math.inf for each in found):
+            return found
+    raise SettingsError(f'"{key}" must be a list of objects with "start" and "end", in seconds.')
 
 
 def _detach() -> None:

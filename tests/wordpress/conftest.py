@@ -5,19 +5,20 @@ from pathlib import Path
 import pytest
 
 from scripts.wordpress.build import build
-from tests.wordpress.site import PASSWORD, running
+from tests.wordpress.editor import log_in
+from tests.wordpress.site import SYSTEMS, running
 
 
-def log_in(page, site, role):
-    page.context.request.post(
-        f"{site.url}/wp-login.php", form={"log": role, "pwd": PASSWORD}, max_redirects=0
-    )
-
-
-@pytest.fixture(scope="module")
-def installed(browser):
+@pytest.fixture(
+    scope="module",
+    params=[pytest.param(each, marks=pytest.mark.xdist_group(each)) for each in SYSTEMS],
+)
+def installed(browser, request):
     """A site where the owner has uploaded the zip, and activated it."""
-    with tempfile.TemporaryDirectory(prefix="site-") as folder, running(Path(folder)) as site:
+    with (
+        tempfile.TemporaryDirectory(prefix="site-") as folder,
+        running(Path(folder), request.param) as site,
+    ):
         page = browser.new_page()
         log_in(page, site, "administrator")
         page.goto(f"{site.url}/wp-admin/plugin-install.php?tab=upload")
@@ -33,8 +34,10 @@ def installed(browser):
 def site(installed):
     """With no posts and no media. A PHP notice from the plugin fails the test."""
     installed.php("""
-        $all = ['post_type' => ['post', 'attachment'], 'post_status' => 'any', 'numberposts' => -1];
-        foreach (get_posts($all) as $post) { wp_delete_post($post->ID, true); }""")
+        $all = ['post_type' => ['post', 'page', 'attachment'], 'numberposts' => -1];
+        foreach (get_posts($all + ['post_status' => get_post_stati()]) as $post) {
+            wp_delete_post($post->ID, true);
+        }""")
     shutil.rmtree(installed.private, ignore_errors=True)
     (installed.folder / "php.log").unlink(missing_ok=True)
     (installed.root / "constants.php").unlink(missing_ok=True)

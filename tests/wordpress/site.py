@@ -2,6 +2,7 @@
 
 import getpass
 import html
+import io
 import json
 import os
 import re
@@ -13,13 +14,33 @@ import time
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import podcastparser
 import psutil
 import pytest
 import requests
 
 from tests.support import needs, wait_for
+from tests.web import nginx
 
-WORDPRESS = Path("/usr/share/wordpress")
+SYSTEMS = {  # where each is unpacked
+    "oldest": Path("/"),  # with PHP's own server
+    "newest": Path(__file__).parents[2] / ".venv-wordpress",  # with nginx and PHP-FPM
+}
+LIMITS = {
+    "upload_max_filesize": "200M",
+    "post_max_size": "200M",
+    "max_execution_time": 5,
+    "opcache.revalidate_freq": 0,
+}
+NGINX = """
+root %(root)s; index index.php; include /etc/nginx/mime.types; client_max_body_size 200m;
+location / { try_files $uri $uri/ /index.php?$args; }
+location ~ \\.php$ {
+    include /etc/nginx/fastcgi_params;
+    fastcgi_param HTTP_HOST $http_host;
+    fastcgi_param SCRIPT_FILENAME $document_root$fastcgi_script_name;
+    fastcgi_pass unix:%(socket)s;
+}"""
 ROLES = ("administrator", "editor", "author", "subscriber")
 PASSWORD = "only-for-this-test"
 CONFIG = """<?php
@@ -47,8 +68,10 @@ function wp_new_blog_notification() {}
 require ABSPATH . 'wp-admin/includes/upgrade.php';
 wp_install( 'Harbour Radio', 'owner', 'owner@example.org', false, '', $in['password'] );
 wp_upload_dir();
+switch_theme( 'twentytwentythree' );
 update_option( 'show_avatars', 0 );
-update_option( 'permalink_structure', '' );
+$GLOBALS['wp_rewrite']->set_permalink_structure( $in['permalinks'] );
+delete_option( 'rewrite_rules' );
 foreach ( $in['roles'] as $role ) {
     wp_insert_user( [ 'user_login' => $role, 'user_pass' => $in['password'], 'role' => $role ] );
 }
@@ -56,9 +79,9 @@ foreach ( $in['roles'] as $role ) {
 
 
 class Site:
-    def __init__(self, folder, port):
-        self.folder, self.root, self.port = folder, folder / "www", port
-        self.url, self.private = f"http://127.0.0.1:{port}", folder / "radio-splitter-private"
+    def __init__(self, folder, host):
+        self.folder, self.root, self.url = folder, folder / "www", f"http://{host}"
+        self.private = folder / "radio-splitter-private"
 
     def php(self, code, installing=False, **values):
         """Run code inside WordPress, with `values` as $in, and give what it returns."""
@@ -77,7 +100,7 @@ class Site:
         return log.read_text() if log.exists() else ""
 
     def configure(self, **options):
-        usual = {"python": sys.executable, "min_segment": 5}
+        usual = {"python": sys.executable}
         self.php("update_option('radio_splitter', $in);", **usual | options)
 
     def login(self, role):
@@ -90,17 +113,43 @@ class Site:
         return session
 
     def get(self, address, role=None):
-        return self.login(role).get(address if "://" in address else self.url + address)
+        return self.login(role).get(self.url * address.startswith("/") + address)
+
+    def rest(self, role):
+        session = self.login(role)
+        nonce = session.get(f"{self.url}/wp-admin/admin-ajax.php?action=rest-nonce").text
+        session.headers["X-WP-Nonce"] = nonce
+        return session
+
+    def save(self, post, role="editor", **fields):
+        """As the block editor does."""
+        return self.rest(role).post(f"{self.url}/?rest_route=/wp/v2/posts/{post}", json=fields)
+
+    def split(self, file, name="uncut.mp3", role="editor"):
+        """The ids of the recording and of its post."""
+        show = self.upload(file, name, role).json()["id"]
+        assert self.finish(show) == "done", self.row(show)
+        return show, self.posts()[-1]["ID"]
+
+    def post(self, post):
+        return self.php("return get_post($in['id']);", id=post)
+
+    def addresses(self, post):
+        """Those of its players."""
+        return re.findall(r'<audio controls src="([^"]+)"', self.post(post)["post_content"])
+
+    def enclosures(self):
+        self.php("do_action('do_pings');")  # where WordPress revises them
+        feed = podcastparser.parse(self.url, io.BytesIO(self.get("/?feed=rss2").content))
+        return [each for episode in feed["episodes"] for each in episode["enclosures"]]
 
     def upload(self, file, name, role="editor", multipart=False):
         """Through the REST API."""
-        session = self.login(role)
-        nonce = session.get(f"{self.url}/wp-admin/admin-ajax.php?action=rest-nonce").text
-        address, headers = f"{self.url}/?rest_route=/wp/v2/media", {"X-WP-Nonce": nonce}
+        session, address = self.rest(role), f"{self.url}/?rest_route=/wp/v2/media"
         if multipart:
             files = {"file": (name, file.read_bytes(), "audio/mpeg")}
-            return session.post(address, files=files, headers=headers)
-        headers |= {
+            return session.post(address, files=files)
+        headers = {
             "Content-Disposition": f"attachment; filename={name}",
             "Content-Type": "audio/mpeg",
         }
@@ -108,11 +157,15 @@ class Site:
 
     def cron(self):
         """Let the plugin's event fall due, if it has one, and call WP-Cron."""
-        self.php("""
+        lock = self.php("""
             if (wp_clear_scheduled_hook('radio_splitter_turn')) {
                 wp_schedule_single_event(time() - 1, 'radio_splitter_turn');
+                set_transient('doing_cron', $lock = sprintf('%.22F', microtime(true)));
+                return $lock;
             }""")
-        self.get("/wp-cron.php")
+        if lock:  # PHP-FPM answers before the work is done
+            self.get(f"/wp-cron.php?doing_wp_cron={lock}")
+            wait_for(lambda: not self.php("return get_transient('doing_cron');"))
 
     def state(self, show):
         return self.php("return get_post_meta($in['id'], '_radio_splitter_state', true);", id=show)
@@ -138,6 +191,12 @@ class Site:
         return html.unescape(
             re.search(r'href="([^"]*splitter_split[^"]*)"', self.row(show, session))[1]
         )
+
+    def recordings(self):
+        return [path.read_bytes() for path in self.private.glob("*/*.*") if path.suffix != ".json"]
+
+    def unpublished_audio(self):
+        return list(self.private.glob("*/unpublished/*"))
 
     def public_audio(self):
         return list(self.root.glob("wp-content/uploads/**/*.mp3"))
@@ -181,28 +240,49 @@ def _process(command, **options):
             yield
         finally:
             for member in [process, *process.children()]:
-                member.terminate()
+                with suppress(psutil.NoSuchProcess):
+                    member.terminate()
 
 
 @contextmanager
-def running(folder):
-    if not WORDPRESS.exists():
+def _php_fpm(folder):
+    """As hosts have it, it gives a job no environment, except for what a model's download needs."""
+    passed = (name for name in os.environ if re.search("^HF_|_CERT_|_CA_BUNDLE", name))
+    lines = ["[global]", f"error_log = {folder}/fpm.log", "[site]", f"listen = {folder}/fpm.sock"]
+    lines += ["pm = static", "pm.max_children = 4", "pm.max_requests = 20"]
+    lines += [f"php_admin_value[{key}] = {value}" for key, value in LIMITS.items()]
+    lines += [f"env[{name}] = ${name}" for name in passed]
+    (config := folder / "fpm.conf").write_text("\n".join(lines))
+    version = subprocess.check_output(["php", "-r", "echo substr(PHP_VERSION, 0, 3);"], text=True)
+    with _process([needs(f"php-fpm{version}"), "--nodaemonize", "-R", "-y", config]):
+        wait_for((folder / "fpm.sock").exists)
+        yield
+
+
+@contextmanager
+def running(folder, system):
+    if not (wordpress := SYSTEMS[system] / "usr/share/wordpress").exists():
         pytest.skip("needs WordPress: run scripts/test-wordpress")
     needs("php")
-    site = Site(folder, free_port())
     data = ["--no-defaults", f"--datadir={folder}/db", f"--user={getpass.getuser()}"]
     install = [needs("mariadb-install-db"), *data, "--auth-root-authentication-method=normal"]
     subprocess.run(install, check=True, capture_output=True)
-    subprocess.run(["cp", "-rL", WORDPRESS, site.root], check=False, capture_output=True)
-    shutil.rmtree(site.root / "wp-content/plugins/akismet", ignore_errors=True)
-    (site.root / "wp-config.php").write_text(CONFIG % {"url": site.url})
+    subprocess.run(["cp", "-rL", wordpress, folder / "www"], check=False, capture_output=True)
+    shutil.rmtree(folder / "www/wp-content/plugins/akismet", ignore_errors=True)
     local = f"--socket={folder}/db.sock"
     create = ["mariadb", "--no-defaults", local, "-uroot", "-e", "CREATE DATABASE site"]
     with ExitStack() as stack:
         stack.enter_context(_process([needs("mariadbd"), *data, local, "--skip-networking"]))
+        if system == "newest":
+            stack.enter_context(_php_fpm(folder))
+            server = NGINX % {"root": folder / "www", "socket": folder / "fpm.sock"}
+            site = Site(folder, stack.enter_context(nginx(folder, server)))
+        else:
+            site = Site(folder, f"127.0.0.1:{(port := free_port())}")
+            stack.enter_context(site.serving(port, **LIMITS))
+        (site.root / "wp-config.php").write_text(CONFIG % {"url": site.url})
         wait_for(lambda: subprocess.run(create, capture_output=True).returncode == 0)
-        site.php(INSTALL, installing=True, password=PASSWORD, roles=ROLES)
-        limits = {"upload_max_filesize": "200M", "post_max_size": "200M", "max_execution_time": 5}
-        stack.enter_context(site.serving(site.port, **limits, **{"opcache.enable": 0}))
+        permalinks = "/%postname%/" * (system == "newest")
+        site.php(INSTALL, installing=True, password=PASSWORD, roles=ROLES, permalinks=permalinks)
         stack.callback(lambda: [job.kill() for job in site.jobs()])
         yield site

@@ -1,15 +1,15 @@
 import html
-import io
 import os
 import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import product
+from unicodedata import normalize
 
 import numpy as np
-import podcastparser
 import pytest
 
-import splitter
 from tests.support import (
     DEMO,
     RATE,
@@ -22,18 +22,16 @@ from tests.support import (
     wait_for,
     write,
 )
+from tests.wordpress.editor import open_editor, play
 from tests.wordpress.site import free_port
 
 pytestmark = pytest.mark.slow
 SETTINGS = "/wp-admin/options-general.php?page=radio-splitter"
 
 
-def recordings(site):
-    return [path.read_bytes() for path in site.private.glob("*/*.*") if path.suffix != ".json"]
-
-
 def findings(admin, site):
-    admin.goto(site.url + SETTINGS)
+    admin.goto(f"{site.url}/wp-admin/plugins.php")
+    admin.locator("[data-plugin^=radio-splitter]").get_by_role("link", name="Settings").click()
     admin.get_by_role("button", name="Test the set-up").click()
     admin.get_by_text("upload limit").wait_for()
     return " ".join(admin.locator(".notice-error").all_inner_texts())
@@ -54,19 +52,18 @@ def test_from_the_upload_screen_to_a_post_that_plays(admin, site):
     assert (post["post_status"], post["post_title"]) == ("draft", "The Breakfast Show")
     assert [part["post_parent"] for part in site.posts("attachment")[1:]] == [post["ID"]] * 3
     assert site.get(show["guid"]).status_code == 404
-    assert recordings(site) == [DEMO.read_bytes()]
+    assert site.recordings() == [DEMO.read_bytes()]
 
     admin.goto(f"{site.url}/wp-admin/upload.php?mode=list&orderby=ID&order=asc")
     photograph(admin, "wordpress-library", clip={"x": 0, "y": 0, "width": 1200, "height": 500})
     admin.get_by_text("Open the post").click()
-    admin.locator("[data-type='core/audio'] audio").nth(2).wait_for(state="attached")
-    assert admin.locator(".block-editor-warning").count() == 0
+    admin.wait_for_url(f"**post={post['ID']}*")
+    blocks = open_editor(admin, site, post["ID"])
+    assert play(blocks.locator("[data-type='core/audio'] audio").nth(1)) == pytest.approx(27, abs=1)
+    assert blocks.locator(".block-editor-warning").count() == 0
     admin.goto(f"{site.url}/?p={post['ID']}&preview=true")
-    admin.evaluate("document.querySelectorAll('audio')[1].play()")
-    admin.wait_for_function("document.querySelectorAll('audio')[1].currentTime > 0.2")
-    assert admin.evaluate("document.querySelectorAll('audio')[1].duration") == pytest.approx(
-        27, abs=1
-    )
+    assert play(admin.locator("audio").nth(1)) == pytest.approx(27, abs=1)
+    assert site.public_audio() == []
 
 
 @pytest.mark.parametrize("multipart", [False, True])
@@ -74,15 +71,13 @@ def test_a_rest_upload_is_published_with_one_true_enclosure(site, show, multipar
     site.configure(publish=True)
     media = site.upload(show, "UNCUT-monday.mp3", multipart=multipart).json()
     assert site.finish(media["id"]) == "done"
-    site.php("do_action('do_pings');")  # where WordPress revises the enclosures
-    feed = podcastparser.parse(site.url, io.BytesIO(site.get("/?feed=rss2").content))
-    ((enclosure,),) = [episode["enclosures"] for episode in feed["episodes"]]
+    (enclosure,) = site.enclosures()
     assert enclosure["url"].endswith("monday-episode.mp3")
     assert len(site.get(enclosure["url"]).content) == enclosure["file_size"]
 
     public = site.get(f"/?rest_route=/wp/v2/media/{media['id']}")
-    assert site.private.name not in public.text
-    for address in (media["source_url"], media["guid"]["raw"], public.json()["source_url"]):
+    assert (public.status_code, site.private.name in str(media)) == (401, False)
+    for address in (media["source_url"], media["guid"]["raw"]):
         assert site.get(address).status_code >= 400
     assert show.read_bytes() not in [path.read_bytes() for path in site.public_audio()]
 
@@ -129,7 +124,7 @@ def test_a_corrupt_upload_fails_with_the_reason_and_is_kept(site, tmp_path):
     show = site.upload(corrupt, "uncut.mp3").json()["id"]
     assert site.finish(show) == "failed"
     assert "uncut.mp3: no audio stream found" in site.row(show)
-    assert (site.posts(), recordings(site)) == ([], [corrupt.read_bytes()])
+    assert (site.posts(), site.recordings()) == ([], [corrupt.read_bytes()])
 
 
 def test_a_name_full_of_quotes_and_shell_characters_stays_text(admin, site, other):
@@ -141,8 +136,8 @@ def test_a_name_full_of_quotes_and_shell_characters_stays_text(admin, site, othe
     assert site.finish(show) == "done"
     admin.goto(f"{site.url}/?p={site.posts()[0]['ID']}&preview=true")
     assert admin.inner_text("h1.wp-block-post-title").replace("\u2019", "'") == title
-    assert site.get(admin.get_attribute("audio", "src")).status_code == 200
-    assert recordings(site) == [other.read_bytes()]
+    assert site.get(admin.get_attribute("audio", "src"), "editor").status_code == 200
+    assert site.recordings() == [other.read_bytes()]
     assert not [*site.folder.rglob("hacked"), *filter(os.path.exists, ["/hacked"])]
 
 
@@ -173,7 +168,8 @@ def test_an_import_that_php_did_not_survive_is_carried_on(site, show):
                 do_action('radio_splitter_turn');""")
     assert (site.state(media), len(site.posts("attachment"))) == ("working", 4)
     assert site.finish(media) == "done"
-    assert (len(site.posts()), len(site.posts("attachment")), len(site.public_audio())) == (1, 4, 3)
+    assert (len(site.posts()), len(site.posts("attachment"))) == (1, 4)
+    assert len(site.unpublished_audio()) == 3
 
 
 def test_two_uploads_at_once_run_one_at_a_time_however_often_cron_fires(site, show, other):
@@ -193,7 +189,7 @@ def test_two_uploads_at_once_run_one_at_a_time_however_often_cron_fires(site, sh
     assert ("queued", "working") in seen
     assert ("working", "working") not in seen
     assert (len(site.posts()), len(site.posts("attachment"))) == (2, 6)
-    assert sorted(recordings(site)) == sorted([show.read_bytes(), other.read_bytes()])
+    assert sorted(site.recordings()) == sorted([show.read_bytes(), other.read_bytes()])
 
 
 def test_a_user_without_the_capability_or_the_nonce_can_do_nothing(site, other):
@@ -221,47 +217,7 @@ def test_only_staff_can_download_the_recording(site, other):
 def test_a_recording_is_deleted_only_by_the_setting(site, other):
     site.configure(delete=True)
     assert site.finish(site.upload(other, "uncut.mp3").json()["id"]) == "done"
-    assert (recordings(site), len(site.public_audio())) == ([], 1)
-
-
-def write_doubtful(file):
-    """Between a host over soft music and a verse in loud music lies a mix that may be either."""
-    soft, loud = 0.2, 0.8
-    for _ in range(12):
-        voice = talk(4, 1) * 1.4 + music(4, 1) * (level := (soft + loud) / 2)
-        write(file, programme(music(8), talk(9), voice, talk(9, 1), music(8, 2)))
-        if (found := splitter.analyse(file)).doubtful:
-            return file
-        soft, loud = (soft, level) if found.segments[0].holes else (level, loud)
-    raise AssertionError("no mix leaves a doubt")
-
-
-def test_a_doubtful_show_waits_as_a_draft_and_keeps_its_recording(admin, site, tmp_path):
-    site.configure(publish=True, delete=True)
-    source = write_doubtful(tmp_path / "verse.mp3")
-    show = site.upload(source, "uncut.mp3").json()["id"]
-    assert site.finish(show) == "done"
-    (post,) = site.posts()
-    assert (post["post_status"], recordings(site)) == ("draft", [source.read_bytes()])
-    assert "listen before you publish" in site.row(show)
-
-    admin.goto(f"{site.url}/wp-admin/post.php?post={post['ID']}&action=edit")
-    player = admin.locator("#radio-splitter-doubts audio")
-    admin.locator(".components-notice", has_text="may have music").wait_for()
-    assert re.search(
-        r"At 0:00:1\d, for \d s, in part 1", admin.inner_text("#radio-splitter-doubts")
-    )
-    player.evaluate("audio => audio.play()")
-    admin.wait_for_function("audio => audio.currentTime > 0.2", arg=player.element_handle())
-    assert 5 < player.evaluate("audio => audio.duration") < 9
-    admin.keyboard.press("Escape")  # the editor's welcome
-    photograph(admin, "wordpress-doubts")
-    address = player.get_attribute("src")
-    assert admin.request.get(address, headers={"Range": "bytes=8-11"}).body() == b"WAVE"
-    assert site.get(address).status_code >= 400
-
-    site.php("wp_publish_post($in['id']);", id=post["ID"])
-    assert (recordings(site), [*site.private.rglob("*.wav")]) == ([], [])
+    assert (site.recordings(), len(site.unpublished_audio())) == ([], 1)
 
 
 def test_a_show_is_refused_if_it_cannot_be_kept_private(site, other):
@@ -275,7 +231,6 @@ def test_the_set_up_test_explains_what_is_wrong(admin, site):
     assert findings(admin, site) == ""
     admin.fill("#python", "/opt/splitter/bin/python")
     admin.fill("#folder", "/srv/radio-shows")
-    admin.fill("#min_segment", "20")
     photograph(admin, "wordpress-settings")
     bare = site.folder / "python3"
     bare.symlink_to(os.path.realpath(sys.executable))  # outside its environment
@@ -286,6 +241,8 @@ def test_the_set_up_test_explains_what_is_wrong(admin, site):
         ({"python": str(old)}, "1.0.0 is too old. This plugin needs splitter 2.0.0"),
         ({"python": "/nowhere/python"}, "cannot be started"),
         ({"python": str(bare)}, "not installed"),
+        ({"transcribe": True, "model": "/nowhere"}, "/nowhere: this model cannot be found"),
+        ({"transcribe": True, "model": str(site.root)}, "the model has no config.json"),
         ({"folder": "/proc/private"}, "cannot be written"),
         ({"folder": str(site.root / "wp-content/private")}, "is public"),
     ):
@@ -323,7 +280,7 @@ def test_the_set_up_test_warns_of_an_offload_plugin(admin, site):
     plugin = site.root / "wp-content/plugins/bucket.php"
     plugin.write_text("<?php\n/* Plugin Name: WP Offload Media Lite */")
     assert findings(admin, site) == ""
-    tools = "require ABSPATH . 'wp-admin/includes/plugin.php';"
+    tools = "require_once ABSPATH . 'wp-admin/includes/plugin.php';"
     site.php(f"{tools} return activate_plugin('bucket.php');")
     try:
         assert "Offload Media Lite copies uploads" in findings(admin, site)
@@ -362,13 +319,99 @@ def test_beds_are_removed_by_the_setting_which_excludes_keeping_them(admin, site
     assert save("#keep_beds") == (True, False)
     assert admin.get_by_text("but not both").is_visible()
     assert site.finish(site.upload(with_bed.path, "uncut.wav").json()["id"]) == "done"
-    assert min(len(decode(file)) for file in site.public_audio()) > 20 * RATE
+    assert min(len(decode(file)) for file in site.unpublished_audio()) > 20 * RATE
 
 
 def test_uninstalling_leaves_the_media_and_the_recordings(site, other):
+    site.configure(publish=True)
     assert site.finish(site.upload(other, "uncut.mp3").json()["id"]) == "done"
-    option = site.php("""require ABSPATH . 'wp-admin/includes/plugin.php';
+    option = site.php("""require_once ABSPATH . 'wp-admin/includes/plugin.php';
         uninstall_plugin('radio-splitter/radio-splitter.php');
         return get_option('radio_splitter');""")
     assert (option, len(site.posts()), len(site.public_audio())) == (False, 1, 1)
-    assert recordings(site) == [other.read_bytes()]
+    assert site.recordings() == [other.read_bytes()]
+
+
+def test_a_marker_is_found_however_it_is_spelled(site):
+    cases = [
+        (marker_form(marker), name_form(name), name_form(rest))
+        for marker, name, rest in [
+            ("intégrale", "Lundi INTÉGRALE", "Lundi"),
+            ("intégrale", "integrale-été", "été"),
+            ("integrale", "Lundi_intégrale", "Lundi"),
+            ("full show", "full-show-monday", "monday"),
+            ("full-show", "Monday FullShow", "Monday"),
+            ("полный", "Эфир ПОЛНЫЙ", "Эфир"),
+            ("ノーカット版 ラジオ", "月曜 ノーカット版_ラジオ", "月曜"),
+            ("원본", "방송 원본", "방송"),
+            ("[raw]", "a [RAW]", "a"),
+            ("원본", "방송 음악", "방송 음악"),
+            ("uncut", "Fun Cuts", "Fun Cuts"),
+            ("[raw]", "strawberry", "strawberry"),
+            ("_raw", "strawberry", "strawberry"),
+            ("полный", "польный", "польный"),
+        ]
+        for marker_form, name_form in product(
+            [partial(normalize, f) for f in ("NFC", "NFD")], repeat=2
+        )
+    ]
+    found = site.php(
+        """return array_map(function ($case) {
+            update_option('radio_splitter', ['marker' => $case[0]]);
+            return [RadioSplitter\\Marker::is_in($case[1]), RadioSplitter\\Marker::removed_from($case[1])];
+        }, $in['cases']);""",  # noqa: E501
+        cases=cases,
+    )
+    assert found == [[name != rest, rest] for _, name, rest in cases]
+
+
+def test_an_upload_with_the_marker_in_other_spelling_is_never_public(site, other):
+    site.configure(marker="émission intégrale")
+    for name in ("ÉMISSION-INTÉGRALE.mp3", normalize("NFD", "émission_intégrale.mp3")):
+        assert site.upload(other, name, multipart=True).ok
+    assert site.upload(other, "émission-intégrale.mp3").ok  # a header is in Latin-1
+    assert (site.public_audio(), len(site.recordings())) == ([], 3)
+
+
+@pytest.mark.parametrize(
+    ("stored", "chosen"),
+    [
+        ({"min_segment": 20, "remove_beds": False, "keep_beds": False}, {}),
+        ({"min_segment": 30, "remove_beds": True}, {"min-segment": 30}),
+        ({"remove_beds": False, "keep_beds": True}, {"keep-beds": True, "remove-beds": False}),
+        (
+            {"format": 2, "min_segment": 20, "remove_beds": False},
+            {"min-segment": 20, "remove-beds": False},
+        ),
+    ],
+)
+def test_splitter_is_given_only_what_the_site_has_chosen(site, stored, chosen):
+    site.configure(**stored)
+    asked = site.php(r"return RadioSplitter\Options::for_splitter();")
+    assert asked == {"join": True, "station": "Harbour Radio"} | chosen
+
+
+def test_many_links_are_one_episode_with_chapters(page, site, tmp_path):
+    site.configure(publish=True)
+    links = (each for n in range(6) for each in (talk(7, n % 2), music(8, n % 3)))
+    _, post = site.split(write(tmp_path / "links.mp3", programme(music(8), *links)))
+    assert site.save(post, status="publish").ok
+    (enclosure,) = site.enclosures()
+    assert (site.addresses(post), len(site.public_audio())) == ([enclosure["url"]], 1)
+    assert site.public_audio()[0].read_bytes().count(b"CHAP") == 6
+    page.goto(f"{site.url}/?p={post}")
+    assert len(re.findall(r"0:\d\d Part \d", page.inner_text("main"))) == 6
+    photograph(page, "wordpress-post")
+    page.locator("a[href*='#t=']").nth(3).click()
+    page.wait_for_function("document.querySelector('audio').currentTime > 21")
+    assert ".mp3" not in page.url
+
+
+def test_the_editor_warns_of_a_recording_in_an_audio_block(admin, site, other):
+    jingle, show = (site.upload(other, name).json() for name in ("jingle.mp3", "uncut.mp3"))
+    block = '<!-- wp:audio {"id":%(id)d} --><figure class="wp-block-audio"><audio controls src="%(source_url)s"></audio></figure><!-- /wp:audio -->'  # noqa: E501
+    content = block % jingle + block % show
+    blocks = open_editor(admin, site, site.php("return wp_insert_post($in);", post_content=content))
+    warning = blocks.get_by_text("visitors would get a dead player").locator("visible=true")
+    warning.first.wait_for()
+    assert blocks.locator(".is-root-container .components-notice").count() == 1

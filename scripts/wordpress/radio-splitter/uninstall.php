@@ -8,3 +8,4 @@
 defined( 'WP_UNINSTALL_PLUGIN' ) || exit;
 
 delete_option( 'radio_splitter' );
+delete_option( 'radio_splitter_unswept' );

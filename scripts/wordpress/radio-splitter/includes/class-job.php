@@ -1,6 +1,6 @@
 <?php
 /**
- * The splitting of one show. Its state is kept with its attachment.
+ * The splitting of one show, whose state is kept with its attachment; or its correction, with its post.
  *
  * @package RadioSplitter
  */
@@ -10,9 +10,10 @@ namespace RadioSplitter;
 defined( 'ABSPATH' ) || exit;
 
 final class Job {
-	public const STATE = '_radio_splitter_state';
-	public const NOTE  = '_radio_splitter_note';
+	public const STATE     = '_radio_splitter_state';
+	public const RECORDING = '_radio_splitter_recording';
 
+	private const NOTE          = '_radio_splitter_note';
 	private const IMPORTS       = '_radio_splitter_imports';
 	private const IMPORTS_TRIED = 3;
 
@@ -23,20 +24,41 @@ final class Job {
 		return get_post_meta( $this->id, self::STATE, true );
 	}
 
+	public function note(): string {
+		return get_post_meta( $this->id, self::NOTE, true );
+	}
+
+	public function is_busy(): bool {
+		return in_array( $this->state(), array( 'queued', 'working' ), true );
+	}
+
+	public function post(): ?int {
+		return Importer::show_of( $this->id ) ? $this->id : Importer::post_of( $this->id );
+	}
+
 	public function can_be_queued(): bool {
 		$is_due = match ( $this->state() ) {
 			'', 'failed' => true,
-			'done'       => ! Importer::post_of( $this->id ) && is_file( $this->recording() ),
+			'done'       => ( ! $this->post() || 'trash' === get_post_status( $this->post() ) ) && is_file( $this->recording() ),
 			default      => false,
 		};
 		$is_media = wp_attachment_is( 'audio', $this->id ) || wp_attachment_is( 'video', $this->id );
-		return $is_due && $is_media && ! Importer::made( $this->id );
+		return $is_due && $is_media && ! Talk_File::of( $this->id );
 	}
 
 	public function queue(): void {
 		delete_post_meta( $this->id, self::IMPORTS );
+		Importer::show_of( $this->id ) || Privacy::set_status( $this->id, 'private' );
 		$this->set( 'queued' );
 		Queue::wake();
+	}
+
+	/** For a post. A job that is at work looks again when it ends. */
+	public function queue_if_due(): void {
+		Lock::reread( $this->id );
+		if ( ! $this->is_busy() && Doubts::pending( $this->id ) ) {
+			$this->queue();
+		}
 	}
 
 	/**
@@ -58,26 +80,33 @@ final class Job {
 	 * @throws Failure If it cannot be started.
 	 */
 	public function start(): void {
-		$answer = @fopen( $this->answer_file(), 'we' );
+		if ( ! @is_file( $this->recording() ) ) {
+			throw new Failure( __( 'Its recording is not in the private folder. It was deleted, or that folder’s disk is not mounted.', 'radio-splitter' ) );
+		}
+		$answer = @fopen( $this->beside( 'answer.json' ), 'we' );
 		if ( ! $answer || ! flock( $answer, LOCK_EX | LOCK_NB ) ) {
 			throw new Failure( __( 'Its private folder is missing, or cannot be written.', 'radio-splitter' ) );
 		}
 		$this->set( 'working' );
-		$stem    = pathinfo( wp_basename( $this->recording() ), PATHINFO_FILENAME );
+		// A correction keeps the show's settings, as others would change talk that nobody has heard.
+		$earlier = Importer::show_of( $this->id ) ? $this->read( 'request.json' ) : null;
 		$request = array(
 			'source'   => $this->recording(),
-			'out'      => $this->output_folder(),
+			'out'      => $this->beside( 'talk' ),
 			'excerpts' => $this->excerpt_folder(),
-			'name'     => Uploads::without_marker( $stem ),
-			'settings' => Options::for_splitter(),
+			'name'     => $earlier['name'] ?? Marker::removed_from( pathinfo( wp_basename( $this->recording() ), PATHINFO_FILENAME ) ),
+			'settings' => $earlier['settings'] ?? Options::for_splitter(),
 			'detach'   => true,
-		);
+		) + Doubts::for_splitter( (int) $this->post() );
+		if ( ! @file_put_contents( $this->beside( 'request.part' ), wp_json_encode( $request ) ) || ! rename( $this->beside( 'request.part' ), $this->beside( 'request.json' ) ) ) {
+			throw new Failure( __( 'Nothing can be saved in the private folder. Is the disk full?', 'radio-splitter' ) );
+		}
 		Python::call( $request, $answer );
 		fclose( $answer );
 	}
 
 	public function is_running(): bool {
-		$answer = @fopen( $this->answer_file(), 're' );
+		$answer = $this->recording() ? @fopen( $this->beside( 'answer.json' ), 're' ) : null;
 		return $answer && ! flock( $answer, LOCK_SH | LOCK_NB );
 	}
 
@@ -87,7 +116,7 @@ final class Job {
 	 * @throws Failure With the reason that the job failed.
 	 */
 	public function finish(): void {
-		$answer  = json_decode( (string) @file_get_contents( $this->answer_file() ), true );
+		$answer  = $this->answer();
 		$imports = (int) get_post_meta( $this->id, self::IMPORTS, true );
 		if ( ! is_array( $answer ) || $imports >= self::IMPORTS_TRIED ) {
 			throw new Failure( __( 'The job was stopped before it finished. The recording is safe.', 'radio-splitter' ) );
@@ -95,26 +124,35 @@ final class Job {
 		if ( 'failed' === $answer['status'] ) {
 			throw new Failure( str_replace( dirname( $this->recording() ) . '/', '', $answer['error'] ) );
 		}
-		update_post_meta( $this->id, self::IMPORTS, $imports + 1 );
-		if ( $answer['segments'] ) {
-			( new Importer( get_post( $this->id ), $answer ) )->import();
+		$request = $this->read( 'request.json' ) ?? array();
+		if ( ! isset( $answer['lost'] ) && ! empty( $request['cut'] ) ) {
+			throw new Failure( __( 'The splitter on this server is too old to cut again. Upgrade it.', 'radio-splitter' ) );
 		}
+		update_post_meta( $this->id, self::IMPORTS, $imports + 1 );
+		( new Importer( $this, $request, $answer ) )->import();
 		$this->set( 'done', implode( ' ', $answer['warnings'] ) );
-		self::clear( $this->output_folder() );
-		if ( ! $answer['segments'] ) {
-			self::clear( $this->excerpt_folder() );
-		} elseif ( ! $answer['doubtful'] ) {
+		$post = (int) $this->post();
+		// The manifest and the transcripts stay, for a correction.
+		self::clear( $this->beside( 'talk' ), fn( $file ) => str_ends_with( $file, '.mp3' ) );
+		self::clear( $this->excerpt_folder(), fn( $file ) => ! in_array( $file, Doubts::excerpts( $post ), true ) );
+		if ( $post ) {
+			( new self( $post ) )->queue_if_due();
 			$this->release();
 		}
 	}
 
-	/** Once its talk is in a post that nobody need check. A warning keeps the recording for good. */
+	public function answer(): ?array {
+		return $this->read( 'answer.json' );
+	}
+
+	/** For a recording: delete it if the setting asks, once its post needs it no more. A warning keeps it for good. */
 	public function release(): void {
-		if ( 'done' !== $this->state() ) {
+		$post = Importer::post_of( $this->id );
+		if ( ! $post || ! Options::get( 'delete' ) || 'done' !== $this->state() || '' !== $this->note() || Doubts::pending( $post ) ) {
 			return;
 		}
-		self::clear( $this->excerpt_folder() );
-		if ( Options::get( 'delete' ) && '' === get_post_meta( $this->id, self::NOTE, true ) ) {
+		if ( 'publish' === get_post_status( $post ) || ! ( Doubts::of( $post ) || Doubts::lost( $post ) ) ) {
+			self::clear( $this->excerpt_folder(), '__return_true' );
 			wp_delete_file( $this->recording() );
 		}
 	}
@@ -124,25 +162,27 @@ final class Job {
 		update_post_meta( $this->id, self::STATE, $state );
 	}
 
+	/** Empty if that is not known. */
 	public function recording(): string {
-		return (string) get_attached_file( $this->id, true );
+		return get_post_meta( $this->id, self::RECORDING, true ) ?: (string) get_attached_file( $this->id, true );
 	}
 
 	public function excerpt_folder(): string {
-		return dirname( $this->recording() ) . '/doubts';
+		return $this->beside( 'doubts' );
 	}
 
-	private static function clear( string $folder ): void {
+	private static function clear( string $folder, callable $is_done_with ): void {
 		foreach ( array_diff( (array) @scandir( $folder ), array( '.', '..', false ) ) as $name ) {
-			wp_delete_file( "$folder/$name" );
+			$is_done_with( "$folder/$name" ) && wp_delete_file( "$folder/$name" );
 		}
 	}
 
-	private function answer_file(): string {
-		return dirname( $this->recording() ) . '/answer.json';
+	private function read( string $name ): ?array {
+		$json = $this->recording() ? json_decode( (string) @file_get_contents( $this->beside( $name ) ), true ) : null;
+		return is_array( $json ) ? $json : null;
 	}
 
-	private function output_folder(): string {
-		return dirname( $this->recording() ) . '/talk';
+	private function beside( string $name ): string {
+		return $this->recording() ? dirname( $this->recording() ) . "/$name" : '';
 	}
 }

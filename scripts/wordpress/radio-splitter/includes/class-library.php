@@ -23,6 +23,7 @@ final class Library {
 		add_action( 'admin_post_' . self::SPLIT, array( self::class, 'split_one' ) );
 		add_action( 'admin_post_' . self::DOWNLOAD, array( self::class, 'download' ) );
 		add_filter( 'wp_get_attachment_url', array( self::class, 'private_url' ), 99, 2 );
+		add_action( 'enqueue_block_editor_assets', array( self::class, 'warn_in_blocks' ) );
 	}
 
 	public static function column( string $column, int $id ): void {
@@ -69,39 +70,27 @@ final class Library {
 		return ( new Job( $id ) )->state() ? self::url( self::DOWNLOAD, $id ) : $url;
 	}
 
-	public static function excerpt_url( int $id, int $doubt ): string {
-		return add_query_arg( 'doubt', $doubt, self::url( self::DOWNLOAD, $id ) );
+	public static function excerpt_url( int $post, string $key ): string {
+		return add_query_arg( 'doubt', $key, self::url( self::DOWNLOAD, $post ) );
 	}
 
-	/** The recording, or the excerpt of one doubt. */
+	/** A recording, or one of a post's excerpts. */
 	public static function download(): void {
 		$job  = self::requested( self::DOWNLOAD );
-		$file = isset( $_GET['doubt'] ) ? Doubts::excerpt( $job, absint( $_GET['doubt'] ) ) : $job->recording();
-		if ( ! $job->state() || ! is_file( $file ) ) {
+		$key  = is_string( $_GET['doubt'] ?? null ) ? $_GET['doubt'] : null;
+		$file = $key ? Doubts::excerpts( $job->id )[ $key ] ?? '' : (string) get_attached_file( $job->id, true );
+		if ( ! ( $key || $job->state() ) || ! is_file( $file ) ) {
 			wp_die( esc_html__( 'The recording is not there.', 'radio-splitter' ), 404 );
 		}
-		self::send( $file, isset( $_GET['doubt'] ) ? 'audio/wav' : 'application/octet-stream' );
+		Listening::send( $file, $key ? 'audio/wav' : 'application/octet-stream' );
 	}
 
-	/** Safari plays nothing from a server that gives no ranges. */
-	private static function send( string $file, string $type ): void {
-		[ $size, $first ] = array( filesize( $file ), 0 );
-		$length           = $size;
-		wp_ob_end_flush_all();
-		if ( preg_match( '/^bytes=(\d+)-(\d*)$/', $_SERVER['HTTP_RANGE'] ?? '', $range ) ) {
-			$last = min( $size - 1, '' === $range[2] ? $size : (int) $range[2] );
-			if ( (int) $range[1] <= $last ) {
-				[ $first, $length ] = array( (int) $range[1], $last - (int) $range[1] + 1 );
-				status_header( 206 );
-				header( "Content-Range: bytes $first-$last/$size" );
-			}
-		}
-		header( 'Accept-Ranges: bytes' );
-		header( "Content-Type: $type" );
-		header( "Content-Disposition: attachment; filename*=UTF-8''" . rawurlencode( wp_basename( $file ) ) );
-		header( "Content-Length: $length" );
-		stream_copy_to_stream( fopen( $file, 'rb' ), fopen( 'php://output', 'wb' ), $length, $first );
-		exit;
+	public static function warn_in_blocks(): void {
+		$facts = array(
+			'action'  => self::DOWNLOAD,
+			'warning' => __( 'This is a whole show, with its records, so it is private: visitors would get a dead player. Its talk gets a post of its own.', 'radio-splitter' ),
+		);
+		enqueue( 'recording', $facts, array( 'wp-components', 'wp-core-data', 'wp-hooks' ) );
 	}
 
 	private static function split( Job $job ): void {
@@ -125,8 +114,12 @@ final class Library {
 			return '';
 		}
 		$post = Importer::post_of( $job->id );
-		$link = $post ? get_edit_post_link( $post ) : null;
-		$note = get_post_meta( $job->id, Job::NOTE, true ) . ( $post && Doubts::of( $post ) ? ' ' . __( 'It has doubts: listen before you publish.', 'radio-splitter' ) : '' );
+		$link = $post && 'trash' !== get_post_status( $post ) ? get_edit_post_link( $post ) : null;
+		$note = $job->note() . ' ' . match ( true ) {
+			$post && 'trash' === get_post_status( $post ) => __( 'Its post is in the trash.', 'radio-splitter' ),
+			$post && Doubts::unanswered( $post )          => __( 'It has doubts: listen before you publish.', 'radio-splitter' ),
+			default                                       => '',
+		};
 		return sprintf( '<strong>%s</strong> %s', esc_html( $names[ $job->state() ] ), esc_html( $note ) )
 			. ( $link ? sprintf( ' <a href="%s">%s</a>', esc_url( $link ), esc_html__( 'Open the post', 'radio-splitter' ) ) : '' );
 	}

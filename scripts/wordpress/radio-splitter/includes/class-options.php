@@ -18,6 +18,12 @@ final class Options {
 		'folder' => 'RADIO_SPLITTER_FOLDER',
 	);
 
+	/** Plugin 1 stored its defaults whenever the form was saved, so these were nobody's choice. */
+	private const FIRST_DEFAULTS = array(
+		'min_segment' => 20,
+		'remove_beds' => false,
+	);
+
 	public static function get( string $key ): mixed {
 		$constant = self::CONSTANTS[ $key ] ?? '';
 		return defined( $constant ) ? constant( $constant ) : self::stored()[ $key ];
@@ -29,25 +35,26 @@ final class Options {
 			&& ( defined( self::CONSTANTS[ $key ] ) || ( is_multisite() && ! is_super_admin() ) );
 	}
 
-	/** The "settings" of a request to splitter. */
+	/** The "settings" of a request to splitter. What the site has not changed is left to splitter's defaults. */
 	public static function for_splitter(): array {
-		return array(
-			'join'        => true,
-			'station'     => wp_specialchars_decode( get_bloginfo( 'name' ), ENT_QUOTES ),
-			'min-segment' => self::get( 'min_segment' ),
-			'keep-beds'   => self::get( 'keep_beds' ),
-			'remove-beds' => self::get( 'remove_beds' ),
-			'transcribe'  => self::get( 'transcribe' ),
-		) + array_filter(
+		$chosen = fn( $key ) => self::get( $key ) === self::defaults()[ $key ] ? null : self::get( $key );
+		return array_filter(
 			array(
-				'loudness' => self::get( 'loudness' ) ? -16 : null,
-				'model'    => self::get( 'model' ),
-			)
+				'join'        => true,
+				'station'     => wp_specialchars_decode( get_bloginfo( 'name' ), ENT_QUOTES ),
+				'min-segment' => $chosen( 'min_segment' ),
+				'keep-beds'   => $chosen( 'keep_beds' ),
+				'remove-beds' => $chosen( 'remove_beds' ),
+				'transcribe'  => $chosen( 'transcribe' ),
+				'model'       => $chosen( 'model' ),
+				'loudness'    => self::get( 'loudness' ) ? -16 : null,
+			),
+			fn( $value ) => null !== $value
 		);
 	}
 
 	public static function sanitize( mixed $input ): array {
-		$clean = self::stored();
+		$clean = array( 'format' => 2 ) + self::stored();
 		foreach ( self::defaults() as $key => $default ) {
 			$value = is_array( $input ) ? $input[ $key ] ?? null : null;
 			if ( is_bool( $default ) ) {
@@ -85,6 +92,7 @@ final class Options {
 
 	private static function stored(): array {
 		$stored = (array) get_option( self::NAME, array() );
+		$stored = isset( $stored['format'] ) ? $stored : array_diff_assoc( $stored, self::FIRST_DEFAULTS );
 		return $stored + array( 'remove_beds' => empty( $stored['keep_beds'] ) ) + self::defaults();
 	}
 

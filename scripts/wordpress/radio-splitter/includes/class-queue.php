@@ -10,7 +10,8 @@ namespace RadioSplitter;
 defined( 'ABSPATH' ) || exit;
 
 final class Queue {
-	private const EVENT        = 'radio_splitter_turn';
+	public const EVENT = 'radio_splitter_turn';
+
 	private const WAIT_SECONDS = 15;
 
 	public static function register(): void {
@@ -23,26 +24,12 @@ final class Queue {
 		self::schedule( 0 );
 	}
 
-	public static function sleep(): void {
-		wp_clear_scheduled_hook( self::EVENT );
-	}
-
 	public static function turn(): void {
-		global $wpdb;
 		if ( ! self::is_busy() ) {
 			return;
 		}
 		self::schedule( self::WAIT_SECONDS ); // First, in case PHP dies in this turn.
-		// The database frees this lock if its holder dies.
-		$lock = 'radio_splitter_' . md5( DB_NAME . $wpdb->prefix );
-		if ( ! $wpdb->get_var( $wpdb->prepare( 'SELECT GET_LOCK(%s, 0)', $lock ) ) ) {
-			return;
-		}
-		try {
-			self::advance();
-		} finally {
-			$wpdb->query( $wpdb->prepare( 'SELECT RELEASE_LOCK(%s)', $lock ) );
-		}
+		Lock::holding( '', 0, fn() => self::advance() );
 	}
 
 	private static function advance(): void {
@@ -67,7 +54,7 @@ final class Queue {
 		global $wpdb;
 		$query = "SELECT MIN(post_id) FROM $wpdb->postmeta WHERE meta_key = %s AND meta_value = %s";
 		$id    = (int) $wpdb->get_var( $wpdb->prepare( $query, Job::STATE, $state ) );
-		wp_cache_delete( $id, 'post_meta' );
+		Lock::reread( $id );
 		return $id ? new Job( $id ) : null;
 	}
 

@@ -13,9 +13,15 @@ final class Settings_Page {
 	private const SLUG = 'radio-splitter';
 	private const TEST = 'radio_splitter_test';
 
-	public static function register(): void {
+	public static function register( string $plugin ): void {
+		add_filter( "plugin_action_links_$plugin", array( self::class, 'add_link' ) );
 		add_action( 'admin_init', array( self::class, 'add_fields' ) );
 		add_action( 'admin_menu', fn() => add_options_page( 'Radio Splitter', 'Radio Splitter', 'manage_options', self::SLUG, array( self::class, 'render' ) ) );
+	}
+
+	public static function add_link( array $links ): array {
+		$link = sprintf( '<a href="%s">%s</a>', esc_url( admin_url( 'options-general.php?page=' . self::SLUG ) ), esc_html__( 'Settings', 'radio-splitter' ) );
+		return current_user_can( 'manage_options' ) ? array( 'settings' => $link ) + $links : $links;
 	}
 
 	public static function add_fields(): void {
@@ -86,7 +92,7 @@ final class Settings_Page {
 			'transcribe'  => array( __( 'Transcripts', 'radio-splitter' ), __( 'Add the words to the post, and its keywords as tags', 'radio-splitter' ) ),
 			'model'       => array( __( 'Whisper model', 'radio-splitter' ), __( 'A Hugging Face name or a folder. Leave it empty for the default.', 'radio-splitter' ) ),
 			'publish'     => array( __( 'Publishing', 'radio-splitter' ), __( 'Publish the post at once, unless there is a warning or a doubt', 'radio-splitter' ) ),
-			'delete'      => array( __( 'Recordings', 'radio-splitter' ), __( 'Delete a recording for good, once it is split without a warning. One with doubts waits until its post is published', 'radio-splitter' ) ),
+			'delete'      => array( __( 'Recordings', 'radio-splitter' ), __( 'Delete a recording for good, once it is split without a warning. One with doubts or lost talk waits until its post is published', 'radio-splitter' ) ),
 		);
 	}
 }

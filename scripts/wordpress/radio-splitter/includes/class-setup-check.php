@@ -44,7 +44,7 @@ final class Setup_Check {
 	private static function python(): array {
 		try {
 			$file = Python::scratch_file();
-			Python::call( array( 'check' => true ), $file );
+			Python::call( array( 'check' => true ) + array( 'settings' => Options::for_splitter() ), $file );
 		} catch ( Failure $failure ) {
 			return array( false, $failure->getMessage() );
 		}

@@ -60,14 +60,9 @@ final class Uploads {
 		printf( '<div class="notice notice-info inline"><p>%s</p></div>', esc_html( $text ) );
 	}
 
-	public static function without_marker( string $name ): string {
-		$bare = preg_replace( '/[-_ ]*' . preg_quote( Options::get( 'marker' ), '/' ) . '/i', '', $name );
-		return preg_replace( '/^[-_. ]+|[-_. ]+$/', '', $bare ) ?: 'show';
-	}
-
 	private static function is_show( string $name, string $type ): bool {
 		return match ( Options::get( 'rule' ) ) {
-			'marked' => preg_match( '#^(audio|video)/#', $type ) && false !== stripos( $name, Options::get( 'marker' ) ),
+			'marked' => preg_match( '#^(audio|video)/#', $type ) && Marker::is_in( $name ),
 			'all'    => str_starts_with( $type, 'audio/' ),
 			default  => false,
 		};
