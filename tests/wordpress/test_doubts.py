@@ -114,6 +114,7 @@ def test_a_second_person_neither_reverses_an_answer_nor_saves_old_sound(site, do
     second.answer("talk", was="music")
     assert site.finish(post) == "done"
     assert seconds_in_feed(site, tmp_path) > cut + 1
+    assert site.addresses(post)[0].rpartition("/")[2] not in stale  # which a browser has cached
     first.session = site.login("author")
     assert first.send().status_code == 403
 

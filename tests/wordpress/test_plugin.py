@@ -401,7 +401,6 @@ def test_many_links_are_one_episode_with_chapters(page, site, tmp_path):
     assert site.public_audio()[0].read_bytes().count(b"CHAP") == 6
     page.goto(f"{site.url}/?p={post}")
     assert len(re.findall(r"0:\d\d Part \d", page.inner_text("main"))) == 6
-    photograph(page, "wordpress-post")
     page.locator("a[href*='#t=']").nth(3).click()
     page.wait_for_function("document.querySelector('audio').currentTime > 21")
     assert ".mp3" not in page.url

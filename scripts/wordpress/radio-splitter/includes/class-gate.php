@@ -46,7 +46,8 @@ final class Gate {
 		if ( 'publish' !== $status || 'publish' === $was || ! Importer::show_of( $post->ID ) ) {
 			return;
 		}
-		if ( $obstacle = self::obstacle( $post->ID, $status, $was ) ) {
+		$obstacle = self::obstacle( $post->ID, $status, $was );
+		if ( $obstacle ) {
 			$post->post_status = 'draft';
 			$wpdb->update( $wpdb->posts, array( 'post_status' => 'draft' ), array( 'ID' => $post->ID ) );
 			clean_post_cache( $post->ID );

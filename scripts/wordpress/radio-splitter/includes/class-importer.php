@@ -51,7 +51,8 @@ final class Importer {
 
 	public static function on_deleting( int $attachment ): void {
 		$file = Talk_File::of( $attachment );
-		if ( $file && $post = self::post_of( $file->show() ) ) {
+		$post = $file ? self::post_of( $file->show() ) : null;
+		if ( $post ) {
 			self::remove_enclosure( $post, $file );
 		}
 	}
@@ -65,7 +66,10 @@ final class Importer {
 		$title   = $post ? html_entity_decode( get_post( $post )->post_title, ENT_QUOTES | ENT_HTML5 ) : Marker::removed_from( get_post( $this->show )->post_title );
 		$episode = $this->episode( $title, (int) get_post( $post ?? $this->show )->post_author );
 		$files   = array_filter( array( $episode->audio, ...array_column( $episode->parts, 'audio' ) ) );
-		$post ? $this->renew( $post, $episode, $files ) : $post = $this->add_post( $title, $episode );
+		if ( $post ) {
+			$this->renew( $post, $episode, $files );
+		}
+		$post ??= $this->add_post( $title, $episode );
 		foreach ( $files as $file ) {
 			wp_update_post(
 				array(
@@ -151,8 +155,10 @@ final class Importer {
 			throw new Failure( __( 'The talk cannot be saved in the private folder. Is the disk full?', 'radio-splitter' ) );
 		}
 		if ( ! $id ) {
+			// New sound never gets an address that the post has had, as browsers and CDNs remember those.
+			$ending     = $this->job->post() ? '-' . bin2hex( random_bytes( 3 ) ) : '';
 			$uploads    = wp_upload_dir( null, false );
-			$name       = wp_unique_filename( $uploads['path'], wp_basename( $file ) );
+			$name       = wp_unique_filename( $uploads['path'], wp_basename( $file, '.mp3' ) . "$ending.mp3" );
 			$attachment = array(
 				'guid'           => "{$uploads['url']}/$name",
 				'post_title'     => Sections::text( $title ),

@@ -39,7 +39,8 @@ final class Privacy {
 
 	/** Its files stay, privately, as the recording may be gone. */
 	public static function on_deleting( int $id, \WP_Post $post ): void {
-		if ( is_post_type_viewable( $post->post_type ) && $files = self::files_of( $post ) ) {
+		$files = is_post_type_viewable( $post->post_type ) ? self::files_of( $post ) : array();
+		if ( $files ) {
 			add_action( 'after_delete_post', fn( $deleted ) => $deleted === $id && array_map( array( self::class, 'enforce' ), $files ) );
 		}
 	}
@@ -48,9 +49,13 @@ final class Privacy {
 	public static function enforce( Talk_File $file ): void {
 		$move = function () use ( $file ): void {
 			Lock::reread( $file->id );
-			$is_due = self::is_due( $file );
-			$is_due ? $file->make_public() : self::set_status( $file->id, 'private' );
-			$is_due ? self::set_status( $file->id, 'inherit' ) : $file->make_private();
+			if ( self::is_due( $file ) ) {
+				$file->make_public();
+				self::set_status( $file->id, 'inherit' );
+			} else {
+				self::set_status( $file->id, 'private' );
+				$file->make_private();
+			}
 			delete_post_meta( $file->id, self::FAULT );
 		};
 		try {

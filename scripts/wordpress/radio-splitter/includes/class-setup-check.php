@@ -43,8 +43,12 @@ final class Setup_Check {
 
 	private static function python(): array {
 		try {
-			$file = Python::scratch_file();
-			Python::call( array( 'check' => true ) + array( 'settings' => Options::for_splitter() ), $file );
+			$file    = Python::scratch_file();
+			$request = array(
+				'check'    => true,
+				'settings' => Options::for_splitter(),
+			);
+			Python::call( $request, $file );
 		} catch ( Failure $failure ) {
 			return array( false, $failure->getMessage() );
 		}

@@ -47,8 +47,8 @@ final class Sweep {
 	private static function put_right( int $id ): void {
 		if ( Importer::show_of( $id ) ) {
 			self::upgrade( $id );
-		} elseif ( $file = Talk_File::of( $id ) ) {
-			Privacy::enforce( $file );
+		} elseif ( Talk_File::of( $id ) ) {
+			Privacy::enforce( Talk_File::of( $id ) );
 		} else {
 			Privacy::set_status( $id, 'private' );
 		}
