@@ -16,9 +16,10 @@ final class Privacy {
 	private const RETRY_SECONDS = 60;
 
 	public static function register(): void {
+		$on_saving = fn( $id, ...$more ) => self::enforce_for( $id, end( $more ) );
 		// The first comes with every change, and the second also with wp_publish_post() and after custom fields.
-		add_action( 'post_updated', fn( $id, $post, $before ) => self::enforce_for( $id, $before ), 10, 3 );
-		add_action( 'wp_after_insert_post', fn( $id, $post, $is_update, $before ) => self::enforce_for( $id, $before ), 10, 4 );
+		add_action( 'post_updated', $on_saving, 10, 3 );
+		add_action( 'wp_after_insert_post', $on_saving, 10, 4 );
 		add_action( 'before_delete_post', array( self::class, 'on_deleting' ), 10, 2 );
 		add_action( 'delete_attachment', fn( $id ) => Talk_File::of( $id )?->delete_private_copies() );
 		add_filter( 'get_attached_file', fn( $file, $id ) => Talk_File::of( $id )?->file() ?? $file, 10, 2 );
@@ -93,7 +94,7 @@ final class Privacy {
 
 	/** No upload takes the address of a file that is private for now. */
 	public static function unreserved_name( string $name, string $extension, string $folder ): string {
-		$is_taken = str_ends_with( $name, '.mp3' ) && Talk_File::at( _wp_relative_upload_path( trailingslashit( $folder ) . $name ) );
+		$is_taken = '.mp3' === strtolower( $extension ) && Talk_File::at( _wp_relative_upload_path( trailingslashit( $folder ) . $name ) );
 		return $is_taken ? wp_unique_filename( $folder, substr( $name, 0, -4 ) . '-1.mp3' ) : $name;
 	}
 
