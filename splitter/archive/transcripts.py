@@ -134,7 +134,8 @@ def with_corrections(
                 said = said or Words(language=segment.language)
                 others = times.said_in(rest, as_aired(segment, said.cues), heard)
                 theirs = times.said_in(heard, cues, covered, manifest.taken_down)
-                revised[sound_of(segment)] = said.saying(_as_played(segment, [*others, *theirs]))
+                both = _as_played(segment, [*others, *theirs])
+                revised[sound_of(segment)] = said.saying(both, is_edited=True)
     return revised
 
 

@@ -3,6 +3,7 @@
 import struct
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from splitter.audio.process import Ffmpeg
@@ -10,7 +11,8 @@ from splitter.values.errors import SettingsError, os_errors_as
 from splitter.values.progress import Tracker
 
 _LARGEST_BYTES = 10 * 2**20
-_THUMBNAIL_PIXELS = 320
+_IN_TAGS_BYTES, _IN_TAGS_PIXELS = 250_000, 800  # every listener fetches it before the sound
+_SAMPLE_PIXELS = 32
 _PNG_WITH_ALPHA = (4, 6)
 _JPEG_FRAMES = {*range(0xC0, 0xD0)} - {0xC4, 0xC8, 0xCC}
 _SIGNATURES = {"jpeg": b"\xff\xd8\xff", "png": b"\x89PNG\r\n\x1a\n"}
@@ -24,6 +26,12 @@ class Cover:
     @property
     def suffix(self) -> str:
         return ".png" if self.kind == "png" else ".jpg"
+
+    def for_tags(self) -> tuple[bytes, str]:
+        """Its bytes and their kind. A large one is made smaller."""
+        data = self.path.read_bytes()
+        small = len(data) > _IN_TAGS_BYTES and shrunk(data, _IN_TAGS_PIXELS)
+        return (small, "jpeg") if small and len(small) < len(data) else (data, self.kind)
 
     def shape(self) -> tuple[int, int, bool]:
         """Its width, its height and whether it is plain RGB; or zeros, if it is damaged."""
@@ -54,12 +62,35 @@ def read_cover(name: str | None) -> Cover | None:
     raise SettingsError(f"{path}: the cover must be a JPEG or PNG picture.")
 
 
-def thumbnail(picture: bytes) -> bytes | None:
-    """A small, square JPEG. None if the picture is damaged."""
-    size = f"{_THUMBNAIL_PIXELS}:{_THUMBNAIL_PIXELS}"
+@lru_cache(maxsize=2)
+def shrunk(picture: bytes, pixels: int, *, is_square: bool = False) -> bytes | None:
+    """A JPEG, or None if the picture is damaged.
+
+    What is clear becomes white, or nearly black behind a light logo. A logo is never cropped.
+    """
+    if not (seen := picture and sample(picture)):
+        return None
+    weight, light = sum(p[3] for p in seen), sum(max(p[1], sum(p[:3]) / 3) * p[3] for p in seen)
+    ground = "0x1c1c1c" if light > 190 * weight else "white"
+    size, is_logo = f"{pixels}:{pixels}", weight < 250 * len(seen)
+    fit = f"scale={size}:force_original_aspect_ratio=decrease"
+    if is_square and is_logo:
+        fit += f",pad={size}:-1:-1:black@0"
+    elif is_square:
+        fit = f"scale={size}:force_original_aspect_ratio=increase,crop={size}"
+    flatten = f"split[a][b];[a]drawbox=c={ground}:t=fill:replace=1[a];[a][b]overlay=format=rgb"
+    return _converted(picture, f"format=rgba,{fit},{flatten},format=yuvj420p", "mjpeg")
+
+
+def sample(picture: bytes) -> list[tuple[int, int, int, int]]:
+    """Some of its pixels, as RGBA. Empty if it is damaged."""
+    small = f"format=rgba,scale={_SAMPLE_PIXELS}:{_SAMPLE_PIXELS}:flags=neighbor"
+    return [*struct.iter_unpack("4B", _converted(picture, small, "rawvideo") or b"")]
+
+
+def _converted(picture: bytes, filters: str, form: str) -> bytes | None:
     kind = "png_pipe" if picture.startswith(_SIGNATURES["png"]) else "jpeg_pipe"
-    square = f"scale={size}:force_original_aspect_ratio=increase,crop={size},format=yuvj420p"
-    arguments = ["-f", kind, "-i", "pipe:", "-vf", square, "-frames:v", "1", "-q:v", "5"]
-    with Ffmpeg([*arguments, "-f", "mjpeg", "pipe:"], "the cover", Tracker(), picture) as ffmpeg:
+    arguments = ["-f", kind, "-i", "pipe:", "-vf", filters, "-frames:v", "1", "-q:v", "5"]
+    with Ffmpeg([*arguments, "-f", form, "pipe:"], "the cover", Tracker(), picture) as ffmpeg:
         data = ffmpeg.read()
         return data if ffmpeg.finish() else None

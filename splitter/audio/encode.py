@@ -42,8 +42,9 @@ def encode(
         for index, (key, value) in enumerate(target.tags.items())
     }
     if target.cover:
-        picture = file_url(target.cover.path)
-        streams.append(ffmpeg.input(picture, format=f"{target.cover.kind}_pipe")["v"])
+        picture, kind = target.cover.for_tags()
+        (file := target.staged.with_suffix(f".cover{target.staged.suffix}")).write_bytes(picture)
+        streams.append(ffmpeg.input(file_url(file), format=f"{kind}_pipe")["v"])
         options |= {"vcodec": "copy", "metadata:s:v": "comment=Cover (front)"}
     if target.chapters:
         file = target.staged.with_suffix(f".chapters{target.staged.suffix}")

@@ -9,8 +9,11 @@ from splitter.archive.archive import Archive
 from splitter.archive.pictures import name_by_content
 from splitter.archive.tree import SITE_DATA
 from splitter.archive.workspace import clear_leftovers, workspace
-from splitter.audio.cover import thumbnail
+from splitter.audio.cover import sample, shrunk
+from splitter.publishing.palette import main_colour
 from splitter.values.progress import Tracker
+
+_THUMBNAIL_PIXELS = 320
 
 
 class Assets:
@@ -48,14 +51,23 @@ class Assets:
         known: str | None = self._index.get("thumbnail", cover)
         if known and self.keep(known):
             return known
-        name = cover.removeprefix(f"{SITE_DATA}/")
-        picture = self._new.get(name) or (
-            name in self._present and (self._folder / name).read_bytes()
-        )
-        if not (small := picture and thumbnail(picture)):
+        if not (small := shrunk(self._read(cover), _THUMBNAIL_PIXELS, is_square=True)):
             return None
         self._index.put("thumbnail", [(cover, "", address := self.add(small, ".jpg"))])
         return address
+
+    def colour_of(self, thumbnail: str | None) -> tuple[float, float] | None:
+        if not thumbnail:
+            return None
+        if not (known := self._index.get("colour", thumbnail)):
+            known = main_colour(pixel[:3] for pixel in sample(self._read(thumbnail)))
+            self._index.put("colour", [(thumbnail, "", known)])
+        return known[0], known[1]
+
+    def _read(self, address: str) -> bytes:
+        name = address.removeprefix(f"{SITE_DATA}/")
+        is_there = name in self._present
+        return self._new.get(name) or ((self._folder / name).read_bytes() if is_there else b"")
 
     def keep(self, address: str) -> bool:
         """False if it is not there any more."""

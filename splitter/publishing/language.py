@@ -1,39 +1,61 @@
-"""The site's own words. Each language has one file in `site/languages`."""
+"""The site's own words. Each language has one file in `site/languages`, and Babel has the dates."""
 
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from babel import Locale
 
 SOURCES = Path(__file__).with_name("site")
 
 
 @dataclass(frozen=True, eq=False)
 class Language:
+    """`code` is that of the feed, such as `de-at`."""
+
     code: str
     words: dict[str, str]
 
     def say(self, key: str, **values: object) -> str:
         return self.words[key].format(**values)
 
-    def month(self, iso: str) -> str:
+    @property
+    def direction(self) -> str:
+        return self._locale.text_direction
+
+    def month(self, iso: str, skeleton: str = "yMMMM") -> str:
         """Of a date, or of its year and month."""
-        return self.say("month_and_year", month=self._month_name(iso), year=iso[:4])
+        pattern = self._locale.datetime_skeletons.get(skeleton, "LLLL y")
+        return _formatted(f"{iso[:7]}-01", str(pattern), self._locale)
 
     def day(self, iso: str) -> str:
-        day = date.fromisoformat(iso)
-        weekday = self.words["weekdays"].split()[day.weekday()]
-        month = self._month_name(iso)
-        return self.say("date", weekday=weekday, day=day.day, month=month, year=day.year)
+        return _formatted(iso, "full", self._locale)
 
-    def _month_name(self, iso: str) -> str:
-        return self.words["months"].split()[int(iso[5:7]) - 1]
+    @cached_property
+    def _locale(self) -> "Locale":
+        from babel import Locale, UnknownLocaleError
+
+        for code in (self.code, self.code.partition("-")[0]) * (self.code != "en"):
+            with suppress(ValueError, UnknownLocaleError):
+                return Locale.parse(code, sep="-")
+        return Locale("en", "GB")
+
+
+@cache
+def _formatted(iso: str, pattern: str, locale: "Locale") -> str:
+    from babel.dates import format_date
+
+    return format_date(date.fromisoformat(iso), pattern, locale)
 
 
 @cache
 def language_of(code: str) -> Language:
-    """English, if there is no file for it."""
+    """Its words are English, if there is no file for it."""
     files = {file.stem: file for file in (SOURCES / "languages").glob("*.toml")}
     file = files.get(code.partition("-")[0], files["en"])
-    return Language(file.stem, tomllib.loads(file.read_text("utf-8")))
+    return Language(code, tomllib.loads(file.read_text("utf-8")))

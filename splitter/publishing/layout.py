@@ -68,9 +68,9 @@ class _Site:
             if path.exists() and not is_ours(path):
                 raise OutputError(f"{path}: in the way, and not splitter's file. Move it.")
         pages = Pages(station, self._files, assets)
-        for each in self._place_shows(names):
-            pages.add_show(each)
+        self._place_shows(names)
         for section in sections:
+            pages.add_shows(section, self._tracker)
             pages.add_months(section)
         for section in sections[1:]:
             pages.add_programme(section)
@@ -92,7 +92,7 @@ class _Site:
     def _section(self, channel: Channel, page: str) -> Section:
         return Section(channel, page, channel.cover and self._assets.thumbnail_of(channel.cover))
 
-    def _place_shows(self, documents: list[str]) -> Iterator[Published]:
+    def _place_shows(self, documents: list[str]) -> None:
         paths = (self._archive.folder / name for name in documents)
         shows = keeping_titles(self._catalogue.shows, paths, self._space)
         sections_of: dict[str, list[Section]] = {}
@@ -110,7 +110,7 @@ class _Site:
             artwork = self._assets.add_picture(show.artwork)
             thumbnail = artwork and self._assets.thumbnail_of(artwork)
             artwork = artwork if thumbnail else None
-            yield (published := Published(show, page, sections[0], wording, artwork, thumbnail))
+            published = Published(show, page, sections[0], wording, artwork, thumbnail)
             for section in sections:
                 section.shows.append(published)
 

@@ -1,25 +1,61 @@
 """The site's pages, as plain HTML: of the station, of each programme, month and show."""
 
 import hashlib
+import json
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 from splitter.archive.pages import GENERATOR
 from splitter.publishing.assets import Assets
 from splitter.publishing.language import SOURCES
+from splitter.publishing.listing import Item
 from splitter.publishing.page_files import PageFiles
+from splitter.publishing.palette import style_sheet
+from splitter.publishing.search import rules
 from splitter.publishing.sections import Published, Section, commonest_keywords
+from splitter.publishing.titles import name_of
 from splitter.publishing.wording import cues_in
 from splitter.textfiles.webvtt import Cue, paragraphs_of
+from splitter.values.progress import Tracker
 from splitter.values.text import clock_time, plain
 
 SITEMAP = "sitemap.xml"
-_SCRIPTS = ("shared.js", "search.js", "results.js", "player.js", "show.js", "navigation.js")
+_SCRIPTS = (
+    "shared.js",
+    "search.js",
+    "results.js",
+    "player.js",
+    "show.js",
+    "checking.js",
+    "navigation.js",
+)
 _LATEST, _LATEST_FOR_KEYWORDS, _KEYWORDS = 20, 100, 24
+_SECONDS_PER_PLAYER = 5
 _PAGES_PER_SITEMAP = 50_000  # as the protocol says
+
+
+class Chapter(NamedTuple):
+    part: Item
+    name: str
+    paragraphs: list[list[Cue]]
+
+    @property
+    def players(self) -> Markup:
+        """Without scripts, a link to a moment shows the player that follows its anchor."""
+        seconds, part = range(math.ceil(self.part.duration) + 1), self.part
+        groups = (seconds[at : at + _SECONDS_PER_PLAYER] for at in seconds[::_SECONDS_PER_PLAYER])
+        return Markup(  # of numbers and an address that is percent-encoded
+            "".join(
+                f"<div>{''.join([f'<i id=part{part.number}-{n}s></i>' for n in group])}"
+                f'<audio controls preload=none src="{part.address}#t={group[0]}"></audio></div>'
+                for group in groups
+            )
+        )
 
 
 class Pages:
@@ -28,13 +64,16 @@ class Pages:
     def __init__(self, station: Section, files: PageFiles, assets: Assets) -> None:
         self._station, self._files, self.warnings = station, files, list[str]()
         self._addresses = [station.channel.home]
-        script = b"".join((SOURCES / name).read_bytes() for name in _SCRIPTS)
+        script = [f'"use strict";\nconst RULES = {json.dumps(rules())};\n'.encode()]
+        script += ((SOURCES / name).read_bytes() for name in _SCRIPTS)
+        style = [style_sheet(assets.colour_of(station.thumbnail)).encode()]
+        style += ((SOURCES / name).read_bytes() for name in ("archive.css", "player.css"))
         shared = {
-            "style": assets.add((SOURCES / "archive.css").read_bytes(), ".css"),
-            "script": assets.add(b'"use strict";\n' + script, ".js"),
+            "style": assets.add(b"".join(style), ".css"),
+            "script": assets.add(b"".join(script), ".js"),
         }
         sources = b"".join(file.read_bytes() for file in sorted(SOURCES.glob("*/*")))
-        self._inputs = shared, hashlib.sha256(sources).hexdigest(), station.inputs
+        self._inputs = shared, hashlib.sha256(sources).hexdigest(), station.stamp
         self._templates = Environment(
             loader=FileSystemLoader(SOURCES / "templates"),
             autoescape=True,
@@ -43,16 +82,33 @@ class Pages:
             lstrip_blocks=True,
             auto_reload=False,
         )
-        self._templates.filters |= {"clock": clock_time, "keywords": commonest_keywords}
+        self._templates.filters |= {
+            "clock": clock_time,
+            "keywords": commonest_keywords,
+            "tile": _tile,
+        }
         self._templates.globals |= {**shared, "generator": GENERATOR, "station": station}
 
-    def add_show(self, each: Published) -> None:
-        def render() -> bytes:
-            said = [[*_paragraphs(cues_in(each.show, part, {}))] for part in each.show.parts]
-            return self._render("show.html", each.page, each.section, each=each, said=said)
+    def add_shows(self, section: Section, tracker: Tracker) -> None:
+        """Those whose own section it is. Each leads to its neighbours there."""
+        shows = [None, *section.shows, None]
+        for newer, each, older in zip(shows, section.shows, shows[2:], strict=False):
+            tracker.check()
+            if each.section is section:
+                beside = [e and (e.page, e.wording.stamp) for e in (older, newer)]
+                render = partial(self._render_show, each, older, newer)
+                self._files.write(each.page, (self._inputs, each.inputs, beside), render)
+                self._addresses.append(each.page)
 
-        self._files.write(each.page, (self._inputs, each.section.inputs, each.inputs), render)
-        self._addresses.append(each.page)
+    def _render_show(self, each: Published, *beside: Published | None) -> bytes:
+        show, language = each.show, each.section.language
+        chapters = [
+            Chapter(part, name_of(show, part, cues, language), [*_paragraphs(cues)])
+            for part in show.parts
+            for cues in [cues_in(show, part, {})]
+        ]
+        facts = {"each": each, "chapters": chapters, "beside": beside}
+        return self._render("show.html", each.page, each.section, **facts)
 
     def add_months(self, section: Section) -> None:
         months = [None, *section.months, None]
@@ -93,7 +149,7 @@ class Pages:
         facts: dict[str, Any],
     ) -> None:
         if self._is_free(address):
-            inputs = self._inputs, section.inputs, facts, [each.inputs for each in shows]
+            inputs = self._inputs, section.stamp, facts, [each.inputs for each in shows]
             render = partial(self._render, template, address, section, shows=shows, **facts)
             self._files.write(address, inputs, render)
             self._addresses.append(address)
@@ -111,8 +167,17 @@ class Pages:
 
 def _overview(section: Section) -> dict[str, Any]:
     keywords = commonest_keywords(section.shows[:_LATEST_FOR_KEYWORDS], _KEYWORDS)
-    return {"months": [*section.months], "keywords": sorted(keywords, key=str.casefold)}
+    keywords.sort(key=str.casefold)
+    return {"months": [*section.months], "keywords": keywords, "has_words": section.has_words}
 
 
 def _paragraphs(cues: Iterable[Cue]) -> Iterator[list[Cue]]:
     return paragraphs_of(Cue(cue.start, cue.end, plain(cue.text)) for cue in cues)
+
+
+def _tile(title: str) -> tuple[str, int]:
+    """In place of a picture: initials, and by how many degrees the station's colour is turned."""
+    initials = [word[0] for word in title.split() if word[0].isalpha()]
+    return "".join(initials[-2:]).upper(), hashlib.sha256(ascii(title).encode()).digest()[
+        0
+    ] % 9 * 20 - 80

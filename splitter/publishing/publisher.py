@@ -1,9 +1,10 @@
 """Write the feeds and the pages into an output folder, or bring them up to date."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from splitter.archive.archive import Archive
 from splitter.archive.pages import FEED, is_ours
@@ -15,6 +16,7 @@ from splitter.publishing.channel import PAGE, Channel, channel_in, names_its_sit
 from splitter.publishing.layout import write_site
 from splitter.publishing.programme_feeds import ProgrammeFeed
 from splitter.publishing.publication import Publication
+from splitter.values.errors import SettingsError
 from splitter.values.progress import Tracker
 from splitter.values.settings import Podcast, Settings, for_programme
 from splitter.values.text import plain
@@ -72,12 +74,26 @@ def _author(settings: Podcast) -> str:
     return settings.station or settings.title or ""
 
 
+def _in_ascii(address: str) -> str:
+    """Apps look a host up as it is written, so its letters are not percent-encoded."""
+    host = re.match(r"\w+://(?:[^/@]*@)?([^/:]*)", address)
+    if host and not (name := unquote(host[1])).isascii():
+        import idna
+
+        try:
+            name = idna.encode(name, uts46=True).decode()
+        except UnicodeError as error:
+            raise SettingsError(f"base-url: {name} cannot be a host's name: {error}.") from None
+        address = address[: host.start(1)] + name + address[host.end(1) :]
+    return quote(address, safe="/:@%[]+,=~")
+
+
 def _channel(settings: Settings, assets: Assets) -> Channel:
     picture, cover = read_cover(settings.cover), None
     if picture:
         cover = assets.add(picture.path.read_bytes(), picture.suffix)
     return Channel(
-        base=quote(plain(settings.base_url or "").rstrip("/"), safe="/:@%[]+,=~") + "/",
+        base=_in_ascii(plain(settings.base_url or "").rstrip("/")) + "/",
         title=settings.title or "",
         description=settings.description,
         language=(settings.language or "en").replace("_", "-").lower(),

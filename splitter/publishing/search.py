@@ -4,24 +4,80 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache
 
 _ENTRIES_PER_SHARD = 15_000
 _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
-_TERM = re.compile(rf"(?=\w)[{_UNSPACED}]|[^\W_{_UNSPACED}]+")
+# What people leave out when they type: accents (but й is a letter), Hebrew's and Arabic's vowel
+# points, Devanagari's dot, and what cannot be seen. All other marks spell the word.
+_OPTIONAL = (
+    "[\u0300-\u0305\u0307-\u036f\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u0640\u064b-\u065f\u0670"
+    "\u093c\u00ad\u200c\u200d\ufe00-\ufe0f]|(?<!\u0438)\u0306"
+)
+_VARIANTS = {
+    "ς": "σ",  # noqa: RUF001
+    "\u0649": "\u064a",  # Arabic's and Persian's forms of yeh, kaf and heh
+    "\u06cc": "\u064a",
+    "\u06a9": "\u0643",
+    "\u0629": "\u0647",
+}
+
+
+@cache
+def _replacements() -> dict[str, str]:
+    """For what Unicode does not decompose: such letters as ł, ø and æ, and other digits."""
+    from anyascii import anyascii
+
+    latin = (c for c in map(chr, range(0xE0, 0x260)) if c.islower() and c.upper().lower() == c)
+    letters = {c: anyascii(c).lower() for c in latin if not unicodedata.decomposition(c)}
+    digits = {c: str(int(c)) for c in map(chr, range(0x600, 0x1100)) if c.isdecimal()}
+    return {c: plain for c, plain in letters.items() if plain.isalpha()} | digits | _VARIANTS
+
+
+def rules() -> dict[str, object]:
+    """For `search.js`."""
+    return {"unspaced": _UNSPACED, "optional": _OPTIONAL, "replacements": _replacements()}
+
+
+@cache
+def _word() -> re.Pattern[str]:
+    marks = "".join(c for c in map(chr, range(0x10000)) if unicodedata.category(c)[0] == "M")
+    letter = rf"(?:[^\W_]|[{marks}])"
+    return re.compile(rf"(?:(?=[{_UNSPACED}]){letter})+|(?:(?![{_UNSPACED}]){letter})+")
+
+
+def words(text: str) -> list[str]:
+    """Without case or accents. In a script that has no spaces, a word is all up to a full stop."""
+    if text.isascii():
+        return re.findall("[a-z0-9]+", text.lower())
+    folded = unicodedata.normalize("NFKD", text).lower().upper().lower()
+    plain = re.sub(_OPTIONAL, "", folded)
+    table = {ord(c): other for c in set(plain) if (other := _replacements().get(c))}
+    return _word().findall(unicodedata.normalize("NFC", plain.translate(table)))
 
 
 def terms(text: str) -> list[str]:
-    """Words, without case or accents; single characters, in scripts that have no spaces."""
-    bare = unicodedata.normalize("NFKD", text)
-    if not bare.isascii():
-        marks = {ord(c): None for c in set(bare) if unicodedata.category(c).startswith("M")}
-        bare = bare.translate(marks)
-    return _TERM.findall(bare.lower())
+    """Its words; and where there are no spaces, each character and each pair of them."""
+    found = words(text)
+    if text.isascii():
+        return found
+    return [term for word in found for term in _grams(word) or [word]]
 
 
-def keyword_term(keyword: str) -> str:
-    """One that finds just the parts with that keyword."""
-    return f"{'-'.join(terms(keyword))}#"
+def _grams(word: str) -> list[str]:
+    is_unspaced = re.match(f"[{_UNSPACED}]", word)
+    return [*word, *(word[n : n + 2] for n in range(len(word) - 1))] if is_unspaced else []
+
+
+def exact_term(text: str) -> str:
+    """One that finds just the shows with that keyword or that date."""
+    return f"{'-'.join(words(text))}#"
+
+
+def date_terms(iso: str) -> list[str]:
+    """With the day, the month or the year first."""
+    year, month, day = iso.split("-")
+    return [*map(exact_term, (iso, f"{day} {month} {year}", f"{month} {day} {year}"))]
 
 
 def shard_of(term: str, shards: int) -> int:
@@ -29,23 +85,14 @@ def shard_of(term: str, shards: int) -> int:
     return (ord(term[0]) * 131 + (ord(term[1]) if len(term) > 1 else 0)) % shards
 
 
-class WordIndex:
-    """From each term to the numbers of the parts that have it."""
-
-    def __init__(self) -> None:
-        self._parts: dict[str, list[int]] = defaultdict(list)
-        self._count = 0
-
-    def add(self, found: Iterable[str]) -> None:
-        parts, number = self._parts, self._count
-        for term in set(found):
-            parts[term].append(number)
-        self._count += 1
-
-    def shards(self) -> list[list[tuple[str, list[int]]]]:
-        """A search fetches only the shards of its own words."""
-        count = sum(map(len, self._parts.values())) // _ENTRIES_PER_SHARD + 1
-        shards: list[list[tuple[str, list[int]]]] = [[] for _ in range(count)]
-        for term, parts in sorted(self._parts.items()):
-            shards[shard_of(term, count)].append((term, parts))
-        return shards
+def shards_of(shows: Iterable[Iterable[str]]) -> list[list[tuple[str, list[int]]]]:
+    """From each term to the places of the shows that have it. A search fetches only its shards."""
+    places = defaultdict[str, list[int]](list)
+    for place, found in enumerate(shows):
+        for term in found:
+            places[term].append(place)
+    count = sum(map(len, places.values())) // _ENTRIES_PER_SHARD + 1
+    shards: list[list[tuple[str, list[int]]]] = [[] for _ in range(count)]
+    for term, having in sorted(places.items()):
+        shards[shard_of(term, count)].append((term, having))
+    return shards

@@ -1,16 +1,17 @@
 """The site's structure: the station and each programme, and the shows that they list."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from urllib.parse import quote
 
+from splitter.archive.index import stamp_of
 from splitter.archive.pages import FEED
 from splitter.publishing.channel import Channel
 from splitter.publishing.language import Language, language_of
-from splitter.publishing.listing import Item, Listing
-from splitter.publishing.titles import label_of
+from splitter.publishing.listing import Listing
 from splitter.publishing.wording import Wording
 
 _APPS = {
@@ -37,8 +38,8 @@ class Section:
         return language_of(self.channel.language)
 
     @cached_property
-    def inputs(self) -> str:
-        return ascii([self.channel, self.page, self.thumbnail])
+    def stamp(self) -> str:
+        return stamp_of([self.channel, self.page, self.thumbnail])[:20]
 
     @property
     def feed(self) -> str:
@@ -55,6 +56,10 @@ class Section:
         for each in self.shows:
             months.setdefault(each.show.date[:7], []).append(each)
         return months
+
+    @property
+    def has_words(self) -> bool:
+        return any(each.show.transcripts for each in self.shows)
 
     def page_of(self, month: str) -> str:
         return f"{self.channel.place}month-{month}.html"
@@ -73,7 +78,15 @@ class Published:
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        return self.page, self.section.page, self.wording.stamp, *filter(None, [self.thumbnail])
+        return self.page, self.section.stamp, self.wording.stamp, self.thumbnail or ""
+
+    @property
+    def title(self) -> str:
+        """Without the date and time that a file's name has given it, as `when` stands beside it."""
+        bare = re.sub(
+            rf"[\s,_-]*{self.show.date}([\sT_-]\d\d([:.-]?\d\d){{1,2}}Z?)?\b", "", self.show.title
+        )
+        return bare.strip(" ,_-") or self.section.channel.title
 
     @property
     def when(self) -> str:
@@ -84,8 +97,9 @@ class Published:
     def seconds(self) -> float:
         return sum(part.duration for part in self.show.parts)
 
-    def label(self, part: Item) -> str:
-        return label_of(self.show, part, self.section.language)
+    @property
+    def summary(self) -> str:
+        return self.show.notes or self.wording.summary
 
 
 def commonest_keywords(shows: Iterable[Published], count: int) -> list[str]:

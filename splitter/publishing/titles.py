@@ -12,6 +12,9 @@ from pathlib import Path
 from splitter.archive.workspace import Workspace
 from splitter.publishing.language import Language
 from splitter.publishing.listing import Item, Listing
+from splitter.publishing.quotes import first_words
+from splitter.textfiles.webvtt import Cue
+from splitter.values.text import clock_time
 
 _KEPT = ".splitter-titles"
 _IN_FEED = re.compile(r'<item>\s*<title>([^<]*)<.*?<enclosure [^>]*?url="[^"]*/([^"/]+)"', re.S)
@@ -31,9 +34,16 @@ def title_of(show: Listing, item: Item, language: Language) -> str:
 
 
 def label_of(show: Listing, part: Item, language: Language) -> str:
-    """Of a chapter, which stands under its show's title."""
+    """Of a chapter in a feed, which stands under its show's title."""
     numbered = language.say("part", number=part.position)
     return part.title or " · ".join(filter(None, (numbered, time_of(show, part))))
+
+
+def name_of(show: Listing, part: Item, cues: Sequence[Cue], language: Language) -> str:
+    """Of a chapter on the site. A feed's stays as it is when a transcript comes."""
+    time = time_of(show, part)
+    name = part.title or " · ".join(filter(None, (time, first_words(cues))))
+    return name or language.say("into", time=clock_time(part.offset))
 
 
 def time_of(show: Listing, item: Item) -> str:

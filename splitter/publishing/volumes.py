@@ -1,4 +1,8 @@
-"""The search of a whole archive, in volumes, so that a new show changes only a small one."""
+"""The search of a whole archive, in volumes, so that a new show changes only a small one.
+
+Pagefind would not do: it indexes all pages at each publish, which takes over a minute for a year of
+hourly shows, and then all of its index must be uploaded again.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -7,7 +11,7 @@ from splitter.archive.archive import Archive
 from splitter.archive.index import stamp_of
 from splitter.archive.tree import SITE_DATA
 from splitter.publishing.assets import Assets
-from splitter.publishing.search import WordIndex
+from splitter.publishing.search import shards_of
 from splitter.publishing.sections import Published
 from splitter.publishing.wording import Wordings
 
@@ -39,19 +43,16 @@ def search_of(
 
 
 def _volume(shows: Sequence[Published], wordings: Wordings, assets: Assets) -> list[str]:
-    index = WordIndex()
-    for line in (line for each in shows for line in wordings.terms_of(each.show, each.wording)):
-        index.add(line.split())
+    said = (wordings.terms_of(e.show, e.wording, e.section.language).split() for e in shows)
     rows = [
         {
-            "title": each.show.title,
+            "title": each.title,
             "when": each.when,
             "month": each.show.date[:7],
             "programme": each.section.channel.place,
             "page": each.page,
             "words": each.wording.asset,
-            "parts": len(each.show.parts),
         }
         for each in shows
     ]
-    return [*map(assets.add_data, [rows, *index.shards()])]
+    return [*map(assets.add_data, [rows, *shards_of(said)])]

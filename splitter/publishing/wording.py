@@ -11,8 +11,9 @@ from splitter.archive.tree import SITE_DATA
 from splitter.publishing.assets import Assets
 from splitter.publishing.language import Language
 from splitter.publishing.listing import Item, Listing
-from splitter.publishing.search import keyword_term, terms
-from splitter.publishing.titles import label_of
+from splitter.publishing.quotes import summary
+from splitter.publishing.search import date_terms, exact_term, terms
+from splitter.publishing.titles import label_of, name_of
 from splitter.textfiles.webvtt import Cue, read_cues
 from splitter.values.errors import SettingsError
 from splitter.values.text import clock_time
@@ -23,7 +24,7 @@ class Wording:
     """One show's. `asset` has its parts for the search, and the `faults` are by file name.
 
     An episode's `chapters` are an asset too, and its `contents` say the same in lines of HTML.
-    The `stamp` changes with all that is published of it.
+    The `stamp` changes with all that is published of it. Its `summary` is a sentence that was said.
     """
 
     stamp: str
@@ -31,6 +32,7 @@ class Wording:
     chapters: str | None
     contents: list[str]
     faults: dict[str, str | None]
+    summary: str
 
 
 def cues_in(show: Listing, item: Item | None, faults: dict[str, str | None]) -> list[Cue]:
@@ -50,7 +52,7 @@ class Wordings:
         self._kinds = f"words in {site}", f"terms in {site}"
         self._earlier = self._index.all(self._kinds[0])
         self._new: list[tuple[str, str, object]] = []
-        self._new_terms: dict[str, tuple[str, list[str]]] = {}
+        self._new_terms: dict[str, tuple[str, str]] = {}
         self._used: set[str] = set()
         self.warnings: list[str] = []
 
@@ -71,12 +73,12 @@ class Wordings:
         self._used.add(show.identity)
         return known
 
-    def terms_of(self, show: Listing, wording: Wording) -> list[str]:
-        """A line of search terms for each part."""
+    def terms_of(self, show: Listing, wording: Wording, language: Language) -> str:
+        """For the search, with spaces between them."""
         if show.identity in self._new_terms:
             return self._new_terms[show.identity][1]
-        known: list[str] = self._index.get(self._kinds[1], show.identity, wording.stamp)
-        return known or _terms(show, [cues_in(show, part, {}) for part in show.parts])
+        known: str = self._index.get(self._kinds[1], show.identity, wording.stamp)
+        return known or _terms(show, [cues_in(show, part, {}) for part in show.parts], language)
 
     def save(self) -> None:
         self._index.put(self._kinds[0], self._new)
@@ -89,12 +91,13 @@ class Wordings:
     def _read(self, show: Listing, language: Language, stamp: str) -> Wording:
         faults, asset, chapters, contents = dict[str, str | None](), None, None, list[str]()
         *said, _ = (cues_in(show, item, faults) for item in (*show.parts, show.episode))
-        self._new_terms[show.identity] = stamp, _terms(show, said)
+        self._new_terms[show.identity] = stamp, _terms(show, said, language)
         labels = [label_of(show, part, language) for part in show.parts]
-        if any(said) or any(part.title for part in show.parts):
+        if any(said) or show.notes or any(part.title for part in show.parts):
             timed = ([(round(c.start, 2), round(c.duration, 1), c.text) for c in p] for p in said)
             numbers = (part.number for part in show.parts)
-            asset = self._assets.add_data([*zip(numbers, labels, timed, strict=True)])
+            names = (name_of(show, *each, language) for each in zip(show.parts, said, strict=True))
+            asset = self._assets.add_data([show.notes, *zip(numbers, names, timed, strict=True)])
         if show.episode:
             starts = [*zip((part.episode_start for part in show.parts), labels, strict=True)]
             rows = [{"startTime": round(start, 2), "title": label} for start, label in starts]
@@ -103,13 +106,14 @@ class Wordings:
             chapters = self._assets.add(data, ".chapters")
             lines = (f"({clock_time(at):0>5}) {html.escape(t, quote=False)}" for at, t in starts)
             contents = [*lines] if len(starts) > 1 else []
-        return Wording(stamp, asset, chapters, contents, faults)
+        keywords = [word for part in show.parts for word in part.keywords[:5]]
+        return Wording(stamp, asset, chapters, contents, faults, summary(said, keywords))
 
 
-def _terms(show: Listing, said: Sequence[Sequence[Cue]]) -> list[str]:
-    lines = []
-    for part, cues in zip(show.parts, said, strict=True):
-        texts = [show.title, show.date, show.notes, part.title, *part.keywords]
-        found = terms(" ".join([*texts, *(cue.text for cue in cues)]))
-        lines.append(" ".join(sorted({*found, *map(keyword_term, part.keywords)})))
-    return lines
+def _terms(show: Listing, said: Sequence[Sequence[Cue]], language: Language) -> str:
+    keywords = [word for part in show.parts for word in part.keywords]
+    texts = [show.title, show.date, language.day(show.date), language.month(show.date), show.notes]
+    texts += (*keywords, *(part.title for part in show.parts))
+    texts += (" ".join(cue.text for cue in cues) for cues in said)
+    found = (term for text in texts for term in terms(text))
+    return " ".join(sorted({*found, *map(exact_term, keywords), *date_terms(show.date)}))

@@ -42,19 +42,26 @@ class Words:
     missing: Sequence[Interval] = ()
     times: Sequence[Interval] = ()
 
-    def saying(self, cues: Sequence[Cue]) -> "Words":
-        """With these cues, and with no keyword or title from words that have gone."""
-        if [cue.text for cue in cues] == [cue.text for cue in self.cues]:
+    def saying(self, cues: Sequence[Cue], *, is_edited: bool = False) -> "Words":
+        """With these cues, and with no keyword or title from words that have gone.
+
+        If its own cues may have been `edited`, they are no guide to that.
+        """
+        if not is_edited and [cue.text for cue in cues] == [cue.text for cue in self.cues]:
             return replace(self, cues=cues)
         text = _text_of(cues)
-        left = tuple(
-            k for k in self.keywords if re.search(rf"(?i)(?<!\w){re.escape(k)}(?!\w)", text)
-        )
+        left = tuple(keyword for keyword in self.keywords if _is_said(keyword, text))
         title = self.suggested_title and suggested_title(left, text)
         return replace(self, cues=cues, keywords=left, suggested_title=title)
 
 
 UNHEARD = Words(missing=(Interval(0, math.inf),))
+
+
+def _is_said(keyword: str, text: str) -> bool:
+    if keyword.lower() == keyword.upper():  # a script with no capitals may have no spaces either
+        return keyword in text
+    return bool(re.search(rf"(?i)(?<!\w){re.escape(keyword)}(?!\w)", text))
 
 
 def _text_of(cues: Sequence[Cue]) -> str:

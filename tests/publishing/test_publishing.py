@@ -5,17 +5,25 @@ import shutil
 import time
 from dataclasses import replace
 from datetime import UTC, datetime
-from itertools import pairwise
+from hashlib import sha256
+from itertools import pairwise, product
+from unicodedata import normalize
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from mutagen.id3 import ID3
 
 import splitter
+from splitter.audio.cover import sample
 from splitter.publishing.language import language_of
+from splitter.publishing.palette import luminance, main_colour, style_sheet
+from splitter.publishing.quotes import summary
+from splitter.publishing.search import terms
 from splitter.publishing.volumes import edges_of
+from splitter.textfiles.webvtt import Cue
 from tests.support import (
     BASE,
     SHORT,
@@ -147,9 +155,11 @@ def test_every_language_has_every_phrase_with_the_same_blanks():
             key: sorted(re.findall("{.*?}", text)) for key, text in language_of(code).words.items()
         }
 
-    for code in ("nl", "de", "fr", "es"):
-        assert (language_of(code).code, blanks(code)) == (code, blanks("en"))
-        assert language_of(code).day("2024-12-29") != language_of("sw").day("2024-12-29")
+    for code in ("nl", "de", "fr", "es", "ar"):
+        assert blanks(code) == blanks("en")
+        assert language_of(code).words != language_of("sw").words == language_of("en").words
+    days = {language_of(code).day("2024-12-29") for code in ("en", "zz", "sw", "pl-zz")}
+    assert len(days) == 3
 
 
 def test_a_suggested_title_is_kept_only_where_it_was_published_before(show, other, out):
@@ -217,7 +227,13 @@ def test_a_new_show_rewrites_only_what_it_touches(archive, show):
     )
     publish(archive)
     changed = {file.name for file, time in states().items() if before.get(file, time) != time}
-    assert changed == {"index.html", "feed.xml", "sitemap.xml", "month-2025-01.html"}
+    assert changed == {
+        "index.html",
+        "feed.xml",
+        "sitemap.xml",
+        "month-2025-01.html",
+        "other.html",
+    }  # its neighbour
 
 
 @given(st.integers(0, 3000))
@@ -241,3 +257,88 @@ def test_what_apple_would_refuse_is_named(archive, tmp_path, kind):
     done = publish(archive, "--cover", tmp_path / f"cover.{kind}", "--category", "Documentary")
     assert "640 by 480" in done.stderr
     assert "Society & Culture/Documentary" in done.stderr
+
+
+def test_a_host_is_written_as_apps_look_it_up(archive):
+    publish(archive, "--base-url", "https://Straße.example:8443/küste")
+    (url, *_) = (each["enclosures"][0]["url"] for each in parsed(archive)["episodes"])
+    assert url == "https://xn--strae-oqa.example:8443/k%C3%BCste/other-episode.mp3"
+    assert_one_line(publish(archive, "--base-url", "https://ü..example"), 1, "base-url", "ü")
+
+
+@pytest.mark.parametrize("colour", ["black", "white"])
+def test_a_clear_logo_stands_out_and_is_not_cropped(archive, tmp_path, colour):
+    logo = f"color={colour}:s=200x200,format=rgba,pad=1200:200:0:0:black@0"
+    ffmpeg("-f", "lavfi", "-i", logo, "-frames:v", 1, tmp_path / "logo.png")
+    publish(archive, "--cover", tmp_path / "logo.png")
+    name = re.search(r'<img[^>]* src="([^"]+)"', (archive / "index.html").read_text("utf-8"))[1]
+    greens = [pixel[1] for pixel in sample((archive / name).read_bytes())]
+    assert max(greens) - min(greens) > 200
+
+
+def test_a_large_cover_is_small_in_the_tags_and_whole_in_the_feed(other, out, tmp_path):
+    photo = "testsrc2=s=1500x1500,format=gbrp,noise=alls=40"
+    ffmpeg(
+        "-f", "lavfi", "-i", photo, "-frames:v", 1, "-pix_fmt", "rgb24", cover := tmp_path / "c.png"
+    )
+    result = splitter.split(other, out, replace(SHORT, cover=str(cover), join=True))
+    for file in (result.segments[0].path, result.episode):
+        assert 10_000 < len(ID3(file).getall("APIC")[0].data) < 300_000
+    publish(out, "--cover", cover)
+    assert cover.read_bytes() in contents(out).values()
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 255)] * 3), min_size=1, max_size=3))
+def test_text_can_be_read_whatever_the_cover(pixels):
+    for scheme in style_sheet(main_colour(pixels * 5)).split("@media"):
+        found = re.findall(r"--(\w+):#(\w+)", scheme)
+        level = {n: luminance(*(c / 255 for c in bytes.fromhex(rgb))) + 0.05 for n, rgb in found}
+        pairs = [*product(("ink", "faint", "accent"), ("page", "card", "tint")), ("glow", "band")]
+        assert min(max(level[a] / level[b], level[b] / level[a]) for a, b in pairs) >= 4.5
+
+
+def test_the_colours_are_the_covers(archive, tmp_path):
+    picture = "color=white:1400x1400,drawbox=0:0:500:500:crimson:fill"
+    ffmpeg("-f", "lavfi", "-i", picture, "-frames:v", 1, tmp_path / "cover.jpg")
+    publish(archive, "--cover", tmp_path / "cover.jpg")
+    (style,) = archive.glob("site-data/*.css")
+    red, *others = bytes.fromhex(re.search(r"--accent:#(\w+)", style.read_text())[1])
+    assert red > 2 * max(others)
+
+
+@pytest.mark.parametrize(
+    ("said", "sentence"),
+    [
+        ("Hello. The bees are back in the orchard after a long winter. Bye.", 1),
+        (
+            "It is a fine day on the quay, with no cloud at all. "
+            "And we have seen the year's first wild bees here.",
+            1,
+        ),
+        ("and the bees are back in the orchard after a long winter.", None),
+        ("We went to see Dr. Jones about the bees that are back in the orchard.", None),
+        ("The bees are back in the orchard after a long winter, and", None),
+    ],
+)
+def test_a_summary_is_a_whole_sentence_or_nothing(said, sentence):
+    wanted = re.split(r"(?<=\.) ", said)[sentence] if sentence else ""
+    assert summary([[Cue(0, 1, said)]], ["bees"]) == wanted
+
+
+@given(st.text(max_size=30), st.sampled_from(["NFC", "NFD"]))
+def test_a_text_has_the_same_terms_however_it_is_composed(text, form):
+    assert terms(normalize(form, text)) == terms(text)
+
+
+def test_a_word_that_is_corrected_is_no_keyword_any_more(show, out):
+    manifest = splitter.split(show, out, DATED).manifest
+    say(manifest, "Mrs Smyth keeps bees")
+    data, file = json.loads(manifest.read_text()), manifest.with_suffix(".vtt")
+    data["segments"][0]["keywords"] = ["Smyth", "bees"]
+    data["files"][file.name] = sha256(file.read_bytes()).hexdigest()
+    manifest.write_text(json.dumps(data))
+    publish(out)
+    file.write_text(file.read_text().replace("Smyth", "Smith"))
+    publish(out)
+    assert json.loads(manifest.read_text())["segments"][0]["keywords"] == ["bees"]
+    assert not [each for each in public_files(out) if b"smyth" in each.read_bytes().lower()]

@@ -3,14 +3,13 @@
 import json
 import re
 import shutil
-from contextlib import contextmanager
 from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
 import splitter
-from splitter.publishing.search import terms
+from splitter.publishing.search import words
 from tests.support import (
     BASE,
     DEMO,
@@ -24,9 +23,10 @@ from tests.support import (
     run,
     say,
     talk,
+    wait_for,
     write,
 )
-from tests.web import assert_accessible, nginx
+from tests.web import assert_accessible, firefox, served, wait_until_playing
 
 MARKUP = '</script><img src=x onerror=alert(1)> & "{{ title }}" ]]>'
 SETTINGS = """
@@ -40,13 +40,6 @@ days = ["Sat"]
 start = "07:00"
 end = "07:02:09"
 """
-
-
-@contextmanager
-def served(folder, out):
-    lines = f"include /etc/nginx/mime.types; location /talk/ {{ alias {out}/; }}"
-    with nginx(folder, lines) as host:
-        yield f"http://{host}/talk/"
 
 
 @pytest.fixture(scope="module")
@@ -67,13 +60,6 @@ def site(tmp_path_factory):
     assert publish(out, "--config", config).returncode == 0
     with served(folder, out) as address:
         yield SimpleNamespace(address=address, show=f"{address}harbour-breakfast/2024-03-09.html")
-
-
-def wait_until_playing(page, file, seconds=0):
-    condition = (
-        "player.currentSrc.includes(file) && player.currentTime > at && player.played.length"
-    )
-    page.wait_for_function(f"([file, at]) => {condition}", arg=[file, seconds + 0.2])
 
 
 def test_a_search_hit_plays_its_word_and_back_leads_to_the_search(site, page):
@@ -139,7 +125,7 @@ def test_shows_are_browsed_and_searches_filtered_by_programme_month_and_keyword(
     page.get_by_label("Programmes").select_option(label="Harbour Breakfast")
     page.get_by_text("Nothing found").wait_for()
     page.goto(site.address)
-    page.get_by_role("link", name="Harbour Breakfast", exact=True).first.click()
+    page.locator(".programmes").get_by_role("link", name="Harbour Breakfast").click()
     page.locator("h1", has_text="Harbour Breakfast").wait_for()
     assert_accessible(page)
     page.fill("#query", "bees")
@@ -165,7 +151,7 @@ def test_without_scripts_a_feed_leads_to_its_page_and_that_to_words_and_sound(si
         assert page.get_by_text("Pocket Casts").get_attribute("href").startswith("pktc://")
         page.click("article h3 a")
         assert "tomatoes stay green" in page.inner_text("#part2")
-        file = page.locator("#part2 audio").get_attribute("src")
+        file = page.locator("#part2 audio:visible").get_attribute("src")
         assert context.request.get(site.show.replace("2024-03-09.html", file)).ok
         facts = json.loads(page.text_content("[type='application/ld+json']"))
         assert (facts["@type"], len(facts["associatedMedia"])) == ("PodcastEpisode", 2)
@@ -210,8 +196,9 @@ def test_markup_stays_text_and_any_script_can_be_searched_even_from_disk(show, o
     assert MARKUP in page.inner_text("#part1")
     assert json.loads(page.text_content("[type='application/ld+json']"))["name"].startswith(MARKUP)
     assert page.locator("img").count() == 0
-    sample = "Ǆ İstanbul ΟΔΟΣ straße 한국어 नमस्ते สวัสดี ラジオ・ＦＭ５ x_y ½ don't"  # noqa: RUF001
-    assert page.evaluate("terms", sample) == terms(sample)
+    sample = "Łódź мой ёж ẞ الْمَدْرَسَة ۱۴ שָׁלוֹם ताज़ा "
+    sample += "Ǆ İstanbul ΟΔΟΣ straße 한국어 नमस्ते สวัสดี ラジオ・ＦＭ５ x_y ½ don't"  # noqa: RUF001
+    assert page.evaluate("wordsIn", sample) == words(sample)
 
 
 def test_a_large_archive_draws_and_fetches_little(other, out, page):
@@ -234,3 +221,81 @@ def test_a_large_archive_draws_and_fetches_little(other, out, page):
     page.fill("#query", "a26x")
     page.click("#more")
     page.locator("#list article").nth(39).wait_for()
+
+
+def test_a_double_click_leads_to_the_show_and_that_to_its_neighbour(site, page):
+    page.goto(site.address)
+    page.route("**/*.html", lambda route: (page.wait_for_timeout(200), route.continue_()))
+    page.locator(".cards h3 a").dblclick()
+    page.locator("#part2").wait_for()
+    assert page.url == site.show
+    assert page.inner_text("#part2 h2").startswith("07:01 · It is time for our")
+    assert page.inner_text(".hero q") in " ".join(page.locator("[data-at]").all_inner_texts())
+    page.goto(f"{site.address}other.html")
+    page.get_by_text("Previous show").click()
+    page.locator("#part2").wait_for()
+
+
+def test_a_shared_moment_waits_for_play_which_then_pauses_as_one_key_does(site, page):
+    page.add_init_script("""const { play } = HTMLMediaElement.prototype;
+        HTMLMediaElement.prototype.play = function () {
+            const refusal = new DOMException("", "NotAllowedError");
+            return window.isTapped ? play.call(this) : Promise.reject(refusal);
+        };
+        addEventListener("click", () => (window.isTapped = true), true);""")
+    page.goto(f"{site.show}#part2-12s")
+    page.get_by_role("link", name="Play", exact=True).click()
+    wait_until_playing(page, "-02.mp3", 12)
+    assert page.evaluate("player.played.start(0)") == pytest.approx(12, abs=0.1)
+    page.get_by_role("link", name="Pause", exact=True).click()
+    for key, is_paused in (("Shift", True), ("Space", False), ("k", True)):
+        page.keyboard.press(key)
+        assert page.evaluate("player.paused") == is_paused
+
+
+def test_without_scripts_a_moment_and_an_embed_have_their_players(site, browser):
+    with browser.new_context(java_script_enabled=False) as context:
+        page = context.new_page()
+        page.goto(f"{site.show}#part2-17s")
+        assert page.locator(".from audio:visible").get_attribute("src").endswith("-02.mp3#t=15")
+        page.set_viewport_size({"width": 300, "height": 140})
+        page.goto(f"{site.show}?embed=part2#embed-part2")
+        assert page.locator("#embed-part2").bounding_box() == {
+            "x": 0,
+            "y": 0,
+            "width": 300,
+            "height": 140,
+        }
+
+
+@pytest.mark.parametrize(("width", "ending"), [(320, "#part2"), (320, None), (220, "?embed=part2")])
+def test_all_is_in_sight_on_a_narrow_screen(site, page, width, ending):
+    page.set_viewport_size({"width": width, "height": 140 if width < 320 else 600})
+    page.goto(site.show + ending if ending else site.address)
+    if not ending:
+        page.click(".hero .play")
+        page.click("#subscribe summary")
+    page.locator("#toggle").wait_for()
+    outside = page.evaluate("""[...document.body.querySelectorAll("*")].filter((each) => {
+        const { left, right, bottom, width } = each.getBoundingClientRect();
+        const isLow = each.closest("#bar") && bottom > innerHeight;
+        return width && each.checkVisibility() && (left < 0 || right > innerWidth || isLow);
+    }).map((each) => each.outerHTML.slice(0, 80))""")
+    assert outside == []
+    if width == 320:
+        assert_accessible(page)
+
+
+def test_the_search_and_the_player_work_in_firefox(site, tmp_path):
+    with firefox(tmp_path) as browser:
+        browser.do("Navigate", url=site.address)
+        browser.at("#query", "ElementSendKeys", text="balcony")
+        browser.at(".moment")
+        player = "document.querySelector('#player')"
+        wait_for(lambda: browser.evaluate(f"{player}.currentTime > 19.5"), 30)
+        assert 17 < browser.evaluate(f"{player}.played.start(0)") < 20
+        assert browser.at(".hero .play", "GetElementText") == "Pause"
+        browser.at(".hero .play", "ElementSendKeys", text="k")
+        assert browser.evaluate(f"{player}.paused")
+        browser.do("Back")
+        browser.at(".moment mark", "GetElementText")

@@ -6,27 +6,31 @@ const FILTERS = ["q", "programme", "month", "keyword"];
 let latest = 0; // a slow answer must not replace that to a later search
 
 function marked(text, words) {
-  return [...new Intl.Segmenter([], { granularity: "word" }).segment(text)].map(({ segment }) => {
-    const hit = terms(segment).some((term) => words.some((word) => matches(term, word)));
-    return hit ? element("mark", {}, segment) : segment;
-  });
+  let done = 0;
+  const pieces = hitsIn(text, words).flatMap(({ start, end }) => (
+    start < done ? [] : [text.slice(done, start), element("mark", {}, text.slice(start, done = end))]));
+  return [...pieces, text.slice(done)];
 }
 
 function partView(page, [number, label, cues], words) {
   const hits = moments(cues, words, MOMENTS).map(({ start, text }) => (
     element("a", { className: "moment", href: page + momentOf(`part${number}`, start) },
-      element("b", {}, clock(start)), element("span", {}, ...marked(text, words)))));
-  const isNamed = terms(label).some((term) => words.some((word) => matches(term, word)));
-  const heading = element("h4", {}, element("a", { href: `${page}#part${number}` }, ...marked(label, words)));
-  return hits.length || isNamed ? [heading, ...hits] : [];
+      element("b", {}, clock(start)), element("span", { dir: "auto" }, ...marked(text, words)))));
+  const heading = element("h4", { dir: "auto" }, element("a", { href: `${page}#part${number}` }, ...marked(label, words)));
+  return hits.length || hitsIn(label, words).length ? [heading, ...hits] : [];
 }
 
-async function showView({ title, when, page, places, words: address }, words) {
-  const [href, parts] = [new URL(page, ROOT).href, words.length && address ? await load(address) : null];
-  return element("article", {},
-    element("a", { className: "play icon", href: `${href}#play`, ariaLabel: `${WORDS.play}: ${title}, ${when}` }),
-    element("h3", {}, element("a", { href }, ...marked(title, words))), element("p", { className: "faint" }, when),
-    ...(parts ? places.flatMap((place) => partView(href, parts[place], words)) : []));
+// Null if it has the characters of a word only as the end of one and the start of the next.
+async function showView({ title, when, page, words: address }, words) {
+  const [href, [notes, ...parts]] = [new URL(page, ROOT).href, words.length && address ? await load(address) : [""]];
+  const texts = [title, when, notes, ...parts.flatMap(([, label, cues]) => [label, ...cues.map(([, , text]) => text)])];
+  const has = (word) => texts.some((text) => fold(text).includes(word) && hitsIn(text, [word]).length);
+  if (!words.filter((word) => UNSPACED.test(word)).every(has)) return null;
+  const play = element("a", { className: "play icon", href: `${href}#play`, ariaLabel: `${WORDS.play}: ${title}, ${when}` });
+  play.dataset.play = `${title}, ${when}`;
+  return element("article", {}, play,
+    element("h3", { dir: "auto" }, element("a", { href }, ...marked(title, words))), element("p", { className: "faint" }, when),
+    ...parts.flatMap((part) => partView(href, part, words)));
 }
 
 // As many as the history remembers, so that Back finds the list as it was left.
@@ -34,14 +38,21 @@ async function drawShows(shows, words, turn) {
   const count = history.state?.count ?? PAGE;
   const views = await Promise.all(shows.slice(0, count).map((show) => showView(show, words)));
   if (turn !== latest) return;
-  const found = [WORDS.found_none, WORDS.found_one][shows.length] ?? WORDS.found;
-  byId("status").textContent = found.replace("{count}", shows.length);
-  byId("list").replaceChildren(...views);
+  const total = shows.length - views.filter((view) => !view).length;
+  byId("status").textContent = ([WORDS.found_none, WORDS.found_one][total] ?? WORDS.found).replace("{count}", total);
+  byId("list").replaceChildren(...views.filter(Boolean));
+  drawPlayer();
   byId("more").hidden = count >= shows.length;
   byId("more").onclick = () => {
     history.replaceState({ ...history.state, count: count + PAGE }, "");
     drawResults();
   };
+}
+
+// Each publish replaces some of the index, and a tab may be older than that.
+async function currentIndex(form) {
+  const fetched = await fetchPage(form.action);
+  return (form.dataset.index = (fetched ? fetched.getElementById("finder") : form).dataset.index);
 }
 
 async function drawResults() {
@@ -53,17 +64,20 @@ async function drawResults() {
     return value;
   });
   Object.assign(byId("keyword"), { hidden: !keyword, textContent: `${keyword} ×` });
-  const wanted = [...terms(query), ...(keyword ? [keywordTerm(keyword)] : [])];
+  const wanted = [...wantedBy(query), ...(keyword ? [exactTerm(keyword)] : [])];
   const isAsked = Boolean(wanted.length || programme || month);
   [byId("overview").hidden, byId("results").hidden] = [isAsked, !isAsked];
-  try {
-    const shows = isAsked ? await find(form.dataset.index, wanted) : [];
+  if (!isAsked) return byId("list").replaceChildren();
+  const draw = async () => {
+    const shows = await find(await currentIndex(form), wanted);
     const fitting = shows.filter((show) => (!programme || show.programme === programme) && (!month || show.month === month));
-    if (isAsked) await drawShows(fitting, terms(`${query} ${keyword}`), turn);
-    else byId("list").replaceChildren();
-  } catch {
-    if (turn === latest) byId("status").textContent = WORDS.search_failed;
-  }
+    await drawShows(fitting, wantedBy(`${query} ${keyword}`), turn);
+  };
+  return draw().catch(draw).catch(() => {
+    if (turn !== latest) return;
+    byId("status").textContent = WORDS.search_failed;
+    byId("list").replaceChildren();
+  });
 }
 
 function addressFor(form) {
@@ -83,7 +97,7 @@ function enterSearch() {
   if (location.hash.length > 1 && location.hash !== "#subscribe") { // as searches were once linked
     history.replaceState(null, "", `?q=${location.hash.slice(1)}`);
   }
-  form.oninput = ({ target }) => ask(target.id === "query");
+  byId("page").oninput = ({ target }) => target.form === form && ask(target.id === "query");
   byId("keyword").onclick = () => { form.elements.keyword.value = ""; ask(false); };
   return drawResults();
 }

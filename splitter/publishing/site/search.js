@@ -1,16 +1,45 @@
-// Reads the index that search.py writes, by the same rules.
+// Reads the index that search.py writes, by the same RULES.
 
 const LEAD_SECONDS = 0.8;
-const UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff";
-const LETTER = "[\\p{L}\\p{N}]";
-const TERM = new RegExp(`(?=${LETTER})[${UNSPACED}]|(?:(?![${UNSPACED}])${LETTER})+`, "gu");
+const LETTER = "[\\p{L}\\p{N}\\p{M}]";
+const WORD = new RegExp(`(?:(?=[${RULES.unspaced}])${LETTER})+|(?:(?![${RULES.unspaced}])${LETTER})+`, "gu");
+const UNSPACED = new RegExp(`^[${RULES.unspaced}]`);
+const OPTIONAL = new RegExp(RULES.optional, "g");
+const DATE = /\b(\d{4}|\d\d?)[-./](\d\d?)[-./](\d{4}|\d\d?)\b/g;
 
-const terms = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().match(TERM) ?? [];
+const fold = (text) => [...text.normalize("NFKD").toLowerCase().toUpperCase().toLowerCase().replace(OPTIONAL, "")]
+  .map((character) => RULES.replacements[character] ?? character).join("").normalize("NFC");
 
-const keywordTerm = (keyword) => `${terms(keyword).join("-")}#`;
+const wordsIn = (text) => fold(text).match(WORD) ?? [];
+const exactTerm = (text) => `${wordsIn(text).join("-")}#`;
+const segmenter = new Intl.Segmenter(document.documentElement.lang, { granularity: "word" });
 
-// A word matches from its beginning, once two characters of it are typed.
-const matches = (term, wanted) => ([...wanted].length > 1 ? term.startsWith(wanted) : term === wanted);
+// Chinese that is typed without spaces is several words only where the browser's dictionary is sure of that.
+function divided(word) {
+  const pieces = UNSPACED.test(word) ? [...segmenter.segment(word)].map(({ segment }) => segment) : [];
+  return pieces.length && pieces.every((piece) => piece.length > 1) ? pieces : [word];
+}
+
+// The words that a show must have. A date in figures is one, and "9th" is "9".
+function wantedBy(query) {
+  const dates = [...fold(query).matchAll(DATE)].map(([, first, second, third]) => (
+    `${first.padStart(2, "0")}-${second.padStart(2, "0")}-${first.length < 4 ? third.padStart(4, "2000") : third.padStart(2, "0")}#`));
+  const rest = fold(query).replace(DATE, " ").replace(/\b(\d\d?)(?:st|nd|rd|th|er)\b(?: of\b)?(?= +\p{L})/gu, "$1");
+  return [...dates, ...wordsIn(rest).flatMap(divided)];
+}
+
+// A word matches from its beginning, once two characters of it are typed. A number matches only itself.
+const isBegun = (term, wanted) => ([...wanted].length > 1 && /\D/.test(wanted) ? term.startsWith(wanted) : term === wanted);
+
+// Where a text has any of the words, as { word, start, end }. Without spaces, the browser knows where a word begins.
+function hitsIn(text, words) {
+  const segments = [...segmenter.segment(text)].filter(({ isWordLike }) => isWordLike);
+  return segments.flatMap(({ segment, index: start }) => words.flatMap((word) => {
+    if (!UNSPACED.test(word)) return wordsIn(segment).some((term) => isBegun(term, word)) ? [{ word, start, end: start + segment.length }] : [];
+    const length = [...Array(2 * word.length + 1).keys()].find((count) => fold(text.slice(start, start + count)) === word);
+    return length ? [{ word, start, end: start + length }] : [];
+  }));
+}
 
 const loaded = new Map();
 
@@ -26,38 +55,46 @@ function load(address) {
   return loaded.get(address);
 }
 
-async function partsWith(wanted, shards) {
+// What the index has of a word: itself, or the pairs of its characters.
+function termsOf(word) {
+  const characters = [...word];
+  const isPaired = UNSPACED.test(word) && characters.length > 1 && !word.endsWith("#");
+  return isPaired ? characters.slice(1).map((second, place) => characters[place] + second) : [word];
+}
+
+async function placesOf(wanted, shards) {
   const [first, second = 0] = [...wanted].map((character) => character.codePointAt(0));
   const shard = await load(shards[(first * 131 + second) % shards.length]);
-  return new Set(shard.flatMap(([term, parts]) => (matches(term, wanted) ? parts : [])));
+  return new Set(shard.flatMap(([term, places]) => (isBegun(term, wanted) ? places : [])));
 }
 
-// The shows of one volume, each with the places of those of its parts that have all the words.
-async function findIn([shows, ...shards], words) {
-  const sets = await Promise.all(words.map((word) => partsWith(word, shards)));
-  const hasAll = (part) => sets.every((set) => set.has(part));
-  if (sets.length && ![...sets[0]].some(hasAll)) return [];
-  let next = 0;
-  const found = (await load(shows)).map((show) => {
-    const first = (next += show.parts) - show.parts;
-    return { ...show, places: [...Array(show.parts).keys()].filter((place) => hasAll(first + place)) };
-  });
-  return found.filter(({ places }) => places.length);
+// The shows of one volume that have all the terms.
+async function findIn([shows, ...shards], terms) {
+  const sets = await Promise.all(terms.map((term) => placesOf(term, shards)));
+  const hasAll = (place) => sets.every((set) => set.has(place));
+  return sets.length && ![...sets[0]].some(hasAll) ? [] : (await load(shows)).filter((_, place) => hasAll(place));
 }
 
+// Newest first, but before all those whose title and date have every word.
 async function find(index, words) {
-  return (await Promise.all((await load(index)).map((volume) => findIn(volume, words)))).flat();
+  const shows = (await Promise.all((await load(index)).map((volume) => findIn(volume, words.flatMap(termsOf))))).flat();
+  const isNamed = ({ title, when }) => {
+    const terms = wordsIn(`${title} ${when}`);
+    return words.every((word) => terms.some((term) => isBegun(term, word)));
+  };
+  const named = new Set(shows.filter(isNamed));
+  return [...named, ...shows.filter((show) => !named.has(show))];
 }
 
 // The places in a transcript that have the most of the words. Within a cue, a word's time is
 // judged from its place, less a lead so that its start is not missed.
 function moments(cues, words, limit) {
-  const scored = cues.map(([cueStart, seconds, text], index) => {
-    const said = terms(text);
-    const score = words.filter((word) => said.some((term) => matches(term, word))).length;
-    const place = said.findIndex((term) => words.some((word) => matches(term, word)));
-    const start = cueStart + Math.max(0, seconds * place / said.length - LEAD_SECONDS);
-    return { start, score, text: `${text} ${cues[index + 1]?.[2] ?? ""}` };
+  const scored = cues.flatMap(([cueStart, seconds, text], index) => {
+    const folded = fold(text);
+    const hits = words.some((word) => folded.includes(word)) ? hitsIn(text, words) : [];
+    if (!hits.length) return [];
+    const start = cueStart + Math.max(0, seconds * hits[0].start / text.length - LEAD_SECONDS);
+    return [{ start, score: new Set(hits.map(({ word }) => word)).size, text: `${text} ${cues[index + 1]?.[2] ?? ""}` }];
   });
   const best = scored.reduce((most, { score }) => Math.max(most, score), 1);
   return scored.filter(({ score }) => score === best).slice(0, limit);

@@ -3,13 +3,15 @@
 const EMBED_HEIGHT = 140;
 let sounding = null;
 
-function showOnPage() {
-  const parts = [...document.querySelectorAll(".part")].map(({ id, dataset, children }) => ({
-    id, file: new URL(dataset.file, location).href, seconds: Number(dataset.seconds), label: children[0].textContent,
+function showIn(fetched, page) {
+  const parts = [...fetched.querySelectorAll(".part")].map((part) => ({
+    id: part.id, file: part.dataset.file, seconds: Number(part.dataset.seconds), label: part.querySelector("h2").textContent,
   }));
-  const [title, when] = ["h1", "time"].map((tag) => document.querySelector(tag)?.textContent);
-  return parts.length ? { page: pageOf(location.href), title, when, cover: byId("cover")?.src, parts } : null;
+  const { title, when } = fetched.getElementById("show")?.dataset ?? {};
+  return parts.length ? { page, title, when, cover: fetched.getElementById("cover")?.src, parts } : null;
 }
+
+const showOnPage = () => showIn(document, pageOf(location.href));
 
 const isInView = (node) => {
   const { top, bottom } = node.getBoundingClientRect();
@@ -22,7 +24,7 @@ function wordsAt(part, seconds) {
 
 // The page scrolls along only for somebody who is reading there.
 function followWords() {
-  const said = playing?.page === pageOf(location.href) ? wordsAt(currentPart().id, now()) : null;
+  const said = playback.show?.page === pageOf(location.href) ? wordsAt(currentPart().id, now()) : null;
   if (said === sounding) return;
   if (said && sounding?.isConnected && isInView(sounding)) said.scrollIntoView({ block: "nearest" });
   sounding?.classList.remove("sounding");
@@ -30,9 +32,16 @@ function followWords() {
 }
 
 // The address may end in #play, #part2 or #part2-34s.
+const linkedMoment = () => location.hash.match(/^#(?:play|(part\d+)(?:-(\d+)s)?)$/) ?? [];
+
 function goToMoment() {
-  const [show, [, part, seconds = 0]] = [showOnPage(), location.hash.match(/^#(?:play|(part\d+)(?:-(\d+)s)?)$/) ?? []];
-  if (!show || !(part ? byId(part) : location.hash === "#play")) return;
+  const [show, [isLinked, part, seconds = 0]] = [showOnPage(), linkedMoment()];
+  if (!show || !isLinked) return;
+  if (part && !byId(part)) {
+    byId("gone")?.remove();
+    byId("show").before(element("p", { id: "gone", role: "alert" }, `${WORDS.gone} ${WORDS.rest}`));
+    return;
+  }
   cueUp(show, part, Number(seconds));
   play();
   if (part) ((seconds && wordsAt(part, Number(seconds) + 1)) || byId(part)).scrollIntoView({ block: seconds ? "nearest" : "start" });
@@ -41,25 +50,25 @@ function goToMoment() {
 function embedCode(part) {
   const show = showOnPage();
   const title = `${show.title}: ${show.parts.find(({ id }) => id === part).label}`;
-  const frame = element("iframe", { src: `${show.page}?embed=${part}`, title, width: "100%", height: EMBED_HEIGHT, loading: "lazy" });
+  const frame = element("iframe", { src: `${show.page}?embed=${part}#embed-${part}`, title, width: "100%", height: EMBED_HEIGHT, loading: "lazy" });
   frame.style.border = 0;
   return frame.outerHTML;
 }
 
 // Only the player is left of the page, with that one part.
 function becomeEmbedded() {
-  const show = showOnPage();
-  const parts = show?.parts.filter(({ id }) => id === EMBEDDED) ?? [];
+  const show = published(pageOf(location.href), document);
   document.body.className = "embedded";
-  byId("page").replaceChildren(parts.length ? "" : element("p", {}, WORDS.gone));
+  byId("page").replaceChildren();
   byId("playing").target = "_blank";
-  if (parts.length) cueUp({ ...show, parts }, EMBEDDED, 0);
+  if (show) cueUp(show, EMBEDDED, Number(linkedMoment()[2] ?? 0));
+  else tell(WORDS.gone, true);
 }
 
-document.addEventListener("click", ({ target }) => {
+document.addEventListener("click", ({ target, detail }) => {
   const { at, embed, copy: text } = target.dataset ?? {};
   if (embed || text) copy(text ?? embedCode(embed));
-  if (at && getSelection().isCollapsed) {
+  if (at && detail < 2 && getSelection().isCollapsed) {
     cueUp(showOnPage(), target.closest(".part").id, Number(at));
     play();
   }
