@@ -13,7 +13,7 @@ from splitter.audio.cover import sample, shrunk
 from splitter.publishing.palette import main_colour
 from splitter.values.progress import Tracker
 
-_THUMBNAIL_PIXELS = 320
+THUMBNAIL_PIXELS, ICON_PIXELS = 320, 96
 
 
 class Assets:
@@ -46,14 +46,14 @@ class Assets:
         text = json.dumps(value, separators=(",", ":"))
         return self.add(f"document.currentScript.data={text}".encode(), ".js")
 
-    def thumbnail_of(self, cover: str) -> str | None:
+    def thumbnail_of(self, cover: str, pixels: int = THUMBNAIL_PIXELS) -> str | None:
         """A cover may have megabytes. None if it is gone, or is no picture after all."""
-        known: str | None = self._index.get("thumbnail", cover)
+        known: str | None = self._index.get(kind := f"thumbnail of {pixels}", cover)
         if known and self.keep(known):
             return known
-        if not (small := shrunk(self._read(cover), _THUMBNAIL_PIXELS, is_square=True)):
+        if not (small := shrunk(self._read(cover), pixels, is_square=True)):
             return None
-        self._index.put("thumbnail", [(cover, "", address := self.add(small, ".jpg"))])
+        self._index.put(kind, [(cover, "", address := self.add(small, ".jpg"))])
         return address
 
     def colour_of(self, thumbnail: str | None) -> tuple[float, float] | None:

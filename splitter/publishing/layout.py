@@ -10,7 +10,7 @@ from splitter.archive.transcripts import edited_transcripts
 from splitter.archive.workspace import Workspace, workspace
 from splitter.audio.pool import Cores
 from splitter.pipeline.words import update_words
-from splitter.publishing.assets import Assets
+from splitter.publishing.assets import ICON_PIXELS, Assets
 from splitter.publishing.catalogue import Catalogue
 from splitter.publishing.channel import PAGE, Channel
 from splitter.publishing.entries import entries_of
@@ -90,7 +90,8 @@ class _Site:
         return Publication(folder, self._catalogue.shows, documents, files, assets.needed, warnings)
 
     def _section(self, channel: Channel, page: str) -> Section:
-        return Section(channel, page, channel.cover and self._assets.thumbnail_of(channel.cover))
+        cover, small = channel.cover, self._assets.thumbnail_of
+        return Section(channel, page, cover and small(cover), cover and small(cover, ICON_PIXELS))
 
     def _place_shows(self, documents: list[str]) -> None:
         paths = (self._archive.folder / name for name in documents)

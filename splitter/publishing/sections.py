@@ -31,6 +31,7 @@ class Section:
     channel: Channel
     page: str
     thumbnail: str | None
+    icon: str | None
     shows: list["Published"] = field(default_factory=list)
 
     @cached_property
@@ -39,7 +40,7 @@ class Section:
 
     @cached_property
     def stamp(self) -> str:
-        return stamp_of([self.channel, self.page, self.thumbnail])[:20]
+        return stamp_of([self.channel, self.page, self.thumbnail, self.icon])[:20]
 
     @property
     def feed(self) -> str:

@@ -12,11 +12,12 @@ const fold = (text) => [...text.normalize("NFKD").toLowerCase().toUpperCase().to
 
 const wordsIn = (text) => fold(text).match(WORD) ?? [];
 const exactTerm = (text) => `${wordsIn(text).join("-")}#`;
-const segmenter = new Intl.Segmenter(document.documentElement.lang, { granularity: "word" });
+let segmenter;
+const segmentsOf = (text) => [...(segmenter ??= new Intl.Segmenter([], { granularity: "word" })).segment(text)];
 
 // Chinese that is typed without spaces is several words only where the browser's dictionary is sure of that.
 function divided(word) {
-  const pieces = UNSPACED.test(word) ? [...segmenter.segment(word)].map(({ segment }) => segment) : [];
+  const pieces = UNSPACED.test(word) ? segmentsOf(word).map(({ segment }) => segment) : [];
   return pieces.length && pieces.every((piece) => piece.length > 1) ? pieces : [word];
 }
 
@@ -33,7 +34,7 @@ const isBegun = (term, wanted) => ([...wanted].length > 1 && /\D/.test(wanted) ?
 
 // Where a text has any of the words, as { word, start, end }. Without spaces, the browser knows where a word begins.
 function hitsIn(text, words) {
-  const segments = [...segmenter.segment(text)].filter(({ isWordLike }) => isWordLike);
+  const segments = segmentsOf(text).filter(({ isWordLike }) => isWordLike);
   return segments.flatMap(({ segment, index: start }) => words.flatMap((word) => {
     if (!UNSPACED.test(word)) return wordsIn(segment).some((term) => isBegun(term, word)) ? [{ word, start, end: start + segment.length }] : [];
     const length = [...Array(2 * word.length + 1).keys()].find((count) => fold(text.slice(start, start + count)) === word);

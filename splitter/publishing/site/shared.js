@@ -29,8 +29,8 @@ function tell(text, isLasting = false) {
 }
 
 // So that they hold whatever address the browser shows.
-function resolveAddresses(node, page) {
-  for (const name of ["href", "src", "action", "data-file"]) {
+function resolveAddresses(node, page, ...more) {
+  for (const name of ["href", "action", "data-file", ...more]) {
     for (const each of node.querySelectorAll(`[${name}]`)) {
       const address = each.getAttribute(name);
       if (!/^[a-z]+:/.test(address)) each.setAttribute(name, new URL(address, page));
@@ -51,7 +51,7 @@ async function fetchPage(page) {
   if (!fetched.getElementById("page")) return false;
   // Parsed apart, what is meant for a browser without scripts would be live.
   for (const node of fetched.querySelectorAll("noscript")) node.remove();
-  resolveAddresses(fetched, page);
+  resolveAddresses(fetched, page, "src");
   return fetched;
 }
 
