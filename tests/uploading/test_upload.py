@@ -58,6 +58,7 @@ def test_only_public_files_go_and_then_only_changes(place, station, other):
     changed = {name for name, version in place.versions().items() if before.get(name) != version}
     sent = {name for name in changed if not name.startswith("site-data/")}
     pages = {"index.html", "other.html", "sitemap.xml", *filter(lambda n: "month-" in n, sent)}
+    pages.add("show.html")  # which leads to its new neighbour
     assert sent == {"other-01.mp3", "other-episode.mp3", "feed.xml", *pages}
 
     place.delete("show-01.mp3")
