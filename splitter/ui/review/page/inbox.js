@@ -224,6 +224,8 @@ function draw(mayScroll = false) {
   if (!list.includes(current)) [current] = list;
   drawn = Math.max(drawn, list.indexOf(current) + 2);
   const isElsewhere = document.activeElement.closest("#filters, #found, #week");
+  const topOfCurrent = () => rows.get(current)?.getClientRects()[0]?.top;
+  const top = topOfCurrent();
   const [nodes, { children }] = [list.slice(0, drawn).map(row), byId("shows")];
   if (nodes.length !== children.length || nodes.some((node, n) => node !== children[n])) byId("shows").replaceChildren(...nodes);
   byId("more").hidden = drawn >= list.length;
@@ -231,6 +233,7 @@ function draw(mayScroll = false) {
   byId("summary").textContent = `${title} · ${counted(list.length, "show")} · ${held} held`;
   const exposed = shows.filter((show) => show.still_public).map((show) => show.title);
   byId("exposed").textContent = exposed.length ? `Still public: ${exposed.join(", ")}` : "";
+  if (scrollY && top >= 0 && top < innerHeight) scrollBy(0, topOfCurrent() - top); // rows above it may have grown
   if (!isElsewhere && (mayScroll || document.activeElement === document.body)) rows.get(current)?.focus({ preventScroll: !mayScroll });
 }
 
