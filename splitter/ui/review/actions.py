@@ -102,7 +102,8 @@ class Action:
         if self._takedown:
             self._note(self._reconciler(tracker).take_down_repeats())
             lost, warnings = takedown.aftermath(archive, self._takedown)
-            self.notices += (f"The same talk is withdrawn from {archive.name_of(p)}." for p in lost)
+            if names := ", ".join(map(archive.name_of, lost)):
+                self.notices.append(f"The same talk is withdrawn from {names}.")
             self.notices += warnings
 
     def _save(self, edits: editing.Edits, tracker: Tracker) -> None:

@@ -198,9 +198,9 @@ function remarksOn(show) {
   const again = isAtWork ? [] : [button("Try again", () => act(show, "again"))];
   return [
     condemned === show && line("asking", "Listeners will no longer get it. ", button("Really withdraw?", () => act(show, "withdraw"))),
-    show.still_public && line("error", "Still public: it is not off the web server yet. ", ...again),
     isAtWork && line("", progressOf(show.saving)),
     ...(show.notes ?? []).map((text) => line("asking", text)),
+    show.still_public && line("error", "Still public: it is not off the web server yet. ", ...again),
   ].filter(Boolean);
 }
 
