@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from splitter.audio.mp3 import id3_bytes
+
 _CHUNK_BYTES = 2**20
 _LONGEST_PAGE_BYTES = 2**16
 _SLATES = {b"bext": struct.Struct("256s64x10s8s"), b"cart": struct.Struct("4x64s384x10s8s")}
@@ -13,14 +15,6 @@ _SLATES = {b"bext": struct.Struct("256s64x10s8s"), b"cart": struct.Struct("4x64s
 _FIRST_PAGE = re.compile(
     rb"OggS\0\x02\0{8}.{12}\x01.(\x01vorbis.{9}|OpusHead..|\x7fFLAC.{22}...)", re.DOTALL
 )
-
-
-def id3_bytes(head: bytes) -> int:
-    """The length of the ID3v2 tag that a file begins with, or 0."""
-    if not re.match(rb"ID3[\2-\4]..[\0-\x7f]{4}", head, re.DOTALL):
-        return 0
-    size = sum(byte << shift for byte, shift in zip(head[6:10], (21, 14, 7, 0), strict=True))
-    return size + (20 if head[5] & 0x10 else 10)
 
 
 def _wav_chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:

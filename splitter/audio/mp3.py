@@ -68,7 +68,8 @@ def id3_bytes(data: bytes, place: int = 0) -> int:
     head = data[place : place + 10]
     if len(head) < 10 or head[:3] != b"ID3" or head[3] > 4 or max(head[6:]) > 0x7F:
         return 0
-    return 10 + sum(byte << shift for byte, shift in zip(head[6:], (21, 14, 7, 0), strict=True))
+    size = sum(byte << shift for byte, shift in zip(head[6:], (21, 14, 7, 0), strict=True))
+    return size + (20 if head[3] == 4 and head[5] & 0x10 else 10)  # with its footer
 
 
 def frames_in(file: BinaryIO, start: int | None = None) -> Iterator[tuple[int, bytes]]:

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 
 import ffmpeg
 
-from splitter.audio import containers, frames
+from splitter.audio import containers, frames, mp3
 from splitter.audio.process import Ffmpeg
 from splitter.audio.recording import (
     CONTAINERS,
@@ -97,7 +97,8 @@ def _header(path: Path, file: BinaryIO, head: bytes, tracker: Tracker) -> _Heade
         {"ignore_length": 1} if containers.wav_outgrew_header(file, path.stat().st_size) else {}
     )
     header = opened(**outgrown)
-    if not header.container and (tag := containers.id3_bytes(head)):  # where none belongs
+    # A tag where none belongs. ffmpeg 5 opens an MP4 behind one, and then misses all its offsets.
+    if (header.container or "mov") == "mov" and (tag := mp3.id3_bytes(head)):
         untagged = opened(**outgrown, piece=(tag, 0))
         header = untagged if untagged.container else header
     if "not on whitelist" in header.log:  # perhaps for its extension alone, as with .jpg
