@@ -98,7 +98,7 @@ def _header(path: Path, file: BinaryIO, head: bytes, tracker: Tracker) -> _Heade
     )
     header = opened(**outgrown)
     # A tag where none belongs. ffmpeg 5 opens an MP4 behind one, and then misses all its offsets.
-    if (header.container or "mov") == "mov" and (tag := mp3.id3_bytes(head)):
+    if (not header.container or header.container == "mov") and (tag := mp3.id3_bytes(head)):
         untagged = opened(**outgrown, piece=(tag, 0))
         header = untagged if untagged.container else header
     if "not on whitelist" in header.log:  # perhaps for its extension alone, as with .jpg

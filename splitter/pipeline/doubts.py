@@ -83,12 +83,16 @@ def settle(
 
 
 def _to_clean(manifest: Manifest, talk: Sequence[Interval]) -> Sequence[Interval]:
-    """Talk that was left out seldom is dry."""
+    """Talk that was left out mostly has music under it, which goes unless beds are licensed."""
     return () if manifest.settings.keep_beds else talk
 
 
 def _widened(manifest: Manifest, new: Sequence[Interval]) -> list[Segment]:
-    """A segment never sounds in a hole that it encloses, so it ends with one that has new talk."""
+    """The segments with the new talk added.
+
+    A hole stays silent while a segment encloses it, so a segment is divided where the new talk
+    lies in a hole.
+    """
     old, opened = manifest.result.segments, [h for h in manifest.holes if within(new, h)]
     parts = merged([*without(old, opened), *new])
     return [

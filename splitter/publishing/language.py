@@ -1,12 +1,13 @@
 """The site's own words. Each language has one file in `site/languages`, and Babel has the dates."""
 
 import tomllib
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from splitter.values.locales import locale_of
 
 if TYPE_CHECKING:
     from babel import Locale
@@ -38,12 +39,11 @@ class Language:
 
     @cached_property
     def _locale(self) -> "Locale":
-        from babel import Locale, UnknownLocaleError
+        """British English stands in for plain English, and for a language that is unknown."""
+        from babel import Locale
 
-        for code in (self.code, self.code.partition("-")[0]) * (self.code != "en"):
-            with suppress(ValueError, UnknownLocaleError):
-                return Locale.parse(code, sep="-")
-        return Locale("en", "GB")
+        own = None if self.code == "en" else locale_of(self.code)
+        return own or Locale("en", "GB")
 
 
 @cache

@@ -3,13 +3,14 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from splitter.archive.index import stamp_of
 from splitter.archive.pages import GENERATOR
 from splitter.publishing.assets import Assets
 from splitter.publishing.language import SOURCES
@@ -22,7 +23,7 @@ from splitter.publishing.titles import name_of
 from splitter.publishing.wording import cues_in
 from splitter.textfiles.webvtt import Cue, paragraphs_of
 from splitter.values.progress import Tracker
-from splitter.values.text import clock_time, plain
+from splitter.values.text import clock_time
 
 SITEMAP = "sitemap.xml"
 _SCRIPTS = (
@@ -90,7 +91,7 @@ class Pages:
         self._templates.globals |= {**shared, "generator": GENERATOR, "station": station}
 
     def add_shows(self, section: Section, tracker: Tracker) -> None:
-        """Those whose own section it is. Each leads to its neighbours there."""
+        """Write a page for each show that belongs to this section, with links to its neighbours."""
         shows = [None, *section.shows, None]
         for newer, each, older in zip(shows, section.shows, shows[2:], strict=False):
             tracker.check()
@@ -103,7 +104,7 @@ class Pages:
     def _render_show(self, each: Published, *beside: Published | None) -> bytes:
         show, language = each.show, each.section.language
         chapters = [
-            Chapter(part, name_of(show, part, cues, language), [*_paragraphs(cues)])
+            Chapter(part, name_of(show, part, cues, language), [*paragraphs_of(cues)])
             for part in show.parts
             for cues in [cues_in(show, part, {})]
         ]
@@ -171,13 +172,8 @@ def _overview(section: Section) -> dict[str, Any]:
     return {"months": [*section.months], "keywords": keywords, "has_words": section.has_words}
 
 
-def _paragraphs(cues: Iterable[Cue]) -> Iterator[list[Cue]]:
-    return paragraphs_of(Cue(cue.start, cue.end, plain(cue.text)) for cue in cues)
-
-
 def _tile(title: str) -> tuple[str, int]:
-    """In place of a picture: initials, and by how many degrees the station's colour is turned."""
+    """What stands in for a picture: initials, and the degrees by which the site's hue is turned."""
     initials = [word[0] for word in title.split() if word[0].isalpha()]
-    return "".join(initials[-2:]).upper(), hashlib.sha256(ascii(title).encode()).digest()[
-        0
-    ] % 9 * 20 - 80
+    degrees = range(-80, 81, 20)
+    return "".join(initials[-2:]).upper(), degrees[int(stamp_of(title)[:2], 16) % len(degrees)]

@@ -35,7 +35,7 @@ def _replacements() -> dict[str, str]:
 
 
 def rules() -> dict[str, object]:
-    """For `search.js`."""
+    """These go into the site's script, so that `search.js` folds words as this module does."""
     return {"unspaced": _UNSPACED, "optional": _OPTIONAL, "replacements": _replacements()}
 
 
@@ -47,7 +47,7 @@ def _word() -> re.Pattern[str]:
 
 
 def words(text: str) -> list[str]:
-    """Without case or accents. In a script that has no spaces, a word is all up to a full stop."""
+    """Case and accents are folded. In a script with no spaces, only punctuation ends a word."""
     if text.isascii():
         return re.findall("[a-z0-9]+", text.lower())
     folded = unicodedata.normalize("NFKD", text).lower().upper().lower()
@@ -61,10 +61,10 @@ def terms(text: str) -> list[str]:
     found = words(text)
     if text.isascii():
         return found
-    return [term for word in found for term in _grams(word) or [word]]
+    return [term for word in found for term in _ngrams(word) or [word]]
 
 
-def _grams(word: str) -> list[str]:
+def _ngrams(word: str) -> list[str]:
     is_unspaced = re.match(f"[{_UNSPACED}]", word)
     return [*word, *(word[n : n + 2] for n in range(len(word) - 1))] if is_unspaced else []
 

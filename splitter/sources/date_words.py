@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from contextlib import suppress
 from functools import cache, lru_cache
+
+from splitter.values.locales import locale_of
 
 WORD = r"[^\s\d_.,;:/()\[\]'’+&#-]{3,}+"  # unlike \w, this has the marks of accents and vowels
 _ENGLISH = {
@@ -36,21 +37,16 @@ def _place_of(word: str, kind: str, language: str | None) -> int | None:
 @cache
 def _names(kind: str, language: str | None) -> list[tuple[int, str]]:
     """In each of their grammatical forms, from the Unicode CLDR."""
-    if (code := (language or "en").replace("-", "_").lower()).partition("_")[0] == "en":
+    if not language or re.match("(?i)en($|[-_])", language) or not (locale := locale_of(language)):
         return []
-    from babel import Locale, UnknownLocaleError
-
-    for each in (code, code.partition("_")[0]):
-        with suppress(UnknownLocaleError, ValueError):
-            forms = getattr(Locale.parse(each), kind)
-            return [
-                (number - (kind == "months"), _folded(word))
-                for context in ("format", "stand-alone")
-                for width in ("wide", "abbreviated")
-                for number, name in forms[context][width].items()
-                for word in re.findall(WORD, name)
-            ]
-    return []
+    forms = getattr(locale, kind)
+    return [
+        (number - (kind == "months"), _folded(word))
+        for context in ("format", "stand-alone")
+        for width in ("wide", "abbreviated")
+        for number, name in forms[context][width].items()
+        for word in re.findall(WORD, name)
+    ]
 
 
 def _folded(word: str) -> str:

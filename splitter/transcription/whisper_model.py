@@ -24,7 +24,7 @@ _FILES = ["config.json", "generation_config.json", "preprocessor_config.json", "
 
 
 def check_model(model: str) -> None:
-    """Whether it is there, or could be fetched. No weights are downloaded."""
+    """Raises unless the model is there, or could be fetched. No weights are downloaded."""
     try:
         if os.path.isdir(model):
             _check_files(Path(model), model)
@@ -36,7 +36,7 @@ def check_model(model: str) -> None:
 
 
 def _check_files(source: Path, model: str) -> bool:
-    """Whether they are converted already."""
+    """Raises if a file is missing. Returns whether the model is in CTranslate2's format."""
     is_converted = (source / "model.bin").exists()
     # Without a tokenizer of its own, the runtime would quietly fetch another model's.
     for name in ("tokenizer.json",) if is_converted else _FILES[:4]:

@@ -1,6 +1,6 @@
 // A tab may stay open for days. This asks the server whether its talk is still published,
 // and takes the sound up again after the network was lost.
-/* global CAN_FETCH, EMBEDDED, WORDS, audio, byId, cueUp, currentPart, fetchPage, forget, install, now, pageOf, pause, play, playback, showIn, tell */
+/* global CAN_FETCH, EMBEDDED, WORDS, audio, byId, cueUp, currentPart, dismiss, fetchPage, forget, install, now, pageOf, pause, play, playback, showIn, tell */
 
 const CHECK_MS = 60_000;
 const WATCH_MS = 2000;
@@ -8,7 +8,7 @@ const STALL_MS = 8000;
 const TRIES = 3; // at one place
 const watch = { aliveAt: 0, failures: 0, failedAt: 0, isAsking: false };
 
-// Only those of its parts that an embed is of.
+// The show as a fetched page has it, or null. An embed has only its own part.
 function published(page, fetched) {
   const show = fetched && showIn(fetched, page);
   const parts = show ? show.parts.filter(({ id }) => !EMBEDDED || id === EMBEDDED) : [];
@@ -57,9 +57,7 @@ async function recover() {
 }
 
 for (const name of ["play", "progress", "timeupdate"]) audio.addEventListener(name, () => (watch.aliveAt = performance.now()));
-audio.addEventListener("playing", () => {
-  if (byId("notice").textContent === WORDS.offline) tell("");
-});
+audio.addEventListener("playing", () => dismiss(WORDS.offline));
 audio.addEventListener("play", checkPlaying);
 audio.addEventListener("error", recover);
 addEventListener("online", recover);

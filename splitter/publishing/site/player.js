@@ -19,6 +19,8 @@ function storage(use) {
   }
 }
 
+const saveMemory = () => storage((store) => store.setItem(ROOT, JSON.stringify(memory)));
+
 const currentPart = () => playback.show.parts[playback.show.index];
 
 // Nothing is fetched until it is played, and so long the place stands only in the address.
@@ -35,7 +37,7 @@ function remember() {
   const others = Object.entries(memory.places).filter(([page]) => page !== playback.show.page).slice(-REMEMBERED_SHOWS);
   const place = [playback.show.page, [currentPart().id, now()]];
   Object.assign(memory, { places: Object.fromEntries(isOver ? others : [...others, place]), last: isOver ? null : playback.show });
-  storage((store) => store.setItem(ROOT, JSON.stringify(memory)));
+  saveMemory();
 }
 
 // Without a part, or if that has gone, it is where the listener left off, or else the beginning.
@@ -58,13 +60,13 @@ function cueUp(show, part, seconds) {
   drawPlayer();
 }
 
-// Of a show that has been withdrawn.
+// Empties the bar, once its show has been withdrawn.
 function forget() {
   Object.assign(playback, { show: null, isWanted: false });
   audio.removeAttribute("src");
   audio.load();
   memory.last = null;
-  storage((store) => store.setItem(ROOT, JSON.stringify(memory)));
+  saveMemory();
   byId("bar").hidden = true;
   if (navigator.mediaSession) navigator.mediaSession.metadata = null;
   drawPlayer();
@@ -81,7 +83,7 @@ function play() {
 function pause() {
   playback.isWanted = false;
   audio.pause();
-  if (byId("notice").textContent === WORDS.offline) tell("");
+  dismiss(WORDS.offline);
   drawPlayer();
 }
 

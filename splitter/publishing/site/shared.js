@@ -28,6 +28,9 @@ function tell(text, isLasting = false) {
   if (text && !isLasting) noticeTimer = setTimeout(tell, NOTICE_MS, "");
 }
 
+// Takes that notice down, and leaves any other.
+const dismiss = (text) => byId("notice").textContent === text && tell("");
+
 // So that they hold whatever address the browser shows.
 function resolveAddresses(node, page, ...more) {
   for (const name of ["href", "action", "data-file", ...more]) {
