@@ -71,14 +71,15 @@ def shrunk(picture: bytes, pixels: int, *, is_square: bool = False) -> bytes | N
     if not (seen := picture and sample(picture)):
         return None
     weight, light = sum(p[3] for p in seen), sum(max(p[1], sum(p[:3]) / 3) * p[3] for p in seen)
-    ground = "0x1c1c1c" if light > 190 * weight else "white"
+    ground = 28 if light > 190 * weight else 255
     size, is_logo = f"{pixels}:{pixels}", weight < 250 * len(seen)
     fit = f"scale={size}:force_original_aspect_ratio=decrease"
     if is_square and is_logo:
         fit += f",pad={size}:-1:-1:black@0"
     elif is_square:
         fit = f"scale={size}:force_original_aspect_ratio=increase,crop={size}"
-    flatten = f"split[a][b];[a]drawbox=c={ground}:t=fill:replace=1[a];[a][b]overlay=format=rgb"
+    fill = f"lutrgb=r={ground}:g={ground}:b={ground}:a=255"
+    flatten = f"split[a][b];[a]{fill}[ground];[ground][b]overlay=format=rgb"
     return _converted(picture, f"format=rgba,{fit},{flatten},format=yuvj420p", "mjpeg")
 
 
