@@ -1,7 +1,6 @@
 """An SFTP server, reached as `ssh` would: by `~/.ssh/config`, its keys and its known hosts."""
 
 import asyncio
-import getpass
 import os
 import posixpath
 import re
@@ -64,10 +63,14 @@ def _files_for(host: str, port: int | None, user: str) -> dict[str, Any]:
 
     asyncssh would fail on them, and would take `UserKnownHostsFile none` to trust every host.
     """
-    paths = _existing(["~/.ssh/config"])
-    config: Any = asyncssh.config.SSHClientConfig.load(
-        None, paths, False, False, True, getpass.getuser(), user or (), host, port or ()
-    )
+    config: Any = asyncssh.SSHClientConnectionOptions(
+        config=_existing(["~/.ssh/config"]),
+        host=host,
+        port=port or (),
+        username=user or (),
+        client_keys=None,
+        known_hosts=None,
+    ).config
     hosts = config.get("UserKnownHostsFile", ["~/.ssh/known_hosts", "~/.ssh/known_hosts2"])
     hosts = _existing([*hosts, *config.get("GlobalKnownHostsFile", ["/etc/ssh/ssh_known_hosts"])])
     found: dict[str, Any] = {"known_hosts": asyncssh.read_known_hosts(hosts)}
