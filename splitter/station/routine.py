@@ -29,7 +29,7 @@ from splitter.values.errors import Faults, OutputError, SettingsError, noting, o
 from splitter.values.progress import Progress, Tracker
 from splitter.values.results import Result
 from splitter.values.settings import Settings, stream_of
-from splitter.values.text import is_address, without_secrets
+from splitter.values.text import without_secrets
 
 _LOCK = ".splitter-running"
 _PUBLISHING_SHARE = 0.1  # of the time for which a run cuts
@@ -115,7 +115,7 @@ def _work(
     """Gives the manifests of the shows that were cut, and the warnings that hold."""
     snapshot, (cutting, publishing) = Snapshot(archive, settings, tracker), tracker.divide([20, 1])
     standing = None if adopt else snapshot.warnings_if_idle()
-    if standing is not None and not is_address(settings.upload or ""):  # a server has no snapshot
+    if standing is not None and snapshot.vouches_for_copy():
         return [], standing
     meanwhile = _Meanwhile(archive, settings, cutting, publishes=not adopt)
     cut = _cut(settings, done, meanwhile) if standing is None else []

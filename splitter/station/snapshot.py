@@ -1,7 +1,8 @@
 """Tell from a snapshot of the files' states that a run has nothing to do, as most have.
 
 A full look at a year's archive takes the state of every file, and that takes too long to do four
-times an hour. A snapshot misses only a file that is changed in place, in a large archive.
+times an hour. Of a large archive, a snapshot misses a file that is changed in place. Of its copy on
+a server, it sees only the marker, which a backup that is older than any decision would set back.
 """
 
 import hashlib
@@ -17,6 +18,7 @@ from splitter.archive.names import list_folder
 from splitter.archive.tree import SITE_DATA
 from splitter.sources.discovery import walk
 from splitter.sources.settling import unsettled_among
+from splitter.uploading.copies import Copy, whole_address
 from splitter.values.progress import Tracker
 from splitter.values.settings import Settings, for_programme, stream_of
 from splitter.values.text import is_address
@@ -39,12 +41,21 @@ class Snapshot:
         ended, warnings = self._archive.index.get("idle", "", self._state()) or (0, [])
         return warnings if 0 <= time.time() - ended < _FULL_LOOK_SECONDS else None
 
+    def vouches_for_copy(self) -> bool:
+        """Ask only if it is idle. A small archive's server is simply listed."""
+        if not is_address(upload := self._settings.upload or ""):
+            return True
+        return self._is_large() and Copy(self._archive, whole_address(upload), True).is_marked()
+
     def note(self, warnings: list[str], decided: int) -> None:
         """After a run with no fault. `decided` is the record's `changes` before it published."""
         archive, published = self._archive, self._archive.tree.manifests
         archive.summaries(afresh=True)
         if (published, decided) == (archive.tree.manifests, archive.decisions().changes):
             archive.index.put("idle", [("", self._state(), (time.time(), warnings))])
+
+    def _is_large(self) -> bool:
+        return sum(map(len, self._archive.tree.names.values())) > _MOST_FILES
 
     def _state(self) -> str:
         archive, tree, upload = self._archive, self._archive.tree, self._settings.upload
@@ -54,7 +65,7 @@ class Snapshot:
         tops = [archive.folder, *[Path(upload or "")] * bool(upload and not is_address(upload))]
         places = [top / folder for top in tops for folder in (*folders, SITE_DATA)]
         paths = [*tree.hidden, *(place for place in places if place != archive.folder)]
-        if sum(map(len, tree.names.values())) <= _MOST_FILES:
+        if not self._is_large():
             paths += (place / name for place in places for name in list_folder(place))
         paths = [path for path in paths if not path.name.startswith(".splitter-run")]  # our own
         hasher.update(ascii((tree.manifests, *_states(paths))).encode())

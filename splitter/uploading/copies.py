@@ -80,6 +80,13 @@ class Copy:
         except OSError:  # the upload will tell, and the marker still guards it then
             return
 
+    def is_marked(self) -> bool:
+        """Whether it still has the marker of an upload that went well. If not, one will say why."""
+        with suppress(OSError, SplitterError), _connect(self.address) as destination:
+            is_ours = Marker.read(destination) == Marker.of(self.archive)
+            return is_ours and not self._ledger.get("fault")
+        return False
+
     def take_down(self, tracker: Tracker) -> None:
         """At once and by name, though another upload may hold the lock for hours."""
         ledger = self._ledger

@@ -36,6 +36,15 @@ class Marker:
     last: str = ""
 
     @classmethod
+    def of(cls, archive: Archive) -> "Marker":
+        decisions = archive.decisions()
+        if not (ids := decisions.of("", "archive")):
+            return cls(place=_hash(place_of(archive)))
+        return cls(
+            ids[-1].id, _hash(place_of(archive)), next(reversed(decisions.all.values())).link
+        )
+
+    @classmethod
     def read(cls, destination: Destination) -> "Marker | None":
         try:
             facts = json.loads(destination.read(MARKER, _LARGEST_BYTES))
@@ -110,10 +119,7 @@ def mark(destination: Destination, marker: Marker | None, archive: Archive) -> M
     """Bring the marker up to the record's last line."""
     if not archive.decisions().of("", "archive"):
         add(archive.root, Decision.now("archive"))
-    decisions = archive.decisions()
-    last = next(reversed(decisions.all.values())).link
-    new = Marker(decisions.of("", "archive")[-1].id, _hash(place_of(archive)), last)
-    if new != marker:
+    if (new := Marker.of(archive)) != marker:
         destination.write(MARKER, BytesIO(json.dumps(asdict(new)).encode()))
     return new
 

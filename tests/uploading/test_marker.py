@@ -6,6 +6,9 @@ import time
 
 import pytest
 
+from splitter.station import snapshot
+from splitter.uploading import copies
+from splitter.uploading.mirror import Mirror
 from tests.support import Station, assert_one_line, holding, posix_only, probe, two_talks, write
 from tests.uploading.conftest import everywhere, public
 from tests.uploading.servers import MARKER, Folder, Minio, Sshd
@@ -234,3 +237,28 @@ def test_a_bucket_caches_briefly_has_a_home_page_and_is_asked_little(place, stat
         monkeypatch.setenv(name, station.environment.pop(name))
     station.run_silently()
     assert asked == [("GetObject", f"the talk/{MARKER}"), ("ListObjectsV2", None)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("place", [Sshd, Minio], indirect=True)
+def test_a_large_archive_lists_its_server_only_if_the_marker_has_changed(
+    place, station, monkeypatch
+):
+    for name, value in place.environment.items():
+        monkeypatch.setenv(name, value)
+    listings, listing, station.environment = [], Mirror.listing, {}
+    monkeypatch.setattr(snapshot, "_MOST_FILES", 0)
+    monkeypatch.setattr(Mirror, "listing", lambda *a: (listings.append(1), listing(*a))[1])
+    with copies._connect(place.address) as destination:
+        backup = place.contents() | {MARKER: destination.read(MARKER, 4096)}
+    station.do("withdraw", station.out / "show-02.mp3")
+    station.run_silently()
+    listings.clear()
+    station.run_silently()
+    assert not listings
+    for name, data in backup.items():
+        place.put(name, data)
+    station.run_silently()
+    assert "show-02.mp3" not in place.contents()
+    place.stop()
+    assert_one_line(station.run(), 1, "the upload has failed")
