@@ -14,7 +14,7 @@ if TYPE_CHECKING:
         SplitterError,
     )
     from splitter.values.progress import Progress
-    from splitter.values.results import Note, Result, Segment
+    from splitter.values.results import Note, Result, Segment, Track
     from splitter.values.settings import Settings
 
 __version__ = "2.0.0"
@@ -31,6 +31,7 @@ __all__ = [
     "Settings",
     "SettingsError",
     "SplitterError",
+    "Track",
     "analyse",
     "split",
     "split_all",

@@ -10,22 +10,23 @@ from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.corrections import corrected, extended
 from splitter.analysis.detection import Detection, DetectorFactory
 from splitter.analysis.detectors.guarded import Decoded
-from splitter.analysis.matching.matcher import Matcher
+from splitter.analysis.matching.recogniser import Recogniser, Recognition
 from splitter.analysis.matching.removal import without_spots
-from splitter.analysis.matching.spots import library_of
 from splitter.analysis.overview import Waveform, overview
 from splitter.analysis.parts import CORES_PER_PART, hear_in_parts, most_parts
+from splitter.analysis.residual import subtract_records
 from splitter.analysis.scan import Listeners, Scan, scan
 from splitter.analysis.selection import select
 from splitter.analysis.silences import silences_in
+from splitter.analysis.tracks import Sounding, tracks_of
 from splitter.audio.pool import Cores
 from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
 from splitter.textfiles.times import Label
 from splitter.values.broadcast import Timeline
-from splitter.values.cutlist import CutList
-from splitter.values.intervals import Interval, merged, runs
+from splitter.values.cutlist import CutList, Play
+from splitter.values.intervals import Interval, merged, runs, within
 from splitter.values.progress import Tracker
 from splitter.values.settings import Segmentation, Settings
 
@@ -44,6 +45,7 @@ def analyse(
     listeners: Listeners = (),
     cores: Cores,
     cleaned: Cleaned,
+    recogniser: Recogniser,
 ) -> tuple[CutList, SeekIndex]:
     """The cut list, and the clock that finds its places again. The `listeners` hear all of it.
 
@@ -52,24 +54,21 @@ def analyse(
     The music is taken out of their `beds`, whatever the settings. The caller holds one of the
     `cores`. What the separator makes of the beds that are found is kept in `cleaned`.
     """
-    library = (
-        library_of(settings.spots, replace(tracker, callback=None)) if settings.spots else None
-    )
-    spots = library and Matcher(library, recording.rate, tracker)
-    listeners, detection = [*listeners, *([spots.feed] if spots else [])], None
+    matcher, matches = recogniser.matcher(recording.rate), bool(recogniser.libraries)
+    listeners, detection = [*listeners, *[matcher.feed] * matches], None
+    sounding: Sounding = {}
     if detect:
-        cleans = settings.removes_beds and settings.keep == "talk"
-        scanning, cleaning = tracker.divide([1, cleans])
+        scanning, cleaning = tracker.divide([1, settings.removes_beds + matches])
         scanned, waveform, detection = _hear(recording, settings, own, listeners, cores, scanning)
-        warnings, to_clean = () if own else detectors.warnings_for(settings), list[Interval]()
-        if cleans and isinstance(detection, Decoded):
-            with Reader(recording, scanned.seek_index, cleaning) as reader:
-                detection, to_clean = remove_beds(detection, reader, settings, cleaned, cleaning)
-        elif cleans:
-            warnings += (f"remove-beds did nothing, as {settings.detector} cannot find beds.",)
-        cleaning.report(1)
-        detection = replace(detection, warnings=(*warnings, *detection.warnings))
-        found = _cut_list(detection, (*to_clean,), scanned, waveform, timeline, settings)
+        heard = recogniser.recognise(matcher)
+        with Reader(recording, scanned.seek_index, tracker) as reader:
+            detection, to_clean, sounding = _look_closer(
+                detection, heard, reader, settings, cleaned, cleaning
+            )
+        if not own:
+            warnings = (*detectors.warnings_for(settings), *detection.warnings)
+            detection = replace(detection, warnings=warnings)
+        found = _cut_list(detection, to_clean, scanned, waveform, timeline, settings)
         if cuts is not None and not (settings.strict or settings.remove_beds):
             found = replace(found, holes=())  # a person's cuts keep their length, unless asked
         found = extended(known, found, settings) if known else found
@@ -86,12 +85,56 @@ def analyse(
         found = replace(found, beds=(*merged([*found.beds, *beds]),)).keeping(found.segments)
     if cuts is not None:
         found = corrected(found, cuts, (*scanned.warnings, *_gaps_in(timeline)))
-    if library and spots:
-        found = replace(found, warnings=(*dict.fromkeys([*found.warnings, *library.warnings]),))
-        detection = None if found.corrected else detection
-        found = without_spots(found, spots.finish(), detection, settings)
+    if not detect:
+        heard = recogniser.recognise(matcher)
+    found = _with_known(found, heard, sounding, recogniser.warnings)
+    if settings.spots:
+        found = without_spots(found, heard.spots, None if found.corrected else detection, settings)
     silences = silences_in(scanned.seek_index, found)
     return replace(found, track=recording.track, silences=silences), scanned.seek_index
+
+
+def _look_closer(
+    detection: Detection,
+    heard: Recognition,
+    reader: Reader,
+    settings: Settings,
+    cleaned: Cleaned,
+    tracker: Tracker,
+) -> tuple[Detection, tuple[Interval, ...], Sounding]:
+    """Without the known records, and then without the beds. Also gives what must be cleaned."""
+    subtracting, separating = tracker.divide([bool(heard.plays), settings.removes_beds])
+    beds, sounding = list[Interval](), dict[Play, list[Interval]]()
+    if settings.keep == "talk" and isinstance(detection, Decoded):
+        if heard.plays:
+            detection, sounding = subtract_records(detection, heard, reader, settings, subtracting)
+        if settings.removes_beds:
+            detection, beds = remove_beds(
+                detection, reader, settings, cleaned, separating, heard.plays
+            )
+    elif settings.keep == "talk":
+        keys = ["remove-beds"] * settings.removes_beds + ["allow"] * bool(settings.allow)
+        unused = (f"{key} did nothing, as {settings.detector} cannot find beds." for key in keys)
+        detection = replace(detection, warnings=(*unused, *detection.warnings))
+    tracker.report(1)
+    return detection, (*beds,), sounding
+
+
+def _with_known(
+    found: CutList,
+    heard: Recognition,
+    sounding: Sounding,
+    warnings: Sequence[str],
+) -> CutList:
+    """Tracks that it has already stay, as subtraction has measured them."""
+    start = found.coverage.timeline.slot.claimed if found.coverage else 0
+    tracks = [
+        replace(track, start=part.start, end=part.end)
+        for track in found.tracks or tracks_of(heard, sounding)
+        for part in within([track], Interval(start, found.duration))
+    ]
+    warnings = [*dict.fromkeys([*found.warnings, *warnings])]
+    return replace(found, plays=heard.plays, tracks=(*tracks,), warnings=(*warnings,))
 
 
 def _hear(

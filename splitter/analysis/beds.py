@@ -9,6 +9,7 @@ from splitter.analysis import detectors
 from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.decode import FRAME_SECONDS, State
 from splitter.analysis.detectors.guarded import (
+    STEPS_PER_FRAME,
     Decoded,
     Guarded,
     Powers,
@@ -21,9 +22,11 @@ from splitter.analysis.evidence import classifier, fader
 from splitter.analysis.evidence.classifier import STEP_SECONDS
 from splitter.analysis.fences import bridge
 from splitter.analysis.framing import moving_sum
+from splitter.analysis.subtraction.subtractor import without_records
 from splitter.audio.reader import Reader
 from splitter.networks.separator import Separator
 from splitter.values.arrays import Floats
+from splitter.values.cutlist import Play
 from splitter.values.intervals import Interval, flags_of, merged, runs, spans, steps_of, within
 from splitter.values.progress import Tracker
 from splitter.values.settings import Segmentation
@@ -37,13 +40,19 @@ _SURELY_DRY, _FAINT_FRAMES = {State.BED: -3.0, State.RECORD: -2.5}, 25
 
 
 def remove_beds(
-    first: Decoded, reader: Reader, settings: Segmentation, cleaned: Cleaned, tracker: Tracker
+    first: Decoded,
+    reader: Reader,
+    settings: Segmentation,
+    cleaned: Cleaned,
+    tracker: Tracker,
+    plays: Sequence[Play] = (),
 ) -> tuple[Decoded, list[Interval]]:
     """The detection with the host's talk over music in it, and all that must be cleaned if kept."""
     if not (stretches := find_stretches(first)):
         return first, find_beds(first, [])
-    separation = to_evidence(first, separate(stretches, first, reader, settings, cleaned, tracker))
-    second = decode(first.features, settings, detectors.threshold(settings).value, separation)
+    rows = separate(stretches, first, reader, settings, cleaned, tracker, plays)
+    threshold, separation = detectors.threshold(settings).value, to_evidence(first, rows)
+    second = decode(first.features, settings, threshold, separation, records=first.records)
     return second, find_beds(second, stretches)
 
 
@@ -81,6 +90,7 @@ def separate(
     settings: Segmentation,
     cleaned: Cleaned,
     tracker: Tracker,
+    plays: Sequence[Play] = (),
 ) -> Floats:
     """Return four rows of steps: the power of the voice and of the rest, and its two logits."""
     separator, network = Separator(reader.rate), classifier.load(weights_file(settings))
@@ -90,7 +100,7 @@ def separate(
         stretches, tracker.divide([s.duration for s in stretches]), strict=True
     ):
         found = reader.attempt(
-            partial(_separate_stretch, stretch, reader, separator, listener, cleaned, part)
+            partial(_separate_stretch, stretch, reader, plays, separator, listener, cleaned, part)
         )
         place = rows[:, steps_of(stretch, STEP_SECONDS)]
         place[:] = np.pad(found, ((0, 0), (0, place.shape[1] - found.shape[1])), "edge")
@@ -100,13 +110,14 @@ def separate(
 def _separate_stretch(
     stretch: Interval,
     reader: Reader,
+    plays: Sequence[Play],
     separator: Separator,
     make_listener: Callable[[], Guarded],
     cleaned: Cleaned,
     tracker: Tracker,
 ) -> Floats:
     listener, rest, done = make_listener(), Powers(reader.rate), 0
-    for mix, voice in separator.split(reader.read(stretch)):
+    for mix, voice in separator.split(without_records(reader, stretch, plays)):
         listener.feed(voice)
         rest.feed(mix - voice)
         cleaned.keep(round(stretch.start * reader.rate) + done, voice)
@@ -122,6 +133,8 @@ def to_evidence(first: Decoded, rows: Floats) -> Separation:
     """The evidence in what `separate` found: the fader's, and the logits of the voice alone."""
     voice, rest, speech, music = map(by_frame, rows)
     is_record = first.regrets.argmin(axis=1) == State.RECORD
+    if first.records:  # which are no longer in the features
+        is_record &= ~first.records.is_alone[::STEPS_PER_FRAME]
     record = np.where(is_record, by_frame(first.features.power), np.nan)
     alone = {"speech alone": speech, "music alone": music}
     return Separation(fader.evidence(voice, rest, record) | alone, rows[0], rows[2])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from splitter.analysis.borders import coverage_of
 from splitter.textfiles.times import Label
-from splitter.values.cutlist import SPOT, WAITING, CutList
+from splitter.values.cutlist import RECORD, SPOT, WAITING, CutList
 from splitter.values.intervals import Interval, merged, total, within, without
 from splitter.values.results import Note, Segment, sounding
 from splitter.values.settings import Segmentation
@@ -25,8 +25,10 @@ def corrected(found: CutList, cuts: Sequence[Label], warnings: Sequence[str]) ->
             raise cut.error(f"the region lies past the recording's end at {duration:.3f} s.")
     segments = [Segment(c.start, min(c.end, duration), title=c.text or None) for c in cuts]
     doubts = sorted({cut.warning for cut in cuts if cut.warning})
-    # A spot that is still in the folder is found again.
-    notes = [n for n in found.dropped if n.reason not in (SPOT, _DROPPED) or not within(cuts, n)]
+    # A spot or a record that is still in its folder is found again.
+    notes = [
+        n for n in found.dropped if n.reason not in (SPOT, RECORD, _DROPPED) or not within(cuts, n)
+    ]
     notes += (Note(s.start, s.end, _DROPPED) for s in found.segments if not within(cuts, s))
     bare = (
         f"The region at {clock_time(cut.start)} has {seconds:.0f} s of music alone, which is kept."

@@ -17,7 +17,7 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
-_VERSION = 5  # of all that is stored
+_VERSION = 6  # of all that is stored
 _SCHEMA = """PRAGMA synchronous = OFF; PRAGMA secure_delete = ON;
 CREATE TABLE IF NOT EXISTS facts (kind, key, state, value, checksum, PRIMARY KEY (kind, key))"""
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from splitter.sources.file_hash import FileHash
 from splitter.sources.show import on_own_clock
 from splitter.values.broadcast import Coverage, LoggerFile
-from splitter.values.cutlist import CutList, Overview
+from splitter.values.cutlist import CutList, Overview, Play
 from splitter.values.intervals import Interval, merged
 from splitter.values.results import Result, Segment
 from splitter.values.settings import Input, Settings
@@ -40,6 +40,7 @@ class Manifest:
     holes: tuple[Interval, ...] = ()
     beds: tuple[Interval, ...] = ()
     music: tuple[Interval, ...] = ()
+    plays: tuple[Play, ...] = ()
     silences: tuple[Interval, ...] = ()
     coverage: Coverage | None = None
     identity: str
@@ -102,6 +103,8 @@ class Manifest:
             holes=self.holes,
             beds=self.beds,
             music=self.music,
+            plays=self.plays,
+            tracks=result.tracks,
             silences=self.silences,
             warnings=result.warnings,
             corrected=result.corrected,

@@ -18,11 +18,11 @@ from splitter.archive.names import files_of
 from splitter.archive.workspace import HELD, Workspace, workspace
 from splitter.sources.file_hash import FileHash, digest
 from splitter.textfiles.encodings import read_json_text
-from splitter.values.cutlist import Overview
+from splitter.values.cutlist import Overview, Play
 from splitter.values.errors import OutputError, SettingsError, os_errors_as
 from splitter.values.intervals import Interval
 from splitter.values.progress import Tracker
-from splitter.values.results import FORMAT, Note, Result, Segment, as_data, as_json
+from splitter.values.results import FORMAT, Note, Result, Segment, Track, as_data, as_json
 from splitter.values.stored_settings import from_recorded, recorded
 
 _PLAIN_NAME = re.compile(
@@ -58,6 +58,7 @@ def _to_text(manifest: Manifest) -> str:
         "holes": [*map(asdict, manifest.holes)],
         "beds": [*map(asdict, manifest.beds)],
         "music": [*map(asdict, manifest.music)],
+        "plays": as_data(manifest.plays, str),
         "silences": [*map(asdict, manifest.silences)],
         "share": manifest.coverage and coverages.to_data(manifest.coverage, spell),
         "identity": manifest.identity,
@@ -166,6 +167,7 @@ def parse_manifest(path: Path, data: dict[str, Any]) -> Manifest:
         segments=segments,
         doubtful=notes,
         dropped=notes,
+        tracks=lambda items: tuple(map(_track, items)),
         aired=lambda text: datetime.fromisoformat(text).isoformat(),
         date=lambda text: date.fromisoformat(text).isoformat(),
         **dict.fromkeys(("episode", "episode_transcript", "labels", "manifest"), beside),
@@ -194,6 +196,7 @@ def parse_manifest(path: Path, data: dict[str, Any]) -> Manifest:
         holes=_intervals(data.get("holes", [])),
         beds=_intervals(data.get("beds", [])),
         music=_intervals(data.get("music", [])),
+        plays=tuple(map(_play, data.get("plays", []))),
         silences=_intervals(data.get("silences", [])),
         coverage=coverage,
         identity=identity,
@@ -238,6 +241,16 @@ def parse_segments(items: Iterable[dict[str, Any]], folder: Path) -> tuple[Segme
 
 def _intervals(items: list[dict[str, Any]]) -> tuple[Interval, ...]:
     return tuple([Interval(float(item["start"]), float(item["end"])) for item in items])
+
+
+def _track(item: dict[str, Any]) -> Track:
+    artist = str(item["artist"]) if item.get("artist") else None
+    return Track(float(item["start"]), float(item["end"]), str(item["title"]), artist)
+
+
+def _play(item: dict[str, Any]) -> Play:
+    start, end, place, speed = (float(item[key]) for key in ("start", "end", "place", "speed"))
+    return Play(start, end, Path(item["path"]), place, speed)
 
 
 def _segment(item: dict[str, Any], position: int, folder: Path) -> Segment:

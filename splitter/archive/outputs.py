@@ -46,6 +46,7 @@ def with_cuts(
         segments=segments,
         doubtful=kept.doubtful,
         dropped=kept.dropped,
+        tracks=kept.tracks,
         corrected=kept.corrected,
     )
     return replace(
@@ -58,6 +59,7 @@ def with_cuts(
         holes=kept.holes,
         beds=kept.beds,
         music=kept.music,
+        plays=kept.plays,
     )
 
 

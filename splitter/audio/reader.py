@@ -35,7 +35,7 @@ class Reader:
 
     def __init__(self, recording: Recording, seek_index: SeekIndex, tracker: Tracker) -> None:
         self.rate = recording.rate
-        self._recording, self._seek_index, self._tracker = recording, seek_index, tracker
+        self._recording, self._seek_index, self.tracker = recording, seek_index, tracker
         self._margins = list(_MARGINS_SECONDS) if recording.path and not recording.links else []
         self._decoder: Decoder | None = None
         self._blocks: Iterator[Pcm] = iter(())
@@ -101,12 +101,12 @@ class Reader:
                     return
                 del self._margins[0]
         if self._decoder is None:
-            self._decoder = Decoder(self._recording, self._tracker)
+            self._decoder = Decoder(self._recording, self.tracker)
             self._blocks = iter(self._decoder)
 
     def _jump(self, second: int, margin: int) -> bool:
         self.close()
-        self._decoder = Decoder(self._recording, self._tracker, second - margin)
+        self._decoder = Decoder(self._recording, self.tracker, second - margin)
         blocks, previous = iter(self._decoder), np.zeros((0, 2), np.float32)
         for block in islice(blocks, 2 * margin + _KEYFRAME_SECONDS):
             audio = np.concatenate([previous, block])

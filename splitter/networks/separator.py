@@ -15,7 +15,8 @@ from splitter.networks.transform import (
     LOW_BINS,
     Spectra,
     band_powers,
-    window,
+    samples_of,
+    spectra_of,
 )
 from splitter.values.arrays import Floats, Pcm
 
@@ -25,7 +26,6 @@ CONTEXT_SECONDS = 2  # heard on both sides of a chunk
 _CONTEXT, _CHUNK = CONTEXT_SECONDS * FRAMES_PER_SECOND, 10 * FRAMES_PER_SECOND
 _BLOCK = 5  # the network takes whole blocks of frames
 _OVERLAP = HOPS_PER_WINDOW - 1  # the hops by which a frame outlasts its own
-_WINDOWS_SUM = 9 / 8  # of three squared Hann windows that overlap
 _CENTRED = 0.05  # a voice that leans less than this to one side is put in the very centre
 
 
@@ -34,8 +34,7 @@ class Separator:
 
     def __init__(self, rate: int) -> None:
         self._network, self._hop = Network(WEIGHTS), rate // FRAMES_PER_SECOND
-        self._window = window(self._hop)
-        bins = np.arange(LOW_BINS, len(self._window) // 2 + 1)
+        bins = np.arange(LOW_BINS, HOPS_PER_WINDOW * self._hop // 2 + 1)
         self._band_of_bin = np.minimum(np.searchsorted(BAND_EDGES, bins, "right") - 1, BANDS - 1)
 
     def split(self, blocks: Iterable[Pcm]) -> Iterator[tuple[Pcm, Pcm]]:
@@ -79,19 +78,11 @@ class Separator:
         lean = _lean(low, mids[:, :LOW_BINS], sides[:, :LOW_BINS])
         high = mids[frames, LOW_BINS:] * gains[frames][:, self._band_of_bin]
         balance = np.array([1 + lean, lean - 1 if is_inverted else 1 - lean], np.float32)
-        return self._samples(np.concatenate([low[frames], high], axis=1))[:, None] * balance
+        return samples_of(np.concatenate([low[frames], high], axis=1), self._hop)[:, None] * balance
 
     def _spectra(self, samples: Floats) -> Spectra:
-        frames = sliding_window_view(samples, len(self._window))[:: self._hop]
-        return np.asarray(np.fft.rfft(frames * self._window, norm="forward"), np.complex64)
-
-    def _samples(self, spectra: Spectra) -> Pcm:
-        frames = np.fft.irfft(spectra, len(self._window), norm="forward")
-        frames *= self._window / _WINDOWS_SUM
-        hops = np.zeros((len(frames) + _OVERLAP, self._hop), np.float32)
-        for shift, part in enumerate(np.split(frames, HOPS_PER_WINDOW, axis=1)):
-            hops[shift : shift + len(frames)] += part
-        return hops.reshape(-1)
+        frames = sliding_window_view(samples, HOPS_PER_WINDOW * self._hop)[:: self._hop]
+        return spectra_of(frames, self._hop)
 
 
 def _lean(voice: Spectra, mid: Spectra, side: Spectra) -> float:

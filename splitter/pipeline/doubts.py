@@ -52,7 +52,7 @@ def save_excerpts(manifest: Manifest, folder: Path, tracker: Tracker) -> list[Pa
     ):
         for number, (stretch, beds) in enumerate([*doubts, *lost], 1):
             name = space.free_name(f"doubt-{number:02d}", ".wav")
-            save_wav(space.stage(name), reader, stretch, beds)
+            save_wav(space.stage(name), reader, stretch, beds, manifest.plays)
             files.append(folder.absolute() / name)
         space.commit()
     return files

@@ -8,7 +8,7 @@ from splitter.archive.manifest import Manifest
 from splitter.pipeline.request import Request
 from splitter.textfiles.times import Label
 from splitter.values.cutlist import CutList
-from splitter.values.settings import Files, Input, Spots, Tags, Transcripts
+from splitter.values.settings import Files, Input, Matching, Tags, Transcripts
 from splitter.values.stored_settings import alike, finds_alike
 
 
@@ -47,7 +47,7 @@ def due(request: Request, earlier: Manifest | None, changes: Change = Change.NON
         if (
             request.force
             or changes & (Change.AUDIO_GONE | Change.RETAGGED | Change.DECISIONS)
-            or not alike(settings, earlier.settings, Input, Spots, Files, Tags)
+            or not alike(settings, earlier.settings, Input, Matching, Files, Tags)
         ):
             return Due.FILES
     return Due.WORDS if needs_words(settings, earlier, changes) else Due.NOTHING
@@ -75,7 +75,7 @@ def _needs_analysis(request: Request, earlier: Manifest | None) -> bool:
         return request.redetect
     # New weights alone are no reason, or an upgrade would recut every archive.
     other_weights = request.redetect and request.weights != earlier.weights
-    return request.force or other_weights or not (is_alike and alike(settings, before, Spots))
+    return request.force or other_weights or not (is_alike and alike(settings, before, Matching))
 
 
 def _follows(cut_list: CutList, cuts: Sequence[Label]) -> bool:

@@ -13,7 +13,7 @@ from splitter.pipeline.describing import doubt_notices
 from splitter.pipeline.due import Due
 from splitter.pipeline.plan import Plan
 from splitter.values.intervals import merged, within
-from splitter.values.settings import Files, Input, Segmentation, Spots, Tags, Transcripts
+from splitter.values.settings import Files, Input, Matching, Segmentation, Tags, Transcripts
 from splitter.values.stored_settings import adopting, alike
 from splitter.values.text import clock_time, quoted
 
@@ -32,7 +32,7 @@ def stage(manifest: Manifest, plan: Plan, archive: Archive, space: Workspace) ->
         was_held=earlier.was_held or is_held or settings.hold == "all",
         depth=archive.name_of(manifest.path).count("/"),
     )
-    is_alike = alike(settings, earlier.settings, Input, Segmentation, Spots, Files, Tags)
+    is_alike = alike(settings, earlier.settings, Input, Segmentation, Matching, Files, Tags)
     # A file's tags say how many parts there are, unless the show may grow.
     has_as_many = len(manifest.result.segments) == len(earlier.result.segments)
     is_partial = (earlier.coverage and plan.due is Due.ANALYSIS) or (

@@ -19,7 +19,7 @@ from splitter.sources.series import Series, series_in
 from splitter.sources.show import Show
 from splitter.values.broadcast import LoggerState
 from splitter.values.progress import Tracker
-from splitter.values.settings import Settings, for_programme
+from splitter.values.settings import Settings, folders_to_match, for_programme
 from splitter.values.timestamps import zone_named
 
 
@@ -33,8 +33,8 @@ class Finder:
     def files(self, sources: Sequence[Path]) -> list[Show]:
         settings, out = self._settings, self._archive.folder
         everyones = (settings, *(for_programme(settings, each) for each in settings.programmes))
-        spots = {os.path.abspath(each.spots) for each in everyones if each.spots}
-        exclude = [*settings.exclude, *spots]
+        known = {os.path.abspath(f) for each in everyones for f in folders_to_match(each).values()}
+        exclude = [*settings.exclude, *known]
         found = discover(sources, out, our_files, exclude, self.headers.have_sound)
         return (
             with_programmes(found, sources, out, settings) if settings.folder_programmes else found

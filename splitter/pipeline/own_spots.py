@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from splitter.analysis.matching.spots import MARK, check_folder
+from splitter.analysis.matching.library import MARK, check_folder
 from splitter.archive.archive import Archive
 from splitter.archive.decision import Decision
 from splitter.archive.manifest import Manifest
@@ -30,7 +30,7 @@ def add_spot(
         stretch.end <= manifest.result.duration
     ):
         raise SettingsError(f"A spot must lie in the show, and last {_SHORTEST_SECONDS} s or more.")
-    check_folder(folder)
+    check_folder(folder, "spots")
     stem = f"{manifest.path.stem[:200]}-at-{clock_time(stretch.start).replace(':', '-')}"
     with (
         open_reader(manifest, source, tracker) as reader,
@@ -54,7 +54,7 @@ def take_back(
     for each in spots_from(archive, manifest):
         (stretch,), folder = each.stretches_in(manifest), manifest.settings.spots
         if folder and each.spot and total(within(kept, stretch)) > stretch.duration / 2:
-            check_folder(folder)
+            check_folder(folder, "spots")
             with workspace(Path(folder), each.spot[0], tracker) as space:
                 space.supersede(own_files(dict([each.spot])))
                 space.commit()

@@ -8,7 +8,7 @@ from contextlib import closing
 import numpy as np
 
 from splitter.analysis import detectors
-from splitter.analysis.matching.spots import library_of
+from splitter.analysis.matching.recogniser import Recogniser
 from splitter.analysis.window import Judge
 from splitter.audio import conduits
 from splitter.audio.mixing import Mono
@@ -84,16 +84,18 @@ def relay(
     """Until the source ends or `stop` is set. While the stream is away, silence goes out."""
     rate, mono = working_rate(settings.sample_rate), Mono(working_rate(settings.sample_rate))
     detectors.build(settings, rate).finish()  # so that a bad setting is refused at once
-    spots = library_of(settings.spots, Tracker.of(None, stop)) if settings.spots else None
-    for warning in spots.warnings if spots else ():
-        warn(warning)
-    with closing(conduits.encoding(rate, settings, sink)) as encoder:
+    with (
+        Recogniser(settings, Tracker.of(None, stop)) as recogniser,
+        closing(conduits.encoding(rate, settings, sink)) as encoder,
+    ):
+        for warning in recogniser.warnings:
+            warn(warning)
 
         def send(block: Pcm) -> None:
             if len(block):
                 encoder.write((mono(block) if settings.mono else block).tobytes())
 
-        line, heard = DelayLine(Judge(rate, settings, spots), delay, send), time.monotonic()
+        line, heard = DelayLine(Judge(rate, settings, recogniser), delay, send), time.monotonic()
         with closing(conduits.PacketDecoder(settings, rate, receiver.name, line.feed)) as decoding:
             for event in receiver.events(stop, AirClock()):
                 now = time.monotonic()

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from splitter.analysis import detectors
 from splitter.analysis.detection import DetectorFactory
-from splitter.analysis.matching.spots import check_folder
+from splitter.analysis.matching.library import check_folder
 from splitter.archive.index import stamp_of
 from splitter.archive.transcripts import WordsBySound
 from splitter.audio.cover import read_cover
@@ -18,7 +19,7 @@ from splitter.values.broadcast import LoggerState
 from splitter.values.errors import SettingsError
 from splitter.values.programmes import Programme
 from splitter.values.results import Segment
-from splitter.values.settings import Settings, for_programme
+from splitter.values.settings import Settings, folders_to_match, for_programme
 
 StrPath = str | os.PathLike[str]
 Cuts = StrPath | Iterable[Segment]
@@ -59,7 +60,7 @@ class Request:
         own: DetectorFactory | None = None,
     ) -> "Request":
         """Refuses, before any work is done, settings that name something that is not there."""
-        settings = _check_spots(settings or Settings())
+        settings = _check_folders(settings or Settings())
         read_cover(settings.cover)
         if own:
             settings = replace(settings, detector=getattr(own, "__name__", type(own).__name__))
@@ -84,23 +85,24 @@ class Request:
         return stamp_of(self)
 
     def of_programme(self, programme: Programme) -> "Request":
-        settings = _check_spots(for_programme(self.settings, programme))
+        settings = _check_folders(for_programme(self.settings, programme))
         weights = detectors.weights(settings) if self.redetect else None
         return replace(self, settings=settings, weights=weights)
 
 
-def _check_spots(settings: Settings) -> Settings:
+def _check_folders(settings: Settings) -> Settings:
     """By their whole path, so that another spelling of it is no reason to cut again."""
-    if settings.spots is None:
-        return settings
-    check_folder(settings.spots)
-    return replace(settings, spots=os.path.abspath(settings.spots))
+    folders = folders_to_match(settings)
+    for key, name in folders.items():
+        check_folder(name, key)
+    whole: dict[str, Any] = {key: os.path.abspath(name) for key, name in folders.items()}
+    return replace(settings, **whole) if whole else settings
 
 
 def _check_programme(settings: Settings, programme: Programme) -> None:
     own = for_programme(settings, programme)
     try:
-        read_cover(_check_spots(own).cover)
+        read_cover(_check_folders(own).cover)
         detectors.threshold(own)
     except SettingsError as error:
         raise SettingsError(f"programme {programme.name}: {error}") from None

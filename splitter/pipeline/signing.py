@@ -80,4 +80,4 @@ def listen(file: Path, takedown: Decision, tracker: Tracker) -> list[Interval]:
     matcher = FingerprintMatcher([Fingerprint(takedown.id, takedown.signature)], _RATE, tracker)
     for block in _decode(file, tracker):
         matcher.feed(block)
-    return matcher.matches().get(takedown.id, [])
+    return matcher.places().get(takedown.id, [])

@@ -10,6 +10,7 @@ from splitter.analysis.analyser import analyse
 from splitter.analysis.borders import Overrun
 from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.matching.fingerprints import Fingerprint, FingerprintMatcher
+from splitter.analysis.matching.recogniser import Recogniser
 from splitter.archive import coverages, lookup, notices, outputs
 from splitter.archive.archive import Archive
 from splitter.archive.identity import if_restored
@@ -20,9 +21,11 @@ from splitter.archive.refiling import hide_withdrawn, refile
 from splitter.archive.transcripts import record_corrections
 from splitter.archive.workspace import Workspace, workspace
 from splitter.audio.pool import Cores
+from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
 from splitter.pipeline import describing, filing
+from splitter.pipeline.audit import audited
 from splitter.pipeline.due import Due
 from splitter.pipeline.plan import Plan, make_plan
 from splitter.pipeline.request import Request
@@ -30,6 +33,7 @@ from splitter.pipeline.words import add_words
 from splitter.rendering.cutter import Cutter
 from splitter.rendering.excerpt import excerpt
 from splitter.rendering.pieces import pieces_of
+from splitter.rendering.sound import Sound
 from splitter.sources.show import Show
 from splitter.sources.splicing import Splicer
 from splitter.sources.tags import with_readable_tags
@@ -85,7 +89,7 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, tracker: T
             unusable = describing.keep_pictures(show, manifest, space)
             manifest = filing.stage(manifest, plan, archive, space)
             news = [*unusable, *filing.news(manifest, plan, archive)]
-            cutter = Cutter(heard, seek_index, plan.local, cores, cleaned)
+            cutter = Cutter(heard, seek_index, plan.local, cores, cleaned, manifest.plays)
             manifest, warnings = _render(show, manifest, cutter, plan, space, cutting)
             cleaned.close()  # a full disk may need its room
             if archive.decisions().takedowns != decisions.takedowns:
@@ -146,7 +150,9 @@ def _analyse(
     fingerprints = [
         Fingerprint(t.id, t.signature) for t in decisions.takedowns.values() if t.signature
     ]
-    with tracker.holding(cores):
+    audits = bool(settings.library) and settings.keep == "talk"
+    indexing, tracker, auditing = tracker.divide([bool(settings.library), 1, 0.2 * audits])
+    with Recogniser(settings, indexing) as recogniser, tracker.holding(cores):
         timeline = _timeline(plan, tracker)
         if not heard or timeline or plan.input.track not in (None, heard.track):
             heard = show.open(plan.input, timeline, tracker)
@@ -167,7 +173,12 @@ def _analyse(
             listeners=[matcher.feed] if matcher else [],
             cores=cores,
             cleaned=cleaned,
+            recogniser=recogniser,
         )
+        if audits:
+            with Reader(heard, seek_index, auditing) as reader:
+                sound = Sound(reader, found.plays, cleaned)
+                found = audited(found, sound, recogniser, settings, auditing.doing("auditing"))
     anew, as_heard = plan.request.force, replace(show, slot=plan.slot) if not show.parts else show
     base = describing.updated(show, base, settings, anew=anew)
     given = replace(settings, date=plan.date)
@@ -189,7 +200,7 @@ def _analyse(
         notes=decisions.notes_of(base),
         has_old_tags=base.has_old_tags and base.is_withdrawn,  # in the files that are kept
     )
-    by_sound = {id_: (*at,) for id_, at in matcher.matches().items()} if matcher else {}
+    by_sound = {id_: (*at,) for id_, at in matcher.places().items()} if matcher else {}
     places = decisions.binding(
         [by_sound, decisions.places_by_recording(manifest)], manifest, plan.before.result.segments
     )
@@ -237,7 +248,8 @@ def report(
 ) -> Result:
     """As the caller gets it: with this run's warnings, and with segments that can be heard."""
     result, coverage = manifest.result, manifest.coverage
-    load = partial(excerpt, *heard or (partial(open_as_cut, show, manifest.input, coverage), None))
+    source, seek_index = heard or (partial(open_as_cut, show, manifest.input, coverage), None)
+    load = partial(excerpt, source, seek_index, manifest.plays)
     return replace(
         result,
         source=show.path,

@@ -15,7 +15,7 @@ from splitter.archive.manifest_files import locked
 from splitter.archive.pictures import kept_path
 from splitter.archive.verdict import verdict
 from splitter.archive.workspace import HELD, is_half_written
-from splitter.publishing.listing import Item, Listing, address_of, items_in
+from splitter.publishing.listing import Item, Listing, address_of, items_in, tracks_in
 from splitter.publishing.programme_feeds import Aired, feeds_for
 from splitter.values.errors import OutputError
 from splitter.values.programmes import folder_name
@@ -125,6 +125,7 @@ class Catalogue:
             season_number=facts["numbers"][0],
             episode_number=facts["numbers"][1],
             artwork=facts["artwork"] and kept_path(path, facts["artwork"]),
+            tracks=facts["tracks"],
             parts=parts,
             episode=episode,
             files=files,
@@ -164,6 +165,7 @@ def _facts_of(manifest: Manifest, decisions: Decisions) -> Facts:
         "cover": manifest.cover,
         "programme": manifest.programme_name,
         "formerly": manifest.formerly,
+        "tracks": tracks_in(manifest),
         "items": items_in(manifest) if is_ready else [],
     }
 

@@ -9,6 +9,7 @@ from splitter.publishing.channel import NAMESPACES
 from splitter.publishing.entries import Entry
 from splitter.publishing.listing import address_of
 from splitter.publishing.sections import Section
+from splitter.publishing.wording import played_lines
 from splitter.values.text import plain
 
 LONGEST_DESCRIPTION = 1000
@@ -79,13 +80,18 @@ def _item(entry: Entry, base: str) -> str:
 
 
 def _notes(entry: Entry) -> Iterator[str]:
-    """As lines of HTML, with as many of the chapters as there is room for."""
+    """As lines of HTML, with as many of the chapters and records as there is room for."""
     show, keywords, language = entry.show, entry.item.keywords, entry.published.section.language
     origin = language.say("origin", title=show.title, date=show.date)
     about = f" {language.say('about', keywords=', '.join(keywords))}" if keywords else ""
     yield (text := _prose(show.notes or f"{origin}{about}").replace("\n", "<br>"))
     room = _LARGEST_DESCRIPTION_BYTES - len(text.encode())
-    for line in entry.published.wording.contents:
+    lines = entry.published.wording.contents
+    if show.tracks and not show.episode:
+        index = show.parts.index(entry.item)
+        before, after = (played_lines(show, each, language) for each in (index, index + 1))
+        lines = [*before, _prose(entry.title), *after] if before or after else []
+    for line in lines:
         if (room := room - len(f"<br>{line}".encode())) >= 0:
             yield line
 

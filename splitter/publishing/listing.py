@@ -1,5 +1,6 @@
 """What is published of one show: its manifest, less everything private."""
 
+import math
 import os
 import uuid
 from dataclasses import dataclass
@@ -52,12 +53,18 @@ class Listing:
     season_number: int | None
     episode_number: int | None
     artwork: Path | None
+    tracks: list[tuple[float, str]]
     parts: list[Item]
     episode: Item | None
     files: dict[str, os.stat_result]
 
     def guid_of(self, item: Item) -> str:
         return str(uuid.uuid5(_GUIDS, f"{self.identity}/{item.number}"))
+
+    def played_before(self, index: int) -> list[str]:
+        """The records between that part and the one before it. The last index has no part."""
+        start, end = [-math.inf, *(part.offset for part in self.parts), math.inf][index:][:2]
+        return [name for middle, name in self.tracks if start <= middle < end]
 
     def transcript_of(self, item: Item | None) -> Path | None:
         return self.manifest.with_name(item.transcript) if item and item.transcript else None
@@ -79,6 +86,14 @@ def address_of(name: str) -> str:
 
 def name_at(address: str) -> str:
     return os.fsdecode(unquote_to_bytes(address))
+
+
+def tracks_in(manifest: Manifest) -> list[tuple[float, str]]:
+    """The middle of each, as talk overlaps its ends; and what to call it."""
+    return [
+        ((each.start + each.end) / 2, plain(" – ".join(filter(None, (each.artist, each.title)))))
+        for each in manifest.result.tracks
+    ]
 
 
 def items_in(manifest: Manifest) -> list[Item]:

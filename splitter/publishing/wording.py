@@ -23,7 +23,8 @@ from splitter.values.text import clock_time
 class Wording:
     """One show's. `asset` has its parts for the search, and the `faults` are by file name.
 
-    An episode's `chapters` are an asset too, and its `contents` say the same in lines of HTML.
+    An episode's `chapters` are an asset too, and its `contents` say the same in lines of HTML,
+    with the records between them.
     The `stamp` changes with all that is published of it. Its `summary` is a sentence that was said.
     """
 
@@ -43,6 +44,12 @@ def cues_in(show: Listing, item: Item | None, faults: dict[str, str | None]) -> 
         assert file
         faults[file.name] = str(error) if file.exists() else None
         return []
+
+
+def played_lines(show: Listing, index: int, language: Language) -> list[str]:
+    """As HTML, of the records before that part."""
+    lines = (language.say("played", track=name) for name in show.played_before(index))
+    return [html.escape(line, quote=False) for line in lines]
 
 
 class Wordings:
@@ -104,8 +111,11 @@ class Wordings:
             # Not .json, which a server that is given the whole archive has been told to refuse.
             data = json.dumps({"version": "1.2.0", "chapters": rows}).encode()
             chapters = self._assets.add(data, ".chapters")
-            lines = (f"({clock_time(at):0>5}) {html.escape(t, quote=False)}" for at, t in starts)
-            contents = [*lines] if len(starts) > 1 else []
+            for index, (at, label) in enumerate(starts):
+                contents += played_lines(show, index, language)
+                line = f"({clock_time(at):0>5}) {html.escape(label, quote=False)}"
+                contents += [line] * bool(len(starts) > 1 or show.tracks)
+            contents += played_lines(show, len(starts), language)
         keywords = [word for part in show.parts for word in part.keywords[:5]]
         return Wording(stamp, asset, chapters, contents, faults, summary(said, keywords))
 

@@ -14,6 +14,7 @@ from splitter.rendering.copying import Copier
 from splitter.rendering.encoding import Encoder
 from splitter.rendering.episode import join
 from splitter.rendering.pieces import Episode, Piece
+from splitter.values.cutlist import Play
 from splitter.values.progress import Tracker
 from splitter.values.settings import Files
 
@@ -33,6 +34,7 @@ class Cutter:
     settings: Files
     cores: Cores
     cleaned: Cleaned
+    plays: Sequence[Play] = ()
 
     def cut(self, pieces: Sequence[Piece], episode: Episode | None, tracker: Tracker) -> Made:
         """Write and check every piece, and then the episode."""
@@ -48,7 +50,9 @@ class Cutter:
 
     @property
     def _encoder(self) -> Encoder:
-        return Encoder(self.recording, self.seek_index, self.settings, self.cores, self.cleaned)
+        return Encoder(
+            self.recording, self.seek_index, self.settings, self.cores, self.cleaned, self.plays
+        )
 
     def _copied(self, pieces: Sequence[Piece], tracker: Tracker) -> set[Path]:
         copier = Copier(self.recording, self.seek_index, self.settings)

@@ -24,6 +24,7 @@ from splitter.rendering.schedule import longest_job_first, shares
 from splitter.rendering.slices import NoSeamError, Slice, slices_of, stitch
 from splitter.rendering.sound import Sound, headroom
 from splitter.values.arrays import Pcm
+from splitter.values.cutlist import Play
 from splitter.values.intervals import without
 from splitter.values.progress import Tracker
 from splitter.values.settings import Files
@@ -64,6 +65,7 @@ class Encoder:
     settings: Files
     cores: Cores
     cleaned: Cleaned
+    plays: Sequence[Play]
 
     def make(self, pieces: Sequence[Piece], tracker: Tracker, *, sliced: bool = True) -> list[str]:
         """Returns the warnings."""
@@ -122,7 +124,7 @@ class Encoder:
                 tracker.holding(self.cores),
                 Reader(self.recording, self.seek_index, tracker) as reader,
             ):
-                sound = Sound(reader, self.cleaned)
+                sound = Sound(reader, self.plays, self.cleaned)
                 for job, part in zip(queue, parts, strict=True):
                     result = reader.attempt(partial(work, job, sound, part))
                     results[id(job.take), job.number] = result

@@ -1,14 +1,16 @@
 """What a segment sounds like: the step between decoding and encoding."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from splitter.analysis.cleaned import Cleaned
+from splitter.analysis.subtraction.subtractor import without_records
 from splitter.audio.reader import Reader
 from splitter.networks.separator import Separator
 from splitter.values.arrays import Floats, Pcm
+from splitter.values.cutlist import Play
 from splitter.values.intervals import Interval, within, without
 from splitter.values.results import Segment
 
@@ -30,8 +32,10 @@ def headroom(peaks: Floats) -> float:
 class Sound:
     """Call `of` within `reader.attempt`. Like the reader, it serves one thread."""
 
-    def __init__(self, reader: Reader, cleaned: Cleaned | None = None) -> None:
-        self.reader, self._cleaned = reader, cleaned or Cleaned()
+    def __init__(
+        self, reader: Reader, plays: Sequence[Play], cleaned: Cleaned | None = None
+    ) -> None:
+        self.reader, self._plays, self._cleaned = reader, plays, cleaned or Cleaned()
 
     def of(self, segment: Segment, *, faded: bool = True) -> Iterator[Pcm]:
         """Without its holes, and with its beds taken out. `faded` is about its two outer ends."""
@@ -52,7 +56,9 @@ class Sound:
             seams = (stretch.start > part.start, stretch.end < part.end)
             ramp = _Ramp(stretch, self.reader.rate, _CROSSFADE_SECONDS, *seams)
             first, last = (round(at * self.reader.rate) for at in (stretch.start, stretch.end))
-            pairs = self._cleaned.beside(first, last, blocks) or self._separator.split(blocks)
+            pairs = self._cleaned.beside(first, last, blocks) or self._separator.split(
+                without_records(self.reader, stretch, self._plays)
+            )
             for heard, voice in pairs:
                 gains = ramp.next(len(voice))
                 yield voice if gains is None else heard + (voice - heard) * gains

@@ -51,8 +51,8 @@ def discover(
         if not _is_excluded(Path(source.name), source, exclude):
             is_folder = os.path.isdir(source)
             found = _shows_in(source, out, ours, exclude) if is_folder else [Show(source, out)]
-            kinds = {show.source: _is_audio(show.source) for show in found if show.found_in_folder}
-            audible = have_sound([path for path, is_audio in kinds.items() if is_audio is None])
+            kinds = {show.source: is_audio(show.source) for show in found if show.found_in_folder}
+            audible = have_sound([path for path, kind in kinds.items() if kind is None])
             for show in (s for s in found if kinds.get(s.source, True) or s.source in audible):
                 shows.setdefault(os.path.abspath(show.source), show)
     return list(shows.values())
@@ -119,7 +119,7 @@ def _is_excluded(below: Path, path: Path, patterns: Sequence[str]) -> bool:
     )
 
 
-def _is_audio(path: Path) -> bool | None:
+def is_audio(path: Path) -> bool | None:
     """By its extension; or, where that says nothing, by its first bytes. None if neither tells."""
     suffix = path.suffix.lower()
     if suffix in AUDIO_SUFFIXES:

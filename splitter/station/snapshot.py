@@ -20,7 +20,7 @@ from splitter.sources.discovery import walk
 from splitter.sources.settling import unsettled_among
 from splitter.uploading.copies import Copy, whole_address
 from splitter.values.progress import Tracker
-from splitter.values.settings import Settings, for_programme, stream_of
+from splitter.values.settings import Settings, folders_to_match, for_programme, stream_of
 from splitter.values.text import is_address
 
 _FULL_LOOK_SECONDS = 3600  # some work falls due by the clock alone
@@ -81,7 +81,8 @@ def _states(paths: Iterable[Path | str]) -> Iterator[str]:
 def _named_files(settings: Settings) -> Iterator[str]:
     """Also splitter itself, as an upgrade may have work to do."""
     for each in (settings, *(for_programme(settings, p) for p in settings.programmes)):
-        yield from _states(filter(None, (__file__, each.cover, each.schedule, each.spots)))
+        named = (__file__, each.cover, each.schedule, *folders_to_match(each).values())
+        yield from _states(filter(None, named))
 
 
 def _recordings(settings: Settings, tracker: Tracker) -> Iterator[str]:

@@ -34,6 +34,7 @@ COMMANDS = {
     "publish": "podcast_commands",
     "withdraw": "release_commands",
     "approve": "release_commands",
+    "audit": "audit_command",
     "detectors": "evaluate_commands",
     "evaluate": "evaluate_commands",
     "calibrate": "evaluate_commands",

@@ -20,10 +20,10 @@ from splitter.values.settings import (
     Files,
     Holding,
     Input,
+    Matching,
     Running,
     Segmentation,
     Settings,
-    Spots,
     Station,
     Tags,
     Transcripts,
@@ -41,6 +41,7 @@ _FIRST = (
     "transcribe",
     "hold",
     "spots",
+    "library",
 )
 _MOST_LISTED = 20
 FINDING, FILES, RUNNING = "Finding the talk", "Writing the files", "Running"
@@ -48,7 +49,7 @@ _HEADINGS = {
     Station: "Folders, the clock and programmes",
     Input: "Reading the recording",
     Segmentation: FINDING,
-    Spots: FINDING,
+    Matching: FINDING,
     Files: FILES,
     Tags: "Tags",
     Transcripts: "Transcripts",

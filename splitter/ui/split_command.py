@@ -16,7 +16,7 @@ from splitter.pipeline.request import Request
 from splitter.ui.console import complain, progress_bar, say, table, warn
 from splitter.ui.options import FILES, FINDING, Json, Quiet, with_settings
 from splitter.ui.signals import stop
-from splitter.values.cutlist import WAITING, WITHDRAWN
+from splitter.values.cutlist import SPOT, WAITING, WITHDRAWN
 from splitter.values.errors import SettingsError
 from splitter.values.intervals import total, without
 from splitter.values.progress import Tracker
@@ -25,10 +25,10 @@ from splitter.values.settings import (
     Files,
     Holding,
     Input,
+    Matching,
     Running,
     Segmentation,
     Settings,
-    Spots,
     Station,
     Tags,
     Transcripts,
@@ -37,7 +37,7 @@ from splitter.values.settings import (
 )
 from splitter.values.text import clock_time, plain
 
-_GROUPS = (Station, Input, Segmentation, Spots, Files, Holding, Tags, Transcripts, Running)
+_GROUPS = (Station, Input, Segmentation, Matching, Files, Holding, Tags, Transcripts, Running)
 _LOSSES = {
     "bed": "over music",
     "unsure": "that may be music",
@@ -176,8 +176,10 @@ def summary(result: Result, settings: Settings) -> str:
     encoded = [str(n) for n, part in enumerate(result.segments, 1) if part.path and not part.copied]
     if settings.copy and encoded:
         extras.append(f"Encoded, as they cannot be copied: {', '.join(encoded)}.")
-    if spots := [plain(note.name) for note in result.dropped if note.name]:
+    if spots := [plain(note.name) for note in result.dropped if note.name and note.reason == SPOT]:
         extras.append(f"Spots that were cut: {', '.join(dict.fromkeys(spots))}.")
+    if result.tracks:
+        extras.append(f"Records that were recognised: {len(result.tracks)}.")
     listing = [table([header, *rows], ">>>><")] if rows else []
     return "\n".join([heading, *listing, *extras, *waiting, *_about_losses(result, settings)])
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from splitter.values.broadcast import Coverage
 from splitter.values.intervals import Interval, merged, within, without
-from splitter.values.results import Note, Segment, has_sound_of, sounding
+from splitter.values.results import Note, Segment, Track, has_sound_of, sounding
 
-SPOT, WAITING, WITHDRAWN = "spot", "waiting", "withdrawn"  # reasons that later stages look for
+# Reasons that later stages look for.
+SPOT, RECORD, WAITING, WITHDRAWN = "spot", "record", "waiting", "withdrawn"
 _SLIVER_SECONDS, _BREATH_SECONDS = 5, 0.3
 
 
@@ -24,12 +26,21 @@ class Overview:
     landmarks: str = ""
 
 
+@dataclass(frozen=True)
+class Play(Interval):
+    """Where a known file may sound. The stretch begins `place` seconds into it."""
+
+    path: Path
+    place: float
+    speed: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class CutList:
     """What is kept, and why the rest is not. `weights` names the classifier's, if one was asked.
 
     The `holes`, the `beds` and the `music` that plays alone are those of the whole show, so that
-    they bear on a person's cuts too.
+    they bear on a person's cuts too. Cleaning a bed subtracts the `plays` in it.
     """
 
     duration: float
@@ -42,6 +53,8 @@ class CutList:
     holes: tuple[Interval, ...] = ()
     beds: tuple[Interval, ...] = ()
     music: tuple[Interval, ...] = ()
+    plays: tuple[Play, ...] = ()
+    tracks: tuple[Track, ...] = ()
     silences: tuple[Interval, ...] = ()
     warnings: tuple[str, ...] = ()
     corrected: bool = False

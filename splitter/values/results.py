@@ -22,10 +22,18 @@ T = TypeVar("T", "Result", "Segment")
 
 @dataclass(frozen=True)
 class Note(Interval):
-    """A stretch that was dropped or is in doubt, and why. A spot also has its file's `name`."""
+    """A stretch that was dropped or is in doubt, and why. A known sound has its file's `name`."""
 
     reason: str
     name: str | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Track(Interval):
+    """A record that aired."""
+
+    title: str
+    artist: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +80,7 @@ class Result:
     segments: tuple[Segment, ...] = ()
     doubtful: tuple[Note, ...] = ()
     dropped: tuple[Note, ...] = ()
+    tracks: tuple[Track, ...] = ()
     corrected: bool = False
     held: bool = False
     title: str | None = None

@@ -169,11 +169,17 @@ class Segmentation(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Spots(Group):
-    """What is cut wherever it airs, even from a person's cuts."""
+class Matching(Group):
+    """Sounds that are known by their files. These hold even over a person's cuts."""
 
     spots: Annotated[
         str | None, Option("spots", "A folder of adverts, jingles and trails to cut.")
+    ] = None
+    library: Annotated[
+        str | None, Option("library", "The folder of the station's records, to know them by.")
+    ] = None
+    allow: Annotated[
+        str | None, Option("allow", "A folder of music that may be published, such as a theme.")
     ] = None
 
 
@@ -321,7 +327,7 @@ class Podcast(Feed, Transcripts, Tags):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Routine, Running, Podcast, Holding, Files, Spots, Segmentation, Input, Station):
+class Settings(Routine, Running, Podcast, Holding, Files, Matching, Segmentation, Input, Station):
     """What to look for and how to write it. Raises `SettingsError` for a senseless value."""
 
     def __post_init__(self) -> None:
@@ -331,6 +337,11 @@ class Settings(Routine, Running, Podcast, Holding, Files, Spots, Segmentation, I
             if not (programme.end or is_named_elsewhere):
                 raise SettingsError(f"programme {programme.name}: it needs a start and an end.")
             for_programme(self, programme)
+
+
+def folders_to_match(settings: Matching) -> dict[str, str]:
+    """Those that are set, by their settings' keys."""
+    return {key: name for key in FOLDERS_TO_MATCH if (name := getattr(settings, key)) is not None}
 
 
 def has_schedule(settings: Station) -> bool:
@@ -364,8 +375,18 @@ def _check_date(key: str, text: str | None) -> None:
     raise SettingsError(f"{key} must be a real day, as 2024-03-09, not {text!r}.")
 
 
+FOLDERS_TO_MATCH = ("spots", "library", "allow")
 # Though a model may also be a name, and the last two an address.
-PATHS = ("cover", "classifier", "model", "schedule", "spots", "archive", "recordings", "upload")
+PATHS = (
+    *FOLDERS_TO_MATCH,
+    "cover",
+    "classifier",
+    "model",
+    "schedule",
+    "archive",
+    "recordings",
+    "upload",
+)
 OPTIONS = options_of(Settings)
 DEFAULTS = {field.name: field.default for field in fields(Settings)}
 NAMES = {option.key: name for name, (option, _) in OPTIONS.items()}

@@ -12,9 +12,9 @@ from splitter.values.settings import (
     OPTIONS,
     Files,
     Input,
+    Matching,
     Segmentation,
     Settings,
-    Spots,
     Tags,
     Transcripts,
     names_in,
@@ -23,7 +23,7 @@ from splitter.values.settings import (
 
 def recorded(settings: Settings) -> dict[str, Any]:
     """The settings that shape the output, by key, as a manifest stores them."""
-    names = names_in(Input, Segmentation, Spots, Files, Tags, Transcripts)
+    names = names_in(Input, Segmentation, Matching, Files, Tags, Transcripts)
     return {OPTIONS[name][0].key: getattr(settings, name) for name in names}
 
 

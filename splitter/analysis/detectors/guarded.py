@@ -14,6 +14,7 @@ from splitter.analysis.detection import Detection, Series, Threshold, find_unsur
 from splitter.analysis.edges import snap_to_pauses
 from splitter.analysis.evidence import classifier, width
 from splitter.analysis.evidence.classifier import FRAMES_PER_STEP, STEP_SECONDS, Classifier
+from splitter.analysis.evidence.records import Records
 from splitter.analysis.evidence.spectrum import BIN_HZ, Spectrogram, power
 from splitter.analysis.framing import Framer
 from splitter.networks.runtime import Network
@@ -70,6 +71,7 @@ class Decoded(Detection):
 
     features: Features
     regrets: Floats
+    records: Records | None = None
 
 
 def weights_file(settings: Segmentation) -> Path:
@@ -136,13 +138,17 @@ def decode(
     threshold: float,
     separation: Separation | None = None,
     costs: Costs | None = None,
+    records: Records | None = None,
 ) -> Decoded:
     """Talk over music is kept only where the `separation` shows whose it is, or if it is licensed.
 
-    `threshold` is the score at which a frame counts as much for talk as against it.
+    `threshold` is the score at which a frame counts as much for talk as against it. Where known
+    `records` sound, the features are of what is left without them.
     """
     costs, evidence = costs or load_costs(), features.evidence(settings.alpha)
     frames = costs.of_frames(evidence | dict(separation.evidence if separation else {}))
+    if records:
+        _add_records(frames, records)
     wanted = [State.TALK, *_VOICE_OVER_MUSIC * settings.keep_beds]
     if separation:
         wanted.append(State.BED)
@@ -162,7 +168,13 @@ def decode(
     for first, last in spans(kept & find_unsure(confidence, STEP_SECONDS)):
         music[first:last] = music[max(0, first - 1) : last + 1].any()
     apart = _voice_and_rest(features, separation)
+    if records:
+        apart[1, records.is_alone] += records.power[records.is_alone]
+        apart[2, records.sounds & ~records.is_alone] = np.inf  # it is no line of that record
     talk = snap_to_pauses(_with_pauses(kept & ~music, music), music, apart, STEP_SECONDS)
+    if records:
+        is_free = records.is_allowed & ~music
+        talk, confidence = talk | is_free, np.where(is_free, 1, confidence)
     return Decoded(
         step=STEP_SECONDS,
         score=score,
@@ -172,8 +184,18 @@ def decode(
         bed=bed & (music & ~talk | settings.keep_beds),
         features=features,
         regrets=regrets,
-        _at_threshold=partial(decode, features, settings, separation=separation),
+        records=records,
+        _at_threshold=partial(decode, features, settings, separation=separation, records=records),
     )
+
+
+def _add_records(frames: Floats, records: Records) -> None:
+    """With a record put back, silence is that record, and talk is talk over a bed."""
+    sounds, is_alone = by_frame(1.0 * records.sounds) > 0, by_frame(1.0 * records.is_alone) > 0.5
+    frames[np.outer(is_alone, np.isin([*State], _SOUNDS))] = np.inf
+    for dry, wet in ((State.SILENCE, State.RECORD), (State.TALK, State.BED)):
+        frames[sounds, wet] = frames[sounds][:, [dry, wet]].min(axis=1)
+        frames[sounds, dry] = np.inf
 
 
 def _voice_and_rest(features: Features, separation: Separation | None) -> Floats:

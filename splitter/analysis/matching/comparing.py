@@ -8,7 +8,7 @@ import numpy as np
 
 from splitter.analysis.decode import two_state_viterbi
 from splitter.analysis.framing import FRAMES_PER_SECOND, moving_sum
-from splitter.analysis.matching.library import Stretch
+from splitter.analysis.matching.known import Stretch
 from splitter.values.arrays import Floats
 from splitter.values.intervals import spans
 

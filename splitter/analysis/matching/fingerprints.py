@@ -14,16 +14,13 @@ import numpy as np
 from splitter.analysis.decode import two_state_viterbi
 from splitter.analysis.fences import bridge
 from splitter.analysis.framing import FRAME_SECONDS, FRAMES_PER_SECOND
+from splitter.analysis.matching.known import Heard, PairTable, Stretch
 from splitter.analysis.matching.landmarks import (
-    BINS,
     Magnitudes,
     Peaks,
     highest_near,
-    scaled_bins,
-    summits,
 )
-from splitter.analysis.matching.library import Library, Stretch
-from splitter.analysis.matching.matcher import Matcher
+from splitter.analysis.matching.matcher import Matcher, by_name
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.intervals import Interval, spans
 from splitter.values.progress import Tracker
@@ -69,12 +66,11 @@ class Fingerprint:
         return Peaks(np.cumsum(steps).astype(np.int32), bins.astype(float))
 
     def find_in(
-        self, heard: Floats, places: Floats, pitch: float, tracker: Tracker
+        self, heard: Heard, places: Floats, pitch: float, tracker: Tracker
     ) -> list[Stretch]:
-        near = slice(*np.searchsorted(self.peaks.frames, [places[0], places[-1]]))
-        frames = np.rint(np.interp(self.peaks.frames[near], places, range(len(places)))).astype(int)
-        bins = np.rint(scaled_bins(self.peaks.bins[near], pitch)).astype(int).clip(0, BINS - 1)
-        hits = highest_near(summits(heard).astype(np.float32), 2, 1)[frames, bins] > 0
+        peaks = self.peaks.placed(places, pitch)
+        frames, bins = peaks.frames, np.rint(peaks.bins).astype(int)
+        hits = highest_near(heard.summits.astype(np.float32), 2, 1)[frames, bins] > 0
         gains = np.where(hits, _HIT, _MISS)
         return [
             Stretch(int(frames[first]), int(frames[last - 1]) + 1, evidence)
@@ -91,15 +87,16 @@ class Fingerprint:
 
 
 @lru_cache(maxsize=2)
-def _library(*fingerprints: Fingerprint) -> Library:
-    return Library({each: np.stack(each.peaks.landmarks(), axis=1) for each in fingerprints})
+def _table(*fingerprints: Fingerprint) -> PairTable:
+    return PairTable({each: each.peaks for each in fingerprints})
 
 
 class FingerprintMatcher(Matcher):
     def __init__(self, fingerprints: Iterable[Fingerprint], rate: int, tracker: Tracker) -> None:
         self._fingerprints = {fingerprint.name: fingerprint for fingerprint in fingerprints}
-        super().__init__(_library(*self._fingerprints.values()), rate, tracker)
+        super().__init__([_table(*self._fingerprints.values())], rate, tracker)
 
-    def matches(self) -> dict[str, list[Interval]]:
-        found = {n: self._fingerprints[n].telling(each) for n, each in super().matches().items()}
+    def places(self) -> dict[str, list[Interval]]:
+        """Where each was heard, by its name. Call it once, at the end."""
+        found = {n: self._fingerprints[n].telling(at) for n, at in by_name(self.finish()).items()}
         return {name: places for name, places in found.items() if places}

@@ -1,8 +1,9 @@
 """Landmark fingerprints (Wang, 2003): pairs of spectral peaks, which outlast a broadcast chain."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from splitter.analysis.framing import FRAMES_PER_SECOND, Framer
 from splitter.audio.mixing import Mono
 from splitter.values.arrays import Flags, Floats, Pcm
 
-Numbers = NDArray[np.int32]
+Numbers = NDArray[np.signedinteger[Any]]
 
 _HOPS_PER_WINDOW = 3
 _BINS = slice(8, 208)  # from 130 Hz to 3.5 kHz, which even a telephone nearly keeps
@@ -56,12 +57,13 @@ class Peaks:
 
     frames: Numbers
     bins: Floats
+    heights: Floats = field(default_factory=lambda: np.zeros(0))  # which are never stored
 
     @classmethod
-    def of(cls, magnitudes: Floats, floor: float = 0) -> "Peaks":
+    def of(cls, magnitudes: Floats, floor: float = 0, among: Flags | None = None) -> "Peaks":
         """The strongest in each half second, above the share `floor` of the usual strong one."""
         tilted = magnitudes * _TILT
-        frames, bins = np.nonzero(summits(magnitudes))
+        frames, bins = np.nonzero(summits(magnitudes) if among is None else among)
         halves, heights = frames // (FRAMES_PER_SECOND // 2), tilted[frames, bins]
         order = np.lexsort((-heights, halves))
         ranks = np.arange(len(order)) - np.searchsorted(halves, halves)
@@ -71,7 +73,13 @@ class Peaks:
         frames, bins = frames[chosen], bins[chosen]
         low, top, high = (tilted[frames, (bins + n).clip(0, BINS - 1)] for n in (-1, 0, 1))
         lean = ((high - low) / (2 * (2 * top - low - high) + 1e-20)).clip(-0.49, 0.49)
-        return cls(frames.astype(np.int32), bins + lean)
+        return cls(frames.astype(np.int32), bins + lean, top)
+
+    def placed(self, places: Floats, pitch: float) -> "Peaks":
+        """Those among some frames of a show, each of which is at that place in this sound."""
+        near = slice(*np.searchsorted(self.frames, [places[0], places[-1]]))
+        frames = np.rint(np.interp(self.frames[near], places, np.arange(len(places))))
+        return Peaks(frames.astype(int), scaled_bins(self.bins[near], pitch).clip(0, BINS - 1))
 
     def landmarks(self, pitch: float = 1) -> tuple[Numbers, Numbers]:
         """Each pair's code, and the frame of its first peak, for sound that is `pitch` too high.
@@ -91,6 +99,10 @@ class Peaks:
 def scaled_bins(bins: Floats, factor: float) -> Floats:
     """Where they lie if all frequencies are multiplied by `factor`."""
     return (bins + _BINS.start) * factor - _BINS.start
+
+
+def octaves(bins: Floats) -> Floats:
+    return np.asarray(np.log2(bins + _BINS.start))
 
 
 def summits(magnitudes: Floats) -> Flags:

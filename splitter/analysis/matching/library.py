@@ -1,66 +1,186 @@
-"""Known sounds, indexed by their landmarks."""
+"""A folder of known sounds. It is only ever read, and each file only until it is learnt."""
 
-from bisect import bisect_right
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Protocol
+import os
+import threading
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Self
 
 import numpy as np
 
-from splitter.analysis.matching.landmarks import Numbers
-from splitter.values.arrays import Floats
+from splitter.analysis.framing import FRAMES_PER_SECOND
+from splitter.analysis.matching import triplets
+from splitter.analysis.matching.known import APART_FRAMES, Hits, near_codes
+from splitter.analysis.matching.landmarks import Magnitudes, Numbers, Peaks
+from splitter.analysis.matching.records import Record
+from splitter.analysis.matching.store import Print, Store, store_of
+from splitter.audio.decode import Decoder
+from splitter.audio.pool import in_parallel, usable_cores
+from splitter.audio.probing import probe
+from splitter.sources.discovery import is_audio, walk
+from splitter.sources.tags import with_readable_tags
+from splitter.values.arrays import Flags
+from splitter.values.errors import RecordingError, SettingsError, UnreadableError, os_errors_as
 from splitter.values.progress import Tracker
 
-_APART_FRAMES = 1000  # between two sounds on the library's clock, so that no window spans both
-_COMMONEST = 100  # a code that more landmarks have than this says nothing
+MARK = ".splitter-spots"  # in a folder that the review has added to, and so may empty again
+_FEWEST_PEAKS, _BATCH = 8, 500
+_ONE_AT_A_TIME = threading.Semaphore()
+_AT_STAKE = {
+    "spots": ("spots", "and without them they would be published"),
+    "library": ("records", "and without them they could be published"),
+    "allow": ("allowed records", "and without them they would be cut"),
+}
 
 
-@dataclass(frozen=True)
-class Stretch:
-    """In frames. `evidence` grows with its length and its likeness."""
+def check_folder(name: str, setting: str) -> None:
+    """A share that is not mounted looks empty, so a folder that has had sounds must have some."""
+    folder, (what, harm) = Path(os.path.abspath(name)), _AT_STAKE[setting]
+    with os_errors_as(SettingsError, name, f"the {what} in this folder cannot be read, {harm}"):
+        os.listdir(name)
+    has_had_some = store_of(folder).exists() and not (folder / MARK).exists()
+    if has_had_some and not any(is_audio(folder / each) for each in _files_in(folder, [])):
+        raise SettingsError(
+            f"{name}: this folder has lost all its {what}, {harm}. Is it mounted? "
+            f"If there are none any more, take the {setting} setting out."
+        )
 
-    first: int
-    last: int
-    evidence: float
 
-
-class Known(Protocol):
-    """A sound that can prove where it is heard, to within its margin."""
-
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def margin_seconds(self) -> float: ...
-
-    def find_in(
-        self, heard: Floats, places: Floats, pitch: float, tracker: Tracker
-    ) -> list[Stretch]:
-        """Where the magnitudes are this sound, if each frame is at that place in it."""
+def _files_in(folder: Path, faults: list[str]) -> Iterator[str]:
+    """Their paths below it."""
+    top = len(os.path.join(folder, ""))
+    for each, names in walk(str(folder), str(folder)):
+        if isinstance(names, OSError):
+            faults.append(f"{each}: cannot be read: {names.strerror}.")
+        else:
+            yield from (each[top:].replace(os.sep, "/") + name for name in names)
 
 
 class Library:
-    """All the sounds on one clock. Each comes with its landmarks, as rows of a code and a frame."""
+    """The folder of that `setting`, as it is now. It must be closed, and serves one thread.
 
-    def __init__(self, sounds: Mapping[Known, Numbers], warnings: Sequence[str] = ()) -> None:
-        self.warnings, self._sounds, self._zeros, rows = warnings, [*sounds], [_APART_FRAMES], []
-        for pairs in sounds.values():
-            rows.append(pairs + np.array([0, self._zeros[-1]], np.int32))
-            self._zeros.append(int(rows[-1][:, 1].max(initial=self._zeros[-1])) + _APART_FRAMES)
-        both = np.concatenate([np.zeros((0, 2), np.int32), *rows])
-        order = both[:, 0].argsort()
-        self._codes, self._frames = both[order, 0], both[order, 1]
+    The `faults` are about all that it could not learn, and the `news` are those not met before.
+    """
 
-    def lookup(self, codes: Numbers) -> tuple[Numbers, Numbers]:
-        """For each landmark with one of the codes, give or take a frame: which, and its frame."""
-        firsts = np.searchsorted(self._codes, codes - np.int32(1))
-        counts = np.searchsorted(self._codes, codes + np.int32(2)) - firsts
-        counts[counts > _COMMONEST + len(self._sounds) // 20] = 0
-        which = np.repeat(np.arange(len(codes), dtype=np.int32), counts)
-        places = np.arange(len(which)) + (firsts - np.cumsum(counts) + counts)[which]
-        return which, self._frames[places]
+    least_votes, voting_frames = 2, 6 * FRAMES_PER_SECOND
 
-    def sound_at(self, frame: int) -> tuple[Known, int]:
-        """With the frame at which it begins."""
-        index = max(0, bisect_right(self._zeros, frame + 2) - 1)
-        return self._sounds[index], self._zeros[index]
+    def __init__(self, name: str, setting: str, tracker: Tracker, language: str | None) -> None:
+        check_folder(name, setting)
+        self.folder, self._language = Path(os.path.abspath(name)), language
+        self.faults, self.news = list[str](), list[str]()
+        self._store = Store(self.folder, tracker)
+        try:
+            with tracker.holding(_ONE_AT_A_TIME):
+                self._update(_AT_STAKE[setting][0], tracker.doing("indexing"))
+        except BaseException:
+            self._store.close()
+            raise
+        self._record_at = lru_cache(maxsize=64)(self._store.record_at)
+        self._asked, self._answers = np.zeros(0, np.int64), np.zeros((2, 0), np.int64)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._store.close()
+
+    def __len__(self) -> int:
+        return len(self._zeros)
+
+    def records(self) -> Iterator[Record]:
+        return map(self._store.record_at, self._zeros.tolist())
+
+    def hits(self, peaks: Peaks, pitches: Iterable[float]) -> Hits:
+        """A hash holds at any pitch. Windows overlap, so the last one's answers are used again."""
+        hashes, frames = triplets.to_look_up(peaks)
+        asked, known = np.unique(hashes), self._answers
+        new = np.stack(self._store.look_up(np.setdiff1d(asked, self._asked, assume_unique=True)))
+        kept = np.unique(near_codes(known[0], asked)[1])
+        found = np.concatenate([known[:, kept], new[:, self._are_present(new[1])]], axis=1)
+        self._asked, self._answers = asked, found[:, found[0].argsort()]
+        which, places = near_codes(self._answers[0], hashes)
+        return dict.fromkeys(pitches, (frames[which], self._answers[1, places]))
+
+    def sound_at(self, frame: int) -> tuple[Record, int]:
+        index = int(np.searchsorted(self._zeros, frame + APART_FRAMES // 2, "right")) - 1
+        return self._record_at(zero := int(self._zeros[max(0, index)])), zero
+
+    def _are_present(self, frames: Numbers) -> Flags:
+        """The store also has files that have left the folder, in case they come back."""
+        ends = np.append(self._ends, -1)
+        return np.asarray(frames <= ends[np.searchsorted(self._zeros, frames, "right") - 1])
+
+    def _update(self, what: str, tracker: Tracker) -> None:
+        keys, store = self._keys(), self._store
+        self.news += (f"{fault} Its {what} are not known." for fault in self.faults)
+        self.faults, stored = self.news.copy(), store.files()
+        if new := [(key, name) for key, name in keys.items() if key not in stored]:
+            self._learn(new, tracker)
+            stored = store.files()
+        store.commit()
+        here = [stored.pop(key) for key in keys if key in stored]
+        self.faults += (fault for _, _, fault in here if fault)
+        places = sorted((zero, zero + frames) for zero, frames, fault in here if fault is None)
+        self._zeros, self._ends = np.array(places, np.int64).reshape(-1, 2).T.copy()
+        if places and sum(n for _, n, _ in stored.values()) > (self._ends - self._zeros).sum():
+            store.forget([zero for zero, _, _ in stored.values()])
+        if not (places or stored or self.faults):
+            store.close()
+            store.file.unlink(missing_ok=True)  # as it would say that the folder has had some
+        notices = [f"{self.folder}: holds no {what}, so none are known."] * (not places)
+        if not store.is_lasting:
+            notices.append(f"{store.file}: cannot be written, so each run reads all the {what}.")
+        self.faults, self.news = sorted(self.faults + notices), sorted(self.news + notices)
+
+    def _keys(self) -> dict[bytes, str]:
+        keys, top = {}, os.path.join(self.folder, "")
+        for name in _files_in(self.folder, self.faults):
+            state = ""
+            try:  # noqa: SIM105 - `suppress` is slow, over a whole library
+                state = "{0.st_size} {0.st_mtime_ns}".format(os.stat(top + name))
+            except OSError:
+                pass
+            keys[os.fsencode(f"{name}\0{state}")] = name
+        return keys
+
+    def _learn(self, files: list[tuple[bytes, str]], tracker: Tracker) -> None:
+        batches = [files[first : first + _BATCH] for first in range(0, len(files), _BATCH)]
+        for batch, part in zip(batches, tracker.divide([*map(len, batches)]), strict=True):
+            tasks = [partial(self._print_of, *each) for each in batch]
+            for key, new in in_parallel(tasks, [1] * len(batch), usable_cores(), part):
+                self.news += filter(None, [new.fault])
+                if key:
+                    self._store.add(key, new)
+                else:
+                    self.faults += filter(None, [new.fault])
+
+    def _print_of(self, key: bytes, name: str, tracker: Tracker) -> tuple[bytes | None, Print]:
+        """With no key if the fault may pass."""
+        kind = is_audio(self.folder / name)
+        try:
+            if kind is not False:
+                return key, fingerprint(self.folder, name, self._language, tracker)
+        except RecordingError as error:
+            is_lasting = isinstance(error, UnreadableError)
+            fault = f"{error} It cannot be recognised." if kind or not is_lasting else ""
+            return key if is_lasting else None, Print(name, fault=fault)
+        finally:
+            tracker.report(1)
+        return key, Print(name, fault="")
+
+
+def fingerprint(folder: Path, name: str, language: str | None, tracker: Tracker) -> Print:
+    recording = with_readable_tags(probe(path := folder / name, tracker), language)
+    parts, frames = [np.zeros((3, 0))], 0
+    with Decoder(recording, tracker) as decoder:
+        for first, passage in Magnitudes(recording.rate).passages(decoder):
+            some, frames = Peaks.of(passage), first + len(passage)
+            parts.append(np.stack([some.frames + first, some.bins, some.heights]))
+        decoder.warnings()  # raises if there was no audio
+    times, bins, heights = np.concatenate(parts, axis=1)
+    if len(times) < _FEWEST_PEAKS:
+        raise UnreadableError(f"{path}: too short or too plain.")
+    peaks, tags = Peaks(times.astype(np.int32), bins, heights), recording.tags
+    title, artist = tags.get("title") or path.stem, tags.get("artist") or None
+    return Print(name, title, artist, frames, peaks, triplets.to_store(peaks))

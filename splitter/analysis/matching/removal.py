@@ -1,4 +1,4 @@
-"""Take the spots out of a cut list, after the fences have had their say."""
+"""Take spots and records out of a cut list, after the fences have had their say."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -16,14 +16,21 @@ _SLIVER_SECONDS = 1
 def without_spots(
     found: CutList, spots: Sequence[Note], detection: Detection | None, settings: Segmentation
 ) -> CutList:
-    """Without a `detection`, the cuts are known, and lose nothing but the spots.
-
-    A spot divides its segment. The parts stay, however short, if they are long enough together.
-    """
+    """And without those that it had lost before."""
     earlier = [note for note in found.dropped if note.reason == SPOT]
     spots = [replace(s, end=min(s.end, found.duration)) for s in spots if s.start < found.duration]
     spots = [*spots, *(note for note in earlier if not within(spots, note))]
-    gone, segments, too_short = merged(spots), list[Segment](), list[Note]()
+    return cut_out(found, spots, detection, settings)
+
+
+def cut_out(
+    found: CutList, notes: Sequence[Note], detection: Detection | None, settings: Segmentation
+) -> CutList:
+    """Without a `detection`, the cuts are known, and lose nothing but these.
+
+    Each divides its segment. The parts stay, however short, if they are long enough together.
+    """
+    gone, segments, too_short = merged(notes), list[Segment](), list[Note]()
     for segment in found.segments:
         parts = without([segment], gone)
         if not within(gone, segment):
@@ -37,15 +44,15 @@ def without_spots(
         else:
             too_short += [Note(part.start, part.end, "too short") for part in parts]
 
-    def beside(notes: Sequence[Note]) -> list[Note]:
+    def beside(others: Sequence[Note]) -> list[Note]:
         return [
             replace(note, start=part.start, end=part.end)
-            for note in notes
+            for note in others
             for part in ([note] if note.reason == WAITING else without([note], gone))
             if part.duration >= min(_SLIVER_SECONDS, note.duration)
         ]
 
-    dropped = sorted([*beside(found.dropped), *too_short, *spots])
+    dropped = sorted([*beside(found.dropped), *too_short, *notes])
     return replace(
         found.keeping(segments), dropped=(*dropped,), doubtful=(*beside(found.doubtful),)
     )

@@ -66,7 +66,7 @@ class Playback:
         while self._scanning.is_alive() and self._seek_index.seconds < heard.end + 3:
             self._scanning.join(POLL_SECONDS)
         with self._reader_for(heard) as reader:
-            samples = as_16_bit(reader, heard)
+            samples = as_16_bit(reader, heard, self.manifest.plays)
         zero, first, last = (round(time * self.rate) for time in (heard.start, start, end))
         return samples[(first - zero) * _BYTES_PER_SAMPLE : (last - zero) * _BYTES_PER_SAMPLE]
 

@@ -10,7 +10,7 @@ export const GAP_SECONDS = 0.15;
 
 // Each has its `start`, `end`, `text`, the index of its `link`, and whether it `isKept`.
 export function checksOf(segments, dropped, duration) {
-  const lost = dropped.filter(({ reason }) => reason !== "withdrawn");
+  const lost = dropped.filter(({ reason }) => reason !== "withdrawn" && reason !== "record");
   const barred = [...segments, ...dropped.filter(({ reason }) => reason === "withdrawn")];
   const reach = (start, end) => (lost.some((note) => overlap(note, { start, end })) ? EDGE_SECONDS : UNNOTED_SECONDS);
   return segments.flatMap(({ start, end }, link) => {

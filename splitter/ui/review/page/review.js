@@ -31,7 +31,7 @@ let dragged = null;
 let asBroadcast = false;
 let checking = null; // the pass that is being played, with the `link` that it has come to
 
-const isBarred = ({ kept, reason, name }) => !kept && (reason === "withdrawn" || sync.show.spots[name] === "station");
+const isBarred = ({ kept, reason, name }) => !kept && (reason === "withdrawn" || reason === "record" || sync.show.spots[name] === "station");
 
 function edit(change) {
   cuts.remember();

@@ -1,0 +1,126 @@
+"""Estimate what a known record adds to a show's sound.
+
+The station's chain is taken for a fixed 2×2 filter at each frequency, and a gain that changes with
+time: the fader's for all bands, and the processor's for each. The two are solved in turn by least
+squares. Each cell counts by the inverse of what is left in it, so a voice hardly sways them.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from splitter.analysis.subtraction.alignment import Line
+from splitter.networks.transform import (
+    BIN_HZ,
+    FRAMES_PER_SECOND,
+    HOPS_PER_WINDOW,
+    Spectra,
+    samples_of,
+    spectra_of,
+    window,
+)
+from splitter.values.arrays import Floats, Pcm
+
+_BINS = round(16_000 / BIN_HZ)  # above this, a codec keeps nothing that could be matched
+_BANDS = (np.array([0, 150, 310, 650, 1350, 2800, 5800, 12_000]) / BIN_HZ).astype(int)
+_ROUNDS = 3
+_CODEC_NOISE = 0.03  # as a share of a cell's power. No fit leaves less, so no cell counts for more
+_FADER_FRAMES, _CHANCE = 5, 6.0  # a gain that explains no more than this many cells is none
+_PROCESSOR_FRAMES, _PRIOR = (15, 1), 30.0  # a band goes with the fader, as if so many cells said so
+_RIDGE = 1e-4
+_REMAINS = 0.1  # of the record's power
+
+
+def estimate(show: Pcm, record: Pcm, line: Line, rate: int) -> Pcm:
+    """The record as it is in the show. The drift must be too small to matter within a frame."""
+    hop = rate // FRAMES_PER_SECOND
+    lead = (HOPS_PER_WINDOW - 1) * hop
+    starts = np.arange(-lead, len(show), hop, dtype=float)
+    heard = _spectra(show, starts, hop)
+    known = _spectra(record, line.start + starts + (starts + 1.5 * hop) * line.drift, hop)
+    mid, side = (samples_of(each, hop)[lead:][: len(show)] for each in _fit(heard, known))
+    return np.stack([mid + side, mid - side], axis=1)
+
+
+def _spectra(audio: Pcm, starts: Floats, hop: int) -> Spectra:
+    """Of the mid and of the side, as the side has no voice. A frame may start between samples."""
+    size, whole = len(window(hop)), np.rint(starts).astype(int)
+    margins = max(0, -whole[0]), max(0, whole[-1] + size - len(audio))
+    spectra = np.empty((2, len(starts), min(_BINS, size // 2 + 1)), np.complex64)
+    for part, sign in zip(spectra, (1, -1), strict=True):
+        frames = sliding_window_view(np.pad((audio[:, 0] + sign * audio[:, 1]) / 2, margins), size)
+        part[:] = spectra_of(frames[whole + margins[0]], hop)[:, :_BINS]
+    if (fractions := (starts - whole).astype(np.float32)).any():
+        turns = np.outer(fractions, np.arange(spectra.shape[2], dtype="f4") * (2 * np.pi / size))
+        spectra *= np.cos(turns) + 1j * np.sin(turns)
+    return spectra
+
+
+def _fit(heard: Spectra, known: Spectra) -> Spectra:
+    floor = _power(heard)
+    floor = _CODEC_NOISE * floor + (1e-6 * floor.mean() + 1e-20)
+    fitted, gains = np.zeros_like(heard), np.ones((1, 1), np.complex64)
+    for _ in range(_ROUNDS):
+        left = _power(np.subtract(heard, fitted, out=fitted))
+        weights = 1 / (_sum_near(_sum_near(left, 3, axis=1), 3, axis=2) / 9 + floor)
+        weighted = heard * weights
+        filters = _filters(weighted, np.multiply(known, gains, out=fitted), weights)
+        np.einsum("ckf,ktf->ctf", filters, known, out=fitted)
+        gains = _gains(weighted, fitted, weights)
+        fitted *= gains
+    return _with_remains(heard, fitted)
+
+
+def _with_remains(heard: Spectra, fitted: Spectra) -> Spectra:
+    """A codec's noise sounds like the record. Where only that is left, it goes too."""
+    left = heard - fitted
+    ratios = _sum_near(_sum_near(_power(left), 3, axis=1), 5, axis=2)
+    ratios /= _REMAINS * _sum_near(_sum_near(_power(fitted), 3, axis=1), 5, axis=2) + 1e-20
+    left /= 1 + np.square(ratios.clip(max=1e6))
+    return fitted + left
+
+
+def _filters(weighted: Spectra, known: Spectra, weights: Floats) -> Spectra:
+    """For each of the show's channels, each of the record's, and each frequency."""
+    mid, side = known.conj()
+    a, d, b = (
+        np.einsum("ctf,tf->cf", weights, each)
+        for each in (_power(mid), _power(side), mid * known[1])
+    )
+    u, v = (np.einsum("ctf,tf->cf", weighted, each).astype(complex) for each in (mid, side))
+    ridge = _RIDGE * (a + d).astype(float) + 1e-20
+    a, d = a + ridge, d + ridge
+    solved = np.stack([d * u - b * v, a * v - b.conj() * u]) / (a * d - _power(b.astype(complex)))
+    return np.asarray(solved.swapaxes(0, 1), np.complex64)
+
+
+def _gains(weighted: Spectra, filtered: Spectra, weights: Floats) -> Spectra:
+    """For each frame and frequency. They are complex, as crossovers turn the phase."""
+    bands = _BANDS[(bins := filtered.shape[2]) > _BANDS]
+    shared, own = (
+        np.add.reduceat(np.einsum("ctf,ctf->tf", *pair), bands, axis=1).astype(kind)
+        for kind, pair in (
+            (complex, (weighted, filtered.conj())),
+            (float, (weights, _power(filtered))),
+        )
+    )
+    above, below = (
+        _sum_near(e.sum(axis=1, keepdims=True), _FADER_FRAMES) for e in (shared.real, own)
+    )
+    gains = above.clip(min=0) / (below + 1e-20)
+    gains *= 1 - _CHANCE**2 / (np.square(gains * above) + _CHANCE**2)
+    for frames in _PROCESSOR_FRAMES:
+        above, below = (_sum_near(e, frames) for e in (shared * gains.conj(), own * _power(gains)))
+        gains = gains * (above + _PRIOR) / (below + _PRIOR)
+    return np.asarray(gains, np.complex64).repeat(np.diff(bands, append=bins), axis=1)
+
+
+def _power(spectra: Spectra) -> Floats:
+    return np.square(np.abs(spectra))
+
+
+def _sum_near(values: Floats, width: int, axis: int = 0) -> Floats:
+    total, values = values.copy().swapaxes(0, axis), values.swapaxes(0, axis)
+    for shift in range(1, width // 2 + 1):
+        total[shift:] += values[:-shift]
+        total[:-shift] += values[shift:]
+    return total.swapaxes(0, axis)
