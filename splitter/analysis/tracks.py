@@ -9,6 +9,7 @@ from splitter.values.intervals import Interval, total, within
 from splitter.values.results import Track
 
 _SHORTEST_SECONDS, _BREAK_SECONDS = 3, 10
+_SURE = 100  # the matcher's evidence: a few seconds of a record that plays alone
 
 Sounding = Mapping[Play, Sequence[Interval]]
 """Where subtraction has found each. It hears further under a voice than the matcher does."""
@@ -18,7 +19,7 @@ def tracks_of(known: Recognition, sounding: Sounding) -> list[Track]:
     tracks: list[Track] = []
     for each in sorted((*known.records, *known.allowed), key=lambda each: each.heard[0].start):
         subtracted = sounding.get(each.play, ())
-        if max(total(each.alone), total(subtracted)) < _SHORTEST_SECONDS:
+        if max(total(each.heard) * (each.evidence > _SURE), total(subtracted)) < _SHORTEST_SECONDS:
             continue
         parts = within([*each.heard, *subtracted], each.play)
         start, end = min(part.start for part in parts), max(part.end for part in parts)

@@ -16,7 +16,7 @@ from splitter.rendering.sound import Sound
 from splitter.sources.discovery import discover
 from splitter.values.arrays import Pcm
 from splitter.values.cutlist import RECORD, CutList
-from splitter.values.errors import RecordingError, SettingsError, os_errors_as
+from splitter.values.errors import OutputError, SettingsError, noting, os_errors_as
 from splitter.values.intervals import Interval
 from splitter.values.progress import Tracker
 from splitter.values.results import Note, Segment, playing_seconds, time_aired
@@ -92,28 +92,29 @@ def audit_folder(folder: Path, settings: Settings, tracker: Tracker) -> Audit:
             raise SettingsError(f"{settings.library}: holds no records, so nothing can be proven.")
         done.warnings += (fault for each in recogniser.libraries.values() for fault in each.faults)
         known = [str(each.folder) for each in recogniser.libraries.values()]
-    if not (found := discover([folder], folder, lambda _: (), known)):
-        raise SettingsError(f"{folder}: holds no audio, so nothing can be proven. Is it mounted?")
-    done.faults += (each.problem for each in found if each.problem)
-    files, count = [each.source for each in found if not each.problem], Cores(settings.jobs).count
-    tasks = [partial(_search, files[n::count], settings) for n in range(min(count, len(files)))]
-    for part in in_parallel(tasks, [1] * len(tasks), count, searching.doing("auditing")):
-        done += part
-    return replace(done, records=records)
+        if not (found := discover([folder], folder, lambda _: (), known)):
+            raise SettingsError(f"{folder}: holds no audio, so nothing is proven. Is it mounted?")
+        done.faults += (each.problem for each in found if each.problem)
+        files, searching = [f.source for f in found if not f.problem], searching.doing("auditing")
+        if (count := min(len(files), Cores(settings.jobs).count)) < 2:
+            return replace(done + _search(files, recogniser, searching), records=records)
+
+    def search(share: Sequence[Path], tracker: Tracker) -> Audit:
+        with Recogniser(settings, replace(tracker, callback=None)) as own:
+            return _search(share, own, tracker)
+
+    tasks = [partial(search, files[first::count]) for first in range(count)]
+    return replace(sum(in_parallel(tasks, [1] * count, count, searching), done), records=records)
 
 
-def _search(files: Sequence[Path], settings: Settings, tracker: Tracker) -> Audit:
+def _search(files: Sequence[Path], recogniser: Recogniser, tracker: Tracker) -> Audit:
     done = Audit()
-    with Recogniser(settings, replace(tracker, callback=None)) as recogniser:
-        for file, part in zip(files, tracker.divide([1] * len(files)), strict=True):
-            try:
-                with Decoder(recording := probe(file, part), part) as decoder:
-                    finds = finds_in(decoder, recording.rate, recogniser)
-                    done.warnings += (f"{file}: {warning}" for warning in decoder.warnings())
-                done += Audit(files=1, finds=[(file, find) for find in finds])
-            except RecordingError as error:
-                done.faults.append(str(error))
-            part.report(1)
+    for file, part in zip(files, tracker.divide([1] * len(files)), strict=True):
+        with noting(done.faults, OutputError), Decoder(heard := probe(file, part), part) as decoder:
+            done.finds += ((file, find) for find in finds_in(decoder, heard.rate, recogniser))
+            done.warnings += (f"{file}: {warning}" for warning in decoder.warnings())
+            done.files += 1
+        part.report(1)
     return done
 
 
@@ -122,9 +123,10 @@ def audited(
 ) -> CutList:
     """Without whatever its segments, as they will sound, still have of the library's records."""
     notes: list[Note] = []
+    shortest = 0 if found.corrected else settings.shortest_seconds
     parts = tracker.divide([*map(playing_seconds, found.segments)])
     for segment, part in zip(found.segments, parts, strict=True):
-        search = partial(_notes_in, segment, sound, recogniser, settings.keep_beds)
+        search = partial(_notes_in, segment, sound, recogniser, settings, shortest)
         notes += sound.reader.attempt(search)
         part.report(1)
     warnings = (
@@ -137,16 +139,16 @@ def audited(
 
 
 def _notes_in(
-    segment: Segment, sound: Sound, recogniser: Recogniser, keep_beds: bool
-) -> Sequence[Note]:
-    finds = finds_in(sound.of(segment), sound.reader.rate, recogniser, only_alone=keep_beds)
-
-    def aired(played: float) -> float:
-        return round(time_aired(segment, max(0, played)), 3)
-
-    return [
-        Note(
-            aired(f.start - _MARGIN_SECONDS), aired(f.end + _MARGIN_SECONDS), RECORD, f.record.name
-        )
-        for f in finds
-    ]
+    segment: Segment, sound: Sound, recogniser: Recogniser, settings: Segmentation, shortest: float
+) -> list[Note]:
+    """What lies between two finds, or beside one, goes with them if it is under `shortest`."""
+    audio, length = sound.of(segment), playing_seconds(segment)
+    finds = sorted(finds_in(audio, sound.reader.rate, recogniser, only_alone=settings.keep_beds))
+    notes, start = [], 0.0
+    for find, following in zip(finds, [*(each.start for each in finds[1:]), length], strict=False):
+        first, last = find.start - _MARGIN_SECONDS, find.end + _MARGIN_SECONDS
+        first = max(0, first) if first - start >= shortest else start
+        start = last if following - last >= shortest else max(last, following)
+        edges = [round(time_aired(segment, each), 3) for each in (first, start)]
+        notes += [Note(edges[0], edges[1], RECORD, find.record.name)] * (edges[0] < edges[1])
+    return notes

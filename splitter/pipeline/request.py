@@ -90,6 +90,14 @@ class Request:
         return replace(self, settings=settings, weights=weights)
 
 
+def check_apart(settings: Settings, *places: Path | None) -> None:
+    """A show that was among the records would be taken for one, and so would its talk."""
+    for key, folder in (("library", settings.library), ("allow", settings.allow)):
+        for place in filter(None, places if folder else ()):
+            if place.resolve().is_relative_to(Path(folder or "").resolve()):
+                raise SettingsError(f"{place}: lies in the {key} folder. Keep the two apart.")
+
+
 def _check_folders(settings: Settings) -> Settings:
     """By their whole path, so that another spelling of it is no reason to cut again."""
     folders = folders_to_match(settings)

@@ -14,6 +14,7 @@ _SECOND, _SYLLABLE = round(1 / STEP_SECONDS), 7
 _AUDIBLE = 0.01  # of the show's power, on average. Between words, even a faint record is most of it
 # Shares of the record's power that a codec and a processor can leave: just then, and over a second.
 _LEFT, _LEFT_IN_A_PAUSE = 0.25, 0.01
+_LEFT_OF_ALLOWED = 0.01  # whatever is taken for that is published with it
 _LONGEST_PAUSE_SECONDS = 2.5
 
 
@@ -39,7 +40,9 @@ def evidence(
     """The first three are powers. `alone` is where the matcher has heard nothing but a record."""
     taken = records + allowed
     usual = moving_sum(taken, 3 * _SECOND) / (3 * _SECOND)
-    is_more = left > np.maximum(_LEFT * taken, _LEFT_IN_A_PAUSE * usual)
+    is_more = left > np.maximum(
+        _LEFT * records + _LEFT_OF_ALLOWED * allowed, _LEFT_IN_A_PAUSE * usual
+    )
     is_voice = moving_sum(is_more.astype(np.float32), _SYLLABLE) > _SYLLABLE / 2
     is_alone = (sounds | is_allowed) & ~_with_pauses(is_voice)
     return Records(sounds | alone, records, is_allowed & ~sounds, is_alone | alone)

@@ -14,13 +14,14 @@ import numpy as np
 from splitter.analysis.decode import two_state_viterbi
 from splitter.analysis.fences import bridge
 from splitter.analysis.framing import FRAME_SECONDS, FRAMES_PER_SECOND
-from splitter.analysis.matching.known import Heard, PairTable, Stretch
+from splitter.analysis.matching.known import Heard, Stretch
 from splitter.analysis.matching.landmarks import (
     Magnitudes,
     Peaks,
     highest_near,
 )
 from splitter.analysis.matching.matcher import Matcher, by_name
+from splitter.analysis.matching.pairs import PairTable
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.intervals import Interval, spans
 from splitter.values.progress import Tracker

@@ -96,7 +96,7 @@ class Peaks:
         return np.concatenate(codes).astype(np.int32), np.concatenate(times)
 
 
-def scaled_bins(bins: Floats, factor: float) -> Floats:
+def scaled_bins(bins: Floats, factor: float | Floats) -> Floats:
     """Where they lie if all frequencies are multiplied by `factor`."""
     return (bins + _BINS.start) * factor - _BINS.start
 

@@ -2,19 +2,20 @@
 
 import os
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
-from splitter.analysis.framing import FRAMES_PER_SECOND
 from splitter.analysis.matching import triplets
-from splitter.analysis.matching.known import APART_FRAMES, Hits, near_codes
+from splitter.analysis.matching.known import Heard, Lead, near_codes
 from splitter.analysis.matching.landmarks import Magnitudes, Numbers, Peaks
 from splitter.analysis.matching.records import Record
 from splitter.analysis.matching.store import Print, Store, store_of
+from splitter.analysis.matching.voting import lead_to, places_among
 from splitter.audio.decode import Decoder
 from splitter.audio.pool import in_parallel, usable_cores
 from splitter.audio.probing import probe
@@ -23,6 +24,7 @@ from splitter.sources.tags import with_readable_tags
 from splitter.values.arrays import Flags
 from splitter.values.errors import RecordingError, SettingsError, UnreadableError, os_errors_as
 from splitter.values.progress import Tracker
+from splitter.values.settings import Settings, folders_to_match
 
 MARK = ".splitter-spots"  # in a folder that the review has added to, and so may empty again
 _FEWEST_PEAKS, _BATCH = 8, 500
@@ -41,10 +43,19 @@ def check_folder(name: str, setting: str) -> None:
         os.listdir(name)
     has_had_some = store_of(folder).exists() and not (folder / MARK).exists()
     if has_had_some and not any(is_audio(folder / each) for each in _files_in(folder, [])):
-        raise SettingsError(
-            f"{name}: this folder has lost all its {what}, {harm}. Is it mounted? "
-            f"If there are none any more, take the {setting} setting out."
-        )
+        raise _lost(name, setting)
+
+
+def _lost(name: str, setting: str) -> SettingsError:
+    what, harm = _AT_STAKE[setting]
+    return SettingsError(
+        f"{name}: this folder has lost all its {what}, {harm}. Is it mounted? "
+        f"If there are none any more, take the {setting} setting out."
+    )
+
+
+def key_of(name: str, status: os.stat_result) -> bytes:
+    return os.fsencode(f"{name}\0{status.st_size} {status.st_mtime_ns}")
 
 
 def _files_in(folder: Path, faults: list[str]) -> Iterator[str]:
@@ -63,16 +74,14 @@ class Library:
     The `faults` are about all that it could not learn, and the `news` are those not met before.
     """
 
-    least_votes, voting_frames = 2, 6 * FRAMES_PER_SECOND
-
-    def __init__(self, name: str, setting: str, tracker: Tracker, language: str | None) -> None:
-        check_folder(name, setting)
-        self.folder, self._language = Path(os.path.abspath(name)), language
+    def __init__(self, settings: Settings, setting: str, tracker: Tracker) -> None:
+        check_folder(name := folders_to_match(settings)[setting], setting)
+        self.folder, self._settings = Path(os.path.abspath(name)), settings
         self.faults, self.news = list[str](), list[str]()
         self._store = Store(self.folder, tracker)
         try:
             with tracker.holding(_ONE_AT_A_TIME):
-                self._update(_AT_STAKE[setting][0], tracker.doing("indexing"))
+                self._update(setting, tracker.doing("indexing"))
         except BaseException:
             self._store.close()
             raise
@@ -83,6 +92,9 @@ class Library:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._store.close()
 
     def __len__(self) -> int:
@@ -91,43 +103,53 @@ class Library:
     def records(self) -> Iterator[Record]:
         return map(self._store.record_at, self._zeros.tolist())
 
-    def hits(self, peaks: Peaks, pitches: Iterable[float]) -> Hits:
-        """A hash holds at any pitch. Windows overlap, so the last one's answers are used again."""
+    def leads(self, heard: Heard) -> list[Lead]:
+        leads: list[Lead] = []
+        for ours, theirs in places_among(*self._hits(heard.peaks)):
+            zero = int(self._zeros[np.searchsorted(self._zeros, theirs, "right") - 1])
+            lead = lead_to(self._record_at(zero), heard, ours, theirs - zero)
+            if lead and not any(lead.is_like(other, ours, 2) for other in leads):
+                leads.append(lead)
+        return leads
+
+    def _hits(self, peaks: Peaks) -> tuple[Numbers, Numbers]:
+        """The show's frames and the library's. Windows overlap, so the last answers are kept."""
         hashes, frames = triplets.to_look_up(peaks)
         asked, known = np.unique(hashes), self._answers
         new = np.stack(self._store.look_up(np.setdiff1d(asked, self._asked, assume_unique=True)))
-        kept = np.unique(near_codes(known[0], asked)[1])
+        kept = near_codes(known[0], np.intersect1d(asked, self._asked, assume_unique=True))[1]
         found = np.concatenate([known[:, kept], new[:, self._are_present(new[1])]], axis=1)
-        self._asked, self._answers = asked, found[:, found[0].argsort()]
-        which, places = near_codes(self._answers[0], hashes)
-        return dict.fromkeys(pitches, (frames[which], self._answers[1, places]))
-
-    def sound_at(self, frame: int) -> tuple[Record, int]:
-        index = int(np.searchsorted(self._zeros, frame + APART_FRAMES // 2, "right")) - 1
-        return self._record_at(zero := int(self._zeros[max(0, index)])), zero
+        found = found[:, np.unique(found[0] << 32 | found[1], return_index=True)[1]]
+        self._asked, self._answers = asked, found
+        which, places = near_codes(found[0], hashes)
+        return frames[which], found[1, places]
 
     def _are_present(self, frames: Numbers) -> Flags:
         """The store also has files that have left the folder, in case they come back."""
         ends = np.append(self._ends, -1)
         return np.asarray(frames <= ends[np.searchsorted(self._zeros, frames, "right") - 1])
 
-    def _update(self, what: str, tracker: Tracker) -> None:
-        keys, store = self._keys(), self._store
+    def _update(self, setting: str, tracker: Tracker) -> None:
+        keys, store, what = self._keys(), self._store, _AT_STAKE[setting][0]
         self.news += (f"{fault} Its {what} are not known." for fault in self.faults)
         self.faults, stored = self.news.copy(), store.files()
         if new := [(key, name) for key, name in keys.items() if key not in stored]:
             self._learn(new, tracker)
             stored = store.files()
         store.commit()
+        self.state = self.folder, hash(tuple(key for key in keys if key in stored))
         here = [stored.pop(key) for key in keys if key in stored]
         self.faults += (fault for _, _, fault in here if fault)
         places = sorted((zero, zero + frames) for zero, frames, fault in here if fault is None)
         self._zeros, self._ends = np.array(places, np.int64).reshape(-1, 2).T.copy()
         if places and sum(n for _, n, _ in stored.values()) > (self._ends - self._zeros).sum():
             store.forget([zero for zero, _, _ in stored.values()])
-        if not (places or stored or self.faults):
+        if not places and not (self.folder / MARK).exists():
+            if any(fault is None for _, _, fault in stored.values()):
+                raise _lost(str(self.folder), setting)
             store.close()
-            store.file.unlink(missing_ok=True)  # as it would say that the folder has had some
+            with suppress(OSError):
+                store.file.unlink()  # as it would say that the folder has had some
         notices = [f"{self.folder}: holds no {what}, so none are known."] * (not places)
         if not store.is_lasting:
             notices.append(f"{store.file}: cannot be written, so each run reads all the {what}.")
@@ -136,19 +158,18 @@ class Library:
     def _keys(self) -> dict[bytes, str]:
         keys, top = {}, os.path.join(self.folder, "")
         for name in _files_in(self.folder, self.faults):
-            state = ""
-            try:  # noqa: SIM105 - `suppress` is slow, over a whole library
-                state = "{0.st_size} {0.st_mtime_ns}".format(os.stat(top + name))
-            except OSError:
-                pass
-            keys[os.fsencode(f"{name}\0{state}")] = name
+            try:
+                keys[key_of(name, os.stat(top + name))] = name
+            except OSError:  # to read it will tell why
+                keys[os.fsencode(name)] = name
         return keys
 
     def _learn(self, files: list[tuple[bytes, str]], tracker: Tracker) -> None:
         batches = [files[first : first + _BATCH] for first in range(0, len(files), _BATCH)]
+        cores = self._settings.jobs or usable_cores()
         for batch, part in zip(batches, tracker.divide([*map(len, batches)]), strict=True):
             tasks = [partial(self._print_of, *each) for each in batch]
-            for key, new in in_parallel(tasks, [1] * len(batch), usable_cores(), part):
+            for key, new in in_parallel(tasks, [1] * len(batch), cores, part):
                 self.news += filter(None, [new.fault])
                 if key:
                     self._store.add(key, new)
@@ -160,7 +181,7 @@ class Library:
         kind = is_audio(self.folder / name)
         try:
             if kind is not False:
-                return key, fingerprint(self.folder, name, self._language, tracker)
+                return key, fingerprint(self.folder, name, self._settings.language, tracker)
         except RecordingError as error:
             is_lasting = isinstance(error, UnreadableError)
             fault = f"{error} It cannot be recognised." if kind or not is_lasting else ""

@@ -42,9 +42,8 @@ class Recogniser:
         names = folders_to_match(settings)
         weights = [100 if key == "library" else 1 for key in names]
         with ExitStack() as opened:
-            for (key, name), part in zip(names.items(), tracker.divide(weights), strict=True):
-                library = Library(name, key, part, settings.language)
-                self.libraries[key] = opened.enter_context(library)
+            for key, part in zip(names, tracker.divide(weights), strict=True):
+                self.libraries[key] = opened.enter_context(Library(settings, key, part))
             self._lookups: dict[str, Lookup] = {**self.libraries}
             if "spots" in names:
                 self._lookups["spots"] = table_of(self.libraries["spots"])

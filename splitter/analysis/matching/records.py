@@ -44,6 +44,12 @@ class Record:
         hits = _are_at(heard.peaks, marks)
         return [*under, *_stretches(heard.peaks.frames, hits, is_alone=True)]
 
+    @staticmethod
+    def evidence_in(hits: Flags) -> float:
+        """That of the best run of those peaks."""
+        sums = np.cumsum(np.append(0, np.where(hits, *_UNDER)))
+        return float((sums - np.minimum.accumulate(sums)).max())
+
 
 def _are_at(peaks: Peaks, marks: Flags) -> Flags:
     """Give or take a frame."""

@@ -2,6 +2,7 @@
 
 import math
 import os
+import threading
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -12,10 +13,11 @@ import numpy as np
 
 from splitter.analysis.framing import FRAME_SECONDS, FRAMES_PER_SECOND
 from splitter.analysis.matching.comparing import stretches_alike
-from splitter.analysis.matching.known import Heard, PairTable, Stretch
+from splitter.analysis.matching.known import Heard, Stretch
 from splitter.analysis.matching.landmarks import BINS, Magnitudes, scaled_bins
 from splitter.analysis.matching.library import Library
 from splitter.analysis.matching.matcher import Match, by_name
+from splitter.analysis.matching.pairs import PairTable
 from splitter.analysis.matching.records import Record
 from splitter.audio.decode import Decoder
 from splitter.audio.probing import probe
@@ -26,6 +28,7 @@ from splitter.values.results import Note
 
 _PASSAGE = 60 * FRAMES_PER_SECOND
 _OVERLAP_SECONDS = 0.3
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -74,9 +77,18 @@ def _passage_of(path: Path, _state: object, number: int, tracker: Tracker) -> Fl
 
 
 def table_of(spots: Library) -> PairTable:
-    """Among 1,000 spots, chance often gives 8 votes. A jingle under a voice gets fewer."""
-    votes = round(4 + 2 * math.log10(max(1, len(spots))))
-    return PairTable({Spot(**vars(each)): each.peaks for each in spots.records()}, votes)
+    """Shows that are cut at one time share it."""
+    with _ONE_AT_A_TIME:
+        if not (known := _latest(spots.state)):
+            # Among 1,000 spots, chance often gives 8 votes. A jingle under a voice gets fewer.
+            votes = round(4 + 2 * math.log10(max(1, len(spots))))
+            known.append(PairTable({Spot(**vars(r)): r.peaks for r in spots.records()}, votes))
+        return known[0]
+
+
+@lru_cache(maxsize=2)
+def _latest(_state: object) -> list[PairTable]:
+    return []
 
 
 def spots_among(matches: Iterable[Match]) -> list[Note]:

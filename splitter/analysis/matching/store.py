@@ -67,29 +67,25 @@ class Store:
 
     def __init__(self, folder: Path, tracker: Tracker) -> None:
         self._folder, self._tracker, self.file = folder, tracker, store_of(folder)
-        self.is_lasting = True
-        with self._errors():
-            try:
-                self.file.parent.mkdir(parents=True, exist_ok=True)
-                self._database = self._open(self.file)
-            except (OSError, sqlite3.DatabaseError):  # it is damaged, or the cache is not ours
-                try:
-                    self.file.unlink()
-                    self._database = self._open(self.file)
-                except OSError:
-                    self._database, self.is_lasting = self._open(""), False
-
-    def _open(self, file: Path | str) -> sqlite3.Connection:
-        database = sqlite3.connect(file, _WAIT_SECONDS, check_same_thread=False)
         try:
-            database.executescript(_SCHEMA)
+            self._database, self.is_lasting = self._open(), True
+        except (OSError, sqlite3.Error) as error:
+            if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY:
+                raise OutputError(
+                    f"{self.file}: another process keeps this index locked."
+                ) from None
+            self._database, self.is_lasting = _connect(""), False
+        self._database.set_progress_handler(lambda: tracker.cancelled, 1_000_000)
+
+    def _open(self) -> sqlite3.Connection:
+        self.file.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            return _connect(self.file)
         except sqlite3.Error as error:
-            database.close()
-            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-                raise OutputError(f"{file}: another process has kept this index locked.") from None
-            raise
-        database.set_progress_handler(lambda: self._tracker.cancelled, 1_000_000)
-        return database
+            if error.sqlite_errorcode not in _DAMAGED:
+                raise
+        self.file.unlink()
+        return _connect(self.file)
 
     def close(self) -> None:
         self._database.close()
@@ -169,13 +165,24 @@ class Store:
             self._tracker.check()
             advice = ""
             if getattr(error, "sqlite_errorcode", _DAMAGED[0]) in _DAMAGED:
-                with suppress(OSError, AttributeError):
+                with suppress(OSError):
                     self.close()
                     self.file.unlink()
                     advice = " The next run makes it again."
             raise OutputError(
                 f"{self.file}: the index of {self._folder} cannot be used: {error}.{advice}"
             ) from None
+
+
+def _connect(file: Path | str) -> sqlite3.Connection:
+    """With no name, it is a temporary one."""
+    database = sqlite3.connect(file, _WAIT_SECONDS)
+    try:
+        database.executescript(_SCHEMA)
+    except sqlite3.Error:
+        database.close()
+        raise
+    return database
 
 
 def _pack(peaks: Peaks) -> bytes:

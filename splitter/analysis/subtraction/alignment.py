@@ -4,7 +4,7 @@ Each short block gives a delay by GCC-PHAT (Knapp and Carter, 1976). A voice lea
 the line through them is the one that most of them lie on.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -23,10 +23,14 @@ _CANDIDATES, _FEWEST_BLOCKS = 24, 5
 
 @dataclass(frozen=True)
 class Line:
-    """Sample `n` of the show is sample `start + n * (1 + drift)` of the record."""
+    """Sample `n` of the show is sample `start + n * (1 + drift)` of the record.
+
+    `clarity` says how plainly the record is heard in each block of the show, from 0 to 1.
+    """
 
     start: float
     drift: float
+    clarity: Floats
 
 
 def align(show: Pcm, record: Pcm, rate: int) -> Line | None:
@@ -38,7 +42,7 @@ def align(show: Pcm, record: Pcm, rate: int) -> Line | None:
         return None
     delays, heights = _delays(ours, theirs, lags, rate / factor)
     line = _line_through((np.arange(len(delays)) + 0.5) * _BLOCK, delays, heights)
-    return line and Line(line.start * factor, line.drift)
+    return line and replace(line, start=line.start * factor)
 
 
 def _decimated(audio: Pcm, rate: int, factor: int) -> Floats:
@@ -74,4 +78,4 @@ def _line_through(times: Floats, delays: Floats, heights: Floats) -> Line | None
     if chosen.sum() < _FEWEST_BLOCKS:
         return None
     drift, start = np.polyfit(times[chosen], delays[chosen], 1, w=heights[chosen])
-    return Line(float(start), float(drift))
+    return Line(float(start), float(drift), heights * chosen / heights[chosen].max())

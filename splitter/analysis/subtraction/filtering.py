@@ -5,6 +5,8 @@ time: the fader's for all bands, and the processor's for each. The two are solve
 squares. Each cell counts by the inverse of what is left in it, so a voice hardly sways them.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -30,15 +32,19 @@ _RIDGE = 1e-4
 _REMAINS = 0.1  # of the record's power
 
 
-def estimate(show: Pcm, record: Pcm, line: Line, rate: int) -> Pcm:
-    """The record as it is in the show. The drift must be too small to matter within a frame."""
+def estimate(show: Pcm, records: Sequence[tuple[Pcm, Line]], rate: int) -> list[Pcm]:
+    """Each record as it is in the show. Its drift must be too small to matter within a frame."""
     hop = rate // FRAMES_PER_SECOND
     lead = (HOPS_PER_WINDOW - 1) * hop
     starts = np.arange(-lead, len(show), hop, dtype=float)
-    heard = _spectra(show, starts, hop)
-    known = _spectra(record, line.start + starts + (starts + 1.5 * hop) * line.drift, hop)
-    mid, side = (samples_of(each, hop)[lead:][: len(show)] for each in _fit(heard, known))
-    return np.stack([mid + side, mid - side], axis=1)
+    left, parts = _spectra(show, starts, hop), []
+    for record, line in records:
+        places = line.start + starts + (starts + 1.5 * hop) * line.drift
+        parts.append(_fit(left, _spectra(record, places, hop), line.clarity))
+        left -= parts[-1]
+    _add_remains(left, parts)
+    pairs = ([samples_of(each, hop)[lead:][: len(show)] for each in part] for part in parts)
+    return [np.stack([mid + side, mid - side], axis=1) for mid, side in pairs]
 
 
 def _spectra(audio: Pcm, starts: Floats, hop: int) -> Spectra:
@@ -55,28 +61,33 @@ def _spectra(audio: Pcm, starts: Floats, hop: int) -> Spectra:
     return spectra
 
 
-def _fit(heard: Spectra, known: Spectra) -> Spectra:
-    floor = _power(heard)
+def _fit(heard: Spectra, known: Spectra, clarity: Floats) -> Spectra:
+    """It begins where the record is plainly heard, as a file may go on after its fader shuts."""
+    floor, frames = _power(heard), heard.shape[1]
+    ours, theirs = (_sum_near(e.sum(axis=(0, 2)), 9) + 1e-20 for e in (floor, _power(known)))
+    trust = clarity[np.arange(frames) * len(clarity) // frames]
+    gains = (trust * np.sqrt(ours / theirs)).astype(np.complex64)[:, None]
     floor = _CODEC_NOISE * floor + (1e-6 * floor.mean() + 1e-20)
-    fitted, gains = np.zeros_like(heard), np.ones((1, 1), np.complex64)
+    fitted = np.zeros_like(heard)
     for _ in range(_ROUNDS):
         left = _power(np.subtract(heard, fitted, out=fitted))
-        weights = 1 / (_sum_near(_sum_near(left, 3, axis=1), 3, axis=2) / 9 + floor)
+        weights = 1 / (_sum_around(left, 3) / 9 + floor)
         weighted = heard * weights
         filters = _filters(weighted, np.multiply(known, gains, out=fitted), weights)
         np.einsum("ckf,ktf->ctf", filters, known, out=fitted)
         gains = _gains(weighted, fitted, weights)
         fitted *= gains
-    return _with_remains(heard, fitted)
+    return fitted
 
 
-def _with_remains(heard: Spectra, fitted: Spectra) -> Spectra:
-    """A codec's noise sounds like the record. Where only that is left, it goes too."""
-    left = heard - fitted
-    ratios = _sum_near(_sum_near(_power(left), 3, axis=1), 5, axis=2)
-    ratios /= _REMAINS * _sum_near(_sum_near(_power(fitted), 3, axis=1), 5, axis=2) + 1e-20
-    left /= 1 + np.square(ratios.clip(max=1e6))
-    return fitted + left
+def _add_remains(left: Spectra, parts: Sequence[Spectra]) -> None:
+    """A codec's noise sounds like the record. Where only that is left, it goes with the record."""
+    powers = [_sum_around(_power(part), 5) for part in parts]
+    total = sum(powers) + 1e-20
+    ratios = _sum_around(_power(left), 5) / (_REMAINS * total)
+    shares = 1 / (1 + np.square(ratios.clip(max=1e6))) / total
+    for part, power in zip(parts, powers, strict=True):
+        part += left * (shares * power)
 
 
 def _filters(weighted: Spectra, known: Spectra, weights: Floats) -> Spectra:
@@ -116,6 +127,10 @@ def _gains(weighted: Spectra, filtered: Spectra, weights: Floats) -> Spectra:
 
 def _power(spectra: Spectra) -> Floats:
     return np.square(np.abs(spectra))
+
+
+def _sum_around(powers: Floats, bins: int) -> Floats:
+    return _sum_near(_sum_near(powers, 3, axis=1), bins, axis=2)
 
 
 def _sum_near(values: Floats, width: int, axis: int = 0) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from splitter.analysis.subtraction.alignment import REACH_SECONDS, align
+from splitter.analysis.subtraction.alignment import REACH_SECONDS, Line, align
 from splitter.analysis.subtraction.filtering import estimate
 from splitter.audio.decode import Decoder
 from splitter.audio.probing import probe
@@ -45,18 +45,26 @@ def subtract(
         audio, zero = audio[max(0, start - context - zero) :], max(zero, start - context)
         while zero + len(audio) < end + context and (block := next(blocks, None)) is not None:
             audio = np.concatenate([audio, block])
-        left, own, taken = audio[: end + context - zero], slice(start - zero, end - zero), {}
-        for source in sources:
-            is_due = within([source.play], Interval(start / rate, end / rate))
-            if is_due and (record := source.heard_in(left, zero / rate, rate)) is not None:
-                if len(tail := tails.get(source.play, record[:0])[: end - start]):
-                    ramp = np.linspace(1, 0, len(tail), dtype=np.float32)[:, None]
-                    record[own][: len(tail)] += (tail - record[own][: len(tail)]) * ramp
-                left, taken[source.play] = left - record, record
-        tails = {play: record[own.stop :][:fade].copy() for play, record in taken.items()}
-        yield left[own], {play: record[own] for play, record in taken.items()}
+        due = [each for each in sources if within([each.play], Interval(start / rate, end / rate))]
+        found = _records_in(audio[: end + context - zero], zero / rate, due, rate)
+        own = slice(start - zero, end - zero)
+        taken = {play: _joined(tails.get(play), each[own]) for play, each in found.items()}
+        tails = {play: each[own.stop :][:fade].copy() for play, each in found.items()}
+        yield audio[own] - sum(taken.values()), taken
     for _ in blocks:  # so that the reader proves its place to the end
         pass
+
+
+def _records_in(audio: Pcm, start: float, due: Sequence["_Source"], rate: int) -> dict[Play, Pcm]:
+    found = {each.play: pair for each in due if (pair := each.aligned_to(audio, start, rate))}
+    return dict(zip(found, estimate(audio, [*found.values()], rate), strict=True)) if found else {}
+
+
+def _joined(tail: Pcm | None, block: Pcm) -> Pcm:
+    """The last chunk's estimate fades into this one's."""
+    if tail is not None and (count := min(len(tail), len(block))):
+        block[:count] += (tail[:count] - block[:count]) * np.linspace(1, 0, count)[:, None]
+    return block
 
 
 class _Source:
@@ -66,15 +74,15 @@ class _Source:
         self.play, self._tracker, self._speed = play, replace(tracker, callback=None), play.speed
         self._file: Recording | None = None
 
-    def heard_in(self, audio: Pcm, start: float, rate: int) -> Pcm | None:
-        """None also if its file is gone. The separator and the audit then deal with it."""
+    def aligned_to(self, audio: Pcm, start: float, rate: int) -> tuple[Pcm, Line] | None:
+        """None if it is not heard, or its file is gone. The separator then has to do."""
         with suppress(RecordingError):
             for is_last in (False, True):
                 record = self._read(start, len(audio) / rate, rate)
                 if not (line := align(audio, record, rate)):
                     break
                 if is_last or abs(line.drift) < _MOST_DRIFT:
-                    return estimate(audio, record, line, rate)
+                    return record, line
                 self._speed = rate / round(rate / self._speed) * (1 + line.drift)
         return None
 
