@@ -4,7 +4,8 @@
 
 A third of MUSIC is the library's real records. The others are drawn: each is four minutes of real
 records' peaks, at another pitch and tempo, so that their hashes are as alike as real ones are.
-The last third of MUSIC is in no library. Nothing in it, or in SPEECH, may be found.
+WORK must be new, and needs 5 GB. The last third of MUSIC is in no library. Nothing in it,
+or in SPEECH, may be found.
 """
 
 import argparse
@@ -123,9 +124,9 @@ def main(speech: Path, music: Path, work: Path, records: int, hours: int) -> Non
     os.environ["XDG_CACHE_HOME"], library = str(work / "cache"), work / "library"
     tunes, voices = [*clips(music, 28)], [*islice(clips(speech, 10), 150)]
     own, others = tunes[::3], tunes[2::3]
+    library.mkdir(parents=True)
     for number, tune in enumerate(own):
-        if not (file := library / f"{number}.mp3").exists():
-            write(file, tune, "-b:a", "192k")
+        write(library / f"{number}.mp3", tune, "-b:a", "192k")
     real = [Peaks.of(Magnitudes(RATE).of([tune])) for tune in (*own, *tunes[1::3])]
     shows = {}
     for name, played, said in (("known", own, voices[:1]), ("unknown", others, voices)):

@@ -34,6 +34,7 @@ def snap_to_pauses(talk: Flags, music: Flags, sound: Floats, step: float) -> Fla
     """The talk, with each of its edges in the pause beside it.
 
     `sound` has three rows: the voice's power, that of all other sound, and the logit of speech.
+    That is infinite where the voice is known to be no record's, so even a faint word counts.
     """
     snapped, size = np.zeros_like(talk), len(talk)
     for first, last in spans(talk):
@@ -57,7 +58,7 @@ def _end(first: int, last: int, music: Flags, sound: Floats, step: float) -> int
     # So the pause is looked for at the end of the last word that is surely speech.
     loud, audible = (voice[first:last] >= share * usual for share in (_NOISE, _FAINTEST))
     sure = speech[first:last] >= min(_SURE, np.median(speech[first:last][loud]) - _SURE_LEEWAY)
-    after = 1 + int(np.flatnonzero(loud & sure)[-1])
+    after = 1 + int(np.flatnonzero(loud & sure | audible & np.isinf(speech[first:last]))[-1])
     near = first + after + int(np.logical_and.accumulate(audible[after:][:syllable]).sum())
     window = slice(max(first, near - syllable), min(near + outwards, len(voice)))
     penalty = _TALK_DB_PER_SECOND * abs(np.arange(window.start, window.stop) - near)

@@ -16,7 +16,7 @@ from splitter.analysis.evidence import classifier, width
 from splitter.analysis.evidence.classifier import FRAMES_PER_STEP, STEP_SECONDS, Classifier
 from splitter.analysis.evidence.records import Records
 from splitter.analysis.evidence.spectrum import BIN_HZ, Spectrogram, power
-from splitter.analysis.framing import Framer
+from splitter.analysis.framing import Framer, moving_sum
 from splitter.networks.runtime import Network
 from splitter.values.arrays import Flags, Floats, Pcm
 from splitter.values.intervals import spans
@@ -29,6 +29,7 @@ _ABOVE_HUM = 150 // BIN_HZ
 _SILENCE = 1e-11  # about -100 dBFS
 _NOTES = -1.0  # a logit of music
 _LONGEST_PAUSE_SECONDS = 10
+_BESIDE_SECONDS, _GAP_SECONDS = 3, 0.6  # the gap between a record and a word passes for that record
 
 
 @dataclass(frozen=True)
@@ -169,8 +170,7 @@ def decode(
         music[first:last] = music[max(0, first - 1) : last + 1].any()
     apart = _voice_and_rest(features, separation)
     if records:
-        apart[1, records.is_alone] += records.power[records.is_alone]
-        apart[2, records.sounds & ~records.is_alone] = np.inf  # it is no line of that record
+        apart[2, _is_host(kept, music, records)] = np.inf
     talk = snap_to_pauses(_with_pauses(kept & ~music, music), music, apart, STEP_SECONDS)
     if records:
         is_free = records.is_allowed & ~music
@@ -196,6 +196,17 @@ def _add_records(frames: Floats, records: Records) -> None:
     for dry, wet in ((State.SILENCE, State.RECORD), (State.TALK, State.BED)):
         frames[sounds, wet] = frames[sounds][:, [dry, wet]].min(axis=1)
         frames[sounds, dry] = np.inf
+
+
+def _is_host(kept: Flags, music: Flags, records: Records) -> Flags:
+    """A voice over a known record, or beside no music but those, is no line of a record."""
+
+    def near(flags: Flags, seconds: float) -> Flags:
+        return moving_sum(1.0 * flags, 2 * round(seconds / STEP_SECONDS) + 1) > 0
+
+    unknown = music & ~near(records.is_alone, _GAP_SECONDS)
+    is_beside = near(records.is_alone, _BESIDE_SECONDS) & ~near(unknown, _BESIDE_SECONDS)
+    return kept & ~records.is_alone & (records.sounds | is_beside)
 
 
 def _voice_and_rest(features: Features, separation: Separation | None) -> Floats:

@@ -20,10 +20,9 @@ _LONGEST_PAUSE_SECONDS = 2.5
 
 @dataclass(frozen=True)
 class Records:
-    """For each step. `sounds` and `power` are of those that may not be published."""
+    """For each step. It `sounds` if one plays that may not be published."""
 
     sounds: Flags
-    power: Floats
     is_allowed: Flags
     is_alone: Flags
 
@@ -45,7 +44,7 @@ def evidence(
     )
     is_voice = moving_sum(is_more.astype(np.float32), _SYLLABLE) > _SYLLABLE / 2
     is_alone = (sounds | is_allowed) & ~_with_pauses(is_voice)
-    return Records(sounds | alone, records, is_allowed & ~sounds, is_alone | alone)
+    return Records(sounds | alone, is_allowed & ~sounds, is_alone | alone)
 
 
 def _with_pauses(flags: Flags) -> Flags:

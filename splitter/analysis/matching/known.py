@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from splitter.analysis.matching.landmarks import Numbers, Peaks, summits
+from splitter.analysis.matching.landmarks import Peaks, summits
 from splitter.values.arrays import Flags, Floats
 from splitter.values.progress import Tracker
 
@@ -17,9 +17,10 @@ NEAR_PITCH = 0.004
 
 @dataclass(frozen=True)
 class Heard:
-    """Some seconds of the show."""
+    """Some seconds of the show. They overlap others, in all but their `own` frames."""
 
     magnitudes: Floats
+    own: range
 
     @cached_property
     def summits(self) -> Flags:
@@ -84,12 +85,3 @@ class Lead:
 class Lookup(Protocol):
     def leads(self, heard: Heard) -> list[Lead]:
         """The best first."""
-
-
-def near_codes(ordered: Numbers, codes: Numbers, most: float = np.inf) -> tuple[Numbers, Numbers]:
-    """Indices into `codes` and `ordered`, of all that differ by at most a frame of their span."""
-    firsts = np.searchsorted(ordered, codes - 1)
-    counts = np.searchsorted(ordered, codes + 2) - firsts
-    counts[counts > most] = 0
-    which = np.repeat(np.arange(len(codes)), counts)
-    return which, np.arange(len(which)) + (firsts - np.cumsum(counts) + counts)[which]

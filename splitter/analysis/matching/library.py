@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from splitter.analysis.matching import triplets
-from splitter.analysis.matching.known import Heard, Lead, near_codes
+from splitter.analysis.matching.known import Heard, Lead
 from splitter.analysis.matching.landmarks import Magnitudes, Numbers, Peaks
 from splitter.analysis.matching.records import Record
 from splitter.analysis.matching.store import Print, Store, store_of
@@ -21,7 +21,6 @@ from splitter.audio.pool import in_parallel, usable_cores
 from splitter.audio.probing import probe
 from splitter.sources.discovery import is_audio, walk
 from splitter.sources.tags import with_readable_tags
-from splitter.values.arrays import Flags
 from splitter.values.errors import RecordingError, SettingsError, UnreadableError, os_errors_as
 from splitter.values.progress import Tracker
 from splitter.values.settings import Settings, folders_to_match
@@ -86,7 +85,6 @@ class Library:
             self._store.close()
             raise
         self._record_at = lru_cache(maxsize=64)(self._store.record_at)
-        self._asked, self._answers = np.zeros(0, np.int64), np.zeros((2, 0), np.int64)
 
     def __enter__(self) -> Self:
         return self
@@ -105,29 +103,23 @@ class Library:
 
     def leads(self, heard: Heard) -> list[Lead]:
         leads: list[Lead] = []
-        for ours, theirs in places_among(*self._hits(heard.peaks)):
+        for ours, theirs in places_among(*self._hits(heard)):
             zero = int(self._zeros[np.searchsorted(self._zeros, theirs, "right") - 1])
             lead = lead_to(self._record_at(zero), heard, ours, theirs - zero)
             if lead and not any(lead.is_like(other, ours, 2) for other in leads):
                 leads.append(lead)
         return leads
 
-    def _hits(self, peaks: Peaks) -> tuple[Numbers, Numbers]:
-        """The show's frames and the library's. Windows overlap, so the last answers are kept."""
-        hashes, frames = triplets.to_look_up(peaks)
-        asked, known = np.unique(hashes), self._answers
-        new = np.stack(self._store.look_up(np.setdiff1d(asked, self._asked, assume_unique=True)))
-        kept = near_codes(known[0], np.intersect1d(asked, self._asked, assume_unique=True))[1]
-        found = np.concatenate([known[:, kept], new[:, self._are_present(new[1])]], axis=1)
-        found = found[:, np.unique(found[0] << 32 | found[1], return_index=True)[1]]
-        self._asked, self._answers = asked, found
-        which, places = near_codes(found[0], hashes)
-        return frames[which], found[1, places]
-
-    def _are_present(self, frames: Numbers) -> Flags:
-        """The store also has files that have left the folder, in case they come back."""
-        ends = np.append(self._ends, -1)
-        return np.asarray(frames <= ends[np.searchsorted(self._zeros, frames, "right") - 1])
+    def _hits(self, heard: Heard) -> tuple[Numbers, Numbers]:
+        """The show's frames, and the library's that have the same hashes."""
+        hashes, frames = triplets.to_look_up(heard.peaks)
+        is_own = (heard.own.start <= frames) & (frames < heard.own.stop)
+        which, theirs = self._store.look_up(hashes[is_own])
+        # The store also has files that have left the folder, in case they come back.
+        order = theirs.argsort()
+        ends = np.append(self._ends, -1)[np.searchsorted(self._zeros, theirs[order], "right") - 1]
+        present = order[theirs[order] <= ends]
+        return frames[is_own][which[present]], theirs[present]
 
     def _update(self, setting: str, tracker: Tracker) -> None:
         keys, store, what = self._keys(), self._store, _AT_STAKE[setting][0]

@@ -51,16 +51,16 @@ class Matcher:
     def feed(self, block: Pcm) -> None:
         self._frames = np.concatenate([self._frames, self._magnitudes.feed(block)])
         while len(self._frames) >= _STEP + 2 * _CONTEXT:
-            self._search(self._frames[: _STEP + 2 * _CONTEXT])
+            self._search(self._frames[: _STEP + 2 * _CONTEXT], _CONTEXT + _STEP)
             self._frames, self._first = self._frames[_STEP:], self._first + _STEP
 
     def finish(self) -> list[Match]:
         """All that it has found, which may overlap. Call it once, at the end."""
-        self._search(self._frames)
+        self._search(self._frames, len(self._frames))
         return self._found
 
-    def _search(self, window: Floats) -> None:
-        heard = Heard(window)
+    def _search(self, window: Floats, end: int) -> None:
+        heard = Heard(window, range(_CONTEXT if self._first else 0, end))
         for lookup, earlier in self._going_on.items() if len(window) else ():
             leads = lookup.leads(heard)
             leads += [old for old in earlier if not any(old.is_like(new, 0, 1) for new in leads)]

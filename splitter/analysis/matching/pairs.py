@@ -13,7 +13,6 @@ from splitter.analysis.matching.known import (
     Heard,
     Known,
     Lead,
-    near_codes,
 )
 from splitter.analysis.matching.landmarks import Numbers, Peaks
 
@@ -49,9 +48,13 @@ class PairTable:
         return leads[:_MOST_LEADS]
 
     def _hits(self, peaks: Peaks, pitch: float) -> tuple[Numbers, Numbers]:
-        """The show's frames and our own that have a landmark in common."""
+        """The show's frames and our own that have a landmark in common, give or take a frame."""
         codes, frames = peaks.landmarks(pitch)
-        which, places = near_codes(self._codes, codes, _COMMONEST + len(self._sounds) // 20)
+        firsts = np.searchsorted(self._codes, codes - np.int32(1))
+        counts = np.searchsorted(self._codes, codes + np.int32(2)) - firsts
+        counts[counts > _COMMONEST + len(self._sounds) // 20] = 0
+        which = np.repeat(np.arange(len(codes)), counts)
+        places = np.arange(len(which)) + (firsts - np.cumsum(counts) + counts)[which]
         return frames[which], self._frames[places]
 
     def _voted(

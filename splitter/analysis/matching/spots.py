@@ -33,9 +33,9 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True)
 class Spot(Record):
-    """That it is heard alone is proven against the file itself."""
+    """It is proven against the file itself: by its spectra if alone, or else by subtracting it."""
 
-    margin_seconds = 0.1
+    margin_seconds, least_evidence = 0.1, 10.0
 
     def find_in(
         self, heard: Heard, places: Floats, pitch: float, tracker: Tracker

@@ -37,8 +37,11 @@ CREATE TABLE IF NOT EXISTS files (zero INTEGER PRIMARY KEY, frames, key UNIQUE, 
 CREATE TABLE IF NOT EXISTS prints (zero INTEGER PRIMARY KEY, facts, peaks);
 CREATE TABLE IF NOT EXISTS hashes (row INTEGER PRIMARY KEY);
 CREATE TABLE IF NOT EXISTS staged (row)"""
-_LOOK_UP = f"""SELECT group_concat(row) FROM json_each(?) CROSS JOIN hashes
-WHERE row >= (value - 1) << {_CLOCK_BITS} AND row < (value + 2) << {_CLOCK_BITS}"""
+_MOST_HITS = 100  # of one hash. The commonest have thousands, and tell little
+_LOOK_UP = f"""SELECT key, (SELECT group_concat(row & {_CLOCK}) FROM (SELECT row FROM hashes
+WHERE row >= (value - 1) << {_CLOCK_BITS} AND row < (value + 2) << {_CLOCK_BITS}
+LIMIT {_MOST_HITS}))
+FROM json_each(?)"""
 _PURGE = f"""DELETE FROM hashes WHERE NOT coalesce(
 (SELECT row & {_CLOCK} <= zero + frames FROM files WHERE zero <= row & {_CLOCK}
 ORDER BY zero DESC LIMIT 1), 0)"""
@@ -136,11 +139,12 @@ class Store:
             database.execute(_PURGE)
 
     def look_up(self, hashes: Numbers) -> tuple[Numbers, Numbers]:
-        """The stored hashes that are among those, give or take one, and the frame of each."""
+        """For each stored hash that is one of those, give or take one: which, and its frame."""
         with self._errors():
-            (text,) = self._database.execute(_LOOK_UP, [str(hashes.tolist())]).fetchone()
-        rows = np.fromstring(text or "", np.int64, sep=",")
-        return rows >> _CLOCK_BITS, rows & _CLOCK
+            rows = self._database.execute(_LOOK_UP, [str(hashes.tolist())]).fetchall()
+        found = {index: text for index, text in rows if text}
+        which = np.repeat(np.fromiter(found, int), [t.count(",") + 1 for t in found.values()])
+        return which, np.fromstring(",".join(found.values()), np.int64, sep=",")
 
     def record_at(self, zero: int) -> Record:
         with self._errors():
@@ -186,11 +190,12 @@ def _connect(file: Path | str) -> sqlite3.Connection:
 
 
 def _pack(peaks: Peaks) -> bytes:
+    """The bytes of each rank lie together, as most of the high ones are zero."""
     steps = np.diff(peaks.frames, prepend=0), np.floor((peaks.bins + 0.5) * _STEPS_PER_BIN)
     return zlib.compress(np.stack(steps).astype("<u4").view(np.uint8).reshape(-1, 4).T.tobytes())
 
 
 def _unpack(data: bytes) -> Peaks:
     planes = np.frombuffer(zlib.decompress(data), np.uint8).reshape(4, -1)
-    steps, bins = planes.T.copy().view("<u4").reshape(2, -1)
+    steps, bins = np.stack([*planes], axis=1).view("<u4").reshape(2, -1)
     return Peaks(np.cumsum(steps, dtype=np.int32), (bins + 0.5) / _STEPS_PER_BIN - 0.5)

@@ -14,7 +14,7 @@ from splitter.analysis.matching.records import Record
 
 _MOST_PLACES = 8
 _DRIFT_FRAMES = 10  # between the hits of one play, as its speed is not known yet
-_LEAST_EVIDENCE = 8.0
+_BY_CHANCE, _LEAST_SURPLUS = 0.2, 4  # a run of the peaks must have so many more than that share
 _TRIED = np.array([(speed, pitch) for speed in SPEEDS for pitch in sorted({1, speed})], np.float32)
 _FOR_TRUE_SPEED = 2  # peaks
 
@@ -49,7 +49,8 @@ def lead_to(record: Record, heard: Heard, ours: int, theirs: int) -> Lead | None
     counts = hits.sum(axis=1)
     counts[0] += _FOR_TRUE_SPEED
     best = int(counts.argmax())
-    if record.evidence_in(hits[best]) < _LEAST_EVIDENCE:
+    sums = np.cumsum(np.append(0, hits[best] - _BY_CHANCE))
+    if (sums - np.minimum.accumulate(sums)).max() < _LEAST_SURPLUS:
         return None
     speed, pitch = (round(float(each), 4) for each in _TRIED[best])
     return Lead(record, ours - theirs / speed, speed, pitch)
