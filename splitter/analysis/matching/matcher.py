@@ -1,19 +1,21 @@
 """Listen to a show for known sounds. Landmarks give leads, and each sound proves its own."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from splitter.analysis.framing import FRAME_SECONDS, FRAMES_PER_SECOND
 from splitter.analysis.matching.known import Heard, Known, Lead, Lookup, Stretch
 from splitter.analysis.matching.landmarks import BINS, Magnitudes
-from splitter.values.arrays import Flags, Floats, Pcm
+from splitter.values.arrays import Floats, Pcm
 from splitter.values.intervals import Interval, merged
 from splitter.values.progress import Tracker
 
 _STEP, _CONTEXT = 8 * FRAMES_PER_SECOND, 3 * FRAMES_PER_SECOND
+_EDGES = FRAMES_PER_SECOND  # of a window that a sound fills, so much may lack a peak to prove it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,19 +63,25 @@ class Matcher:
 
     def _search(self, window: Floats, end: int) -> None:
         heard = Heard(window, range(_CONTEXT if self._first else 0, end))
-        for lookup, earlier in self._going_on.items() if len(window) else ():
+        for lookup in self._going_on if len(window) else ():
+            self._going_on[lookup] = [*self._follow(lookup, heard)]
+
+    def _follow(self, lookup: Lookup, heard: Heard) -> Iterator[Lead]:
+        """Yields the leads that go on. While one sound plays alone, nothing is looked up."""
+        earlier, length = self._going_on[lookup], len(heard.magnitudes)
+
+        def new() -> Iterator[Lead]:
             leads = lookup.leads(heard)
-            leads += [old for old in earlier if not any(old.is_like(new, 0, 1) for new in leads)]
-            earlier.clear()
-            proven = defaultdict[Known, Flags](lambda: np.zeros(len(window), bool))
-            for lead in (each for each in leads if not proven[each.sound].all()):
-                places = (np.arange(len(window)) - lead.zero) * lead.speed
-                found = lead.sound.find_in(heard, places, lead.pitch, self._tracker)
-                for stretch in found:
-                    proven[lead.sound][stretch.first : stretch.last] |= stretch.is_alone
-                    self._found.append(self._match_of(stretch, lead, lookup))
-                if any(stretch.last >= len(window) - _CONTEXT for stretch in found):
-                    earlier.append(replace(lead, zero=lead.zero - _STEP))
+            yield from (each for each in leads if not any(each.is_like(o, 0, 0.5) for o in earlier))
+
+        for lead in chain(earlier, new()):
+            places = (np.arange(length) - lead.zero) * lead.speed
+            found = lead.sound.find_in(heard, places, lead.pitch, self._tracker)
+            self._found += (self._match_of(stretch, lead, lookup) for stretch in found)
+            if any(stretch.last >= length - _CONTEXT for stretch in found):
+                yield replace(lead, zero=lead.zero - _STEP)
+            if any(s.is_alone and s.last - s.first > length - _EDGES for s in found):
+                return
 
     def _match_of(self, stretch: Stretch, lead: Lead, lookup: Lookup) -> Match:
         start = (self._first + stretch.first) * FRAME_SECONDS - lead.sound.margin_seconds

@@ -22,7 +22,7 @@ def to_store(peaks: Peaks) -> tuple[Numbers, Numbers]:
 
 def to_look_up(peaks: Peaks) -> tuple[Numbers, Numbers]:
     """Many more, as a voice or a codec adds peaks between those, and takes some away."""
-    return _hashes(peaks, rivals=1, following=6, shortest=2)
+    return _hashes(peaks, rivals=1, following=5, shortest=2)
 
 
 def _hashes(peaks: Peaks, *, rivals: int, following: int, shortest: int) -> tuple[Numbers, Numbers]:
