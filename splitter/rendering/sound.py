@@ -17,12 +17,13 @@ from splitter.values.results import Segment
 _FADE_SECONDS = 0.005  # against a click at a cut
 _CROSSFADE_SECONDS = 0.03  # between the broadcast sound and the cleaned one
 _CEILING = 0.84  # -1.5 dB, as MP3 coding raises the peaks
+_OVERSHOOT = 1.25  # a codec adds so much to the odd peak, and one link must not be lowered for that
 _WILD = 4
 
 
 def headroom(peaks: Floats) -> float:
     """The gain that brings audio from above full scale, where a float file can be, to below it."""
-    if not len(peaks) or peaks.max() <= 1:
+    if not len(peaks) or (peaks.max() <= _OVERSHOOT and np.quantile(peaks, 0.98) <= 1):
         return 1.0
     # One wild sample is damage, and no reason to lose all the rest.
     peak = min(float(peaks.max()), _WILD * float(np.quantile(peaks, 0.95)))
