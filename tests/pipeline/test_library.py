@@ -223,6 +223,13 @@ def test_an_audit_that_proves_nothing_does_not_pass(library, tmp_path):
     assert_one_line(run("audit", www, "--library", empty), 2, "no records")
 
 
+def test_folders_that_never_had_a_record_only_warn(other, tmp_path):
+    (empty := tmp_path / "empty").mkdir()
+    result = splitter.analyse(other, settings(empty, allow=str(empty)))
+    assert (len(result.segments), result.tracks) == (1, ())
+    assert ["holds no" in each for each in result.warnings] == [True, True]
+
+
 def test_a_show_or_an_archive_in_the_library_is_refused(show, library, out):
     before = contents(library)
     assert "apart" in run(show, library / "talk", "--library", library).stderr

@@ -103,7 +103,7 @@ class Library:
 
     def leads(self, heard: Heard) -> list[Lead]:
         leads: list[Lead] = []
-        for ours, theirs in places_among(*self._hits(heard)):
+        for ours, theirs in places_among(*self._hits(heard)) if len(self) else ():
             zero = int(self._zeros[np.searchsorted(self._zeros, theirs, "right") - 1])
             lead = lead_to(self._record_at(zero), heard, ours, theirs - zero)
             if lead and not any(lead.is_like(other, ours, 2) for other in leads):
