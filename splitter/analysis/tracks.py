@@ -9,7 +9,7 @@ from splitter.values.intervals import Interval, total, within
 from splitter.values.results import Track
 
 _SHORTEST_SECONDS, _BREAK_SECONDS = 3, 10
-_SURE = 100  # the matcher's evidence: a few seconds of a record that plays alone
+_SURE = 50  # the matcher's evidence. In ten hours among 50,000 records, chance never gave 30
 
 Sounding = Mapping[Play, Sequence[Interval]]
 """Where subtraction has found each. It hears further under a voice than the matcher does."""
