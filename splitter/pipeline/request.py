@@ -90,7 +90,7 @@ class Request:
         return replace(self, settings=settings, weights=weights)
 
 
-def check_apart(settings: Settings, *places: Path | None) -> None:
+def check_outside_library(settings: Settings, *places: Path | None) -> None:
     """A show that was among the records would be taken for one, and so would its talk."""
     for key, folder in (("library", settings.library), ("allow", settings.allow)):
         for place in filter(None, places if folder else ()):

@@ -28,7 +28,7 @@ from splitter.pipeline import describing, filing
 from splitter.pipeline.audit import audited
 from splitter.pipeline.due import Due
 from splitter.pipeline.plan import Plan, make_plan
-from splitter.pipeline.request import Request, check_apart
+from splitter.pipeline.request import Request, check_outside_library
 from splitter.pipeline.words import add_words
 from splitter.rendering.cutter import Cutter
 from splitter.rendering.excerpt import excerpt
@@ -48,7 +48,7 @@ from splitter.values.stored_settings import defaulted, with_defaults
 
 def run(show: Show, archive: Archive, request: Request, cores: Cores, tracker: Tracker) -> Result:
     """Do what is due for the show."""
-    check_apart(request.settings, show.path, None if request.dry_run else archive.folder)
+    check_outside_library(request.settings, show.path, None if request.dry_run else archive.folder)
     heard = show.check_readable(request.settings, tracker)  # so that a bad one leaves no folder
     found, has_grown = lookup.find(archive, show, request.settings, tracker, heard)
     if request.dry_run:

@@ -20,7 +20,7 @@ _LONGEST_PAUSE_SECONDS = 2.5
 
 @dataclass(frozen=True)
 class Records:
-    """For each step. It `sounds` if one plays that may not be published."""
+    """Flags for each step. `sounds` is true where a record plays that may not be published."""
 
     sounds: Flags
     is_allowed: Flags

@@ -23,10 +23,10 @@ _SPOKEN_OVER_SECONDS, _PAUSE_SECONDS = 1.5, 2.5
 class Recognition:
     """`spots` are where one airs alone, and `jingles` are those that lie under something else."""
 
-    spots: Sequence[Note] = ()
-    jingles: Sequence[Recognised] = ()
-    records: Sequence[Recognised] = ()
-    allowed: Sequence[Recognised] = ()
+    spots: Sequence[Note]
+    jingles: Sequence[Recognised]
+    records: Sequence[Recognised]
+    allowed: Sequence[Recognised]
 
     @property
     def plays(self) -> tuple[Play, ...]:

@@ -63,7 +63,7 @@ def _are_at(peaks: Peaks, marks: Flags) -> Flags:
 
 
 def _chance_of(peaks: Peaks, heard: Heard) -> Floats:
-    """That other music has each. It is high on a drum beat, and at the pitch of a held note."""
+    """The probability of each peak in other music. A drum beat or a held note raises it."""
     near = heard.near_summits
     frames = (peaks.frames[:, None] + _AROUND_FRAMES).clip(0, len(near) - 1)
     bins = np.rint(peaks.bins[:, None] + _AROUND_BINS).clip(0, BINS - 1).astype(int)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from splitter.analysis.evidence.spectrum import power
 from splitter.analysis.subtraction.alignment import Line
 from splitter.networks.transform import (
     BIN_HZ,
@@ -18,7 +19,6 @@ from splitter.networks.transform import (
     Spectra,
     samples_of,
     spectra_of,
-    window,
 )
 from splitter.values.arrays import Floats, Pcm
 
@@ -49,7 +49,7 @@ def estimate(show: Pcm, records: Sequence[tuple[Pcm, Line]], rate: int) -> list[
 
 def _spectra(audio: Pcm, starts: Floats, hop: int) -> Spectra:
     """Of the mid and of the side, as the side has no voice. A frame may start between samples."""
-    size, whole = len(window(hop)), np.rint(starts).astype(int)
+    size, whole = HOPS_PER_WINDOW * hop, np.rint(starts).astype(int)
     margins = max(0, -whole[0]), max(0, whole[-1] + size - len(audio))
     spectra = np.empty((2, len(starts), min(_BINS, size // 2 + 1)), np.complex64)
     for part, sign in zip(spectra, (1, -1), strict=True):
@@ -63,14 +63,14 @@ def _spectra(audio: Pcm, starts: Floats, hop: int) -> Spectra:
 
 def _fit(heard: Spectra, known: Spectra, clarity: Floats) -> Spectra:
     """It begins where the record is plainly heard, as a file may go on after its fader shuts."""
-    floor, frames = _power(heard), heard.shape[1]
-    ours, theirs = (_sum_near(e.sum(axis=(0, 2)), 9) + 1e-20 for e in (floor, _power(known)))
+    floor, frames = power(heard), heard.shape[1]
+    ours, theirs = (_sum_near(e.sum(axis=(0, 2)), 9) + 1e-20 for e in (floor, power(known)))
     trust = clarity[np.arange(frames) * len(clarity) // frames]
     gains = (trust * np.sqrt(ours / theirs)).astype(np.complex64)[:, None]
     floor = _CODEC_NOISE * floor + (1e-6 * floor.mean() + 1e-20)
     fitted = np.zeros_like(heard)
     for _ in range(_ROUNDS):
-        left = _power(np.subtract(heard, fitted, out=fitted))
+        left = power(np.subtract(heard, fitted, out=fitted))
         weights = 1 / (_sum_around(left, 3) / 9 + floor)
         weighted = heard * weights
         filters = _filters(weighted, np.multiply(known, gains, out=fitted), weights)
@@ -82,25 +82,24 @@ def _fit(heard: Spectra, known: Spectra, clarity: Floats) -> Spectra:
 
 def _add_remains(left: Spectra, parts: Sequence[Spectra]) -> None:
     """A codec's noise sounds like the record. Where only that is left, it goes with the record."""
-    powers = [_sum_around(_power(part), 5) for part in parts]
+    powers = [_sum_around(power(part), 5) for part in parts]
     total = sum(powers) + 1e-20
-    ratios = _sum_around(_power(left), 5) / (_REMAINS * total)
+    ratios = _sum_around(power(left), 5) / (_REMAINS * total)
     shares = 1 / (1 + np.square(ratios.clip(max=1e6))) / total
-    for part, power in zip(parts, powers, strict=True):
-        part += left * (shares * power)
+    for part, own in zip(parts, powers, strict=True):
+        part += left * (shares * own)
 
 
 def _filters(weighted: Spectra, known: Spectra, weights: Floats) -> Spectra:
     """For each of the show's channels, each of the record's, and each frequency."""
     mid, side = known.conj()
     a, d, b = (
-        np.einsum("ctf,tf->cf", weights, each)
-        for each in (_power(mid), _power(side), mid * known[1])
+        np.einsum("ctf,tf->cf", weights, each) for each in (power(mid), power(side), mid * known[1])
     )
     u, v = (np.einsum("ctf,tf->cf", weighted, each).astype(complex) for each in (mid, side))
     ridge = _RIDGE * (a + d).astype(float) + 1e-20
     a, d = a + ridge, d + ridge
-    solved = np.stack([d * u - b * v, a * v - b.conj() * u]) / (a * d - _power(b.astype(complex)))
+    solved = np.stack([d * u - b * v, a * v - b.conj() * u]) / (a * d - power(b.astype(complex)))
     return np.asarray(solved.swapaxes(0, 1), np.complex64)
 
 
@@ -111,7 +110,7 @@ def _gains(weighted: Spectra, filtered: Spectra, weights: Floats) -> Spectra:
         np.add.reduceat(np.einsum("ctf,ctf->tf", *pair), bands, axis=1).astype(kind)
         for kind, pair in (
             (complex, (weighted, filtered.conj())),
-            (float, (weights, _power(filtered))),
+            (float, (weights, power(filtered))),
         )
     )
     above, below = (
@@ -120,13 +119,9 @@ def _gains(weighted: Spectra, filtered: Spectra, weights: Floats) -> Spectra:
     gains = above.clip(min=0) / (below + 1e-20)
     gains *= 1 - _CHANCE**2 / (np.square(gains * above) + _CHANCE**2)
     for frames in _PROCESSOR_FRAMES:
-        above, below = (_sum_near(e, frames) for e in (shared * gains.conj(), own * _power(gains)))
+        above, below = (_sum_near(e, frames) for e in (shared * gains.conj(), own * power(gains)))
         gains = gains * (above + _PRIOR) / (below + _PRIOR)
     return np.asarray(gains, np.complex64).repeat(np.diff(bands, append=bins), axis=1)
-
-
-def _power(spectra: Spectra) -> Floats:
-    return np.square(np.abs(spectra))
 
 
 def _sum_around(powers: Floats, bins: int) -> Floats:

@@ -75,7 +75,7 @@ class _Source:
         self._file: Recording | None = None
 
     def aligned_to(self, audio: Pcm, start: float, rate: int) -> tuple[Pcm, Line] | None:
-        """None if it is not heard, or its file is gone. The separator then has to do."""
+        """Return the record's audio and its line, or None if it is not heard or cannot be read."""
         with suppress(RecordingError):
             for is_last in (False, True):
                 record = self._read(start, len(audio) / rate, rate)
