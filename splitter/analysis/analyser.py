@@ -19,6 +19,7 @@ from splitter.analysis.scan import Listeners, Scan, scan
 from splitter.analysis.selection import select
 from splitter.analysis.silences import silences_in
 from splitter.analysis.tracks import Sounding, tracks_of
+from splitter.audio.other_tracks import warn_of_other_tracks
 from splitter.audio.pool import Cores
 from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
@@ -66,8 +67,8 @@ def analyse(
                 detection, heard, reader, settings, cleaned, cleaning
             )
         if not own:
-            warnings = (*detectors.warnings_for(settings), *detection.warnings)
-            detection = replace(detection, warnings=warnings)
+            cautions = (*detectors.warnings_for(settings), *detection.warnings)
+            detection = replace(detection, warnings=cautions)
         found = _cut_list(detection, to_clean, scanned, waveform, timeline, settings)
         if cuts is not None and not (settings.strict or settings.remove_beds):
             found = replace(found, holes=())  # a person's cuts keep their length, unless asked
@@ -87,7 +88,8 @@ def analyse(
         found = corrected(found, cuts, (*scanned.warnings, *_gaps_in(timeline)))
     if not detect:
         heard = recogniser.recognise(matcher)
-    found = _with_known(found, heard, sounding, recogniser.warnings)
+    warnings = [*warn_of_other_tracks(recording, tracker), *recogniser.warnings]
+    found = _with_known(found, heard, sounding, warnings)
     if settings.spots:
         found = without_spots(found, heard.spots, None if found.corrected else detection, settings)
     silences = silences_in(scanned.seek_index, found)

@@ -19,6 +19,7 @@ from splitter.audio.decode import Decoder
 from splitter.audio.pool import in_parallel
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
+from splitter.audio.wiring import without_offset
 from splitter.values.arrays import Floats
 from splitter.values.progress import Tracker
 from splitter.values.settings import Segmentation
@@ -53,10 +54,10 @@ class _Part:
         with Decoder(recording, tracker, self.first, exact=True) as decoder:
             blocks = islice(decoder, self.end and self.end + _TAIL_SECONDS - self.first)
             for second, block in enumerate(blocks, self.first):
-                self.detector.feed(block)
+                self.detector.feed(sound := without_offset(block, recording.rate))
                 if self.start <= second and (not self.end or second < self.end):
-                    self.seek_index.note(block)
-                    self.waveform.feed(block)
+                    self.seek_index.note(block, sound)
+                    self.waveform.feed(sound)
                 if 0 < self.start - second < _LEAD_SECONDS or 0 < end - second < _LEAD_SECONDS:
                     self.checksums[second] = zlib.crc32(block.data)
                 tracker.report((second - self.first) / (end + _TAIL_SECONDS - self.first))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from splitter.audio.decode import Decoder
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
+from splitter.audio.wiring import without_offset
 from splitter.values.arrays import Pcm
 from splitter.values.progress import Tracker
 
@@ -19,12 +20,19 @@ class Scan:
     warnings: tuple[str, ...]
 
 
-def scan(recording: Recording, listeners: Listeners, tracker: Tracker) -> Scan:
-    seek_index = SeekIndex(recording.rate)
+def scan(
+    recording: Recording,
+    listeners: Listeners,
+    tracker: Tracker,
+    seek_index: SeekIndex | None = None,
+) -> Scan:
+    """An empty `seek_index` that is given can be used while it fills."""
+    seek_index = seek_index or SeekIndex(recording.rate)
     with Decoder(recording, tracker) as decoder:
         for block in decoder:
-            for listen in (seek_index.note, *listeners):
-                listen(block)
+            seek_index.note(block, sound := without_offset(block, recording.rate))
+            for listen in listeners:
+                listen(sound)
             # The stated duration may be wrong or missing, so it is never allowed to run out.
             tracker.report(
                 seek_index.seconds / max(recording.stated_seconds or 3600, seek_index.seconds + 5)

@@ -68,7 +68,7 @@ class Manifest:
     @property
     def input(self) -> Input:
         """The very audio that its times refer to."""
-        return Input(track=self.track, channels=self.settings.channels)
+        return Input(track=self.track or None, channels=self.settings.channels)
 
     @property
     def audio(self) -> tuple[int, str | None]:

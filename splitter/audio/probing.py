@@ -56,7 +56,7 @@ def probe(path: Path, tracker: Tracker, wanted: Input = _AS_IT_COMES) -> Recordi
         chain = containers.ogg_chain(file) if is_ogg else []
         cut_short = is_ogg and containers.ogg_is_cut_short(file, size)
         slates = containers.slates_in(file)
-    stream = chosen_stream(header.log, wanted, name)
+    stream = chosen_stream(header.log, wanted, name, header.container)
     if not stream:
         raise _no_audio(path, header.log, head, tracker)
     first_timestamp, stated_seconds = _stated_times(header.log)
@@ -70,6 +70,7 @@ def probe(path: Path, tracker: Tracker, wanted: Input = _AS_IT_COMES) -> Recordi
         input_options=header.options,
         links=tuple(offset for (_, was), (offset, now) in pairwise(chain) if now != was),
         track=stream.track,
+        other_tracks=stream.others,
         codec=stream.codec,
         to_stereo=to_stereo(stream, wanted, name),
         starts_in_stereo=stream.layout == "stereo" and not wanted.channels,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import ffmpeg
 
-from splitter.audio.streams import Stream, to_stereo
+from splitter.audio.streams import PAIR, Stream, to_stereo
 from splitter.values.broadcast import Splice
 from splitter.values.errors import RecordingError, UnreadableError, os_errors_as
 from splitter.values.settings import LONGEST_HOURS, Input
@@ -40,10 +40,9 @@ class Recording:
     path: Path | None = None
     samples: bytes | None = field(default=None, repr=False)
     input_options: Mapping[str, Any] = field(default_factory=dict)
-    links: tuple[
-        int, ...
-    ] = ()  # the offsets of later links, which each need an ffmpeg of their own
-    track: int = 1
+    links: tuple[int, ...] = ()  # the offsets of later links, which each need their own ffmpeg
+    track: int = 1  # or PAIR
+    other_tracks: tuple[int, ...] = ()
     codec: str = "PCM"
     to_stereo: str  # an ffmpeg filter
     starts_in_stereo: bool = False  # so that the filter is needless until the format changes
@@ -59,10 +58,11 @@ class Recording:
     warnings: tuple[str, ...] = ()
 
     def ffmpeg_input(self, link: int = 0, **options: object) -> Any:
-        """Its audio stream."""
-        return self._container(link, options)[f"a:{self.track - 1}"]
+        """Its audio stream. For a pair of tracks, all the streams, for a filter to join."""
+        container = self.container(link, **options)
+        return container if self.track == PAIR else container[f"a:{self.track - 1}"]
 
-    def _container(self, link: int, options: dict[str, object]) -> Any:
+    def container(self, link: int = 0, **options: object) -> Any:
         options |= self.input_options
         if self.path is None:
             return ffmpeg.input("pipe:", **options)

@@ -61,10 +61,10 @@ class SeekIndex:
         """How many whole seconds have been noted."""
         return len(self._landmarks) // (2 * _POINTS) * self._every
 
-    def note(self, block: Pcm) -> None:
-        """Take the recording's next second."""
-        self._peaks += peaks_of(block, self.rate).astype(np.float16).tobytes()
-        self.levels.note(block)
+    def note(self, block: Pcm, sound: Pcm) -> None:
+        """Take the recording's next second, as it was decoded and without its DC offset."""
+        self._peaks += peaks_of(sound, self.rate).astype(np.float16).tobytes()
+        self.levels.note(sound)
         if len(block) == self.rate:
             self._landmarks += self._points(block).astype(np.float16).tobytes()
 

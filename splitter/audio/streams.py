@@ -1,12 +1,13 @@
 """What ffmpeg says of a file's audio streams, and which of them to take."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from splitter.values.errors import UnreadableError, UnsupportedError
 from splitter.values.settings import Input
 
 TO_STEREO = "pan=stereo|FL=FL+DL+FC+0.7*BL+0.7*SL|FR=FR+DR+FC+0.7*BR+0.7*SR"
+PAIR = 0  # as a track: the first two, as left and right
 _STREAM = re.compile(r"^  Stream #0:\d+\S*: Audio: (.*)", re.MULTILINE)
 _LAYOUT = re.compile(r", (\d+) Hz, ([^,]+)")
 _NAMED_LAYOUTS = {"mono": 1, "quad": 4, "hexagonal": 6, "octagonal": 8, "cube": 8,
@@ -21,6 +22,7 @@ class Stream:
     codec: str
     rate: int
     layout: str
+    others: tuple[int, ...] = ()  # the tracks that nobody has chosen to leave out
 
     @property
     def channels(self) -> int:
@@ -28,8 +30,13 @@ class Stream:
         return sum(map(int, re.findall(r"\d+", name))) or _NAMED_LAYOUTS.get(name, 2)
 
 
-def chosen_stream(log: str, wanted: Input, name: str) -> Stream | None:
-    """The track that is asked for, or else the one marked default. None if there is no audio."""
+def chosen_stream(
+    log: str, wanted: Input, name: str, container: str | None = None
+) -> Stream | None:
+    """The track that is asked for, or else the one marked default. None if there is no audio.
+
+    Cameras and editors write each channel of an MXF or QuickTime file as a mono track.
+    """
     lines = _STREAM.findall(log)
     if not lines:
         return None
@@ -43,7 +50,15 @@ def chosen_stream(log: str, wanted: Input, name: str) -> Stream | None:
         raise undecodable(name, f"of an unknown kind {codec.removeprefix('none').strip()}".strip())
     if not layout:
         raise UnreadableError(f"{name}: holds no audio that can be decoded.")
-    return Stream(track, codec, int(layout[1]), layout[2])
+    stream = Stream(track, codec, int(layout[1]), layout[2])
+    if wanted.track:
+        return stream
+    others = tuple(n for n, other in enumerate(lines, 1) if n != track and _LAYOUT.search(other))
+    if container in ("mxf", "mov") and track == 1 and 2 in others:
+        pair = stream, chosen_stream(log, Input(track=2), name)
+        if all(each and each.channels == 1 and each.codec.startswith("pcm") for each in pair):
+            return replace(stream, track=PAIR, layout="2 channels", others=others[1:])
+    return replace(stream, others=others)
 
 
 def undecodable(name: str, kind: str) -> UnsupportedError:

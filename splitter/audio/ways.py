@@ -11,6 +11,7 @@ import ffmpeg
 
 from splitter.audio.process import Ffmpeg, is_threaded
 from splitter.audio.recording import Recording
+from splitter.audio.streams import PAIR
 from splitter.values.errors import RecordingError, os_errors_as
 from splitter.values.progress import Tracker
 
@@ -28,15 +29,17 @@ class Careful(Ffmpeg):
         source, filters, feed = self._source(recording, link, seek, exact)
         if link or not (self._gathers and recording.starts_in_stereo):
             filters.append(recording.to_stereo)
+        # Fresh timestamps keep ffmpeg from acting on the recording's own, which may jump.
+        chain = ",".join([*filters, "asetpts=N/SR/TB"])
+        joined = {"filter_complex": f"[0:a:0][0:a:1]join=inputs=2,{chain}"}
         command = source.output(
             "pipe:",
             format="f32le",
             ar=recording.rate,
             ac=2,
             loglevel="level+warning",
-            # Fresh timestamps keep ffmpeg from acting on the recording's own, which may jump.
-            af=",".join([*filters, "asetpts=N/SR/TB"]),
             filter_threads=1,
+            **(joined if recording.track == PAIR else {"af": chain}),
         )
         super().__init__(command.get_args(), recording.name, tracker, feed)
         self.keep_to_one_core()

@@ -90,7 +90,15 @@ def run(show: Show, archive: Archive, request: Request, cores: Cores, tracker: T
             unusable = describing.keep_pictures(show, manifest, space)
             manifest = filing.stage(manifest, plan, archive, space)
             news = [*unusable, *filing.news(manifest, plan, archive)]
-            cutter = Cutter(heard, seek_index, plan.local, cores, cleaned, manifest.plays)
+            cutter = Cutter(
+                heard,
+                seek_index,
+                plan.local,
+                cores,
+                cleaned,
+                manifest.plays,
+                manifest.result.segments,
+            )
             manifest, warnings = _render(show, manifest, cutter, plan, space, cutting)
             cleaned.close()  # a full disk may need its room
             if archive.decisions().takedowns != decisions.takedowns:

@@ -28,25 +28,14 @@ def check(
     listeners: Sequence[Callable[[Pcm], None]] = (),
 ) -> None:
     """Raises unless it has the length and the levels of what was `sent` to the encoder."""
-    made = measure(target, settings.sample_rate, 1 if settings.mono else 2, tracker, listeners)
+    made = Levels(settings.sample_rate)
+    for block in read_back(target, settings.sample_rate, 1 if settings.mono else 2, tracker):
+        for listen in (made.note, *listeners):
+            listen(block)
     if fault := fault_in(made, sent):
         raise OutputError(
             f"{target.final}: came out wrong: {fault}. The show is not saved. Try another ffmpeg."
         )
-
-
-def measure(
-    target: Target,
-    rate: int,
-    channels: int,
-    tracker: Tracker,
-    listeners: Sequence[Callable[[Pcm], None]] = (),
-) -> Levels:
-    made = Levels(rate)
-    for block in read_back(target, rate, channels, tracker):
-        for listen in (made.note, *listeners):
-            listen(block)
-    return made
 
 
 def fault_in(made: Levels, sent: Levels) -> str | None:

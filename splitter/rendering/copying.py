@@ -11,15 +11,18 @@ import numpy as np
 from splitter.audio.clips import SETTLING_SAMPLES, save_clip, tags_for, write_clip
 from splitter.audio.decode import Decoder
 from splitter.audio.index import FrameIndex, FrameRun
+from splitter.audio.levels import Levels
+from splitter.audio.readback import read_back
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
-from splitter.rendering.check import fault_in, measure
+from splitter.audio.wiring import BothEars
+from splitter.rendering.check import fault_in
 from splitter.rendering.pieces import Piece
 from splitter.values.errors import OutputError
 from splitter.values.intervals import Interval
 from splitter.values.progress import Tracker
 from splitter.values.results import Segment
-from splitter.values.settings import Files
+from splitter.values.settings import Files, changes_gain
 
 # A frame's sound begins this many samples into its own output, and ends so far into the next's.
 _ONSET_SAMPLES, _TAIL_SAMPLES = 241, 576
@@ -64,8 +67,11 @@ class Copier:
         heard = self._seek_index.levels.within(
             Interval(segment.start + skipped, segment.end - spared)
         )
+        made, ears = Levels(run.header.rate), BothEars(run.header.rate)
         try:
-            made = measure(piece.target, *run.header.format, tracker)
+            for _ in ears.mend(made.noting(read_back(piece.target, *run.header.format, tracker))):
+                if ears.has_mended:
+                    return False
         except OutputError:
             return False
         tracker.report(1)
@@ -73,7 +79,7 @@ class Copier:
 
     def _file_of(self, segment: Segment) -> tuple[Recording, float] | None:
         """The MP3 file that has all of it as it is wanted, and where that begins in the show."""
-        if segment.holes or segment.cleaned or self._settings.loudness_lufs is not None:
+        if segment.holes or segment.cleaned or changes_gain(self._settings):
             return None
         parts = [(self._recording, 0.0)] * (not self._recording.parts) + [
             (file, splice.zero)

@@ -13,9 +13,11 @@ from splitter.audio.seek_index import SeekIndex
 from splitter.rendering.copying import Copier
 from splitter.rendering.encoding import Encoder
 from splitter.rendering.episode import join
+from splitter.rendering.leveller import loudness_of_talk
 from splitter.rendering.pieces import Episode, Piece
 from splitter.values.cutlist import Play
 from splitter.values.progress import Tracker
+from splitter.values.results import Segment, sounding
 from splitter.values.settings import Files
 
 
@@ -34,7 +36,8 @@ class Cutter:
     settings: Files
     cores: Cores
     cleaned: Cleaned
-    plays: Sequence[Play] = ()
+    plays: Sequence[Play]
+    segments: Sequence[Segment]  # all of the show's, of which only some may need a new file
 
     def cut(self, pieces: Sequence[Piece], episode: Episode | None, tracker: Tracker) -> Made:
         """Write and check every piece, and then the episode."""
@@ -50,9 +53,9 @@ class Cutter:
 
     @property
     def _encoder(self) -> Encoder:
-        return Encoder(
-            self.recording, self.seek_index, self.settings, self.cores, self.cleaned, self.plays
-        )
+        lufs = loudness_of_talk(self.seek_index.levels, sounding(*self.segments))
+        shared = self.recording, self.seek_index, self.settings, self.cores, self.cleaned
+        return Encoder(*shared, self.plays, lufs)
 
     def _copied(self, pieces: Sequence[Piece], tracker: Tracker) -> set[Path]:
         copier = Copier(self.recording, self.seek_index, self.settings)

@@ -17,6 +17,7 @@ from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
 from splitter.rendering.check import check
+from splitter.rendering.leveller import Heard, hear, level
 from splitter.rendering.loudness import Normaliser, reading_of
 from splitter.rendering.meter import SILENT_LUFS, Meter, Profile
 from splitter.rendering.pieces import Piece
@@ -27,7 +28,7 @@ from splitter.values.arrays import Pcm
 from splitter.values.cutlist import Play
 from splitter.values.intervals import without
 from splitter.values.progress import Tracker
-from splitter.values.settings import Files
+from splitter.values.settings import Files, changes_gain
 
 T = TypeVar("T")
 _ATTEMPTS = 6
@@ -66,17 +67,20 @@ class Encoder:
     cores: Cores
     cleaned: Cleaned
     plays: Sequence[Play]
+    talk_lufs: float  # of the whole show
 
     def make(self, pieces: Sequence[Piece], tracker: Tracker, *, sliced: bool = True) -> list[str]:
         """Returns the warnings."""
         rates = self.recording.rate, self.settings.sample_rate
         counts = shares([piece.duration for piece in pieces], self.cores.count if sliced else 1)
         takes = [_Take(slices_of(p, n, *rates)) for p, n in zip(pieces, counts, strict=True)]
-        warnings, lufs = [], self.settings.loudness_lufs
-        if lufs is None:
-            self._on_each_slice(takes, self._encode, tracker)
+        warnings = []
+        if changes_gain(self.settings):
+            warnings = self._normalise(
+                takes, self.settings.loudness_lufs or self.talk_lufs, tracker
+            )
         else:
-            warnings = self._normalise(takes, lufs, tracker)
+            self._on_each_slice(takes, self._encode, tracker)
         for take in takes:
             try:
                 stitch(take.slices, *rates)
@@ -88,8 +92,10 @@ class Encoder:
         """One encoding nearly always does. The MP3 is measured all the same."""
         listening, encoding = tracker.divide([1, 8])
         warnings = []
-        for take, profiles in self._on_each_slice(takes, self._profile, listening):
-            take.profiles = profiles
+        for take, heard in self._on_each_slice(takes, self._profile, listening):
+            take.profiles = profiles = [profile for profile, _ in heard]
+            if self.settings.level:
+                level([part.start for part in take.slices], heard, self.talk_lufs)
             if reading_of(profiles)[0] > SILENT_LUFS:
                 take.normaliser = Normaliser(lufs)
             else:
@@ -135,8 +141,11 @@ class Encoder:
         list(in_parallel(tasks, loads, self.cores.count, tracker))
         return [(t, [results[id(t), n] for n in range(len(t.slices))]) for t in takes]
 
-    def _profile(self, job: _Job, sound: Sound, tracker: Tracker) -> Profile:
-        return Profile(self.recording.rate, self._audio(job.slice, sound, tracker))
+    def _profile(self, job: _Job, sound: Sound, tracker: Tracker) -> Heard:
+        rate, audio = self.recording.rate, self._audio(job.slice, sound, tracker)
+        return (
+            hear(audio, rate) if self.settings.level else Heard(Profile(rate, audio), np.zeros(0))
+        )
 
     def _encode(self, job: _Job, sound: Sound, tracker: Tracker) -> Meter:
         take, part, rate = job.take, job.slice, self.recording.rate

@@ -27,10 +27,10 @@ class Normaliser:
         """The limiter takes back a part of any rise, so this is found by halving."""
 
         def loudness(gain_db: float) -> float:
-            return integrated(np.concatenate([self._powers(p, gain_db) for p in profiles]))
+            return integrated(np.concatenate([self._limited(p, gain_db) for p in profiles]))
 
         aimed = self.wanted + self.offset_lu
-        low = aimed - integrated(np.concatenate([profile.powers() for profile in profiles]))
+        low = aimed - integrated(np.concatenate([_powers(p, p.gains**2) for p in profiles]))
         high = low + _MOST_LIMITING_DB
         while high - low > 0.05:
             middle = (low + high) / 2
@@ -58,16 +58,22 @@ class Normaliser:
     def _gains(self, profile: Profile, gain_db: float) -> Floats:
         """At each edge of a cell. They fall for 30 ms before a peak, and rise for as long after."""
         allowed = np.minimum(
-            10 ** (gain_db / 20), 10 ** (self.ceiling_db / 20) / (profile.peaks + 1e-9)
+            profile.gains * 10 ** (gain_db / 20),
+            10 ** (self.ceiling_db / 20) / (profile.peaks + 1e-9),
         )
         held = sliding_window_view(np.pad(allowed, 3, "edge"), 4).min(axis=1)
         return np.asarray((held[:-2] + held[1:-1] + held[2:]) / 3)
 
-    def _powers(self, profile: Profile, gain_db: float) -> Floats:
+    def _limited(self, profile: Profile, gain_db: float) -> Floats:
         gains = self._gains(profile, gain_db)
-        after = (profile.energies * gains[:-1] * gains[1:]).reshape(-1, CELLS).sum(axis=1)
-        before = profile.energies.reshape(-1, CELLS).sum(axis=1)
-        return np.asarray(profile.powers() * after / (before + 1e-20))
+        return _powers(profile, gains[:-1] * gains[1:])
+
+
+def _powers(profile: Profile, factors: Floats) -> Floats:
+    """Of its blocks, once the energy of each cell is multiplied by its factor."""
+    after = (profile.energies * factors).reshape(-1, CELLS).sum(axis=1)
+    before = profile.energies.reshape(-1, CELLS).sum(axis=1)
+    return np.asarray(profile.powers() * after / (before + 1e-20))
 
 
 def reading_of(meters: Sequence[Meter]) -> tuple[float, float]:

@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 
 from splitter.analysis.detection import Series
-from splitter.analysis.framing import Framer
+from splitter.analysis.framing import Framer, decibels
 from splitter.values.arrays import Floats, Pcm
 
 SILENT_LUFS = -70
-CELLS = 10  # to each block of 100 ms
+BLOCK_SECONDS, CELLS = 0.1, 10  # so many cells make a block
 _OFFSET_LU, _GATE_BLOCKS, _RELATIVE_GATE = -0.691, 4, 0.1
 # The standard's two filters at 48 kHz, each as its numerator and its denominator.
 _K_WEIGHTING = (
@@ -65,7 +65,10 @@ class Meter:
 
 
 class Profile(Meter):
-    """Also the highest sample and the energy in each cell, which say what a limiter will do."""
+    """Also the highest sample and the energy in each cell, which say what a limiter will do.
+
+    `gains` are those that each cell gets before the limiter.
+    """
 
     def __init__(self, rate: int, blocks: Iterable[Pcm]) -> None:
         super().__init__(rate)
@@ -75,6 +78,7 @@ class Profile(Meter):
             channels = block.shape[1]
         self._note_audio(np.zeros((self._framer.hop, channels), np.float32))
         self.peaks, self.energies = self._cells.array().T
+        self.gains = np.ones(len(self.peaks))
 
     def _note_blocks(self, blocks: Floats) -> None:
         super()._note_blocks(blocks)
@@ -92,6 +96,11 @@ def _true_peak(audio: Pcm) -> float:
         around = audio[places[inside, None] - before + _TAPS, channels[inside, None]]
         peak = max(peak, float(np.abs(np.einsum("ij,jk->ik", around, _BETWEEN)).max(initial=0)))
     return peak
+
+
+def loudness_of(powers: Floats) -> Floats:
+    """In LUFS, of each block."""
+    return np.asarray(_OFFSET_LU + decibels(powers))
 
 
 def integrated(powers: Floats) -> float:

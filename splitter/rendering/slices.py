@@ -14,7 +14,7 @@ from splitter.audio.clips import Clip, clip_in, save_clip, tags_in
 from splitter.audio.encode import Target
 from splitter.rendering.pieces import Piece
 from splitter.values.intervals import without
-from splitter.values.results import Segment, playing_seconds
+from splitter.values.results import Segment, playing_seconds, time_in
 
 _OVERLAP_FRAMES = 100
 _UNSETTLED_FRAMES = 8  # at an encoder's start and end
@@ -37,6 +37,11 @@ class Slice:
     @property
     def duration(self) -> float:
         return playing_seconds(self.stretch)
+
+    @property
+    def start(self) -> float:
+        """In the piece's audio."""
+        return time_in(self.piece.segment, self.stretch.start)
 
 
 def slices_of(piece: Piece, count: int, rate: int, mp3_rate: int) -> list[Slice]:

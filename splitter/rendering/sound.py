@@ -8,6 +8,7 @@ import numpy as np
 from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.subtraction.subtractor import without_records
 from splitter.audio.reader import Reader
+from splitter.audio.wiring import BothEars
 from splitter.networks.separator import Separator
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.cutlist import Play
@@ -39,7 +40,10 @@ class Sound:
         self.reader, self._plays, self._cleaned = reader, plays, cleaned or Cleaned()
 
     def of(self, segment: Segment, *, faded: bool = True) -> Iterator[Pcm]:
-        """Without its holes, and with its beds taken out. `faded` is about its two outer ends."""
+        """Without its holes and its beds, and for both ears. `faded` is about its outer ends."""
+        return BothEars(self.reader.rate).mend(self._edited(segment, faded))
+
+    def _edited(self, segment: Segment, faded: bool) -> Iterator[Pcm]:
         for part in without([segment], segment.holes):
             ends = (faded or part.start > segment.start, faded or part.end < segment.end)
             ramp = _Ramp(part, self.reader.rate, _FADE_SECONDS, *ends)

@@ -31,6 +31,8 @@ _KEYS: dict[str, tuple[str, object]] = {
     "continuous": ("Files that follow each other on the clock are one broadcast.", True),
     "folder-programmes": ("Each top folder of the recordings is a programme, with a feed.", True),
     "join": ("One episode for each show, in place of one for each stretch of talk.", True),
+    "level": ("Even out loud and quiet voices.", True),
+    "loudness": ("In LUFS. Podcasts usually have -16.", -16),
     "ping-url": ("Fetched after each healthy run, for a monitor.", "https://monitor.example/ping"),
     "schedule": ("A calendar: each event becomes a show of its programme.", "week.ics"),
 }

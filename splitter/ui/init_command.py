@@ -50,7 +50,8 @@ def init(
     file = Path(os.path.abspath(config or default_file() or usual_file()))
     if os.path.lexists(file):
         raise SettingsError(f"{file}: is there already. Edit it, or name another with --config.")
-    values: dict[str, Any] = {"join": True}  # nobody subscribes to items of twelve seconds
+    # Nobody subscribes to items of twelve seconds, or to a caller whom they cannot hear.
+    values: dict[str, Any] = {"join": True, "level": True, "loudness": -16}
     flags = (recordings, archive, base_url, title, schedule, upload)
     for key, flag in zip(_QUESTIONS, flags, strict=True):
         is_asked = flag is None and not yes and (key != "upload" or "base-url" in values)

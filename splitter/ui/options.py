@@ -37,6 +37,7 @@ _FIRST = (
     "remove_beds",
     "min_segment_seconds",
     "join",
+    "level",
     "loudness_lufs",
     "transcribe",
     "hold",

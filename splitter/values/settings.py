@@ -196,6 +196,7 @@ class Files(Group):
     loudness_lufs: Annotated[
         float | None, Option("loudness", "Normalise to these LUFS, as -16.", (-40, -10))
     ] = None
+    level: Annotated[bool, Option("level", "Even out loud and quiet voices.")] = False
     join: Annotated[bool, Option("join", "Also write all the talk as one episode.")] = False
     labels: Annotated[bool, Option("labels", "Also write Audacity labels.")] = False
 
@@ -337,6 +338,10 @@ class Settings(Routine, Running, Podcast, Holding, Files, Matching, Segmentation
             if not (programme.end or is_named_elsewhere):
                 raise SettingsError(f"programme {programme.name}: it needs a start and an end.")
             for_programme(self, programme)
+
+
+def changes_gain(settings: Files) -> bool:
+    return settings.level or settings.loudness_lufs is not None
 
 
 def folders_to_match(settings: Matching) -> dict[str, str]:

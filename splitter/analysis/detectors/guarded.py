@@ -46,9 +46,12 @@ class Features:
     cell_level: Floats
     cell_difference: Floats
 
+    @property
+    def audible_speech(self) -> Floats:
+        return np.where(self.level > _SILENCE, self.speech, np.minimum(self.speech, 0))
+
     def evidence(self, alpha: float) -> dict[str, Floats]:
-        speech = np.where(self.level > _SILENCE, self.speech, np.minimum(self.speech, 0))
-        found = classifier.evidence(*map(by_frame, (speech, self.music, self.level)))
+        found = classifier.evidence(*map(by_frame, (self.audible_speech, self.music, self.level)))
         missing = (0, len(found["speech"]) - len(self.cell_level))
         cells = width.evidence(self.cell_level, self.cell_difference, alpha)
         return found | {n: np.pad(v, missing, constant_values=np.nan) for n, v in cells.items()}

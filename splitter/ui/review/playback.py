@@ -101,7 +101,7 @@ class Playback:
 
     def _scan(self) -> None:
         with suppress(SplitterError):  # playing meets the same error, and shows it
-            scan(self._recording, [self._seek_index.note], self._tracker)
+            scan(self._recording, [], self._tracker, self._seek_index)
 
 
 class Playbacks:
