@@ -24,9 +24,9 @@ from splitter.analysis.detectors.guarded import Guarded, decode
 from splitter.analysis.evidence import classifier
 from splitter.analysis.scan import scan
 from splitter.analysis.selection import Selection, select
-from splitter.audio.pool import in_parallel, usable_cores
+from splitter.audio.pool import Cores, in_parallel, usable_cores
 from splitter.audio.probing import probe
-from splitter.audio.reader import Reader
+from splitter.audio.readers import Readers
 from splitter.evaluation.truth import Tally, Truth
 from splitter.networks.runtime import Network
 from splitter.sources.discovery import discover
@@ -59,8 +59,8 @@ def _judge(file: Path, settings: Settings, network: Network, tracker: Tracker) -
     listener = Guarded(recording.rate, settings, Threshold(0.5, talk_above=True), network)
     scanned = scan(recording, [listener.feed], tracker)
     first, seconds = decode(listener.features(), settings, 0.5), scanned.duration
-    with Reader(recording, scanned.seek_index, tracker) as reader:
-        second, beds = remove_beds(first, reader, settings, Cleaned(), tracker)
+    readers = Readers(recording, scanned.seek_index, Cores(1))
+    second, beds = remove_beds(first, readers, settings, Cleaned(), tracker)
     return [
         Outcome(file, seconds, select(second, seconds, settings, beds), beds),
         Outcome(file, seconds, select(first, seconds, settings)),

@@ -20,9 +20,9 @@ from splitter.analysis.decode import FRAME_SECONDS, SHIPPED, Costs, State
 from splitter.analysis.detection import Threshold
 from splitter.analysis.detectors.guarded import Features, Guarded, Separation, decode
 from splitter.analysis.scan import scan
-from splitter.audio.pool import in_parallel, usable_cores
+from splitter.audio.pool import Cores, in_parallel, usable_cores
 from splitter.audio.probing import probe
-from splitter.audio.reader import Reader
+from splitter.audio.readers import Readers
 from splitter.evaluation.truth import Truth
 from splitter.textfiles.labels import read_labels
 from splitter.values.arrays import Floats
@@ -132,10 +132,8 @@ def _observe(show: Path, tracker: Tracker) -> tuple[Path, Features, Floats]:
     listener = Guarded(recording.rate, SETTINGS, Threshold(0.5, talk_above=True))
     seek_index = scan(recording, [listener.feed], tracker).seek_index
     first = decode(listener.features(), SETTINGS, 0.5, costs=prior())
-    with Reader(recording, seek_index, tracker) as reader:
-        rows = beds.separate(
-            beds.find_stretches(first), first, reader, SETTINGS, Cleaned(), tracker
-        )
+    readers = Readers(recording, seek_index, Cores(1))
+    rows = beds.separate(beds.find_stretches(first), first, readers, SETTINGS, Cleaned(), tracker)
     return show, first.features, rows
 
 

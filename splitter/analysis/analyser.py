@@ -21,7 +21,7 @@ from splitter.analysis.silences import silences_in
 from splitter.analysis.tracks import Sounding, tracks_of
 from splitter.audio.other_tracks import warn_of_other_tracks
 from splitter.audio.pool import Cores
-from splitter.audio.reader import Reader
+from splitter.audio.readers import Readers
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
 from splitter.textfiles.times import Label
@@ -62,10 +62,10 @@ def analyse(
         scanning, cleaning = tracker.divide([1, settings.removes_beds + matches])
         scanned, waveform, detection = _hear(recording, settings, own, listeners, cores, scanning)
         heard = recogniser.recognise(matcher)
-        with Reader(recording, scanned.seek_index, tracker) as reader:
-            detection, to_clean, sounding = _look_closer(
-                detection, heard, reader, settings, cleaned, cleaning
-            )
+        readers = Readers(recording, scanned.seek_index, cores)
+        detection, to_clean, sounding = _look_closer(
+            detection, heard, readers, settings, cleaned, cleaning
+        )
         if not own:
             cautions = (*detectors.warnings_for(settings), *detection.warnings)
             detection = replace(detection, warnings=cautions)
@@ -99,7 +99,7 @@ def analyse(
 def _look_closer(
     detection: Detection,
     heard: Recognition,
-    reader: Reader,
+    readers: Readers,
     settings: Settings,
     cleaned: Cleaned,
     tracker: Tracker,
@@ -109,10 +109,10 @@ def _look_closer(
     beds, sounding = list[Interval](), dict[Play, list[Interval]]()
     if settings.keep == "talk" and isinstance(detection, Decoded):
         if heard.plays:
-            detection, sounding = subtract_records(detection, heard, reader, settings, subtracting)
+            detection, sounding = subtract_records(detection, heard, readers, settings, subtracting)
         if settings.removes_beds:
             detection, beds = remove_beds(
-                detection, reader, settings, cleaned, separating, heard.plays
+                detection, readers, settings, cleaned, separating, heard.plays
             )
     elif settings.keep == "talk":
         keys = ["remove-beds"] * settings.removes_beds + ["allow"] * bool(settings.allow)

@@ -1,7 +1,6 @@
 """Separate each voice from the music under it, and decode again with what that shows."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,6 +23,7 @@ from splitter.analysis.fences import bridge
 from splitter.analysis.framing import moving_sum
 from splitter.analysis.subtraction.subtractor import without_records
 from splitter.audio.reader import Reader
+from splitter.audio.readers import Readers
 from splitter.networks.separator import Separator
 from splitter.values.arrays import Floats
 from splitter.values.cutlist import Play
@@ -41,7 +41,7 @@ _SURELY_DRY, _FAINT_FRAMES = {State.BED: -3.0, State.RECORD: -2.5}, 25
 
 def remove_beds(
     first: Decoded,
-    reader: Reader,
+    readers: Readers,
     settings: Segmentation,
     cleaned: Cleaned,
     tracker: Tracker,
@@ -50,7 +50,7 @@ def remove_beds(
     """The detection with the host's talk over music in it, and all that must be cleaned if kept."""
     if not (stretches := find_stretches(first)):
         return first, find_beds(first, [])
-    rows = separate(stretches, first, reader, settings, cleaned, tracker, plays)
+    rows = separate(stretches, first, readers, settings, cleaned, tracker, plays)
     threshold, separation = detectors.threshold(settings).value, to_evidence(first, rows)
     second = decode(first.features, settings, threshold, separation, records=first.records)
     return second, find_beds(second, stretches)
@@ -86,47 +86,37 @@ def find_beds(second: Decoded, stretches: Sequence[Interval]) -> list[Interval]:
 def separate(
     stretches: Sequence[Interval],
     first: Decoded,
-    reader: Reader,
+    readers: Readers,
     settings: Segmentation,
     cleaned: Cleaned,
     tracker: Tracker,
     plays: Sequence[Play] = (),
 ) -> Floats:
     """Return four rows of steps: the power of the voice and of the rest, and its two logits."""
-    separator, network = Separator(reader.rate), classifier.load(weights_file(settings))
-    listener = partial(Guarded, reader.rate, settings, detectors.threshold(settings), network)
-    rows = np.full((4, len(first.talk)), np.nan, np.float32)
-    for stretch, part in zip(
-        stretches, tracker.divide([s.duration for s in stretches]), strict=True
-    ):
-        found = reader.attempt(
-            partial(_separate_stretch, stretch, reader, plays, separator, listener, cleaned, part)
+    rate, network = readers.rate, classifier.load(weights_file(settings))
+    separator = Separator(rate)
+
+    def measure(stretch: Interval, reader: Reader, part: Tracker) -> Floats:
+        listener = Guarded(rate, settings, detectors.threshold(settings), network)
+        pairs = separator.split(without_records(reader, stretch, plays))
+        rest, done = Powers(rate), 0
+        for mix, voice in cleaned.keeping(
+            round(stretch.start * rate), round(stretch.end * rate), pairs
+        ):
+            listener.feed(voice)
+            rest.feed(mix - voice)
+            done += len(voice)
+            part.report(done / rate / stretch.duration)
+        alone = listener.features()
+        return np.stack(
+            [alone.power, rest.series.array()[: len(alone.power)], alone.speech, alone.music]
         )
+
+    rows = np.full((4, len(first.talk)), np.nan, np.float32)
+    for stretch, found in zip(stretches, readers.map(measure, stretches, tracker), strict=True):
         place = rows[:, steps_of(stretch, STEP_SECONDS)]
         place[:] = np.pad(found, ((0, 0), (0, place.shape[1] - found.shape[1])), "edge")
     return rows
-
-
-def _separate_stretch(
-    stretch: Interval,
-    reader: Reader,
-    plays: Sequence[Play],
-    separator: Separator,
-    make_listener: Callable[[], Guarded],
-    cleaned: Cleaned,
-    tracker: Tracker,
-) -> Floats:
-    listener, rest, done = make_listener(), Powers(reader.rate), 0
-    for mix, voice in separator.split(without_records(reader, stretch, plays)):
-        listener.feed(voice)
-        rest.feed(mix - voice)
-        cleaned.keep(round(stretch.start * reader.rate) + done, voice)
-        done += len(voice)
-        tracker.report(done / reader.rate / stretch.duration)
-    alone = listener.features()
-    return np.stack(
-        [alone.power, rest.series.array()[: len(alone.power)], alone.speech, alone.music]
-    )
 
 
 def to_evidence(first: Decoded, rows: Floats) -> Separation:

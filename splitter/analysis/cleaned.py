@@ -22,7 +22,7 @@ class Cleaned:
     """
 
     def __init__(self, folder: Path | None = None) -> None:
-        self._folder, self._lock = folder, threading.Lock()
+        self._folder, self._lock, self._size = folder, threading.Lock(), 0
         self._file: IO[bytes] | None = None
         self._runs: list[tuple[range, int]] = []  # samples, and where they begin in the file
 
@@ -32,28 +32,39 @@ class Cleaned:
                 self._file.close()
         self._folder, self._file, self._runs = None, None, []
 
-    def keep(self, first: int, voice: Pcm) -> None:
+    def keeping(
+        self, first: int, last: int, pairs: Iterator[tuple[Pcm, Pcm]]
+    ) -> Iterator[tuple[Pcm, Pcm]]:
+        """Passes on each block of that stretch with its voice. Threads may do so side by side."""
+        with self._lock:
+            start, self._size = self._size, self._size + (last - first) * _SAMPLE_BYTES
+        done = 0
+        for block, voice in pairs:
+            self._write(start + done * _SAMPLE_BYTES, voice[: max(0, last - first - done)])
+            done += len(voice)
+            yield block, voice
+        with self._lock:
+            self._runs += [(range(first, min(last, first + done)), start)] * bool(self._file)
+
+    def _write(self, offset: int, voice: Pcm) -> None:
         if not self._folder:
             return
-        try:
-            self._file = self._file or tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
-            offset = self._file.seek(0, 2)
-            self._file.write(voice.astype(np.float16).tobytes())
-            self._file.flush()
-        except OSError:
-            self.close()
-            return
-        run = range(first, first + len(voice))
-        if self._runs and self._runs[-1][0].stop == first:
-            earlier, offset = self._runs.pop()
-            run = range(earlier.start, run.stop)
-        self._runs.append((run, offset))
+        data = voice.astype(np.float16).tobytes()
+        with self._lock:
+            try:
+                if self._folder:
+                    self._file = self._file or tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
+                    self._file.seek(offset)
+                    self._file.write(data)
+                    self._file.flush()
+            except OSError:
+                self.close()
 
     def beside(
         self, first: int, last: int, blocks: Iterator[Pcm]
     ) -> Iterator[tuple[Pcm, Pcm]] | None:
         """Each block of that stretch with its voice. None unless all of it is here."""
-        for run, offset in reversed(self._runs):  # of two tries at one stretch, the later is right
+        for run, offset in self._runs:
             if run.start <= first and last <= run.stop:
                 return self._paired(blocks, offset + (first - run.start) * _SAMPLE_BYTES)
         return None

@@ -24,6 +24,7 @@ from splitter.analysis.framing import moving_sum
 from splitter.analysis.matching.recogniser import Recognition
 from splitter.analysis.subtraction.subtractor import subtract
 from splitter.audio.reader import Reader
+from splitter.audio.readers import Readers
 from splitter.values.arrays import Flags, Floats
 from splitter.values.cutlist import Play
 from splitter.values.intervals import Interval, flags_of, runs, steps_of, within
@@ -35,23 +36,21 @@ _NOTHING = -8.0  # the classifier's logits in silence
 
 
 def subtract_records(
-    first: Decoded, known: Recognition, reader: Reader, settings: Segmentation, tracker: Tracker
+    first: Decoded, known: Recognition, readers: Readers, settings: Segmentation, tracker: Tracker
 ) -> tuple[Decoded, dict[Play, list[Interval]]]:
     """The new detection, and where it has found each record to sound."""
     steps, threshold = len(first.talk), detectors.threshold(settings)
     features = Features(*(getattr(first.features, f.name).copy() for f in fields(Features)))
     listener = partial(
-        Guarded, reader.rate, settings, threshold, classifier.load(weights_file(settings))
+        Guarded, readers.rate, settings, threshold, classifier.load(weights_file(settings))
     )
     stretches, allowed = _stretches(first, known), {each.play for each in known.allowed}
     taken, sounding = (
         np.zeros((2, steps), np.float32),
         {play: list[Interval]() for play in known.plays},
     )
-    for stretch, part in zip(
-        stretches, tracker.divide([s.duration for s in stretches]), strict=True
-    ):
-        left, powers = reader.attempt(partial(_hear, stretch, reader, known.plays, listener, part))
+    heard = readers.map(partial(_hear, known.plays, listener), stretches, tracker)
+    for stretch, (left, powers) in zip(stretches, heard, strict=True):
         place = steps_of(stretch, STEP_SECONDS).start
         for play, power in powers.items():
             power = power[: min(len(left.power), steps - place)]
@@ -94,10 +93,10 @@ def _stretches(first: Decoded, known: Recognition) -> list[Interval]:
 
 
 def _hear(
-    stretch: Interval,
-    reader: Reader,
     plays: Sequence[Play],
     make_listener: Callable[[], Guarded],
+    stretch: Interval,
+    reader: Reader,
     tracker: Tracker,
 ) -> tuple[Features, dict[Play, Floats]]:
     """What is left, and the power of what each record has taken in each step."""

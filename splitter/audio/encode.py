@@ -17,6 +17,7 @@ from splitter.values.progress import Tracker
 from splitter.values.settings import Files
 from splitter.values.text import plain
 
+COMPRESSION_LEVEL = 7  # LAME's effort. docs/performance.md shows that more is not heard
 _LONGEST_TAG = 1000
 
 
@@ -56,6 +57,7 @@ def encode(
         format="mp3",
         acodec="libmp3lame",
         audio_bitrate=f"{settings.bitrate_kbps}k",
+        compression_level=COMPRESSION_LEVEL,
         ar=settings.sample_rate,
         af="anull",
         id3v2_version=3,  # the version that Windows and car radios read

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from splitter.values.arrays import Floats, Pcm
 
@@ -19,8 +20,8 @@ _AS_IT_IS = np.eye(2, dtype=np.float32)
 
 
 @cache
-def _window(size: int) -> Floats:
-    return np.asarray(np.hanning(size) / np.hanning(size).sum(), np.float32)
+def _window(size: int) -> NDArray[np.complex64]:
+    return np.asarray(np.hanning(size) / np.hanning(size).sum(), np.complex64)
 
 
 def without_offset(second: Pcm, rate: int) -> Pcm:
@@ -28,11 +29,13 @@ def without_offset(second: Pcm, rate: int) -> Pcm:
     size = rate // _PARTS
     if len(second) < 2 * size:
         return second
-    means = _window(size) @ second[: len(second) // size * size].reshape(-1, size, 2)
-    is_steady = means.min(axis=0) * means.max(axis=0) > 0
-    if not is_steady.any():
+    pairs = np.ascontiguousarray(second).view(np.complex64)[:, 0]  # both channels in one pass
+    parts = pairs[: len(pairs) // size * size].reshape(-1, size)
+    means = (parts @ _window(size)).view(np.float32).reshape(-1, 2)
+    is_offset = np.maximum(means.min(axis=0), -means.max(axis=0)) > _HARMLESS_OFFSET
+    if not is_offset.any():
         return second
-    offset = np.median(means, axis=0) * is_steady
+    offset = np.median(means, axis=0) * is_offset
     return np.asarray(second - (offset - offset.clip(-_HARMLESS_OFFSET, _HARMLESS_OFFSET)))
 
 

@@ -30,7 +30,7 @@ _CENTRED = 0.05  # a voice that leans less than this to one side is put in the v
 
 
 class Separator:
-    """One separator serves one thread."""
+    """Threads may share it."""
 
     def __init__(self, rate: int) -> None:
         self._network, self._hop = Network(WEIGHTS), rate // FRAMES_PER_SECOND

@@ -40,7 +40,10 @@ COMMANDS = {
     "calibrate": "evaluate_commands",
     "hook": "hook",
 }
-_M_ARENA_MAX = -8  # from glibc's malloc.h
+# Options from glibc's malloc.h. It would give each thread a heap of its own, which keeps what it
+# once needed; and it would give a network's tensors back to the system, only to ask for them again.
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_MALLOC = {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 2**24, _M_TRIM_THRESHOLD: 2**26}
 
 
 def _with_bare_switches(parameters: list[Any]) -> list[Any]:
@@ -132,13 +135,15 @@ def execute(arguments: list[str]) -> int:
         return 2
 
 
-def _tune_memory() -> None:
+def _tune_process() -> None:
     """These hold for the whole process, so the library leaves them to its caller."""
+    # Our matrices are small, so the threads of numpy's BLAS would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # a large archive makes millions of objects, and hardly any garbage
     if sys.platform == "linux":
-        # glibc would give each thread a heap of its own, and each heap keeps what it once needed.
         with suppress(AttributeError, OSError):
-            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+            for option, value in _MALLOC.items():
+                ctypes.CDLL(None).mallopt(option, value)
 
 
 def main() -> NoReturn:
@@ -148,6 +153,6 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    _tune_memory()
+    _tune_process()
     stop.listen()
     sys.exit(execute(sys.argv[1:]))
