@@ -41,9 +41,9 @@ def _networks_loaded_once():
 
     load, sessions = onnxruntime.InferenceSession, {}
 
-    def load_once(weights, *options):
+    def load_once(weights, *options, **more):
         if weights not in sessions:
-            sessions[weights] = load(weights, *options)
+            sessions[weights] = load(weights, *options, **more)
         return sessions[weights]
 
     with patch.object(onnxruntime, "InferenceSession", load_once):

@@ -174,5 +174,5 @@ def _stage(audio: Path, cues: Sequence[Cue], space: Workspace) -> Path:
     file, text = space.folder / name, webvtt.to_text(cues)
     is_same = (old := _read_cues(file)) is not None and webvtt.to_text(old) == text
     # A file that has these words keeps the layout and the notes that a person gave it.
-    space.stage(name).write_bytes(file.read_bytes() if is_same else text.encode())
+    space.stage(name).write_bytes((webvtt.for_players(file) if is_same else text).encode())
     return file

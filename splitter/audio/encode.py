@@ -17,7 +17,8 @@ from splitter.values.progress import Tracker
 from splitter.values.settings import Files
 from splitter.values.text import plain
 
-COMPRESSION_LEVEL = 7  # LAME's effort. docs/performance.md shows that more is not heard
+# With so many kbit/s for each channel, more effort from LAME is not heard: docs/performance.md.
+_AMPLE_KBPS, QUICK_LEVEL, _DEFAULT_LEVEL = 64, 7, 5
 _LONGEST_TAG = 1000
 
 
@@ -51,13 +52,14 @@ def encode(
         file = target.staged.with_suffix(f".chapters{target.staged.suffix}")
         file.write_text(_chapter_text(target.chapters), encoding="utf-8")
         streams.append(ffmpeg.input(file_url(file), format="ffmetadata")["a?"])
+    is_ample = settings.bitrate_kbps >= _AMPLE_KBPS * channels
     command = ffmpeg.output(
         *streams,
         filename=file_url(target.staged),
         format="mp3",
         acodec="libmp3lame",
         audio_bitrate=f"{settings.bitrate_kbps}k",
-        compression_level=COMPRESSION_LEVEL,
+        compression_level=QUICK_LEVEL if is_ample else _DEFAULT_LEVEL,
         ar=settings.sample_rate,
         af="anull",
         id3v2_version=3,  # the version that Windows and car radios read

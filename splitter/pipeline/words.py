@@ -76,7 +76,8 @@ def _update(
     words = transcripts.words_in(manifest.result)
     if settings.transcribe:
         words = words if alike(manifest.settings, settings, Transcripts) else {}
-        local = replace(settings, model=model)
+        own = filter(None, (manifest.settings.station, manifest.settings.show))
+        local = replace(settings, model=model, names=[*own, *settings.names])
         manifest, words = _complete(manifest, words, local, archive, cores, tracker)
         manifest = replace(manifest, settings=adopting(manifest.settings, settings, Transcripts))
     return rewrite_words(manifest, words, archive, space)
@@ -100,7 +101,7 @@ def _complete(
     times, whole = WordTimes.parse(manifest.word_times).all, dict(words)
     untranscribed = manifest.untranscribed
     rarity = Rarity([*islice(_latest_talk(archive), _TALKS_COMPARED)] if work else [])
-    done = transcribe(work, settings, rarity, cores, tracker)
+    done = transcribe(work, manifest.result.tracks, settings, rarity, cores, tracker)
     for (segment, was), now in zip(work, done, strict=True):
         heard = as_aired(segment, was.missing)
         times = [*(t for t in times if not lies_in(heard, t)), *as_aired(segment, now.times)]

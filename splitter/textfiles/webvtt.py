@@ -13,6 +13,8 @@ from splitter.values.text import plain
 
 _TIME = r"(?:(\d+):)?(\d\d):(\d\d[.,]\d+)"
 _TIMING = re.compile(rf"\s*{_TIME}\s*-->\s*{_TIME}")
+# WebVTT's own tags. Anything else in angle brackets is what somebody typed, such as <laughs>.
+_TAG = r"</?(?:(?:[cibu]|ruby|rt)(?:\.[\w.-]+)?|(?:v|lang)(?:[. \t][^<>\n]*)?|[\d:]+\.\d{3})>"
 _LONGEST_CUE_SECONDS = 3.0  # so that a search can tell when a word was said
 _LONGEST_GAP_SECONDS = 0.6
 _PARAGRAPH_PAUSE_SECONDS, _PARAGRAPH_SECONDS = 1.5, 25
@@ -72,6 +74,11 @@ def _stamp(seconds: float) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}:{milliseconds / 1000:06.3f}"
 
 
+def for_players(path: Path) -> str:
+    """A corrected file with its layout and its notes, but with no brackets that a player drops."""
+    return re.sub(f"(?!{_TAG})<", "&lt;", read_text(path).text.lstrip())
+
+
 def read_cues(path: Path) -> list[Cue]:
     """Staff may have corrected the words, in any editor."""
     text = read_text(path).text
@@ -90,7 +97,7 @@ def read_cues(path: Path) -> list[Cue]:
         elif not line.strip():
             is_open = False
         elif is_open:
-            timed[-1][1].append(html.unescape(re.sub("<[^<>]*>", "", line)).strip())
+            timed[-1][1].append(html.unescape(re.sub(_TAG, "", line)).strip())
     return [
         Cue(h * 3600 + m * 60 + s, h2 * 3600 + m2 * 60 + s2, plain(" ".join(lines)))
         for (h, m, s, h2, m2, s2), lines in timed

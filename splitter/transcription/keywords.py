@@ -5,7 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby, takewhile
+from pathlib import Path
 
+from splitter.textfiles.encodings import read_text
 from splitter.values.errors import import_extra
 
 MOST_KEYWORDS = 8
@@ -24,6 +26,7 @@ _DETERMINERS = {
     "es": "el la los las un una unos unas del al mi mis su sus nuestro nuestra este estos estas",
     "de": "",
 }
+_YAKE_CODES = {"cs": "cz", "nn": "no", "br": None}  # its br is Brazilian, and not Breton
 _NOUN_FIRST = ("fr", "es")  # before its adjective
 
 
@@ -45,10 +48,12 @@ class Rarity:
 
 def keywords(text: str, language: str, rarity: Rarity, unsure: Collection[str]) -> tuple[str, ...]:
     """The best first. In a language whose nouns we cannot tell, YAKE finds the candidates."""
-    extractor = import_extra("yake", "transcribe").KeywordExtractor(lan=language, n=2, top=40)
+    yake = import_extra("yake", "transcribe")
+    common = _stop_words(Path(yake.__path__[0]) / "core" / "StopwordsList", language)
     if language in _DETERMINERS:
-        weights = _weighed(text, language, extractor.stopword_set)
+        weights = _weighed(text, language, common)
     else:
+        extractor = yake.KeywordExtractor(lan="", n=2, top=40, stopwords=common)
         ranked = enumerate(extractor.extract_keywords(text))
         weights = {phrase: 1 / (rank + 5) for rank, (phrase, _) in ranked}
     chosen, used = list[str](), {*unsure}
@@ -57,6 +62,12 @@ def keywords(text: str, language: str, rarity: Rarity, unsure: Collection[str]) 
             chosen.append(phrase)
             used |= words
     return tuple(chosen[:MOST_KEYWORDS])
+
+
+def _stop_words(folder: Path, language: str) -> set[str]:
+    """YAKE would misread those of its lists that are in a code page, and print a warning."""
+    file = folder / f"stopwords_{_YAKE_CODES.get(language, language)}.txt"
+    return {*read_text(file, language).text.lower().split("\n")} if file.exists() else set()
 
 
 def _weighed(text: str, language: str, common: Collection[str]) -> dict[str, float]:

@@ -23,10 +23,11 @@ from splitter.transcription.whisper import listen
 from splitter.values.errors import SplitterError
 from splitter.values.intervals import Interval, total, within
 from splitter.values.progress import Tracker
-from splitter.values.results import Segment
+from splitter.values.results import Segment, Track
 from splitter.values.settings import Transcripts
 
 _ONE_AT_A_TIME = threading.Semaphore()  # a model is large, and uses every core
+_MOST_ARTISTS = 6
 _CONTEXT_SECONDS = 3  # Whisper mishears a few words that stand alone
 
 
@@ -70,6 +71,7 @@ def _text_of(cues: Sequence[Cue]) -> str:
 
 def transcribe(
     work: Sequence[tuple[Segment, Words]],
+    tracks: Sequence[Track],
     settings: Transcripts,
     rarity: Rarity,
     cores: Cores,
@@ -83,8 +85,15 @@ def transcribe(
             turns.enter_context(tracker.holding(cores))
         for (segment, words), part in zip(work, parts, strict=True):
             assert segment.path
-            whole.append(_completed(words, segment.path, settings, rarity, cores.count, part))
+            told = replace(settings, names=[*artists_near(segment, tracks), *settings.names])
+            whole.append(_completed(words, segment.path, told, rarity, cores.count, part))
     return whole
+
+
+def artists_near(segment: Segment, tracks: Sequence[Track]) -> list[str]:
+    """A host names the records that have just played, and the next."""
+    nearest = sorted(tracks, key=lambda t: max(t.start - segment.end, segment.start - t.end))
+    return [*dict.fromkeys(track.artist for track in nearest if track.artist)][:_MOST_ARTISTS]
 
 
 def _completed(
@@ -97,8 +106,8 @@ def _completed(
             wider = Interval(
                 max(0, stretch.start - _CONTEXT_SECONDS), stretch.end + _CONTEXT_SECONDS
             )
-            spoken = replace(settings, language=settings.language or language)
-            heard, language, unsure = listen(path, spoken, threads, tracker, wider)
+            heard, main, unsure = listen(path, settings, threads, tracker, wider, language)
+            language = language if words.cues and language else main
             new = [word for word in heard if lies_in([stretch], word)]
             times += times_of(new, gathered := webvtt.cues_of(new))
             cues, fresh = sorted([*cues, *gathered]), [*fresh, *gathered]

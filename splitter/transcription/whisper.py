@@ -1,8 +1,10 @@
 """Turn an MP3 of talk into timed words."""
 
 import math
+import os
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
@@ -15,6 +17,7 @@ from splitter.audio.decode import Decoder
 from splitter.audio.mixing import Mono
 from splitter.audio.probing import probe
 from splitter.textfiles.webvtt import Cue
+from splitter.transcription.languages import by_language
 from splitter.transcription.whisper_model import converted
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.errors import SplitterError, import_extra
@@ -24,14 +27,14 @@ from splitter.values.settings import Transcripts
 
 RATE = 16_000
 _PASSAGE_SECONDS = 600  # so much is held in memory at a time
-_PAUSE = RATE // 5
+_PAUSE, _TAIL_SECONDS = RATE // 5, 0.1
 _WHOLE = Interval(0, math.inf)
 _ALIASES = {"nb": "no", "fil": "tl", "jv": "jw", "iw": "he", "in": "id", "ji": "yi", "mo": "ro",
             "cmn": "zh", "prs": "fa"}  # fmt: skip
 
 
 class Dictation(NamedTuple):
-    """`unsure` are those of the words that Whisper gave less than even odds."""
+    """`unsure` words have less than even odds, or are in another language than the main one."""
 
     words: list[Cue]
     language: str
@@ -40,6 +43,7 @@ class Dictation(NamedTuple):
 
 @lru_cache(maxsize=1)
 def _model(name: str, threads: int) -> Any:
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # its speech detector uses onnxruntime
     runtime = import_extra("faster_whisper", "transcribe")
     return runtime.WhisperModel(
         str(converted(name)), "cpu", compute_type="int8", cpu_threads=threads
@@ -53,32 +57,73 @@ def whisper_language(code: str) -> str:
 
 
 def listen(
-    path: Path, settings: Transcripts, threads: int, tracker: Tracker, stretch: Interval = _WHOLE
+    path: Path,
+    settings: Transcripts,
+    threads: int,
+    tracker: Tracker,
+    stretch: Interval = _WHOLE,
+    usual: str | None = None,
 ) -> Dictation:
-    """The language is that of `settings`, or else the one heard."""
+    """In the language of the `settings`, or else in those that are heard, most likely the `usual`.
+
+    Whisper is told the `names` of the settings, so that it spells them right.
+    """
     model = _model(settings.model, threads)
-    language = settings.language and whisper_language(settings.language)
-    if language and model.model.is_multilingual and language not in model.supported_languages:
+    given = settings.language and whisper_language(settings.language)
+    if not model.model.is_multilingual:
+        given = "en"
+    elif given and given not in model.supported_languages:
         raise SplitterError(f"{path}: Whisper does not know the language {settings.language}.")
     recording = replace(probe(path, tracker), rate=RATE)
-    odds, offset = list[tuple[Cue, float]](), stretch.start
+    words, offset, spoken = list[tuple[Cue, float, str]](), stretch.start, Counter[str]()
     seconds = math.ceil(stretch.duration) if stretch.end < math.inf else None
     with Decoder(recording, tracker, offset, exact=bool(offset)) as decoder:
         for passage in _passages(islice(decoder, seconds)):
-            # Without the text before it as a prompt, one mishearing cannot repeat for minutes.
-            phrases, heard = model.transcribe(
-                passage, language, word_timestamps=True, condition_on_previous_text=False
-            )
-            for phrase in phrases:
-                tracker.check()
-                tracker.report((offset + phrase.end) / max(recording.stated_seconds, 1))
-                odds += [
-                    (Cue(offset + w.start, offset + w.end, w.word), w.probability)
-                    for w in phrase.words
-                ]
-            language, offset = heard.language, offset + len(passage) / RATE
-    unsure = {word for word, probability in odds if probability < 0.5}
-    return Dictation([word for word, _ in odds], language or "en", unsure)
+            phrases = _phrases(passage)
+            turns = [(given, phrases)] if given else by_language(model, passage, phrases, usual)
+            for usual, turn in turns:
+                spoken[usual] += sum(map(len, turn))
+                for word, odds in _words(model, passage, turn, usual, settings.names):
+                    tracker.check()
+                    tracker.report((offset + word.end) / max(recording.stated_seconds, 1))
+                    words.append(
+                        (Cue(offset + word.start, offset + word.end, word.text), odds, usual)
+                    )
+            offset += len(passage) / RATE
+    main = max(spoken, key=spoken.__getitem__, default=given or usual or "en")
+    unsure = {word for word, odds, language in words if odds < 0.5 or language != main}
+    return Dictation([word for word, _, _ in words], main, unsure)
+
+
+def _phrases(audio: Floats) -> list[range]:
+    """The samples in which somebody speaks. In anything else, Whisper would invent words."""
+    vad = import_extra("faster_whisper.vad", "transcribe")
+    options = vad.VadOptions(threshold=0.35, max_speech_duration_s=8, min_silence_duration_ms=200)
+    return [range(each["start"], each["end"]) for each in vad.get_speech_timestamps(audio, options)]
+
+
+def _words(
+    model: Any, audio: Floats, phrases: Sequence[range], language: str, names: Sequence[str]
+) -> Iterator[tuple[Cue, float]]:
+    """Each with its probability. The phrases are heard as one, with their pauses shortened."""
+    if not phrases:
+        return
+    sentences, _ = model.transcribe(
+        np.concatenate([audio[each.start : each.stop] for each in phrases]),
+        language,
+        word_timestamps=True,
+        condition_on_previous_text=False,  # or one mishearing can repeat for minutes
+        hotwords=", ".join(names) + "." if names else None,
+    )
+    ends = np.cumsum([*map(len, phrases)]) / RATE
+    for word in (word for sentence in sentences for word in sentence.words):
+        # Whisper begins a word in the pause before it, so its end tells where it belongs.
+        index = min(
+            int(ends.searchsorted(max(word.start, word.end - _TAIL_SECONDS))), len(ends) - 1
+        )
+        shift = phrases[index].stop / RATE - float(ends[index])
+        start = max(word.start + shift, phrases[index].start / RATE)
+        yield Cue(start, max(start, word.end + shift), word.word), word.probability
 
 
 def _passages(seconds: Iterable[Pcm]) -> Iterator[Floats]:

@@ -6,21 +6,26 @@ and keeps the result in the user's cache.
 
 import hashlib
 import json
+import mmap
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from platformdirs import user_cache_path
 
+from splitter.values.arrays import Floats
 from splitter.values.errors import SplitterError, import_extra
 
 _FILES = ["config.json", "generation_config.json", "preprocessor_config.json", "tokenizer.json",
           "model.safetensors", "model-*-of-*.safetensors", "model.bin", "vocabulary.*"]  # fmt: skip
+_FEWEST_HEADS = 6  # in a layer of any Whisper
 
 
 def check_model(model: str) -> None:
@@ -50,18 +55,40 @@ def _check_files(source: Path, model: str) -> bool:
 def converted(model: str) -> Path:
     """The folder of the model in CTranslate2's format. `model` is a folder or a hub name."""
     source = Path(model) if os.path.isdir(model) else _cached(model) or _downloaded(model)
-    if _check_files(source, model):
+    if not _check_files(source, model):
+        shards = _shards(source, model)
+        source = _made_once(shards[0], partial(_convert, source, shards))
+    config = json.loads((source / "config.json").read_bytes())
+    layers, named = _decoder_layers(source / "model.bin"), config.get("alignment_heads")
+    if named and all(layer < layers for layer, _ in named):
         return source
-    weights = _shards(source, model)[0].resolve()
-    identity = os.fsencode(f"{weights} {weights.stat().st_mtime_ns}")
+
+    def realign(target: Path) -> None:
+        """A distilled model often names its teacher's heads, on which CTranslate2 crashes."""
+        heads = [(layers - 1, head) for head in range(_FEWEST_HEADS)]
+        shutil.copytree(source, target, copy_function=shutil.copyfile)
+        (target / "config.json").write_text(json.dumps(config | {"alignment_heads": heads}))
+
+    return _made_once(source / "model.bin", realign)
+
+
+def _made_once(weights: Path, make: Callable[[Path], None]) -> Path:
+    """A folder in the cache, for as long as those weights stay the same."""
+    identity = os.fsencode(f"{weights.resolve()} {weights.stat().st_mtime_ns}")
     target = user_cache_path("splitter") / "whisper" / hashlib.sha256(identity).hexdigest()[:16]
     if not target.exists():
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-            _convert(source, _shards(source, model), draft := Path(scratch, "model"))
+            make(draft := Path(scratch, "model"))
             with suppress(OSError):  # another run may have been first
                 draft.rename(target)
     return target
+
+
+def _decoder_layers(weights: Path) -> int:
+    """CTranslate2 tells only by the names of its tensors."""
+    with weights.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        return len({*re.findall(rb"decoder/layer_(\d+)/", data)})
 
 
 def _shards(source: Path, model: str) -> list[Path]:
@@ -83,9 +110,8 @@ def _cached(name: str) -> Path | None:
     hub = _hub()
     with suppress(OSError, SplitterError):
         cached = Path(hub.snapshot_download(name, allow_patterns=_FILES, local_files_only=True))
-        _check_files(cached, name)
-        if all((cached / file).exists() for file in _FILES[:4]):
-            return cached
+        if not _check_files(cached, name) or any(cached.glob("vocabulary.*")):
+            return cached if (cached / "config.json").exists() else None
     return None
 
 
@@ -105,8 +131,8 @@ def _convert(source: Path, shards: list[Path], target: Path) -> None:
         json.loads((source / f"{name}.json").read_bytes())
         for name in ("config", "generation_config", "tokenizer")
     )
-    load = import_extra("safetensors.numpy", "transcribe").load_file
-    tensors = {name: tensor for shard in shards for name, tensor in load(shard).items()}
+    load = import_extra("safetensors", "transcribe").deserialize
+    tensors = {name: _array(**each) for shard in shards for name, each in load(shard.read_bytes())}
     sizes = (
         f"{part}_{size}"
         for part in ("encoder", "decoder")
@@ -124,14 +150,22 @@ def _convert(source: Path, shards: list[Path], target: Path) -> None:
     spec.config.suppress_ids = generation["suppress_tokens"]
     spec.config.suppress_ids_begin = generation["begin_suppress_tokens"]
     spec.config.lang_ids = sorted(generation.get("lang_to_id", {}).values())
-    last = [(config["decoder_layers"] - 1, n) for n in range(config["decoder_attention_heads"])]
-    spec.config.alignment_heads = generation.get("alignment_heads", last)
+    layers, heads = config["decoder_layers"], config["decoder_attention_heads"]
+    named = generation.get("alignment_heads", [])
+    fit = named and all(layer < layers and head < heads for layer, head in named)
+    spec.config.alignment_heads = named if fit else [(layers - 1, head) for head in range(heads)]
     spec.validate()
     spec.optimize(quantization="int8")
     target.mkdir()
     spec.save(str(target))
     for name in ("tokenizer.json", "preprocessor_config.json"):
         shutil.copyfile(source / name, target / name)
+
+
+def _array(dtype: str, shape: list[int], data: bytes) -> Floats:
+    if dtype == "BF16":  # which numpy lacks. It is the upper half of a float32
+        return (np.frombuffer(data, "<u2").astype(np.uint32) << 16).view(np.float32).reshape(shape)
+    return np.frombuffer(data, {"F16": "<f2", "F32": "<f4"}[dtype]).reshape(shape)
 
 
 def _fill(spec: Any, tensor: Callable[[str], Any]) -> None:

@@ -27,7 +27,7 @@ from splitter.values.settings import Feed, Settings, for_programme, names_in
 from splitter.values.text import plain
 
 
-@with_settings(["model", "language", "jobs"])
+@with_settings(["model", "language", "names", "jobs"])
 def transcribe(
     out: Annotated[Path, typer.Argument(help="An output folder, or one manifest.")],
     *,

@@ -241,6 +241,14 @@ class Transcripts(Group):
             form=(_LANGUAGE, "a code such as en"),
         ),
     ] = None
+    names: Annotated[
+        Sequence[str], Option("names", "A person or place for Whisper to spell right. Repeatable.")
+    ] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not all(isinstance(name, str) for name in self.names):
+            raise SettingsError(f"names must be a list of text, not {[*self.names]!r}.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,9 +21,14 @@ from splitter.values.settings import (
 )
 
 
+def _binding(*groups: type) -> list[str]:
+    """All but `names`: a new presenter is no reason to transcribe a whole archive again."""
+    return [name for name in names_in(*groups) if name != "names"]
+
+
 def recorded(settings: Settings) -> dict[str, Any]:
     """The settings that shape the output, by key, as a manifest stores them."""
-    names = names_in(Input, Segmentation, Matching, Files, Tags, Transcripts)
+    names = _binding(Input, Segmentation, Matching, Files, Tags, Transcripts)
     return {OPTIONS[name][0].key: getattr(settings, name) for name in names}
 
 
@@ -59,7 +64,7 @@ def alike(one: Group, other: Group, *groups: type) -> bool:
 
 @lru_cache
 def _values_in(*groups: Any) -> "attrgetter[object]":
-    return attrgetter(*names_in(*groups))
+    return attrgetter(*_binding(*groups))
 
 
 def adopting(settings: Settings, source: Group, group: type[Group]) -> Settings:

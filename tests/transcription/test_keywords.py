@@ -44,3 +44,20 @@ def test_any_language_gives_something():
 def test_a_keyword_goes_with_its_word_though_a_longer_word_has_its_letters():
     cues = [Cue(0, 1, "Ross called."), Cue(2, 3, "The ferry sails across.")]
     assert Words(cues, keywords=("Ross", "Ferry")).saying(cues[1:]).keywords == ("Ferry",)
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "noun", "empty"),
+    [
+        (
+            "cs",
+            "Jsem rád, že jsme tady. Most je nový a jsme tady, protože most stojí.",
+            "most",
+            "jsme",
+        ),
+        ("sk", "Most je nový, keď už môže stáť. Keď môže, most stojí.", "most", "keď"),
+    ],
+)
+def test_stop_words_are_known_and_nothing_is_printed(language, text, noun, empty, capsys):
+    found = " ".join(keywords(text, language, Rarity([]), ())).lower().split()
+    assert (noun in found, empty in found, capsys.readouterr().out) == (True, False, "")

@@ -1,9 +1,11 @@
+import hashlib
 import json
 import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import jiwer
+import numpy as np
 import pytest
 import webvtt
 from hypothesis import given
@@ -11,9 +13,26 @@ from hypothesis import strategies as st
 
 import splitter
 from splitter.textfiles.webvtt import Cue, read_cues, to_text
-from splitter.transcription.whisper import whisper_language
+from splitter.transcription.languages import by_language
+from splitter.transcription.transcriber import artists_near
+from splitter.transcription.whisper import listen, whisper_language
 from splitter.transcription.whisper_model import converted
-from tests.support import DEMO, SHORT, contents, names, needs_whisper, reports, run, talk, write
+from splitter.values.progress import Tracker
+from tests.support import (
+    DEMO,
+    SHORT,
+    contents,
+    names,
+    needs_whisper,
+    publish,
+    reports,
+    run,
+    run_process,
+    say,
+    silence,
+    talk,
+    write,
+)
 
 SAID = (
     "it is time for our weekly visit to the garden many of you have written to ask why your "
@@ -115,3 +134,117 @@ def test_any_words_survive_webvtt(tmp_path_factory, start, text):
     file = tmp_path_factory.getbasetemp() / "any.vtt"
     file.write_text(to_text([Cue(start / 1000, start / 1000 + 1, text)] * 2), "utf-16")
     assert [(round(cue.start * 1000), cue.text) for cue in read_cues(file)] == [(start, text)] * 2
+
+
+def test_a_corrected_transcript_is_published_as_players_need_it(other, out):
+    say(splitter.split(other, out, SHORT).manifest, "Hello")
+    data = json.loads((out / "other.json").read_text())
+    data["files"]["other.vtt"] = hashlib.sha256((out / "other.vtt").read_bytes()).hexdigest()
+    (out / "other.json").write_text(json.dumps(data))
+    text = (
+        "WEBVTT\n\nNOTE checked\n\n00:03.000 --> 00:04.000\n<v Host>Zoë <laughs> <i>is</i> here\n"
+    )
+    (out / "other.vtt").write_text(text, "utf-16")
+    assert publish(out).returncode == 0
+    (file,) = out.glob("*.vtt")
+    assert [cue.text for cue in read_cues(file)] == ["Zoë <laughs> is here"]
+    file.write_text(text.replace("here", "back"), "utf-16")
+    assert publish(out).returncode == 0
+    assert file.read_text("utf-8") == text.replace("here", "back").replace("<laughs", "&lt;laughs")
+    assert "Zoë &lt;laughs&gt; is back" in (out / "other.html").read_text("utf-8")
+
+
+def heard(path, **settings):
+    return listen(path, splitter.Settings(**{"model": needs_whisper()} | settings), 1, Tracker())
+
+
+@pytest.mark.slow
+def test_nothing_is_heard_in_silence_or_in_hiss_and_words_keep_their_times(tmp_path):
+    hiss = np.random.default_rng(0).normal(0, 0.01, silence(35).shape)
+    audio = np.concatenate([talk(6), silence(35), hiss, talk(6, 1)])
+    words = heard(write(tmp_path / "a.mp3", audio), names=["Llandudno"]).words
+    assert [word for word in words if word.end > 6.6 and word.start < 75.4] == []
+    assert next(w.start for w in words if "weekly" in w.text) == pytest.approx(76.8, abs=0.5)
+    assert heard(write(tmp_path / "b.mp3", hiss)).words == []
+
+
+class Polyglot:
+    """Hears each stretch's first sample as the probability of French."""
+
+    class feature_extractor:  # noqa: N801 - as faster-whisper has it
+        sampling_rate, nb_max_frames = 10, 3000
+
+        def __call__(self, sound):
+            return sound[None]
+
+    def __init__(self):
+        self.model, self.feature_extractor, self.encode = self, self.feature_extractor(), np.ravel
+
+    def detect_language(self, sound):
+        return [[("<|fr|>", sound[0]), ("<|en|>", 1 - sound[0])]]
+
+
+@pytest.mark.parametrize(
+    ("french", "usual", "turns"),
+    [
+        ([0, 0, 1, 1, 0, 0], None, [("en", 2), ("fr", 2), ("en", 2)]),
+        ([0, 0.9, 0], None, [("en", 3)]),
+        ([0.7], None, [("fr", 1)]),
+        ([0.7], "en", [("en", 1)]),
+    ],
+)
+def test_the_language_changes_for_a_guest_and_not_for_a_name(french, usual, turns):
+    phrases = [range(40 * n, 40 * n + 40) for n in range(len(french))]
+    found = by_language(Polyglot(), np.repeat(french, 40), phrases, usual)
+    assert [(language, len(run)) for language, run in found] == turns
+
+
+@pytest.mark.slow
+def test_names_are_spelt_as_given_and_a_new_one_transcribes_nothing_again(tmp_path, out):
+    source = write(tmp_path / "a.wav", talk(9))
+    settings = replace(SHORT, transcribe=True, model=needs_whisper(), show="The BreakFast Show")
+    (segment,) = splitter.split(source, out, replace(settings, names=["Old LightHouse"])).segments
+    text = " ".join(cue.text for cue in read_cues(segment.transcript))
+    assert ("BreakFast" in text, "LightHouse" in text) == (True, True)
+    assert splitter.split(source, out, replace(settings, names=["Oban"])).status == "skipped"
+
+
+def test_the_artists_nearest_to_a_link_are_named():
+    tracks = [splitter.Track(100 * n, 100 * n + 90, "Song", f"Band {n // 2}") for n in range(30)]
+    artists = artists_near(splitter.Segment(1385, 1402), [splitter.Track(1390, 1400, "?"), *tracks])
+    assert (artists[:2], len(artists)) == (["Band 6", "Band 7"], 6)
+
+
+@pytest.mark.slow
+def test_a_model_in_bfloat16_with_its_teachers_heads_works(sharded, tmp_path, other):
+    for shard in sharded.glob("*.safetensors"):
+        data = shard.read_bytes()
+        start = 8 + int.from_bytes(data[:8], "little")
+        tensors = {
+            name: each | {"dtype": "BF16", "data_offsets": [n // 2 for n in each["data_offsets"]]}
+            for name, each in json.loads(data[8:start]).items()
+        }
+        head, halves = json.dumps(tensors).encode(), np.frombuffer(data, "<u2", offset=start)[1::2]
+        shard.write_bytes(len(head).to_bytes(8, "little") + head + halves.tobytes())
+
+    def distil(file):
+        file.write_text(json.dumps(json.loads(file.read_text()) | {"alignment_heads": [[5, 7]]}))
+
+    distil(sharded / "generation_config.json")
+    ready = shutil.copytree(converted(str(sharded)), tmp_path / "ready")
+    distil(ready / "config.json")
+    for model in (sharded, ready):
+        done = run_process(other, tmp_path / f"{model.name}-out", "--transcribe", "--model", model)
+        assert (done.returncode, done.stderr) == (0, "")
+        assert "weekly visit" in (tmp_path / f"{model.name}-out" / "other-01.vtt").read_text()
+
+
+@pytest.mark.slow
+def test_a_cached_model_for_ctranslate2_needs_no_hub(tmp_path, monkeypatch):
+    cached = tmp_path / "models--station--quick"
+    snapshot = shutil.copytree(converted(needs_whisper()), cached / "snapshots" / ("a" * 40))
+    (cached / "refs").mkdir()
+    (cached / "refs" / "main").write_text("a" * 40)
+    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
+    monkeypatch.delattr("splitter.transcription.whisper_model._downloaded")
+    assert converted("station/quick") == snapshot
