@@ -76,18 +76,20 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--model", nargs="+", default=[Settings().model])
+    parser.add_argument("--names", nargs="+", default=[], help="to see what these cost")
     options = parser.parse_args()
     readings = {language: reading(language, options.folder) for language in LANGUAGES}
     hours = sum(path.stat().st_size for path, _ in readings.values()) * 8 / 128_000 / 3600
     mixed, all_said = conversation(options.folder)
     for model in options.model:
+        settings = Settings(model=model, names=options.names)
         began, errors = time.process_time(), []
         for language, (path, text) in readings.items():
-            heard = listen(path, Settings(model=model), 1, Tracker()).words
+            heard = listen(path, settings, 1, Tracker()).words
             error = jiwer.wer(words(text), words("".join(word.text for word in heard)))
             errors.append(f"{language} {error:.1%} of {len(words(text).split())} words")
         minutes = (time.process_time() - began) / 60 / hours
-        heard = listen(mixed, Settings(model=model), 1, Tracker()).words
+        heard = listen(mixed, settings, 1, Tracker()).words
         error = jiwer.wer(words(all_said), words("".join(word.text for word in heard)))
         errors.append(f"in turns {error:.1%} of {len(words(all_said).split())} words")
         print(f"{model}: {', '.join(errors)}; {minutes:.0f} CPU-minutes an hour", flush=True)

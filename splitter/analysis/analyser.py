@@ -1,6 +1,6 @@
 """From a recording to its cut list."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from splitter.analysis import detectors
@@ -10,6 +10,7 @@ from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.corrections import corrected, extended
 from splitter.analysis.detection import Detection, DetectorFactory
 from splitter.analysis.detectors.guarded import Decoded
+from splitter.analysis.logged import apply_log
 from splitter.analysis.matching.recogniser import Recogniser, Recognition
 from splitter.analysis.matching.removal import without_spots
 from splitter.analysis.overview import Waveform, overview
@@ -24,6 +25,7 @@ from splitter.audio.pool import Cores
 from splitter.audio.readers import Readers
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
+from splitter.sources.playout.entries import Log
 from splitter.textfiles.times import Label
 from splitter.values.broadcast import Timeline
 from splitter.values.cutlist import CutList, Play
@@ -47,6 +49,7 @@ def analyse(
     cores: Cores,
     cleaned: Cleaned,
     recogniser: Recogniser,
+    read_log: Callable[[float], Log],
 ) -> tuple[CutList, SeekIndex]:
     """The cut list, and the clock that finds its places again. The `listeners` hear all of it.
 
@@ -54,10 +57,10 @@ def analyse(
     extends a `known` cut list. A person's `cuts` then have the last word, except on the spots.
     The music is taken out of their `beds`, whatever the settings. The caller holds one of the
     `cores`. What the separator makes of the beds that are found is kept in `cleaned`.
+    `read_log` gives the playout log for a show of that length.
     """
     matcher, matches = recogniser.matcher(recording.rate), bool(recogniser.libraries)
     listeners, detection = [*listeners, *[matcher.feed] * matches], None
-    sounding: Sounding = {}
     if detect:
         scanning, cleaning = tracker.divide([1, settings.removes_beds + matches])
         scanned, waveform, detection = _hear(recording, settings, own, listeners, cores, scanning)
@@ -70,6 +73,8 @@ def analyse(
             cautions = (*detectors.warnings_for(settings), *detection.warnings)
             detection = replace(detection, warnings=cautions)
         found = _cut_list(detection, to_clean, scanned, waveform, timeline, settings)
+        found = replace(found, tracks=(*tracks_of(heard, sounding),))
+        found = apply_log(found, read_log(scanned.duration), detection, settings)
         if cuts is not None and not (settings.strict or settings.remove_beds):
             found = replace(found, holes=())  # a person's cuts keep their length, unless asked
         found = extended(known, found, settings) if known else found
@@ -89,7 +94,7 @@ def analyse(
     if not detect:
         heard = recogniser.recognise(matcher)
     warnings = [*warn_of_other_tracks(recording, tracker), *recogniser.warnings]
-    found = _with_known(found, heard, sounding, warnings)
+    found = _with_known(found, heard, warnings)
     if settings.spots:
         found = without_spots(found, heard.spots, None if found.corrected else detection, settings)
     silences = silences_in(scanned.seek_index, found)
@@ -122,17 +127,12 @@ def _look_closer(
     return detection, (*beds,), sounding
 
 
-def _with_known(
-    found: CutList,
-    heard: Recognition,
-    sounding: Sounding,
-    warnings: Sequence[str],
-) -> CutList:
+def _with_known(found: CutList, heard: Recognition, warnings: Sequence[str]) -> CutList:
     """Tracks that it has already stay, as subtraction has measured them."""
     start = found.coverage.timeline.slot.claimed if found.coverage else 0
     tracks = [
         replace(track, start=part.start, end=part.end)
-        for track in found.tracks or tracks_of(heard, sounding)
+        for track in found.tracks or tracks_of(heard, {})
         for part in within([track], Interval(start, found.duration))
     ]
     warnings = [*dict.fromkeys([*found.warnings, *warnings])]

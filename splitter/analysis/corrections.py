@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from splitter.analysis.borders import coverage_of
 from splitter.textfiles.times import Label
-from splitter.values.cutlist import RECORD, SPOT, WAITING, CutList
+from splitter.values.cutlist import LOGGED, RECORD, SPOT, WAITING, CutList
 from splitter.values.intervals import Interval, merged, total, within, without
 from splitter.values.results import Note, Segment, sounding
 from splitter.values.settings import Segmentation
@@ -27,7 +27,9 @@ def corrected(found: CutList, cuts: Sequence[Label], warnings: Sequence[str]) ->
     doubts = sorted({cut.warning for cut in cuts if cut.warning})
     # A spot or a record that is still in its folder is found again.
     notes = [
-        n for n in found.dropped if n.reason not in (SPOT, RECORD, _DROPPED) or not within(cuts, n)
+        n
+        for n in found.dropped
+        if n.reason not in (SPOT, RECORD, LOGGED, _DROPPED) or not within(cuts, n)
     ]
     notes += (Note(s.start, s.end, _DROPPED) for s in found.segments if not within(cuts, s))
     bare = (

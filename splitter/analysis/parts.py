@@ -19,7 +19,6 @@ from splitter.audio.decode import Decoder
 from splitter.audio.pool import in_parallel
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
-from splitter.audio.wiring import without_offset
 from splitter.values.arrays import Floats
 from splitter.values.progress import Tracker
 from splitter.values.settings import Segmentation
@@ -54,15 +53,16 @@ class _Part:
         with Decoder(recording, tracker, self.first, exact=True) as decoder:
             blocks = islice(decoder, self.end and self.end + _TAIL_SECONDS - self.first)
             for second, block in enumerate(blocks, self.first):
-                self.detector.feed(sound := without_offset(block, recording.rate))
+                self.detector.feed(block)
                 if self.start <= second and (not self.end or second < self.end):
-                    self.seek_index.note(block, sound)
-                    self.waveform.feed(sound)
+                    self.seek_index.note(block)
+                    self.waveform.feed(block)
                 if 0 < self.start - second < _LEAD_SECONDS or 0 < end - second < _LEAD_SECONDS:
                     self.checksums[second] = zlib.crc32(block.data)
                 tracker.report((second - self.first) / (end + _TAIL_SECONDS - self.first))
             stopped, is_damaged = self.first * recording.rate + decoder.samples, decoder.is_damaged
         heard = self.detector.features()
+        is_damaged |= self.seek_index.offset.value is not None
         return None if is_damaged or stopped < (end - 1) * recording.rate else (stopped, heard)
 
     def follows(self, other: "_Part") -> bool:
@@ -78,7 +78,7 @@ class _Part:
 def hear_in_parts(
     recording: Recording, count: int, settings: Segmentation, tracker: Tracker
 ) -> tuple[Scan, Waveform, Detection] | None:
-    """None if it is damaged, or not as long as it says, as its clock is then known only whole."""
+    """None if it is damaged, has a DC offset or is not as long as it says."""
     chunks = recording.stated_seconds / CHUNK_SECONDS
     starts = [round(chunks * number / count) * CHUNK_SECONDS for number in range(count)]
     ends = [*starts[1:], None]

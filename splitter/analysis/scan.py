@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from splitter.audio.decode import Decoder
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
-from splitter.audio.wiring import without_offset
 from splitter.values.arrays import Pcm
 from splitter.values.progress import Tracker
 
@@ -30,7 +29,8 @@ def scan(
     seek_index = seek_index or SeekIndex(recording.rate)
     with Decoder(recording, tracker) as decoder:
         for block in decoder:
-            seek_index.note(block, sound := without_offset(block, recording.rate))
+            seek_index.note(block)
+            sound = seek_index.offset.removed_from(block)
             for listen in listeners:
                 listen(sound)
             # The stated duration may be wrong or missing, so it is never allowed to run out.

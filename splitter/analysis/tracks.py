@@ -15,6 +15,22 @@ Sounding = Mapping[Play, Sequence[Interval]]
 """Where subtraction has found each. It hears further under a voice than the matcher does."""
 
 
+def with_logged(known: Sequence[Track], logged: Sequence[Track]) -> list[Track]:
+    """The library's times win. The log names a file that has no tags, and adds those it lacks."""
+    tracks = [*known]
+    for each in logged:
+        same = [n for n, track in enumerate(known) if is_same_airing(track, each)]
+        for n in same:
+            if not tracks[n].artist:
+                tracks[n] = replace(tracks[n], title=each.title, artist=each.artist)
+        tracks += [Track(each.start, each.end, each.title, each.artist)] * (not same)
+    return sorted(tracks, key=lambda track: track.start)
+
+
+def is_same_airing(one: Track, other: Track) -> bool:
+    return 2 * total(within([one], other)) > min(one.duration, other.duration)
+
+
 def tracks_of(known: Recognition, sounding: Sounding) -> list[Track]:
     tracks: list[Track] = []
     for each in sorted((*known.records, *known.allowed), key=lambda each: each.heard[0].start):

@@ -22,7 +22,8 @@ _WAV_PACKETS_PER_SECOND = 20
 class Packet:
     """A file must have the `header` somewhere before it. `suffix` is such a file's.
 
-    One that `opens` a link of Ogg needs its header again, even if that is the same.
+    One that `opens` a link of Ogg needs its header again, even if that is the same. The `title` is
+    what the stream says is playing.
     """
 
     data: bytes
@@ -31,6 +32,7 @@ class Packet:
     rate: int
     header: bytes = b""
     opens: bool = False
+    title: str | None = None
 
     @property
     def format(self) -> str:

@@ -9,7 +9,6 @@ import numpy as np
 from splitter.audio.decode import Decoder
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
-from splitter.audio.wiring import without_offset
 from splitter.values.arrays import Pcm
 from splitter.values.errors import RecordingError
 from splitter.values.intervals import Interval
@@ -65,7 +64,7 @@ class Reader:
                 self.close()
 
     def read(self, interval: Interval) -> Iterator[Pcm]:
-        """The interval's audio in blocks, with no DC offset. Call this within `attempt`."""
+        """The interval's audio in blocks. Call this within `attempt`."""
         first, last = round(interval.start * self.rate), round(interval.end * self.rate)
         second = first // self.rate
         self._approach(second)
@@ -86,7 +85,7 @@ class Reader:
             )
             if self._misses > (_MISSES_ALLOWED if self._jumped and len(block) else 0):
                 raise _OffClockError
-            self._recent[self._next_second] = without_offset(block, self.rate)
+            self._recent[self._next_second] = self._seek_index.offset.removed_from(block)
             self._recent.pop(self._next_second - _MISSES_ALLOWED - 2, None)
             self._next_second += 1
         return self._recent[second]

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from splitter.audio.levels import Levels
+from splitter.audio.wiring import Offset
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.intervals import Interval
 
@@ -36,13 +37,16 @@ def peaks_of(audio: Pcm, rate: int) -> Floats:
 
 
 class SeekIndex:
-    """A landmark is a few samples, spread evenly over a second. Peaks and levels are noted too."""
+    """A landmark is a few samples, spread evenly over a second.
+
+    Peaks, levels and the DC offset are noted too.
+    """
 
     def __init__(self, rate: int) -> None:
         self.rate = rate
         self._stride = rate // _POINTS
         self._landmarks, self._peaks = bytearray(), bytearray()
-        self._every, self.levels = 1, Levels(rate)
+        self._every, self.levels, self.offset = 1, Levels(rate), Offset(rate)
 
     def sparse(self) -> str:
         """Enough of the landmarks to find any place again, as text for a manifest."""
@@ -61,8 +65,10 @@ class SeekIndex:
         """How many whole seconds have been noted."""
         return len(self._landmarks) // (2 * _POINTS) * self._every
 
-    def note(self, block: Pcm, sound: Pcm) -> None:
-        """Take the recording's next second, as it was decoded and without its DC offset."""
+    def note(self, block: Pcm) -> None:
+        """Take the recording's next second."""
+        self.offset.note(block)
+        sound = self.offset.removed_from(block)
         self._peaks += peaks_of(sound, self.rate).astype(np.float16).tobytes()
         self.levels.note(sound)
         if len(block) == self.rate:

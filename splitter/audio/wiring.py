@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from splitter.values.arrays import Floats, Pcm
 
 _HARMLESS_OFFSET = 3e-4  # -70 dBFS
-_PARTS = 10  # of a second
+_PARTS, _SETTLING_SECONDS = 10, 16  # of a second; after that long, it is only looked at so often
+_RIVAL = 0.5  # of the usual level
 
 _WINDOW_SECONDS, _CROSSFADE_SECONDS = 10, 0.05
 _EVERY = 7  # a power is estimated well enough from one sample in so many
@@ -24,19 +25,46 @@ def _window(size: int) -> NDArray[np.complex64]:
     return np.asarray(np.hanning(size) / np.hanning(size).sum(), np.complex64)
 
 
-def without_offset(second: Pcm, rate: int) -> Pcm:
-    """Sound wavers round zero. An offset is on the same side in every part of the second."""
+def offset_in(second: Pcm, rate: int) -> Pcm:
+    """Of each channel. Sound wavers round zero, but an offset is on one side in all the second."""
     size = rate // _PARTS
     if len(second) < 2 * size:
-        return second
+        return np.zeros(2, np.float32)
     pairs = np.ascontiguousarray(second).view(np.complex64)[:, 0]  # both channels in one pass
     parts = pairs[: len(pairs) // size * size].reshape(-1, size)
-    means = (parts @ _window(size)).view(np.float32).reshape(-1, 2)
-    is_offset = np.maximum(means.min(axis=0), -means.max(axis=0)) > _HARMLESS_OFFSET
-    if not is_offset.any():
-        return second
-    offset = np.median(means, axis=0) * is_offset
-    return np.asarray(second - (offset - offset.clip(-_HARMLESS_OFFSET, _HARMLESS_OFFSET)))
+    means = np.sort((parts @ _window(size)).view(np.float32).reshape(-1, 2), axis=0)
+    is_offset = np.maximum(means[0], -means[-1]) > _HARMLESS_OFFSET
+    return np.asarray(means[len(means) // 2] * is_offset)
+
+
+class Offset:
+    """A sound card's, as far as the recording is heard. It counts if it rivals the sound."""
+
+    def __init__(self, rate: int) -> None:
+        self._rate, self._seconds, self._rows = rate, 0, list[Floats]()
+        self.value: Pcm | None = None
+
+    def note(self, second: Pcm) -> None:
+        self._seconds += 1
+        if self._seconds < _SETTLING_SECONDS or not self._seconds % _SETTLING_SECONDS:
+            self._rows.append(np.append(offset_in(second, self._rate), second[::_EVERY, 0].std()))
+            *offset, level = np.median(self._rows, axis=0)
+            is_rival = np.abs(offset).max() > _RIVAL * level
+            self.value = np.array(offset, np.float32) if is_rival else None
+
+    def removed_from(self, block: Pcm) -> Pcm:
+        return block if self.value is None else block - self.value
+
+
+def centred(blocks: Iterable[Pcm], rate: int) -> Iterator[Pcm]:
+    """Without even the offset of one source among several, in new blocks of a second or two."""
+    rest = np.zeros((0, 2), np.float32)
+    for block in blocks:
+        rest = np.concatenate([rest, block])
+        while len(rest) >= 2 * rate:
+            yield rest[:rate] - offset_in(rest[:rate], rate)
+            rest = rest[rate:]
+    yield rest - offset_in(rest, rate)
 
 
 class BothEars:

@@ -10,12 +10,13 @@ from splitter.archive.workspace import workspace
 from splitter.pipeline import editing, takedown
 from splitter.pipeline.revisiting import open_reader
 from splitter.rendering.excerpt import save_wav
+from splitter.values.cutlist import LOGGED
 from splitter.values.intervals import Interval, merged, within, without
 from splitter.values.progress import Tracker
 from splitter.values.results import Note, Result, Segment, has_sound_of, sounding
 
 _LEAD_SECONDS, _WORTH_KEEPING_SECONDS, _SLIVER_SECONDS = 1.5, 1, 0.1
-_MAY_BE_TALK = ("bed", "unsure", "too short")
+_MAY_BE_TALK = ("bed", "unsure", "too short", LOGGED)
 
 
 def worth_hearing(doubts: Sequence[Interval], duration: float) -> list[Interval]:

@@ -103,7 +103,8 @@ def _check_folders(settings: Settings) -> Settings:
     folders = folders_to_match(settings)
     for key, name in folders.items():
         check_folder(name, key)
-    whole: dict[str, Any] = {key: os.path.abspath(name) for key, name in folders.items()}
+    paths = folders | {"playout_log": settings.playout_log}
+    whole: dict[str, Any] = {key: os.path.abspath(name) for key, name in paths.items() if name}
     return replace(settings, **whole) if whole else settings
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from typing import Literal
 
@@ -34,6 +35,9 @@ from splitter.rendering.cutter import Cutter
 from splitter.rendering.excerpt import excerpt
 from splitter.rendering.pieces import pieces_of
 from splitter.rendering.sound import Sound
+from splitter.sources.dating import date_show
+from splitter.sources.playout.entries import Log
+from splitter.sources.playout.logs import log_of
 from splitter.sources.show import Show
 from splitter.sources.splicing import Splicer
 from splitter.sources.tags import with_readable_tags
@@ -42,7 +46,7 @@ from splitter.values.errors import OutputError, RecordingError
 from splitter.values.programmes import folder_name
 from splitter.values.progress import Tracker
 from splitter.values.results import Result, audible
-from splitter.values.settings import Input
+from splitter.values.settings import Input, Settings
 from splitter.values.stored_settings import defaulted, with_defaults
 
 
@@ -159,6 +163,7 @@ def _analyse(
     fingerprints = [
         Fingerprint(t.id, t.signature) for t in decisions.takedowns.values() if t.signature
     ]
+    as_heard = show if show.parts else replace(show, slot=plan.slot)
     audits = bool(settings.library) and settings.keep == "talk"
     indexing, tracker, auditing = tracker.divide([bool(settings.library), 1, 0.2 * audits])
     with Recogniser(settings, indexing) as recogniser, tracker.holding(cores):
@@ -183,12 +188,13 @@ def _analyse(
             cores=cores,
             cleaned=cleaned,
             recogniser=recogniser,
+            read_log=partial(_read_log, as_heard, timeline, settings, tracker),
         )
         if audits:
             with Reader(heard, seek_index, auditing) as reader:
                 sound = Sound(reader, found.plays, cleaned)
                 found = audited(found, sound, recogniser, settings, auditing.doing("auditing"))
-    anew, as_heard = plan.request.force, replace(show, slot=plan.slot) if not show.parts else show
+    anew = plan.request.force
     base = describing.updated(show, base, settings, anew=anew)
     given = replace(settings, date=plan.date)
     result = describing.described(as_heard, base, heard.tags, given, decisions, tracker, anew=anew)
@@ -223,6 +229,17 @@ def _timeline(plan: Plan, tracker: Tracker) -> Timeline | None:
         return plan.timeline
     slot = plan.slot if plan.due is Due.ANALYSIS else replace(plan.slot, runs_on=False)
     return Splicer(slot, plan.input, tracker).timeline(Overrun(slot, plan.local, tracker))
+
+
+def _read_log(
+    show: Show, timeline: Timeline | None, settings: Settings, tracker: Tracker, seconds: float
+) -> Log:
+    own = [(show.path, 0.0)] if show.path else []
+    files = [(each.file.path, each.zero) for each in timeline.splices] if timeline else own
+    aired = settings.playout_log and date_show(show, {}, settings, tracker).aired
+    return log_of(
+        files, datetime.fromisoformat(aired).timestamp() if aired else None, seconds, settings
+    )
 
 
 def _former_name(earlier: Manifest, show: Show) -> str | None:

@@ -130,7 +130,9 @@ class Encoder:
                 tracker.holding(self.cores),
                 Reader(self.recording, self.seek_index, tracker) as reader,
             ):
-                sound = Sound(reader, self.plays, self.cleaned)
+                sound = Sound(
+                    reader, self.plays, self.cleaned, amplified=changes_gain(self.settings)
+                )
                 for job, part in zip(queue, parts, strict=True):
                     result = reader.attempt(partial(work, job, sound, part))
                     results[id(job.take), job.number] = result

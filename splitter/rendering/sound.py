@@ -8,7 +8,7 @@ import numpy as np
 from splitter.analysis.cleaned import Cleaned
 from splitter.analysis.subtraction.subtractor import without_records
 from splitter.audio.reader import Reader
-from splitter.audio.wiring import BothEars
+from splitter.audio.wiring import BothEars, centred
 from splitter.networks.separator import Separator
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.cutlist import Play
@@ -32,11 +32,20 @@ def headroom(peaks: Floats) -> float:
 
 
 class Sound:
-    """Call `of` within `reader.attempt`. Like the reader, it serves one thread."""
+    """Call `of` within `reader.attempt`. Like the reader, it serves one thread.
+
+    A small DC offset cannot be heard, and stays, unless the sound is going to be `amplified`.
+    """
 
     def __init__(
-        self, reader: Reader, plays: Sequence[Play], cleaned: Cleaned | None = None
+        self,
+        reader: Reader,
+        plays: Sequence[Play],
+        cleaned: Cleaned | None = None,
+        *,
+        amplified: bool = False,
     ) -> None:
+        self._amplified = amplified
         self.reader, self._plays, self._cleaned = reader, plays, cleaned or Cleaned()
 
     def of(self, segment: Segment, *, faded: bool = True) -> Iterator[Pcm]:
@@ -47,7 +56,8 @@ class Sound:
         for part in without([segment], segment.holes):
             ends = (faded or part.start > segment.start, faded or part.end < segment.end)
             ramp = _Ramp(part, self.reader.rate, _FADE_SECONDS, *ends)
-            for block in self._unbroken(part, segment.cleaned):
+            blocks = self._unbroken(part, segment.cleaned)
+            for block in centred(blocks, self.reader.rate) if self._amplified else blocks:
                 gains = ramp.next(len(block))
                 yield block if gains is None else block * gains
 

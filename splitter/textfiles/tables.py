@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -50,13 +50,19 @@ def rows_in(text: str, delimiter: str, path: Path, *, has_remarks: bool = True) 
         raise SettingsError(f"{path}, line {reader.line_num}: {error}.") from None
 
 
-def _named(cells: list[str]) -> Columns | None:
-    names = [_UNIT.sub("", re.sub(r"[\s_-]+", " ", cell.casefold())) for cell in cells]
-    columns = {
-        column: names.index(found)
-        for column, words in _HEADINGS.items()
-        if (found := next((word for word in words if word in names), None))
+def columns_in(header: list[str], headings: Mapping[str, Sequence[str]]) -> Columns:
+    """For each column, the first of its headings that is there, however it is spaced or cased."""
+    names = [re.sub(r"[\s_-]+", " ", cell.casefold()) for cell in header]
+    spellings = [{n.replace(" ", ""), _UNIT.sub("", n).replace(" ", "")} for n in names]
+    places = {
+        column: [i for w in words for i, each in enumerate(spellings) if w.replace(" ", "") in each]
+        for column, words in headings.items()
     }
+    return {column: found[0] for column, found in places.items() if found}
+
+
+def _named(cells: list[str]) -> Columns | None:
+    columns = columns_in(cells, _HEADINGS)
     return columns if "start" in columns and columns.keys() & {"end", "length"} else None
 
 

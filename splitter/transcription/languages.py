@@ -9,7 +9,7 @@ import numpy as np
 from splitter.analysis.decode import viterbi
 from splitter.values.arrays import Floats
 
-_STRETCH_SECONDS = 3  # less says too little of a language
+_STRETCH_SECONDS, _SILENCE_SECONDS = 1, 2  # a stretch is judged with that much silence after it
 _LEAST_PROBABILITY = 0.02  # so that no one stretch is proof, as a name or a laugh can mislead
 _CHANGE_COST = 9  # in nats for each second: a guest's sentence outweighs it, there and back
 
@@ -45,6 +45,6 @@ def by_language(
 def _probabilities(model: Any, sound: Floats) -> dict[str, float]:
     """Whisper's own `detect_language` pads the sound to 30 s, which costs several times as much."""
     extractor = model.feature_extractor
-    features = extractor(np.pad(sound, (0, extractor.sampling_rate)))[:, : extractor.nb_max_frames]
+    features = extractor(np.pad(sound, (0, _SILENCE_SECONDS * extractor.sampling_rate)))
     (found,) = model.model.detect_language(model.encode(features))
     return {token.strip("<|>"): probability for token, probability in found}

@@ -18,16 +18,17 @@ from splitter.audio.mixing import Mono
 from splitter.audio.probing import probe
 from splitter.textfiles.webvtt import Cue
 from splitter.transcription.languages import by_language
+from splitter.transcription.timing import lies_in, middle
 from splitter.transcription.whisper_model import converted
 from splitter.values.arrays import Floats, Pcm
 from splitter.values.errors import SplitterError, import_extra
-from splitter.values.intervals import Interval
+from splitter.values.intervals import Interval, merged, without
 from splitter.values.progress import Tracker
 from splitter.values.settings import Transcripts
 
 RATE = 16_000
 _PASSAGE_SECONDS = 600  # so much is held in memory at a time
-_PAUSE, _TAIL_SECONDS = RATE // 5, 0.1
+_PAUSE, _TAIL_SECONDS, _SKIPPED_SECONDS = RATE // 5, 0.1, 1.5
 _WHOLE = Interval(0, math.inf)
 _ALIASES = {"nb": "no", "fil": "tl", "jv": "jw", "iw": "he", "in": "id", "ji": "yi", "mo": "ro",
             "cmn": "zh", "prs": "fa"}  # fmt: skip
@@ -80,12 +81,17 @@ def listen(
     with Decoder(recording, tracker, offset, exact=bool(offset)) as decoder:
         for passage in _passages(islice(decoder, seconds)):
             phrases = _phrases(passage)
-            turns = [(given, phrases)] if given else by_language(model, passage, phrases, usual)
-            for usual, turn in turns:
+            turns = (
+                [(given, phrases)] * bool(phrases)
+                if given
+                else by_language(model, passage, phrases, usual)
+            )
+            shares = [len(passage) / RATE * len(turn) / len(phrases) for _, turn in turns]
+            rest = max(0, recording.stated_seconds - offset - sum(shares))
+            *parts, tracker = tracker.divide([*shares, rest])
+            for (usual, turn), part in zip(turns, parts, strict=True):
                 spoken[usual] += sum(map(len, turn))
-                for word, odds in _words(model, passage, turn, usual, settings.names):
-                    tracker.check()
-                    tracker.report((offset + word.end) / max(recording.stated_seconds, 1))
+                for word, odds in _words(model, passage, turn, usual, settings.names, part):
                     words.append(
                         (Cue(offset + word.start, offset + word.end, word.text), odds, usual)
                     )
@@ -96,34 +102,57 @@ def listen(
 
 
 def _phrases(audio: Floats) -> list[range]:
-    """The samples in which somebody speaks. In anything else, Whisper would invent words."""
+    """The samples in which somebody speaks. In anything else, Whisper would invent words.
+
+    The phrases are short, so that the language can change between any two.
+    """
     vad = import_extra("faster_whisper.vad", "transcribe")
-    options = vad.VadOptions(threshold=0.35, max_speech_duration_s=8, min_silence_duration_ms=200)
+    options = vad.VadOptions(threshold=0.35, max_speech_duration_s=3, min_silence_duration_ms=100)
     return [range(each["start"], each["end"]) for each in vad.get_speech_timestamps(audio, options)]
 
 
 def _words(
-    model: Any, audio: Floats, phrases: Sequence[range], language: str, names: Sequence[str]
+    model: Any,
+    audio: Floats,
+    phrases: Sequence[range],
+    language: str,
+    names: Sequence[str],
+    tracker: Tracker,
 ) -> Iterator[tuple[Cue, float]]:
     """Each with its probability. The phrases are heard as one, with their pauses shortened."""
-    if not phrases:
-        return
+    speech = np.concatenate([audio[each.start : each.stop] for each in phrases])
+    words = [*_hear(model, speech, language, names, tracker)]
+    # Whisper may take a sentence that is like its prompt for written down already.
+    gaps = without([Interval(0, len(speech) / RATE)], merged(word for word, _ in words))
+    if names and (skipped := [gap for gap in gaps if gap.duration > _SKIPPED_SECONDS]):
+        again = _hear(model, speech, language, (), tracker)
+        words += (each for each in again if lies_in(skipped, each[0]))
+        words.sort(key=lambda each: middle(each[0]))
+    ends = np.cumsum([*map(len, phrases)]) / RATE
+    for word, probability in words:
+        # Whisper begins a word in the pause before it, so its end tells where it belongs.
+        index = min(ends.searchsorted(max(word.start, word.end - _TAIL_SECONDS)), len(ends) - 1)
+        shift = phrases[index].stop / RATE - float(ends[index])
+        start = max(word.start + shift, phrases[index].start / RATE)
+        yield Cue(start, max(start, word.end + shift), word.text), probability
+
+
+def _hear(
+    model: Any, speech: Floats, language: str, names: Sequence[str], tracker: Tracker
+) -> Iterator[tuple[Cue, float]]:
     sentences, _ = model.transcribe(
-        np.concatenate([audio[each.start : each.stop] for each in phrases]),
+        speech,
         language,
         word_timestamps=True,
         condition_on_previous_text=False,  # or one mishearing can repeat for minutes
-        hotwords=", ".join(names) + "." if names else None,
+        hotwords=f"Names: {', '.join(names)}." if names else None,
     )
-    ends = np.cumsum([*map(len, phrases)]) / RATE
-    for word in (word for sentence in sentences for word in sentence.words):
-        # Whisper begins a word in the pause before it, so its end tells where it belongs.
-        index = min(
-            int(ends.searchsorted(max(word.start, word.end - _TAIL_SECONDS))), len(ends) - 1
+    for sentence in sentences:
+        tracker.check()
+        tracker.report(sentence.end * RATE / len(speech))
+        yield from (
+            (Cue(float(w.start), float(w.end), w.word), w.probability) for w in sentence.words
         )
-        shift = phrases[index].stop / RATE - float(ends[index])
-        start = max(word.start + shift, phrases[index].start / RATE)
-        yield Cue(start, max(start, word.end + shift), word.word), word.probability
 
 
 def _passages(seconds: Iterable[Pcm]) -> Iterator[Floats]:

@@ -43,6 +43,7 @@ _FIRST = (
     "hold",
     "spots",
     "library",
+    "playout_log",
 )
 _MOST_LISTED = 20
 FINDING, FILES, RUNNING = "Finding the talk", "Writing the files", "Running"

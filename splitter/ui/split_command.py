@@ -16,7 +16,7 @@ from splitter.pipeline.request import Request
 from splitter.ui.console import complain, progress_bar, say, table, warn
 from splitter.ui.options import FILES, FINDING, Json, Quiet, with_settings
 from splitter.ui.signals import stop
-from splitter.values.cutlist import SPOT, WAITING, WITHDRAWN
+from splitter.values.cutlist import LOGGED, SPOT, WAITING, WITHDRAWN
 from splitter.values.errors import SettingsError
 from splitter.values.intervals import total, without
 from splitter.values.progress import Tracker
@@ -42,6 +42,7 @@ _LOSSES = {
     "bed": "over music",
     "unsure": "that may be music",
     "too short": "too short",
+    LOGGED: "that the playout log calls a record",
     WITHDRAWN: "withdrawn",
 }
 FLAGS = [name for name in names_in(*_GROUPS) if name != "programmes"]
@@ -179,7 +180,7 @@ def summary(result: Result, settings: Settings) -> str:
     if spots := [plain(note.name) for note in result.dropped if note.name and note.reason == SPOT]:
         extras.append(f"Spots that were cut: {', '.join(dict.fromkeys(spots))}.")
     if result.tracks:
-        extras.append(f"Records that were recognised: {len(result.tracks)}.")
+        extras.append(f"Records that were listed: {len(result.tracks)}.")
     listing = [table([header, *rows], ">>>><")] if rows else []
     return "\n".join([heading, *listing, *extras, *waiting, *_about_losses(result, settings)])
 

@@ -10,6 +10,7 @@ from splitter.values.results import Note, Segment, Track, has_sound_of, sounding
 
 # Reasons that later stages look for.
 SPOT, RECORD, WAITING, WITHDRAWN = "spot", "record", "waiting", "withdrawn"
+LOGGED = "playout log"
 _SLIVER_SECONDS, _BREATH_SECONDS = 5, 0.3
 
 

@@ -170,7 +170,7 @@ class Segmentation(Group):
 
 @dataclass(frozen=True, kw_only=True)
 class Matching(Group):
-    """Sounds that are known by their files. These hold even over a person's cuts."""
+    """What is known of a show besides its sound. The folders hold even over a person's cuts."""
 
     spots: Annotated[
         str | None, Option("spots", "A folder of adverts, jingles and trails to cut.")
@@ -180,6 +180,10 @@ class Matching(Group):
     ] = None
     allow: Annotated[
         str | None, Option("allow", "A folder of music that may be published, such as a theme.")
+    ] = None
+    playout_log: Annotated[
+        str | None,
+        Option("playout-log", "A file, or a folder of them, that lists what was played."),
     ] = None
 
 
@@ -392,6 +396,7 @@ FOLDERS_TO_MATCH = ("spots", "library", "allow")
 # Though a model may also be a name, and the last two an address.
 PATHS = (
     *FOLDERS_TO_MATCH,
+    "playout_log",
     "cover",
     "classifier",
     "model",

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import splitter
-from splitter.audio.wiring import BothEars, without_offset
+from splitter.audio.wiring import BothEars, offset_in
 from tests.support import (
     RATE,
     SHORT,
@@ -56,7 +56,7 @@ def test_a_plug_that_falls_out_is_noticed():
 def test_sound_that_is_well_wired_is_untouched():
     audio = np.concatenate([talk(12) * [1, 0.4], music(12), silence(2)]).astype(np.float32)
     assert np.array_equal(mended(audio), audio)
-    assert all(np.array_equal(without_offset(s, RATE), s) for s in np.split(audio, 26))
+    assert not any(offset_in(second, RATE).any() for second in np.split(audio, 26))
 
 
 def test_a_dead_channel_is_not_copied(tmp_path, out):
@@ -81,14 +81,21 @@ def test_a_bed_is_taken_from_a_dead_channel_as_from_mono(with_bed, tmp_path):
 @pytest.mark.slow
 def test_an_offset_changes_nothing(with_bed, tmp_path, out):
     settings, audio = replace(SHORT, loudness_lufs=-16, level=True), decode(with_bed.path) / 12
-    (clean,), (offset,) = (
+    clean, offset = (
         splitter.split(write(tmp_path / f"{n}.flac", audio + dc), out, settings).segments
         for n, dc in enumerate([0, np.array([0.05, -0.02])])
     )
-    assert_cuts([offset], times([clean]), within=0.1)
-    made = decode(offset.path)
-    assert decibels(made, decode(clean.path)) == pytest.approx(0, abs=0.5)
+    assert_cuts(offset, times(clean), within=0.1)
+    made = decode(offset[0].path)
+    assert decibels(made, decode(clean[0].path)) == pytest.approx(0, abs=0.5)
     assert np.abs(made.mean(axis=0)).max() < 0.005
+
+
+def test_the_small_offset_of_one_source_is_not_amplified(tmp_path, out):
+    source = write(tmp_path / "a.wav", programme(music(8), talk(6) / 8 + 0.005, music(8)))
+    cuts, settings = [splitter.Segment(8.4, 14.4)], replace(SHORT, loudness_lufs=-16)
+    (segment,) = splitter.split(source, out, settings, cuts=cuts).segments
+    assert abs(decode(segment.path).mean()) < 0.005
 
 
 @pytest.mark.parametrize("hz", [50, 60])

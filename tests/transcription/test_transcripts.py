@@ -160,11 +160,13 @@ def heard(path, **settings):
 
 @pytest.mark.slow
 def test_nothing_is_heard_in_silence_or_in_hiss_and_words_keep_their_times(tmp_path):
+    bare = heard(write(tmp_path / "bare.mp3", talk(6, 1))).words
+    alone = next(word.start for word in bare if "weekly" in word.text)
     hiss = np.random.default_rng(0).normal(0, 0.01, silence(35).shape)
     audio = np.concatenate([talk(6), silence(35), hiss, talk(6, 1)])
     words = heard(write(tmp_path / "a.mp3", audio), names=["Llandudno"]).words
     assert [word for word in words if word.end > 6.6 and word.start < 75.4] == []
-    assert next(w.start for w in words if "weekly" in w.text) == pytest.approx(76.8, abs=0.5)
+    assert next(w.start for w in words if "weekly" in w.text) == pytest.approx(76 + alone, abs=0.15)
     assert heard(write(tmp_path / "b.mp3", hiss)).words == []
 
 
@@ -172,7 +174,7 @@ class Polyglot:
     """Hears each stretch's first sample as the probability of French."""
 
     class feature_extractor:  # noqa: N801 - as faster-whisper has it
-        sampling_rate, nb_max_frames = 10, 3000
+        sampling_rate = 10
 
         def __call__(self, sound):
             return sound[None]
@@ -202,11 +204,12 @@ def test_the_language_changes_for_a_guest_and_not_for_a_name(french, usual, turn
 @pytest.mark.slow
 def test_names_are_spelt_as_given_and_a_new_one_transcribes_nothing_again(tmp_path, out):
     source = write(tmp_path / "a.wav", talk(9))
-    settings = replace(SHORT, transcribe=True, model=needs_whisper(), show="The BreakFast Show")
-    (segment,) = splitter.split(source, out, replace(settings, names=["Old LightHouse"])).segments
-    text = " ".join(cue.text for cue in read_cues(segment.transcript))
-    assert ("BreakFast" in text, "LightHouse" in text) == (True, True)
-    assert splitter.split(source, out, replace(settings, names=["Oban"])).status == "skipped"
+    settings, name = replace(SHORT, transcribe=True, model=needs_whisper()), "The Breckfust Show"
+    for key, value in (("show", name), ("names", [name])):
+        (segment,) = splitter.split(source, out / key, replace(settings, **{key: value})).segments
+        assert "Breckfust" in segment.transcript.read_text()
+    more = replace(settings, names=[name, "Oban"])
+    assert splitter.split(source, out / "names", more).status == "skipped"
 
 
 def test_the_artists_nearest_to_a_link_are_named():

@@ -38,6 +38,7 @@ class Opening:
     timing: Timing
     start: float | None = None
     may_repeat: bool = False
+    title_interval: int = 0  # in bytes
 
 
 @dataclass(frozen=True)

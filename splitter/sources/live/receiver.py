@@ -3,9 +3,10 @@
 import os
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -15,6 +16,7 @@ from splitter.audio import conduits
 from splitter.audio.packets import Packet, Packetiser, seconds_of
 from splitter.sources.live.clock import LONGEST_LEAD_SECONDS, AirClock, Opening, Placed, Timing
 from splitter.sources.live.hls import Follower
+from splitter.sources.live.titles import title_in, without_titles
 from splitter.sources.live.tuner import Tuner
 from splitter.sources.live.web import Site
 from splitter.values.errors import Cancelled, RecordingError, UnreadableError, os_errors_as
@@ -155,9 +157,16 @@ class Receiver:
         packetiser, junk, seconds = Packetiser(), 0, 0.0
         nothing = UnreadableError(f"{self.name}: holds no audio that can be decoded.")
 
+        titles = deque[str](maxlen=1)
+
+        def titled(packet: Packet) -> Packet:
+            if packet.opens and not opening.title_interval:
+                titles.append(title_in(packet.header))
+            return replace(packet, title=titles[0]) if titles else packet
+
         def divide(data: bytes) -> None:
             nonlocal junk, seconds
-            packets = [*packetiser.feed(data)]
+            packets = [*map(titled, packetiser.feed(data))]
             junk = 0 if packets else junk + len(data)
             if junk > _MOST_JUNK_BYTES:
                 raise nothing
@@ -165,6 +174,8 @@ class Receiver:
                 self._is_known, seconds = True, seconds + seconds_of(packets)
                 self._put(packets)
 
+        if opening.title_interval:
+            chunks = without_titles(chunks, opening.title_interval, titles.append)
         self._put(opening)
         _unwrap(chunks, self.name, divide)
         if not seconds:

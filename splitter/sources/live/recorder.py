@@ -1,4 +1,7 @@
-"""Write a stream as a logger would: a file for each hour, with its time in the name."""
+"""Write a stream as a logger would: a file for each hour, with its time in the name.
+
+The stream's titles go into a cue sheet beside it, which is read as a playout log.
+"""
 
 import os
 import re
@@ -14,6 +17,8 @@ from typing import BinaryIO
 
 from splitter.audio.packets import Packet, Packetiser
 from splitter.sources.live.clock import LONGEST_LEAD_SECONDS, Placed
+from splitter.sources.playout.logs import SHEET
+from splitter.textfiles.cuesheets import cue_text
 from splitter.values.errors import OutputError, os_errors_as
 
 _HOUR = 3600
@@ -49,7 +54,8 @@ class LoggerFolder:
 
     def remove(self, path: Path) -> None:
         with os_errors_as(OutputError, path, "cannot be removed"):
-            path.unlink(missing_ok=True)
+            for each in (path, path.with_suffix(SHEET)):
+                each.unlink(missing_ok=True)
             (self.ledger / path.name).unlink()
 
     def ending(self) -> tuple[float, list[Packet]]:
@@ -65,7 +71,8 @@ class LoggerFolder:
         ahead = [path for path in near if start_of(path) + _read(path)[0] / 2 > now]
         for path in ahead:
             (self.folder / AHEAD).mkdir(exist_ok=True)
-            path.rename(self.folder / AHEAD / f"{path.stem}-{now:.0f}{path.suffix}")
+            for each in filter(os.path.exists, (path.with_suffix(SHEET), path)):
+                each.rename(self.folder / AHEAD / f"{path.stem}-{now:.0f}{each.suffix}")
             (self.ledger / path.name).unlink()
         return ahead
 
@@ -93,6 +100,14 @@ class _OpenFile:
     stream: BinaryIO
     end: float
     last: Packet | None = None
+    seconds: float = 0
+    titles: int = 0
+
+    def note_title(self, text: str) -> None:
+        artist, _, title = text.partition(" - ") if " - " in text else ("", "", text)
+        head, self.titles = f'FILE "{self.path.name}" WAVE\n' * (not self.titles), self.titles + 1
+        with self.path.with_suffix(SHEET).open("a", encoding="utf-8") as sheet:
+            sheet.write(head + cue_text(self.titles, self.seconds, title, artist))
 
 
 class Recorder:
@@ -101,7 +116,7 @@ class Recorder:
     def __init__(self, logged: LoggerFolder, clock: float) -> None:
         self._logged, self.clock = logged, clock
         self._open: list[_OpenFile] = []
-        self._synced = time.monotonic()
+        self._synced, self._title = time.monotonic(), ""
 
     @property
     def growing(self) -> list[Path]:
@@ -144,9 +159,12 @@ class Recorder:
             self._begin(self.clock, packet)
         elif self.clock >= newest.end:
             self._begin(newest.end, packet)
+        if packet.title not in (None, self._title):
+            self._title = packet.title or ""
+            self._open[-1].note_title(self._title)
         for each in self._open:
             each.stream.write(packet.after(each.last))
-            each.last = packet
+            each.last, each.seconds = packet, each.seconds + packet.seconds
         self.clock += packet.seconds
         if len(self._open) > 1 and self.clock >= self._open[0].end + _OVERLAP_SECONDS:
             self._open.pop(0).stream.close()

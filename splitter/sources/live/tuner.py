@@ -35,13 +35,14 @@ class Tuner:
 
     def _follow(self, address: str, depth: int) -> None:
         self._tried.add(address)
-        with self._site.open(address) as (found, chunks, is_file):
+        with self._site.open(address) as (found, chunks, is_file, title_interval):
             head = b""
             while len(head) < playlists.TELLING_BYTES and (chunk := next(chunks, b"")):
                 head += chunk
             chunks = chain([head], chunks)
             if not playlists.is_playlist(head):
-                self._play(address, chunks, is_file=is_file and address not in self._endless)
+                is_file &= address not in self._endless
+                self._play(address, chunks, title_interval, is_file=is_file)
                 return
             text = playlists.text_of(self._site.gather(chunks, playlists.LARGEST_MB))
         if playlists.has_segments(text):
@@ -69,12 +70,14 @@ class Tuner:
             # A server that is only away is worth another try, whatever is wrong with its spares.
             raise min(faults or [UnreadableError(nothing)], key=_is_final)
 
-    def _play(self, address: str, chunks: Iterator[bytes], *, is_file: bool) -> None:
+    def _play(
+        self, address: str, chunks: Iterator[bytes], title_interval: int, *, is_file: bool
+    ) -> None:
         if is_file and self._has_had_file:
             return
-        began = time.monotonic()
+        began, timing = time.monotonic(), Timing.NOTHING if is_file else Timing.ARRIVAL
         try:
-            seconds = self._player(Opening(Timing.NOTHING if is_file else Timing.ARRIVAL), chunks)
+            seconds = self._player(Opening(timing, title_interval=title_interval), chunks)
         finally:
             took = time.monotonic() - began
             self._has_had_stream |= not is_file and took > _PACED_SECONDS

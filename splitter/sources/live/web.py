@@ -67,11 +67,15 @@ class _Client(requests.Session):
 
 
 class Answer(NamedTuple):
-    """`address` is the one after any redirects. A stream, unlike a file, has no end."""
+    """`address` is the one after any redirects. A stream, unlike a file, has no end.
+
+    It may have a title after every `title_interval` bytes.
+    """
 
     address: str
     chunks: Iterator[bytes]
     is_file: bool
+    title_interval: int
 
 
 class Site:
@@ -89,6 +93,7 @@ class Site:
             )
         self._home, self._headers, self._client = home, dict(map(_header, headers)), _Client()
         self._client.headers.update({"User-Agent": "radio-splitter", "Accept-Encoding": "identity"})
+        self._client.headers["Icy-MetaData"] = "1"
         for scheme in ("http://", "https://"):
             self._client.mount(scheme, _Adapter())
 
@@ -103,7 +108,13 @@ class Site:
                     is_radio = any(key.lower().startswith(("icy-", "ice-")) for key in headers)
                     length = response.raw.length_remaining
                     is_file = length is not None and length < _ENDLESS_BYTES and not is_radio
-                    yield Answer(address, self._chunks(response), is_file)
+                    every = headers.get("icy-metaint", "").strip()
+                    yield Answer(
+                        address,
+                        self._chunks(response),
+                        is_file,
+                        int(every) if every.isdecimal() else 0,
+                    )
                     return
                 if not 300 <= status < 400 or not headers.get("Location"):
                     kind = UnreadableError if status in (401, 403) else RecordingError

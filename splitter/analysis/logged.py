@@ -1,0 +1,68 @@
+"""Apply a playout log to a cut list: list its records, and cut those that sound like talk."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from splitter.analysis.decode import State
+from splitter.analysis.detection import Detection
+from splitter.analysis.detectors.guarded import STEPS_PER_FRAME, Decoded
+from splitter.analysis.evidence import playout
+from splitter.analysis.matching.removal import cut_out
+from splitter.analysis.tracks import is_same_airing, with_logged
+from splitter.sources.playout.entries import Log
+from splitter.values.cutlist import LOGGED, CutList
+from splitter.values.intervals import Interval, merged, total, within
+from splitter.values.results import Note
+from splitter.values.settings import Settings
+from splitter.values.text import clock_time
+
+_UNLOGGED_SECONDS = 60  # of music, in a show that has no rows
+_LATE_SECONDS = 600  # of music, after the last record
+
+
+def apply_log(found: CutList, log: Log, detection: Detection, settings: Settings) -> CutList:
+    """`found` has the library's tracks. Nothing is said of a cue sheet that nobody asked for."""
+    if not (log.entries or settings.playout_log):
+        return found
+    heard = _heard(detection)
+    near = Interval(-playout.MOST_OFFSET_SECONDS, heard.duration + playout.MOST_OFFSET_SECONDS)
+    records = [each for each in playout.records_in(log.entries) if within([each], near)]
+    fitted = playout.fitted(records, heard) if records else []
+    told = [*log.warnings, *_about(fitted, heard)] if settings.playout_log else []
+    notes = [
+        Note(part.start, part.end, LOGGED, record.title)
+        for record in fitted or ()
+        if settings.keep == "talk" and not any(is_same_airing(record, t) for t in found.tracks)
+        for talk in playout.talk_in(record, heard)
+        for part in within(merged(found.segments), talk)
+    ]
+    found = cut_out(found, notes, detection, settings) if notes else found
+    tracks = with_logged(found.tracks, fitted or ())
+    return replace(found, tracks=(*tracks,), warnings=(*found.warnings, *told))
+
+
+def _heard(detection: Detection) -> playout.Heard:
+    plays = ~detection.talk
+    if isinstance(detection, Decoded):
+        is_dry = np.isin(detection.regrets.argmin(axis=1), [State.SILENCE, State.TALK])
+        plays = ~is_dry.repeat(STEPS_PER_FRAME)[: len(plays)]
+    return playout.Heard.of(plays, detection.talk, detection.step)
+
+
+def _about(fitted: Sequence[Interval] | None, heard: playout.Heard) -> list[str]:
+    if fitted is None:
+        return [
+            "The playout log fits the music at no offset, so the show is cut by its sound alone. "
+            "Is it the right log, and is timezone right?"
+        ]
+    end = fitted[-1].end if fitted else 0
+    unlogged = total(within(heard.alone, Interval(end, heard.duration)))
+    if unlogged <= (_LATE_SECONDS if fitted else min(_UNLOGGED_SECONDS, heard.duration / 10)):
+        return []
+    since = f" after {clock_time(end)}" * bool(fitted)
+    return [
+        f"The playout log has no records for this show{since}, so that is cut by its sound alone. "
+        "If the log is late, cut the show again with --force."
+    ]

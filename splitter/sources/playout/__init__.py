@@ -1,0 +1,1 @@
+"""What the playout says it played."""
