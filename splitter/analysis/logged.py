@@ -43,15 +43,15 @@ def apply_log(found: CutList, log: Log, detection: Detection, settings: Settings
     return replace(found, tracks=(*tracks,), warnings=(*found.warnings, *told))
 
 
-def _heard(detection: Detection) -> playout.Heard:
+def _heard(detection: Detection) -> playout.Soundtrack:
     plays = ~detection.talk
     if isinstance(detection, Decoded):
         is_dry = np.isin(detection.regrets.argmin(axis=1), [State.SILENCE, State.TALK])
         plays = ~is_dry.repeat(STEPS_PER_FRAME)[: len(plays)]
-    return playout.Heard.of(plays, detection.talk, detection.step)
+    return playout.Soundtrack.of(plays, detection.talk, detection.step)
 
 
-def _about(fitted: Sequence[Interval] | None, heard: playout.Heard) -> list[str]:
+def _about(fitted: Sequence[Interval] | None, heard: playout.Soundtrack) -> list[str]:
     if fitted is None:
         return [
             "The playout log fits the music at no offset, so the show is cut by its sound alone. "

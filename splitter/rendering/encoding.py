@@ -17,7 +17,7 @@ from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
 from splitter.rendering.check import check
-from splitter.rendering.leveller import Heard, hear, level
+from splitter.rendering.leveller import Voiced, hear, level
 from splitter.rendering.loudness import Normaliser, reading_of
 from splitter.rendering.meter import SILENT_LUFS, Meter, Profile
 from splitter.rendering.pieces import Piece
@@ -143,10 +143,10 @@ class Encoder:
         list(in_parallel(tasks, loads, self.cores.count, tracker))
         return [(t, [results[id(t), n] for n in range(len(t.slices))]) for t in takes]
 
-    def _profile(self, job: _Job, sound: Sound, tracker: Tracker) -> Heard:
+    def _profile(self, job: _Job, sound: Sound, tracker: Tracker) -> Voiced:
         rate, audio = self.recording.rate, self._audio(job.slice, sound, tracker)
         return (
-            hear(audio, rate) if self.settings.level else Heard(Profile(rate, audio), np.zeros(0))
+            hear(audio, rate) if self.settings.level else Voiced(Profile(rate, audio), np.zeros(0))
         )
 
     def _encode(self, job: _Job, sound: Sound, tracker: Tracker) -> Meter:

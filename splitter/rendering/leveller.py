@@ -33,14 +33,14 @@ _WORD_DB = 15  # under its speaker's loudness
 _PAUSE_SECONDS, _RAMP_BLOCKS = 0.7, 2
 
 
-class Heard(NamedTuple):
+class Voiced(NamedTuple):
     """`voice` has the K-weighted power of the voice alone, in each of the profile's blocks."""
 
     profile: Profile
     voice: Floats
 
 
-def hear(blocks: Iterable[Pcm], rate: int) -> Heard:
+def hear(blocks: Iterable[Pcm], rate: int) -> Voiced:
     """Levels alone cannot tell a faint caller from faint music, but the separator can."""
     meter = Meter(rate)
 
@@ -52,7 +52,7 @@ def hear(blocks: Iterable[Pcm], rate: int) -> Heard:
             yield mix[:, : first.shape[1]]
 
     profile = Profile(rate, metering())
-    return Heard(profile, np.pad(meter.powers(), (0, 1)))
+    return Voiced(profile, np.pad(meter.powers(), (0, 1)))
 
 
 def loudness_of_talk(levels: Levels, talk: Sequence[Interval]) -> float:
@@ -62,7 +62,7 @@ def loudness_of_talk(levels: Levels, talk: Sequence[Interval]) -> float:
     return min(_LOUDEST_LUFS, float(np.percentile(loudness_of(phrases), _LOUDER)))
 
 
-def level(starts: Sequence[float], slices: Sequence[Heard], wanted_lufs: float) -> None:
+def level(starts: Sequence[float], slices: Sequence[Voiced], wanted_lufs: float) -> None:
     """Set the gains in the profiles of one segment's slices, so that they agree in the overlaps."""
     rows = np.zeros((2, 0))
     for start, (profile, voice) in zip(starts, slices, strict=True):

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from splitter.analysis.fences import bridge
-from splitter.sources.playout.entries import Entry
+from splitter.sources.playout.entries import LogEntry
 from splitter.values.arrays import Flags, Floats
 from splitter.values.intervals import Interval, runs, shifted, total, within, without
 from splitter.values.results import Track
@@ -36,7 +36,7 @@ class Logged(Track):
 
 
 @dataclass(frozen=True)
-class Heard:
+class Soundtrack:
     """Where `music` sounds, alone or under a voice; and the `talk` that would be kept."""
 
     music: Sequence[Interval]
@@ -44,7 +44,7 @@ class Heard:
     duration: float
 
     @classmethod
-    def of(cls, plays: Flags, talk: Flags, step: float) -> "Heard":
+    def of(cls, plays: Flags, talk: Flags, step: float) -> "Soundtrack":
         music, links = (
             bridge(runs(flags, step), min_run=0, min_gap=_PAUSE_SECONDS) for flags in (plays, talk)
         )
@@ -77,7 +77,7 @@ class Heard:
         ]
 
 
-def records_in(entries: Sequence[Entry]) -> list[Logged]:
+def records_in(entries: Sequence[LogEntry]) -> list[Logged]:
     """On the log's own clock. A jingle or a whole programme is no record."""
     found = []
     for number, entry in enumerate(entries):
@@ -95,7 +95,7 @@ def records_in(entries: Sequence[Entry]) -> list[Logged]:
     return found
 
 
-def fitted(records: Sequence[Logged], heard: Heard) -> list[Logged] | None:
+def fitted(records: Sequence[Logged], heard: Soundtrack) -> list[Logged] | None:
     """Those in the show, on its clock. None if the log fits at no offset."""
     offsets = np.arange(-MOST_OFFSET_SECONDS, MOST_OFFSET_SECONDS + 0.05, 0.1)
     starts = np.array([each.start for each in records])[:, None] + offsets
@@ -119,7 +119,7 @@ def fitted(records: Sequence[Logged], heard: Heard) -> list[Logged] | None:
     return [each for each in found if not each.may_be_talk or _share(heard.alone, each) > 0.5]
 
 
-def _as_heard(record: Logged, heard: Heard) -> Logged | None:
+def _as_heard(record: Logged, heard: Soundtrack) -> Logged | None:
     """Its part of the show. With no length, it ends with the music that it begins."""
     start, end = max(0, record.start), min(record.end, heard.duration)
     if not record.has_length:
@@ -130,7 +130,7 @@ def _as_heard(record: Logged, heard: Heard) -> Logged | None:
     return replace(record, start=start, end=round(end, 3)) if is_record else None
 
 
-def _follows_links(starts: Floats, best: int, heard: Heard) -> bool:
+def _follows_links(starts: Floats, best: int, heard: Soundtrack) -> bool:
     """Whether a record starts after nearly every link, or after far more than by chance.
 
     An advert or a jingle that is not logged may follow many of them.
@@ -149,7 +149,7 @@ def _follows_links(starts: Floats, best: int, heard: Heard) -> bool:
     return sum(odds) < _BY_CHANCE
 
 
-def talk_in(record: Logged, heard: Heard) -> list[Interval]:
+def talk_in(record: Logged, heard: Soundtrack) -> list[Interval]:
     """The talk that is the record's own. A host may talk over either end of one that has music."""
     if not record.has_length or record.may_be_talk:
         return []
@@ -165,7 +165,7 @@ def talk_in(record: Logged, heard: Heard) -> list[Interval]:
     return own
 
 
-def _is_spoken(record: Logged, heard: Heard) -> bool:
+def _is_spoken(record: Logged, heard: Soundtrack) -> bool:
     return _share(heard.alone, record) < _END_SHARE / 2
 
 

@@ -13,7 +13,7 @@ _NO_RECORD = re.compile(
 )
 
 
-class Entry(NamedTuple):
+class LogEntry(NamedTuple):
     """`start` is in Unix seconds, or in those of a recording. A row that is no record has no
     `title`, and only ends the one before it."""
 
@@ -29,7 +29,7 @@ class Entry(NamedTuple):
 
 
 class Log(NamedTuple):
-    entries: list[Entry]
+    entries: list[LogEntry]
     warnings: list[str]
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splitter.sources.playout.clock import ORDERS, day_in, day_text, instants_of, time_in
-from splitter.sources.playout.entries import Entry, Log, is_no_record
+from splitter.sources.playout.entries import LogEntry, Log, is_no_record
 from splitter.textfiles.encodings import doubt_about, read_text
 from splitter.textfiles.tables import DELIMITERS, ROWS_ABOVE_HEADER, Columns, columns_in, rows_in
 from splitter.textfiles.times import TIME, seconds
@@ -36,7 +36,7 @@ _AZURACAST_DELAY_SECONDS = 5
 _HOUR, _DAY = 3600, 24 * 3600
 
 
-class _Row(NamedTuple):
+class _LogRow(NamedTuple):
     place: str
     day: str
     fields: dict[str, str]
@@ -68,7 +68,7 @@ def _azuracast(text: str, path: Path, wanted: Collection[date]) -> tuple[Log, se
             if day in wanted:
                 title = str(song.get("title") or "") if row.get("is_visible", True) else ""
                 length, artist = int(row.get("duration") or 0), str(song.get("artist") or "")
-                log.entries.append(Entry(start, max(0, length) or None, title, artist))
+                log.entries.append(LogEntry(start, max(0, length) or None, title, artist))
         except (KeyError, TypeError, ValueError, AttributeError, OverflowError, OSError):
             if not day or day in wanted:
                 log.warnings.append(f"{path}, row {number}: it has no time, or no song.")
@@ -82,7 +82,7 @@ def _table(text: str, path: Path, wanted: Collection[date], zone: Zone) -> tuple
     readings = [{each: day for each in written if (day := day_in(each, o))} for o in ORDERS]
     best = [each for each in readings if len(each) == max(map(len, readings))]
     for days in best[: 1 + (best[0] != best[-1])]:
-        timed, is_near = list[tuple[_Row, datetime]](), True
+        timed, is_near = list[tuple[_LogRow, datetime]](), True
         for row in rows:
             is_near = days[row.day] in wanted if row.day in days else is_near
             if is_near and (start := time_in(row.fields["start"], days.get(row.day))):
@@ -94,7 +94,7 @@ def _table(text: str, path: Path, wanted: Collection[date], zone: Zone) -> tuple
     return log, {day for days in best for day in days.values()}
 
 
-def _add(timed: list[tuple[_Row, datetime]], zone: Zone, log: Log) -> None:
+def _add(timed: list[tuple[_LogRow, datetime]], zone: Zone, log: Log) -> None:
     instants = [instant_of(start, zone) for _, start in timed]
     if sum(np.sign(np.diff(instants))) < 0:  # the newest is first
         timed = timed[::-1]
@@ -108,11 +108,11 @@ def _add(timed: list[tuple[_Row, datetime]], zone: Zone, log: Log) -> None:
         with noting(log.warnings):
             length = _length(row, start, zone)
         log.entries.extend(
-            Entry(at, length, title * (not is_no_record(kind)), artist) for at in each
+            LogEntry(at, length, title * (not is_no_record(kind)), artist) for at in each
         )
 
 
-def _length(row: _Row, start: datetime, zone: Zone) -> float | None:
+def _length(row: _LogRow, start: datetime, zone: Zone) -> float | None:
     if not (end := time_in(row.fields.get("end", ""), start.date())):
         return seconds(row.fields.get("length") or "0", row.place) or None
     length = instant_of(end, zone) - instant_of(start, zone)
@@ -120,7 +120,7 @@ def _length(row: _Row, start: datetime, zone: Zone) -> float | None:
     return length + (_DAY if length < -_HOUR else _HOUR if length < 0 else 0) or None
 
 
-def _rows(text: str, path: Path) -> Iterator[_Row]:
+def _rows(text: str, path: Path) -> Iterator[_LogRow]:
     for delimiter in DELIMITERS:
         head = [
             *islice(
@@ -140,7 +140,7 @@ def _rows(text: str, path: Path) -> Iterator[_Row]:
             fields = {"start": ""} | {
                 name: cells[i] for name, i in columns.items() if i < len(cells)
             }
-            yield _Row(place, day_text(fields["start"]) or fields.get("day", ""), fields)
+            yield _LogRow(place, day_text(fields["start"]) or fields.get("day", ""), fields)
 
 
 def _header_among(rows: list[list[str]]) -> tuple[Columns, int] | None:
