@@ -13,12 +13,13 @@ from splitter.analysis.matching.removal import cut_out
 from splitter.analysis.tracks import is_same_airing, with_logged
 from splitter.sources.playout.entries import Log
 from splitter.values.cutlist import LOGGED, CutList
-from splitter.values.intervals import Interval, merged, total, within
+from splitter.values.intervals import Interval, merged, total, within, without
 from splitter.values.results import Note
 from splitter.values.settings import Settings
 from splitter.values.text import clock_time
 
 _UNLOGGED_SECONDS = 60  # of music, in a show that has no rows
+_UNLOGGED_SHARE = 0.1
 _LATE_SECONDS = 600  # of music, after the last record
 
 
@@ -38,6 +39,11 @@ def apply_log(found: CutList, log: Log, detection: Detection, settings: Settings
         for talk in playout.talk_in(record, heard)
         for part in within(merged(found.segments), talk)
     ]
+    if _is_doubtful(notes, fitted or (), heard):
+        told.append(
+            f"{clock_time(total(notes))} of what sounds like talk is cut on the word of a playout "
+            "log that may be the wrong one. Listen to it at the desk."
+        )
     found = cut_out(found, notes, detection, settings) if notes else found
     tracks = with_logged(found.tracks, fitted or ())
     return replace(found, tracks=(*tracks,), warnings=(*found.warnings, *told))
@@ -49,6 +55,14 @@ def _heard(detection: Detection) -> playout.Soundtrack:
         is_dry = np.isin(detection.regrets.argmin(axis=1), [State.SILENCE, State.TALK])
         plays = ~is_dry.repeat(STEPS_PER_FRAME)[: len(plays)]
     return playout.Soundtrack.of(plays, detection.talk, detection.step)
+
+
+def _is_doubtful(
+    cut: Sequence[Interval], records: Sequence[Interval], heard: playout.Soundtrack
+) -> bool:
+    """A wrong log may fit by chance. It then misses much of the music, or takes most talk."""
+    misses_music = total(without(heard.alone, records)) > _UNLOGGED_SHARE * total(heard.alone)
+    return bool(cut) and (misses_music or 3 * total(cut) > 2 * total(heard.talk))
 
 
 def _about(fitted: Sequence[Interval] | None, heard: playout.Soundtrack) -> list[str]:

@@ -46,7 +46,7 @@ def segments(out):
 
 
 def recordings(out):
-    return sorted((out / ".splitter-recordings").glob("2*"))
+    return sorted(f for f in (out / ".splitter-recordings").glob("2*") if f.suffix != ".cue")
 
 
 def keep_clear_of_the_hour():

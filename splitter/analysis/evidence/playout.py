@@ -102,7 +102,8 @@ def fitted(records: Sequence[Logged], heard: Soundtrack) -> list[Logged] | None:
     ends = np.array([r.end for r in records if not r.overruns and r.has_length])[:, None] + offsets
     scores = -0.001 * np.abs(offsets)  # so that the least wins, where the sound has nothing to say
     for music, weight in ((heard.music, 1), (heard.alone, 0.5)):
-        scores += weight * (heard.rise(music, starts).sum(0) - heard.rise(music, ends).sum(0))
+        agrees = np.vstack([heard.rise(music, starts), -heard.rise(music, ends)])
+        scores += weight * agrees.clip(0).sum(0)  # a spoken record begins where the music ends
     best = int(scores.argmax())
     found = [
         own

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splitter.sources.playout.clock import ORDERS, day_in, day_text, instants_of, time_in
-from splitter.sources.playout.entries import LogEntry, Log, is_no_record
+from splitter.sources.playout.entries import Log, LogEntry, is_no_record
 from splitter.textfiles.encodings import doubt_about, read_text
 from splitter.textfiles.tables import DELIMITERS, ROWS_ABOVE_HEADER, Columns, columns_in, rows_in
 from splitter.textfiles.times import TIME, seconds

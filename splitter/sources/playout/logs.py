@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
-from splitter.sources.playout.entries import LogEntry, Log
+from splitter.sources.playout.entries import Log, LogEntry
 from splitter.sources.playout.formats import read_log
 from splitter.textfiles.cuesheets import cue_tracks
 from splitter.textfiles.encodings import LARGEST_TEXT_BYTES, read_text
@@ -93,7 +93,9 @@ def _add_sheet(path: Path, zero: float, language: str | None, log: Log) -> None:
         if track.fault:
             log.warnings.append(track.fault)
         if 1 in track.indices:
-            log.entries.append(LogEntry(zero + track.indices[1], None, track.title, track.performer))
+            log.entries.append(
+                LogEntry(zero + track.indices[1], None, track.title, track.performer)
+            )
 
 
 def _tidy(entries: Sequence[LogEntry], settings: Settings) -> list[LogEntry]:
