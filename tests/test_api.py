@@ -62,7 +62,8 @@ def test_the_output_is_tagged_constant_bitrate_mp3(show, out, options, expected)
 
 
 def test_a_cut_is_faded_against_clicks(tmp_path, out):
-    source = write(tmp_path / "level.wav", np.full((6 * RATE, 2), 0.5))
+    tone = 0.5 * np.cos(2 * np.pi * 100 * np.arange(6 * RATE) / RATE)  # with a crest at each edge
+    source = write(tmp_path / "tone.wav", np.c_[tone, tone])
     (segment,) = splitter.split(source, out, replace(SHORT, detector="channel-diff")).segments
     audio = decode(segment.path)
     assert np.abs(audio[[0, -1]]).max() < 0.05

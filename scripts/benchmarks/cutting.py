@@ -4,7 +4,7 @@ import os
 import shutil
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from scripts.benchmarks.measuring import (
     DEMO,
@@ -18,7 +18,7 @@ from scripts.benchmarks.measuring import (
     once,
 )
 from splitter.analysis.detectors import REGISTRY
-from splitter.audio.encode import Target
+from splitter.audio.encode import QUICK_LEVEL, Target
 from splitter.audio.levels import Levels
 from splitter.audio.pool import usable_cores
 from splitter.audio.readback import read_back
@@ -26,6 +26,14 @@ from splitter.values.progress import Tracker
 from splitter.values.settings import Files
 
 _ENCODER = ("-c:a", "libmp3lame", "-b:a", "128k", "-ar", "44100", "-ac", "2")
+
+
+class _Floors(NamedTuple):
+    """In seconds: with LAME's default effort; with ours; and with the cheapest decoder too."""
+
+    usual: float
+    quick: float
+    true: float
 
 
 def _decoding(show: Path, *options: str) -> Cost:
@@ -47,22 +55,25 @@ def _in_the_library(show: Path) -> float:
     return time.process_time() - began
 
 
-def _floors(show: Path, segments: list[dict[str, Any]]) -> tuple[float, float]:
-    """With the command's decoder; and the true one, with the library's."""
+def _floors(show: Path, segments: list[dict[str, Any]]) -> _Floors:
     decode = min(_decoding(show).cpu, _decoding(show, "-af", "asetnsamples=32768").cpu)
-    encode = sum(cost.cpu for cost in _through_ffmpeg(show, segments, *_ENCODER))
-    reread = sum(cost.cpu for cost in _through_ffmpeg(show, segments, "-f", "null"))
+    encode, quick, reread = (
+        sum(cost.cpu for cost in _through_ffmpeg(show, segments, *codec))
+        for codec in (_ENCODER, (*_ENCODER, "-compression_level", f"{QUICK_LEVEL}"), ("-f", "null"))
+    )
     cheapest, cores = min(_in_the_library(show) for _ in range(2)), usable_cores()
     print(f"the floor: ({decode:.1f} + {encode:.1f}) CPU-seconds over {cores} cores")
-    print(f"the true floor: ({cheapest:.1f} + {encode - reread:.1f}), as the talk is decoded once")
-    return (decode + encode) / cores, (cheapest + encode - reread) / cores
+    print(f"with our effort: ({decode:.1f} + {quick:.1f})")
+    print(f"the true floor: ({cheapest:.1f} + {quick - reread:.1f}), as the talk is decoded once")
+    sums = decode + encode, decode + quick, cheapest + quick - reread
+    return _Floors(*(each / cores for each in sums))
 
 
-def _report(name: str, cost: Cost, floors: tuple[float, float]) -> None:
+def _report(name: str, cost: Cost, floors: _Floors) -> None:
+    usual, quick, true = (cost.wall / floor for floor in floors)
     print(
-        f"{name}: {cost.wall:.1f} s is {cost.wall / floors[0]:.2f} times the floor and "
-        f"{cost.wall / floors[1]:.2f} times the true one; "
-        f"{cost.cpu:.1f} CPU-seconds; {cost.megabytes:.0f} MB"
+        f"{name}: {cost.wall:.1f} s is {usual:.2f} times the floor, {quick:.2f} with our effort "
+        f"and {true:.2f} times the true one; {cost.cpu:.1f} CPU-seconds; {cost.megabytes:.0f} MB"
     )
 
 
@@ -76,8 +87,9 @@ def job(show: Path, scratch: Path) -> None:
         target = Target(staged=file, final=file, tags={})
         sum(1 for _ in Levels(44_100).noting(read_back(target, Files.sample_rate, 2, Tracker())))
     print(f"its check: {(sum(os.times()[:4]) - began) / default.cpu:.1%} of the CPU time")
-    for flags in ("--dry-run", "--copy", "--join --loudness -16"):
-        command = (*SPLITTER, hour, scratch / flags[2:6], "--force", *flags.split())
+    loud = "--join --loudness -16"
+    for number, flags in enumerate(("--dry-run", "--copy", loud, f"{loud} --level")):
+        command = (*SPLITTER, hour, scratch / f"{number}", "--force", *flags.split())
         _report(flags, median(*command), floors)
     _peers(hour, default.segments, floors)
 
@@ -93,10 +105,10 @@ def parts(show: Path, scratch: Path) -> None:
     )
 
 
-def _peers(hour: Path, segments: list[dict[str, Any]], floors: tuple[float, float]) -> None:
+def _peers(hour: Path, segments: list[dict[str, Any]], floors: _Floors) -> None:
     """They are given our cut points."""
     wall = sum(cost.wall for cost in _through_ffmpeg(hour, segments, "-c", "copy"))
-    print(f"ffmpeg -c copy: {wall:.1f} s is {wall / floors[0]:.2f} times the floor")
+    print(f"ffmpeg -c copy: {wall:.1f} s is {wall / floors.usual:.2f} times the floor")
     if not shutil.which("mp3splt"):
         print("mp3splt is not installed")
         return

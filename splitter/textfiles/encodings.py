@@ -69,10 +69,16 @@ def _candidates(data: bytes, language: str | None) -> list[str]:
 
 
 def read_text(
-    path: Path, language: str | None = None, mend: Callable[[bytes], bytes] = bytes
+    path: Path,
+    language: str | None = None,
+    mend: Callable[[bytes], bytes] = bytes,
+    *,
+    is_log: bool = False,
 ) -> Reading:
     """A user's file, however it was saved, with plain line ends. `mend` sees its bytes first."""
     text, is_guess = decode(mend(_read(path, LARGEST_TEXT_BYTES)), language)
+    if is_log:  # a power cut leaves zeros in a file that is being added to
+        text = text.replace("\0", "")
     if "\0" in text:
         raise SettingsError(f"{path}: not a text file. Save it as UTF-8.")
     return Reading(re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a"), is_guess)

@@ -40,11 +40,11 @@ def table_labels(text: str, path: Path) -> list[Label] | None:
 
 
 def rows_in(text: str, delimiter: str, path: Path, *, has_remarks: bool = True) -> Iterator[Row]:
-    skipped = ("sep=", *["# "] * has_remarks)
+    skipped = re.compile("sep=" + r"|# +\S" * has_remarks)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            if "".join(cells).strip() and not cells[0].startswith(skipped):
+            if "".join(cells).strip("# \t\n\xa0") and not skipped.match(cells[0]):
                 yield f"{path}, line {reader.line_num}", [cell.strip() for cell in cells]
     except csv.Error as error:
         raise SettingsError(f"{path}, line {reader.line_num}: {error}.") from None

@@ -37,13 +37,11 @@ _FIRST = (
     "remove_beds",
     "min_segment_seconds",
     "join",
-    "level",
     "loudness_lufs",
     "transcribe",
     "hold",
     "spots",
     "library",
-    "playout_log",
 )
 _MOST_LISTED = 20
 FINDING, FILES, RUNNING = "Finding the talk", "Writing the files", "Running"

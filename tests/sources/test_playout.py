@@ -124,6 +124,7 @@ def test_a_night_of_wall_times_gives_back_its_instants(day, gaps):
         ("soon,3:00,Lost,Band", "is no date and time"),
         ("2024-07-06 25:00:00,3:00,Lost,Band", "is no date and time"),
         ('"2024-07-06', "is no date and time"),
+        ("2024-07\0\0\0\0", "is no date and time"),
     ],
 )
 def test_a_bad_row_costs_only_itself(log, row, cause):

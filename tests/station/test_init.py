@@ -87,8 +87,9 @@ def test_every_example_in_its_file_is_a_real_setting(log, tmp_path):
     run("init", "--yes", "--recordings", log, "--archive", tmp_path / "out")
     text = re.sub(r"^# ([a-z-]+ = [^[])", r"\1", default_file().read_text(), flags=re.M)
     default_file().write_text(text)
-    assert len(tomllib.loads(text)) == 12
-    assert load_settings().join
+    assert len(tomllib.loads(text)) == 14
+    settings = load_settings()
+    assert (settings.join, settings.level, settings.loudness_lufs) == (True, True, -16)
 
 
 def test_a_streams_password_is_neither_stored_nor_printed(tmp_path):

@@ -46,7 +46,7 @@ def read_log(
     path: Path, wanted: Collection[date], zone: Zone, language: str | None
 ) -> tuple[Log, set[date]]:
     """The rows of the `wanted` days, and all the days that it has. Raises if it is no log."""
-    text, is_guess = read_text(path, language)
+    text, is_guess = read_text(path, language, is_log=True)
     is_json = re.match(r"\s*(\[\s*[{\]]|{)", text)
     log, days = _azuracast(text, path, wanted) if is_json else _table(text, path, wanted, zone)
     if is_guess and not all(f"{e.title}{e.artist}".isascii() for e in log.entries):
@@ -149,7 +149,7 @@ def _header_among(rows: list[list[str]]) -> tuple[Columns, int] | None:
         columns = columns_in(cells, _HEADINGS)
         if "start" in columns and "title" in columns:
             return columns, number
-    is_bare = any(len(c) == len(_MAIRLIST) and TIME.fullmatch(c[1]) and ":" in c[0] for c in rows)
+    is_bare = any(len(c) >= len(_MAIRLIST) and TIME.fullmatch(c[1]) and ":" in c[0] for c in rows)
     return (_MAIRLIST, 0) if is_bare else None
 
 

@@ -89,7 +89,7 @@ def _sheet_for(file: Path, named: Path | None) -> Path | None:
 
 
 def _add_sheet(path: Path, zero: float, language: str | None, log: Log) -> None:
-    for track in cue_tracks(read_text(path, language).text, path):
+    for track in cue_tracks(read_text(path, language, is_log=True).text, path):
         if track.fault:
             log.warnings.append(track.fault)
         if 1 in track.indices:
