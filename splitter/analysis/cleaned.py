@@ -12,11 +12,11 @@ import numpy as np
 from splitter.values.arrays import Pcm
 from splitter.values.errors import OutputError, os_errors_as
 
-_SAMPLE_BYTES = 4  # two channels of float16, whose rounding lies 66 dB under the sound
+_SAMPLE_BYTES = 8  # two channels of float32. numpy is slow to make float16 of faint sound
 
 
 class Cleaned:
-    """In a nameless file in `folder`, of about 10 MB for each minute. Places are in samples.
+    """In a nameless file in `folder`, of about 20 MB for each minute. Places are in samples.
 
     With no folder, or a full disk, it keeps nothing, and the beds are separated again.
     """
@@ -49,7 +49,7 @@ class Cleaned:
     def _write(self, offset: int, voice: Pcm) -> None:
         if not self._folder:
             return
-        data = voice.astype(np.float16).tobytes()
+        data = voice.astype(np.float32, copy=False).tobytes()
         with self._lock:
             try:
                 if self._folder:
@@ -76,4 +76,4 @@ class Cleaned:
                 self._file.seek(offset)
                 data = self._file.read(len(block) * _SAMPLE_BYTES)
             offset += len(data)
-            yield block, np.frombuffer(data, np.float16).astype(np.float32).reshape(-1, 2)
+            yield block, np.frombuffer(data, np.float32).reshape(-1, 2)

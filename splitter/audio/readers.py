@@ -15,7 +15,7 @@ from splitter.values.intervals import Interval
 from splitter.values.progress import Tracker
 
 T = TypeVar("T")
-_MOST = 3  # with its networks, each takes 50 MB
+_MOST = 3  # each takes 80 MB
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Take the music out from under a voice. `docs/how-it-works.md` describes the network."""
 
+import threading
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -34,6 +35,7 @@ class Separator:
 
     def __init__(self, rate: int) -> None:
         self._network, self._hop = Network(WEIGHTS), rate // FRAMES_PER_SECOND
+        self._running = threading.Lock()  # a run takes 80 MB, and threads have other work meanwhile
         bins = np.arange(LOW_BINS, HOPS_PER_WINDOW * self._hop // 2 + 1)
         self._band_of_bin = np.minimum(np.searchsorted(BAND_EDGES, bins, "right") - 1, BANDS - 1)
 
@@ -69,11 +71,9 @@ class Separator:
         is_inverted = side @ side > 4 * (mid @ mid)
         mids, sides = map(self._spectra, (side, mid) if is_inverted else (mid, side))
         lows = [part[:, :LOW_BINS] for part in (mids.real, mids.imag, sides.real, sides.imag)]
-        (real, imaginary), gains = self._network.run(
-            ["voice", "gains"],
-            low=np.stack(lows),
-            high=np.stack([band_powers(mids), band_powers(sides)]),
-        )
+        inputs = {"low": np.stack(lows), "high": np.stack([band_powers(mids), band_powers(sides)])}
+        with self._running:
+            (real, imaginary), gains = self._network.run(["voice", "gains"], **inputs)
         low = real + 1j * imaginary
         lean = _lean(low, mids[:, :LOW_BINS], sides[:, :LOW_BINS])
         high = mids[frames, LOW_BINS:] * gains[frames][:, self._band_of_bin]

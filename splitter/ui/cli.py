@@ -43,7 +43,7 @@ COMMANDS = {
 # Options from glibc's malloc.h. It would give each thread a heap of its own, which keeps what it
 # once needed; and it would give a network's tensors back to the system, only to ask for them again.
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
-_MALLOC = {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 2**24, _M_TRIM_THRESHOLD: 2**26}
+_MALLOC = {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 2**22, _M_TRIM_THRESHOLD: 2**25}
 
 
 def _with_bare_switches(parameters: list[Any]) -> list[Any]:
