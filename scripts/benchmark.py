@@ -1,20 +1,22 @@
 """Measure speed and memory against bare ffmpeg, in one run. Needs Linux and the test extra.
 
-    python -m scripts.benchmark [SHOW] [--only PART]
+    python -m scripts.benchmark [SHOW...] [--only PART]
 
-The show is looped to the length that each part needs.
+Each show is looped to the length that each part needs.
 """
 
 import argparse
 import tempfile
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 
 from scripts.benchmarks import archives, cutting, desk, streams
 from scripts.benchmarks.measuring import DEMO
 
 _ALL: tuple[Callable[[Path, Path], None], ...] = (
-    cutting.job,
+    cutting.default,
+    cutting.options,
     cutting.parts,
     cutting.interview,
     cutting.folder,
@@ -26,6 +28,7 @@ _ALL: tuple[Callable[[Path, Path], None], ...] = (
     archives.plan,
     archives.site,
     archives.review,
+    archives.playout,
     desk.desk,
     streams.week,
 )
@@ -33,9 +36,9 @@ PARTS = {part.__name__: part for part in _ALL}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("show", type=Path, nargs="?", default=DEMO)
+    parser.add_argument("shows", type=Path, nargs="*", default=[DEMO])
     parser.add_argument("--only", choices=PARTS, action="append")
     options = parser.parse_args()
-    for name in options.only or PARTS:
+    for name, show in product(options.only or PARTS, options.shows):
         with tempfile.TemporaryDirectory() as scratch:
-            PARTS[name](options.show, Path(scratch))
+            PARTS[name](show, Path(scratch))

@@ -1,5 +1,6 @@
 """Large archives. One show is really cut, and its manifest stands for all the others."""
 
+import csv
 import json
 import os
 import re
@@ -16,7 +17,9 @@ import numpy as np
 
 from scripts.benchmarks.measuring import DEMO, FFMPEG, SPLITTER, best, looped, median, once
 from splitter.sources.file_hash import sample_file
+from splitter.sources.playout.logs import log_of
 from splitter.ui.review.server import serving
+from splitter.values.settings import Settings
 
 _HOURS, _SHOWS, _WORDS, _RECORDINGS = 8760, 1000, 4400, 5000
 _FIRST = (int(time.time()) // 3600 - _HOURS - 3) * 3600  # so that the year ends about now
@@ -190,4 +193,24 @@ def plan(_: Path, scratch: Path) -> None:
     first, again = once(*command), best(*command)
     print(
         f"plan, for {_RECORDINGS} files: {first.wall:.0f} s at first, and then {again.wall:.1f} s"
+    )
+
+
+def playout(_: Path, scratch: Path) -> None:
+    """A log with a row for every three minutes of a year, against only dividing it into cells."""
+    log, starts = scratch / "log.csv", range(_FIRST, _FIRST + _HOURS * 3600, 180)
+    rows = (
+        f'{datetime.fromtimestamp(at, UTC):%F %T},2:55,"Song, No. {at}",Żuraw {at % 999}\n'
+        for at in starts
+    )
+    log.write_text("start,length,title,artist\n" + "".join(rows), "utf-8")
+    began, settings = time.perf_counter(), Settings(playout_log=str(log), timezone="UTC")
+    found = log_of([], starts[len(starts) // 2], 3600, settings)
+    ours = time.perf_counter() - began
+    with log.open(encoding="utf-8") as file:
+        count = sum(1 for _ in csv.reader(file))
+    bare = time.perf_counter() - began - ours
+    print(
+        f"{count} rows: {ours:.1f} s is {ours / bare:.0f} times the csv module's time, "
+        f"and {len(found.entries)} are near the show"
     )

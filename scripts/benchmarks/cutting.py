@@ -77,21 +77,26 @@ def _report(name: str, cost: Cost, floors: _Floors) -> None:
     )
 
 
-def job(show: Path, scratch: Path) -> None:
+def default(show: Path, scratch: Path) -> None:
     hour = looped(show, 1, scratch)
-    default = median(*SPLITTER, hour, scratch / "out", "--force", "--json")
-    floors = _floors(hour, default.segments)
-    _report("the default", default, floors)
+    ours = median(*SPLITTER, hour, scratch / "out", "--force", "--json")
+    _report(f"the default, on {show.name}", ours, _floors(hour, ours.segments))
     began = sum(os.times()[:4])
     for file in (scratch / "out").glob("*.mp3"):
         target = Target(staged=file, final=file, tags={})
         sum(1 for _ in Levels(44_100).noting(read_back(target, Files.sample_rate, 2, Tracker())))
-    print(f"its check: {(sum(os.times()[:4]) - began) / default.cpu:.1%} of the CPU time")
+    print(f"its check: {(sum(os.times()[:4]) - began) / ours.cpu:.1%} of the CPU time")
+
+
+def options(show: Path, scratch: Path) -> None:
+    hour = looped(show, 1, scratch)
+    segments = once(*SPLITTER, hour, scratch / "out", "--dry-run", "--json").segments
+    floors = _floors(hour, segments)
     loud = "--join --loudness -16"
     for number, flags in enumerate(("--dry-run", "--copy", loud, f"{loud} --level")):
         command = (*SPLITTER, hour, scratch / f"{number}", "--force", *flags.split())
         _report(flags, median(*command), floors)
-    _peers(hour, default.segments, floors)
+    _peers(hour, segments, floors)
 
 
 def parts(show: Path, scratch: Path) -> None:
