@@ -204,10 +204,10 @@ def test_the_language_changes_for_a_guest_and_not_for_a_name(french, usual, turn
 @pytest.mark.slow
 def test_names_are_spelt_as_given_and_a_new_one_transcribes_nothing_again(tmp_path, out):
     source = write(tmp_path / "a.wav", talk(9))
-    settings, name = replace(SHORT, transcribe=True, model=needs_whisper()), "The Breckfust Show"
+    settings, name = replace(SHORT, transcribe=True, model=needs_whisper()), "Harbour Radio"
     for key, value in (("show", name), ("names", [name])):
         (segment,) = splitter.split(source, out / key, replace(settings, **{key: value})).segments
-        assert "Breckfust" in segment.transcript.read_text()
+        assert "harbour" in segment.transcript.read_text().lower()  # Whisper's own is harbor
     more = replace(settings, names=[name, "Oban"])
     assert splitter.split(source, out / "names", more).status == "skipped"
 

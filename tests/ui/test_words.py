@@ -150,7 +150,7 @@ def test_words_that_were_cut_stay_out_of_a_repeat(garden, manifest, out, tmp_pat
 
 def test_only_sound_that_is_new_is_transcribed(manifest, out, monkeypatch):
     heard, listen = [], transcriber.listen
-    monkeypatch.setattr(transcriber, "listen", lambda *a: heard.append(a[-1]) or listen(*a))
+    monkeypatch.setattr(transcriber, "listen", lambda *a: heard.append(a[4]) or listen(*a))
 
     def keep(start, end):
         cuts = [{"start": start, "end": end, "title": ""}]
