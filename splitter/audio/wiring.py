@@ -16,7 +16,7 @@ _WINDOW_SECONDS, _CROSSFADE_SECONDS = 10, 0.05
 _EVERY = 7  # a power is estimated well enough from one sample in so many
 _NOISE, _SILENT = 4, 1e-9  # a power within so many times its channel's lowest is hiss or hum
 _FAINT, _ONE_SIDED = 1e-3, 100  # against the loudest moment; against the other channel
-_OVER_NOISE = 5  # a held chord is as steady as hum, but about as loud as the other channel
+_OVER_NOISE = 1.5  # a held chord is as steady as hum, but no fainter than the other channel
 _FEWEST_MOMENTS, _MOSTLY = 5, 0.8
 _AS_IT_IS = np.eye(2, dtype=np.float32)
 
