@@ -16,7 +16,6 @@ _WINDOW_SECONDS, _CROSSFADE_SECONDS = 10, 0.05
 _EVERY = 7  # a power is estimated well enough from one sample in so many
 _NOISE, _SILENT = 4, 1e-9  # a power within so many times its channel's lowest is hiss or hum
 _FAINT, _ONE_SIDED = 1e-3, 100  # against the loudest moment; against the other channel
-_OVER_NOISE = 1.5  # a held chord is as steady as hum, but no fainter than the other channel
 _FEWEST_MOMENTS, _MOSTLY = 5, 0.8
 _AS_IT_IS = np.eye(2, dtype=np.float32)
 
@@ -117,13 +116,14 @@ def _routing(window: list[Pcm], rate: int) -> Floats | None:
     powers = np.square(some[[0, -1], : count * size]).reshape(2, count, size).mean(axis=2)
     noise = np.sort(powers, axis=1)[:, [count // 20]]
     sound = (powers - _NOISE * noise - _SILENT).clip(min=0)
-    is_heard = sound.max(axis=0) > _FAINT * sound.max()
-    if is_heard.sum() < _FEWEST_MOMENTS:
+    sound = sound[:, sound.max(axis=0) > _FAINT * sound.max()]
+    if sound.shape[1] < _FEWEST_MOMENTS:
         return None
-    sound, powers = sound[:, is_heard], powers[:, is_heard]
     is_drowned = _ONE_SIDED * sound < sound[::-1]
-    is_one_sided = (is_drowned & (_OVER_NOISE * powers < powers[::-1])).any(axis=0)
-    if sound[:, is_one_sided].sum() < _MOSTLY * sound.sum():
+    # A held chord is as steady as hum, but the other channel has it too.
+    shared = np.cov(some[[0, -1]])
+    is_stereo = _ONE_SIDED * shared[0, 1] ** 2 > shared.max() ** 2
+    if is_stereo or sound[:, is_drowned.any(axis=0)].sum() < _MOSTLY * sound.sum():
         return _AS_IT_IS
     weights = (~is_drowned).any(axis=1).astype(np.float32)
     # Where both channels do have the same sound, their sum must not clip.
