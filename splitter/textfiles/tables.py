@@ -44,7 +44,7 @@ def rows_in(text: str, delimiter: str, path: Path, *, has_remarks: bool = True) 
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            if "".join(cells).strip("# \t\n\xa0") and not skipped.match(cells[0]):
+            if "".join(cells).strip() not in ("", "#") and not skipped.match(cells[0]):
                 yield f"{path}, line {reader.line_num}", [cell.strip() for cell in cells]
     except csv.Error as error:
         raise SettingsError(f"{path}, line {reader.line_num}: {error}.") from None
