@@ -265,8 +265,9 @@ def running(folder, system):
         pytest.skip("needs WordPress: run scripts/test-wordpress")
     needs("php")
     data = ["--no-defaults", f"--datadir={folder}/db", f"--user={getpass.getuser()}"]
+    data += [f"--tmpdir={folder}"]  # A server that starts deletes every temporary table there.
     install = [needs("mariadb-install-db"), *data, "--auth-root-authentication-method=normal"]
-    subprocess.run(install, check=True, capture_output=True)
+    subprocess.run(install, check=True)
     subprocess.run(["cp", "-rL", wordpress, folder / "www"], check=False, capture_output=True)
     shutil.rmtree(folder / "www/wp-content/plugins/akismet", ignore_errors=True)
     local = f"--socket={folder}/db.sock"
