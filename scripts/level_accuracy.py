@@ -1,6 +1,6 @@
 """Measure --level, and ffmpeg's levellers, on conversations of real voices that are mixed here.
 
-    python -m scripts.level_accuracy SPEECH MUSIC WORK [--shows 12]
+    python -m scripts.level_accuracy SPEECH MUSIC WORK [--shows 48]
 
 A host talks with a guest who is 7 dB quieter, and a caller who is 15 dB quieter. Under them lies
 hiss, or what a separator might leave of a bed. Each show is cut into three segments, and the
@@ -110,7 +110,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("speech", "music", "work"):
         parser.add_argument(name, type=Path)
-    parser.add_argument("--shows", type=int, default=12)
+    parser.add_argument("--shows", type=int, default=48)
     options, rng = parser.parse_args(), np.random.default_rng(0)
     voices, records = cycle(clips(options.speech, 3)), cycle(clips(options.music, 10))
     found: dict[str, list[tuple[float, float, float]]] = {n: [] for n in (*FILTERS, "--level")}

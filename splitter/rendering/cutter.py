@@ -13,7 +13,6 @@ from splitter.audio.seek_index import SeekIndex
 from splitter.rendering.copying import Copier
 from splitter.rendering.encoding import Encoder
 from splitter.rendering.episode import join
-from splitter.rendering.leveller import loudness_of_talk
 from splitter.rendering.pieces import Episode, Piece
 from splitter.values.cutlist import Play
 from splitter.values.progress import Tracker
@@ -53,9 +52,8 @@ class Cutter:
 
     @property
     def _encoder(self) -> Encoder:
-        lufs = loudness_of_talk(self.seek_index.levels, sounding(*self.segments))
         shared = self.recording, self.seek_index, self.settings, self.cores, self.cleaned
-        return Encoder(*shared, self.plays, lufs)
+        return Encoder(*shared, self.plays, sounding(*self.segments))
 
     def _copied(self, pieces: Sequence[Piece], tracker: Tracker) -> set[Path]:
         copier = Copier(self.recording, self.seek_index, self.settings)

@@ -17,7 +17,7 @@ from splitter.audio.reader import Reader
 from splitter.audio.recording import Recording
 from splitter.audio.seek_index import SeekIndex
 from splitter.rendering.check import check
-from splitter.rendering.leveller import Voiced, hear, level
+from splitter.rendering.leveller import Voiced, hear, level, loudness_of_talk
 from splitter.rendering.loudness import Normaliser, reading_of
 from splitter.rendering.meter import SILENT_LUFS, Meter, Profile
 from splitter.rendering.pieces import Piece
@@ -26,7 +26,7 @@ from splitter.rendering.slices import NoSeamError, Slice, slices_of, stitch
 from splitter.rendering.sound import Sound, headroom
 from splitter.values.arrays import Pcm
 from splitter.values.cutlist import Play
-from splitter.values.intervals import without
+from splitter.values.intervals import Interval, without
 from splitter.values.progress import Tracker
 from splitter.values.settings import Files, changes_gain
 
@@ -67,7 +67,7 @@ class Encoder:
     cores: Cores
     cleaned: Cleaned
     plays: Sequence[Play]
-    talk_lufs: float  # of the whole show
+    talk: Sequence[Interval]  # of the whole show
 
     def make(self, pieces: Sequence[Piece], tracker: Tracker, *, sliced: bool = True) -> list[str]:
         """Returns the warnings."""
@@ -76,9 +76,7 @@ class Encoder:
         takes = [_Take(slices_of(p, n, *rates)) for p, n in zip(pieces, counts, strict=True)]
         warnings = []
         if changes_gain(self.settings):
-            warnings = self._normalise(
-                takes, self.settings.loudness_lufs or self.talk_lufs, tracker
-            )
+            warnings = self._normalise(takes, tracker)
         else:
             self._on_each_slice(takes, self._encode, tracker)
         for take in takes:
@@ -88,14 +86,15 @@ class Encoder:
                 self.make([take.slices[0].piece], tracker, sliced=False)
         return warnings
 
-    def _normalise(self, takes: list[_Take], lufs: float, tracker: Tracker) -> list[str]:
+    def _normalise(self, takes: list[_Take], tracker: Tracker) -> list[str]:
         """One encoding nearly always does. The MP3 is measured all the same."""
         listening, encoding = tracker.divide([1, 8])
-        warnings = []
+        talk_lufs = loudness_of_talk(self.seek_index.levels, self.talk)
+        lufs, warnings = self.settings.loudness_lufs or talk_lufs, []
         for take, heard in self._on_each_slice(takes, self._profile, listening):
             take.profiles = profiles = [profile for profile, _ in heard]
             if self.settings.level:
-                level([part.start for part in take.slices], heard, self.talk_lufs)
+                level([part.start for part in take.slices], heard, talk_lufs)
             if reading_of(profiles)[0] > SILENT_LUFS:
                 take.normaliser = Normaliser(lufs)
             else:

@@ -17,7 +17,7 @@ from splitter.analysis.framing import moving_average
 from splitter.audio.levels import LEVELS_PER_SECOND, Levels
 from splitter.networks.separator import Separator
 from splitter.rendering.meter import BLOCK_SECONDS, CELLS, Meter, Profile, loudness_of
-from splitter.values.arrays import Floats, Pcm
+from splitter.values.arrays import Flags, Floats, Pcm
 from splitter.values.intervals import Interval, flags_of, runs
 
 _LOUDEST_LUFS = -12  # the peaks of louder talk would have no room
@@ -26,7 +26,7 @@ _GAINS_DB = np.arange(-10.0, 25)
 # How many dB a block of speech lies above its speaker's loudness, and the negative log-likelihood
 # of that in read and spontaneous speech. Nothing is much louder, and anything may be quieter.
 _ABOVE_DB, _COSTS = (-25, -15, -9, -3, 0, 3, 6, 9, 20), (2.7, 2, 1.1, 0.2, 0, 0.3, 1.4, 3.3, 12)
-_CHANGE_COST = 9
+_CHANGE_COST, _CHANGE_COST_IN_PAUSE = 9, 3
 _SHARE = 0.2  # of a block's power, from which it counts as a voice
 _NOISE_BLOCKS, _OVER_NOISE_DB = 41, 6  # the separator may leave hiss in
 _WORD_DB = 15  # under its speaker's loudness
@@ -83,9 +83,7 @@ def gains_db(powers: Floats, voice: Floats, wanted_lufs: float) -> Floats:
     is_voice &= levels > wanted_lufs - _GAINS_DB[-1] - _WORD_DB
     if not is_voice.any():
         return np.zeros(len(levels))
-    above = levels[is_voice, None] + _GAINS_DB - wanted_lufs
-    changes = _CHANGE_COST * (1 - np.eye(len(_GAINS_DB)))
-    best = _GAINS_DB[viterbi(np.interp(above, _ABOVE_DB, _COSTS), changes).argmin(axis=1)]
+    best = _gains_of_turns(levels - wanted_lufs, is_voice)[is_voice]
     # Between two turns, each block has the gain of the nearer.
     nearest = np.interp(range(len(levels)), np.flatnonzero(is_voice), range(len(best)))
     gains = best[np.rint(nearest).astype(int)]
@@ -96,6 +94,15 @@ def gains_db(powers: Floats, voice: Floats, wanted_lufs: float) -> Floats:
     is_open = _around(_around(1.0 * phrases, width).max(axis=1), width - 2).mean(axis=1)
     in_pauses = np.minimum(gains, min(0, np.percentile(best, 10)))
     return np.asarray(in_pauses + (gains - in_pauses) * is_open)
+
+
+def _gains_of_turns(levels: Floats, is_voice: Flags) -> Floats:
+    """Each gain is a state. The last state is a pause, where the speaker most often changes."""
+    fits = np.interp(levels[:, None] + _GAINS_DB, _ABOVE_DB, _COSTS) * is_voice[:, None]
+    costs = np.column_stack([fits, np.where(is_voice, np.inf, 0)])
+    changes = _CHANGE_COST * (1 - np.eye(len(_GAINS_DB) + 1))
+    changes[-1, :-1] = changes[:-1, -1] = _CHANGE_COST_IN_PAUSE / 2
+    return _GAINS_DB[viterbi(costs, changes)[:, :-1].argmin(axis=1)]
 
 
 def _around(values: Floats, width: int) -> Floats:
