@@ -102,7 +102,7 @@ def _gains_of_turns(levels: Floats, is_voice: Flags) -> Floats:
     costs = np.column_stack([fits, np.where(is_voice, np.inf, 0)])
     changes = _CHANGE_COST * (1 - np.eye(len(_GAINS_DB) + 1))
     changes[-1, :-1] = changes[:-1, -1] = _CHANGE_COST_IN_PAUSE / 2
-    return _GAINS_DB[viterbi(costs, changes)[:, :-1].argmin(axis=1)]
+    return np.asarray(_GAINS_DB[viterbi(costs, changes)[:, :-1].argmin(axis=1)])
 
 
 def _around(values: Floats, width: int) -> Floats:
