@@ -27,6 +27,9 @@ _GAINS_DB = np.arange(-10.0, 25)
 # of that in read and spontaneous speech. Nothing is much louder, and anything may be quieter.
 _ABOVE_DB, _COSTS = (-25, -15, -9, -3, 0, 3, 6, 9, 20), (2.7, 2, 1.1, 0.2, 0, 0.3, 1.4, 3.3, 12)
 _CHANGE_COST, _CHANGE_COST_IN_PAUSE = 9, 3
+# A breath fits a very high gain well, and few speakers need one. Each dB above this costs more.
+_HIGH_GAIN_DB = 16
+_TURN_BLOCKS = 9  # of voice: less is not raised above the talk round it
 _SHARE = 0.2  # of a block's power, from which it counts as a voice
 _NOISE_BLOCKS, _OVER_NOISE_DB = 41, 6  # the separator may leave hiss in
 _WORD_DB = 15  # under its speaker's loudness
@@ -84,6 +87,7 @@ def gains_db(powers: Floats, voice: Floats, wanted_lufs: float) -> Floats:
     if not is_voice.any():
         return np.zeros(len(levels))
     best = _gains_of_turns(levels - wanted_lufs, is_voice)[is_voice]
+    best = _around(_around(best, _TURN_BLOCKS).min(axis=1), _TURN_BLOCKS).max(axis=1)
     # Between two turns, each block has the gain of the nearer.
     nearest = np.interp(range(len(levels)), np.flatnonzero(is_voice), range(len(best)))
     gains = best[np.rint(nearest).astype(int)]
@@ -100,8 +104,10 @@ def _gains_of_turns(levels: Floats, is_voice: Flags) -> Floats:
     """Each gain is a state. The last state is a pause, where the speaker most often changes."""
     fits = np.interp(levels[:, None] + _GAINS_DB, _ABOVE_DB, _COSTS) * is_voice[:, None]
     costs = np.column_stack([fits, np.where(is_voice, np.inf, 0)])
-    changes = _CHANGE_COST * (1 - np.eye(len(_GAINS_DB) + 1))
-    changes[-1, :-1] = changes[:-1, -1] = _CHANGE_COST_IN_PAUSE / 2
+    excess = np.append(np.maximum(0, _GAINS_DB - _HIGH_GAIN_DB), 0)
+    changes = _CHANGE_COST + np.add.outer(excess, excess)
+    changes[-1] = changes[:, -1] = _CHANGE_COST_IN_PAUSE / 2 + excess
+    np.fill_diagonal(changes, 0)
     return np.asarray(_GAINS_DB[viterbi(costs, changes)[:, :-1].argmin(axis=1)])
 
 
