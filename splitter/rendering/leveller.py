@@ -29,7 +29,6 @@ _ABOVE_DB, _COSTS = (-25, -15, -9, -3, 0, 3, 6, 9, 20), (2.7, 2, 1.1, 0.2, 0, 0.
 _CHANGE_COST, _CHANGE_COST_IN_PAUSE = 9, 3
 # A breath fits a very high gain well, and few speakers need one. Each dB above this costs more.
 _HIGH_GAIN_DB = 16
-_TURN_BLOCKS = 9  # of voice: less is not raised above the talk round it
 _SHARE = 0.2  # of a block's power, from which it counts as a voice
 _NOISE_BLOCKS, _OVER_NOISE_DB = 41, 6  # the separator may leave hiss in
 _WORD_DB = 15  # under its speaker's loudness
@@ -87,7 +86,6 @@ def gains_db(powers: Floats, voice: Floats, wanted_lufs: float) -> Floats:
     if not is_voice.any():
         return np.zeros(len(levels))
     best = _gains_of_turns(levels - wanted_lufs, is_voice)[is_voice]
-    best = _around(_around(best, _TURN_BLOCKS).min(axis=1), _TURN_BLOCKS).max(axis=1)
     # Between two turns, each block has the gain of the nearer.
     nearest = np.interp(range(len(levels)), np.flatnonzero(is_voice), range(len(best)))
     gains = best[np.rint(nearest).astype(int)]

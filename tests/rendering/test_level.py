@@ -70,9 +70,9 @@ def test_a_short_answer_between_two_breaths_has_a_gain_of_its_own(under_db):
     assert np.ptp(gains[:39]) == 0
 
 
-def test_a_breath_is_not_taken_for_a_faint_speaker():
+def test_a_breath_stays_well_under_the_words_and_a_faint_speaker_does_not():
     words, breath = [-19, -17, -22, -20, -60] * 8, [-60, *[-45] * 7, -60]
     powers = 10 ** (np.concatenate([words, breath, words]) / 10)
-    assert gains_db(powers, powers, -20).max() <= 1
+    assert -45 + gains_db(powers, powers, -20).max() < -20 - 8
     faint = np.concatenate([powers, powers / 200])
     assert gains_db(faint, faint, -20)[-20] == pytest.approx(23, abs=1)
