@@ -61,10 +61,10 @@ def test_sound_with_no_voice_in_it_is_never_made_louder(levels, wanted):
 
 
 @pytest.mark.parametrize("under_db", [7, 15])
-def test_a_short_answer_between_two_breaths_has_a_gain_of_its_own(under_db):
-    words, breath = [-19, -17, -22, -20, -60] * 8, [-60] * 3
+def test_a_short_answer_between_two_pauses_has_a_gain_of_its_own(under_db):
+    words, pause = [-19, -17, -22, -20, -60] * 8, [-60] * 3
     answer = np.array([-19, -17, -22, -20, -60] * 4) - under_db
-    powers = 10 ** (np.concatenate([words, breath, answer, breath, words]) / 10)
+    powers = 10 ** (np.concatenate([words, pause, answer, pause, words]) / 10)
     gains = gains_db(powers, powers, -20)
     assert gains[53] - gains[20] == pytest.approx(under_db, abs=1)
     assert np.ptp(gains[:39]) == 0
